@@ -1,0 +1,1 @@
+"""The optimisation model, stated in linopy."""

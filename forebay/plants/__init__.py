@@ -1,0 +1,1 @@
+"""What can be worked out about a PSH plant without a solver."""
