@@ -1,0 +1,46 @@
+"""Day-ahead unit commitment with pumped storage hydro. These names are the whole public Python API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .case import Case
+from .errors import CaseError, SolveError
+from .result import Progress, Result
+
+if TYPE_CHECKING:
+    from .case.carry import carry_over
+    from .client import Client, ServiceError
+    from .engine import solve
+    from .formats import load_case
+    from .verifier import verify
+
+__version__ = "0.1.0"
+__all__ = [
+    "Case",
+    "CaseError",
+    "Client",
+    "Progress",
+    "Result",
+    "ServiceError",
+    "SolveError",
+    "carry_over",
+    "load_case",
+    "solve",
+    "verify",
+]
+
+# Imported on first use: the API process must not pay for, or even load, the solver stack.
+_LAZY = {
+    "Client": ".client",
+    "ServiceError": ".client",
+    "carry_over": ".case.carry",
+    "load_case": ".formats",
+    "solve": ".engine",
+    "verify": ".verifier",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name], __name__), name)
