@@ -1,0 +1,47 @@
+"""Reserve products: who holds them, and whether there is enough."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ..case import Case
+from ..result import ReserveSchedule, Result
+from .tables import Table, row, table
+from .violations import Violations
+
+# By (plant id or None, unit id): MW held over all products.
+Held = dict[tuple[str | None, str], Table]
+
+
+def reserve_held(case: Case, result: Result) -> Held:
+    held: Held = defaultdict(lambda: np.zeros(case.periods))
+    for product in result.reserves:
+        for award in product.awards:
+            held[award.plant, award.id] += row(award.mw, case.periods)
+    return held
+
+
+def check_reserves(case: Case, result: Result, violations: Violations) -> dict[str, float]:
+    schedules = {schedule.id: schedule for schedule in result.reserves}
+    cost = 0.0
+    for product in case.reserves:
+        schedule = schedules.get(product.id, ReserveSchedule(id=product.id, awards=[]))
+        awards = table((award.mw for award in schedule.awards), case.periods)
+        holders = [f"{award.plant}/{award.id}" if award.plant else award.id for award in schedule.awards]
+        violations.at_most("reserve_award", holders, 0.0, awards, "a reserve award is {} MW below zero")
+        if product.eligible is not None:
+            eligible = set(product.eligible)
+            barred = np.array([(award.plant or award.id) not in eligible for award in schedule.awards], bool)
+            text = "holds {} MW of a product that it is not eligible for"
+            violations.at_most("reserve_eligible", holders, awards, 0.0, text, when=barred[:, None])
+
+        ids = [product.id]
+        shortfall = row(schedule.shortfall_mw, case.periods)
+        violations.at_most("reserve_shortfall", ids, 0.0, shortfall, "the shortfall is {} MW below zero")
+        if product.shortfall_per_mwh is None:
+            text = "a shortfall of {} MW, but the requirement is hard"
+            violations.at_most("reserve_shortfall", ids, shortfall, 0.0, text)
+        required, covered = row(product.requirement_mw, case.periods), awards.sum(axis=0) + shortfall
+        violations.at_most("reserve_requirement", ids, required, covered, "reserve is {} MW short")
+        cost += (product.shortfall_per_mwh or 0) * float(shortfall.sum()) * case.period_hours
+    return {"reserve_shortfall": cost}
