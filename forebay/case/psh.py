@@ -21,9 +21,9 @@ class PshUnit(Part):
     """MWh drawn from the reservoir per MWh generated."""
     available: FlagSeries = True
     initial_mode: Mode = "off"
-    gen_start_cost: Amount = 0
+    gen_start_cost: Amount = 0.0
     """Paid in each period in which the unit generates and did not in the one before."""
-    pump_start_cost: Amount = 0
+    pump_start_cost: Amount = 0.0
 
 
 class Reservoir(Part):
@@ -37,7 +37,7 @@ class Reservoir(Part):
     """Lowest level at the end of the last period."""
     final_value_per_mwh: Number | None = None
     """Credited on the final minus the initial level."""
-    inflow_mw: AmountSeries = 0
+    inflow_mw: AmountSeries = 0.0
     """Natural inflow as stored energy. It is spilled only in a period that ends at max_mwh."""
 
 
@@ -56,7 +56,7 @@ class PshPlant(Part):
     reservoir: Reservoir
     units: list[PshUnit] = Field(min_length=1)
     max_pump_starts_per_period: Count | None = None
-    changeover_hours: Amount = 0
+    changeover_hours: Amount = 0.0
     """Time with every unit off between pumping and generating, either way; rounded up to whole periods."""
     last_active: LastActive | None = None
     """Only for a plant whose units are all off at the start."""

@@ -15,8 +15,8 @@ class RenewableUnit(Part):
     id: Id
     max_mw: AmountSeries
     """Power on offer; what is not taken is curtailed."""
-    min_mw: AmountSeries = 0
-    cost_per_mwh: NumberSeries = 0
+    min_mw: AmountSeries = 0.0
+    cost_per_mwh: NumberSeries = 0.0
 
 
 class ReserveProduct(Part):
@@ -42,7 +42,7 @@ class Options(Part):
     solver: Literal["highs", "gurobi"] = "highs"
     gap: Annotated[float, Field(ge=0, le=1), not_boolean] = 0.001
     """Relative gap to prove, on the true cost."""
-    time_limit_s: Annotated[float, Field(gt=0, le=LARGEST), not_boolean] = 600
+    time_limit_s: Annotated[float, Field(gt=0, le=LARGEST), not_boolean] = 600.0
     """For the whole solve, model building and pricing included."""
     threads: Annotated[int, Field(ge=1, le=1024), not_boolean] | None = None
     extra_stages: bool = True
@@ -56,7 +56,7 @@ class Case(Part):
     name: Annotated[str, Field(max_length=1000)] | None = None
     start: AwareDatetime | None = None
     """Time of the first period, with its UTC offset. It only labels outputs."""
-    period_minutes: Annotated[float, Field(ge=1, le=1440), not_boolean] = 60
+    period_minutes: Annotated[float, Field(ge=1, le=1440), not_boolean] = 60.0
     demand_mw: list[Number] = Field(min_length=1)
     """Net load by period; its length is the horizon."""
     thermal_units: list[ThermalUnit] = []

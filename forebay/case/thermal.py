@@ -10,9 +10,9 @@ from .values import LIST, ONE, POINTS, POLYNOMIAL, Amount, FlagSeries, Id, Numbe
 class QuadraticCost(Part):
     """Cost per hour while on: quadratic × MW² + linear × MW + no_load."""
 
-    quadratic: Amount = 0
-    linear: Number = 0
-    no_load: Number = 0
+    quadratic: Amount = 0.0
+    linear: Number = 0.0
+    no_load: Number = 0.0
 
 
 class CostPoint(Part):
@@ -42,7 +42,7 @@ class InitialState(Part):
     """How long the state has lasted. Left out: longer than any limit."""
     mw: Amount | None = None
     """Output; required when on."""
-    reserve_mw: Amount = 0
+    reserve_mw: Amount = 0.0
     """Reserve held. With the output it must fit under the shut-down limit for a stop in period 0."""
 
 
@@ -63,11 +63,11 @@ class ThermalUnit(Part):
     startup_cost: Annotated[
         Annotated[Amount, Tag(ONE)] | Annotated[list[StartupTier], Field(min_length=1), Tag(LIST)],
         one_or_list,
-    ] = 0
+    ] = 0.0
     """Per start, or tiers by time spent off, which must not get cheaper."""
-    min_up_hours: Amount = 0
+    min_up_hours: Amount = 0.0
     """Rounded up to whole periods, after taking off the hours of the initial state."""
-    min_down_hours: Amount = 0
+    min_down_hours: Amount = 0.0
     ramp_up_mw_per_hour: Amount | None = None
     """Between two consecutive on periods, the initial state included. Limits output plus reserve."""
     ramp_down_mw_per_hour: Amount | None = None

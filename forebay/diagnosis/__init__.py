@@ -1,0 +1,1 @@
+"""Why a case has no schedule, in its own terms."""

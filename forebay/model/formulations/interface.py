@@ -1,0 +1,38 @@
+"""What a formulation is given, and what it hands back. Each is called once per direction."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from ...arrays import Flags, Floats, Ints
+from ...plants.plant import Plant, Side
+from ...solvers.program import Program
+from ..builder import Builder
+from ..linear import Linear, Variable
+
+
+@dataclass(frozen=True)
+class Context:
+    builder: Builder
+    name: str
+    """Prefix for the names of variables and constraints."""
+    plant: Plant
+    side: Side
+    active: Variable
+    """By period: whether the plant may run in this direction."""
+
+
+class Units(Protocol):
+    """A plant's turbines or pumps, in blocks of equal efficiency. Arrays are by block and period."""
+
+    blocks: list[Ints]
+    mw: Variable
+
+    @property
+    def headroom_mw(self) -> Linear | None:
+        """Reserve that the running units could give; None if the formulation cannot know."""
+
+    def running(self, x: Floats) -> Flags:
+        """By unit and period: one way to make the solution's power."""
+
+    def pin(self, program: Program, running: Flags) -> Program:
+        """Narrow the program to exactly these units running."""

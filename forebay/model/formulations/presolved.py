@@ -1,0 +1,61 @@
+"""The presolved formulation (Li, Wu and Deng), with merged intervals for each group of equal efficiency."""
+
+import numpy as np
+
+from ...arrays import Flags, Floats
+from ...plants.intervals import subset_for
+from ...plants.plant import totals
+from ...solvers.program import Program
+from .interface import Context, Units
+
+
+def add_units(context: Context) -> Units:
+    return IntervalUnits(context)
+
+
+class IntervalUnits:
+    headroom_mw = None
+
+    def __init__(self, context: Context) -> None:
+        builder, name, plant = context.builder, context.name, context.plant
+        self.blocks = plant.groups
+        self._plant, self._side = plant, context.side
+        by_group = [plant.intervals(self._side.direction, group) for group in self.blocks]
+        most = max(len(intervals) for by_period in by_group for intervals in by_period)
+        shape = (most, len(self.blocks), plant.periods)
+        self._low, self._high, exists = np.zeros(shape), np.zeros(shape), np.zeros(shape, dtype=bool)
+        for group, by_period in enumerate(by_group):
+            for period, intervals in enumerate(by_period):
+                for index, interval in enumerate(intervals):
+                    cell = index, group, period
+                    (self._low[cell], self._high[cell]), exists[cell] = interval, True
+
+        # With one interval chosen, two rows give the same hull as the paper's power for each interval.
+        self._chosen = chosen = builder.variable(
+            f"{name}_interval", shape, upper=1, integer=True, where=exists
+        )
+        self.mw = builder.variable(f"{name}_mw", shape[1:], upper=self._high.max(axis=0, initial=0))
+        builder.require(f"{name}_min", self.mw >= (self._low * chosen).total())
+        builder.require(f"{name}_max", self.mw <= (self._high * chosen).total())
+        active = context.active.repeated(len(self.blocks))
+        alone = len(self.blocks) == 1
+        builder.require(
+            f"{name}_direction", chosen.total().equals(active) if alone else chosen.total() <= active
+        )
+
+    def running(self, x: Floats) -> Flags:
+        running = np.zeros_like(self._plant.available)
+        mw = self.mw.value(x)
+        for block, period in zip(*np.nonzero(self._chosen.total().value(x) > 0.5), strict=True):
+            group = self.blocks[block]
+            units = group[self._plant.available[group, period]]
+            running[units[subset_for(mw[block, period], self._side.ranges(units))], period] = True
+        return running
+
+    def pin(self, program: Program, running: Flags) -> Program:
+        low = totals(self._side.min_mw[:, None] * running, self.blocks)
+        high = totals(self._side.max_mw[:, None] * running, self.blocks)
+        holds = (self._low - 1e-10 <= low) & (low <= self._high + 1e-10) & (totals(running, self.blocks) > 0)
+        holds &= np.cumsum(holds, axis=0) == 1
+        program = program.fixed(self._chosen.column, self._chosen.pick(holds))
+        return program.bounded(self.mw.column, low.ravel(), high.ravel())
