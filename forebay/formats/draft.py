@@ -1,0 +1,45 @@
+"""The one interface that every format fills in."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from ..errors import Finding
+from .source import Source
+
+
+@dataclass
+class Draft:
+    """A file put in the shape of a native case, before that case is validated."""
+
+    document: Any = field(default_factory=dict)
+    faults: list[Finding] = field(default_factory=list)
+    """Faults of the file itself. They are reported together with those of the document."""
+    unsupported: list[Finding] = field(default_factory=list)
+    """What the document leaves out, each named so that "cannot be represented" can follow."""
+    warnings: list[str] = field(default_factory=list)
+    origins: dict[str, str] = field(default_factory=dict)
+    """For a JSON format: from a pointer into the document to the pointer into the user's file."""
+    places: dict[str, str] = field(default_factory=dict)
+    """For any other: from a pointer into the document to words, such as a sheet, row and column."""
+
+    def locate(self, fault: Finding) -> Finding:
+        """Restate a fault of the document so that it names the place in the user's file."""
+        pointer = fault.pointer
+        while pointer:
+            if pointer in self.places:
+                return Finding(pointer=fault.pointer, message=f"{self.places[pointer]}: {fault.message}")
+            if pointer in self.origins:
+                return Finding(
+                    pointer=self.origins[pointer], message=f"{fault.message} (read as {fault.pointer})"
+                )
+            pointer = pointer.rpartition("/")[0]
+        return fault
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source], Draft]
+    """Raises CaseError when the file is too broken to make a draft of."""

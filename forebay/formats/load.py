@@ -1,0 +1,163 @@
+"""From any input to a validated case: recognise the format, read it, then check it once."""
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..case import Case, PshPlant, parse_case
+from ..case.loose import Node
+from ..errors import CaseError, Finding
+from . import native, pglib, rcuc
+from .draft import Draft, Format
+from .json_text import Json
+from .source import Limits, Source, gunzip
+
+# The first that recognises the input reads it, so binary formats come first and native JSON last.
+FORMATS: tuple[Format, ...] = (rcuc.FORMAT, pglib.FORMAT, native.FORMAT)
+
+Location = str | os.PathLike[str]
+Plants = Location | bytes | Sequence[PshPlant | Mapping[str, Any]]
+
+
+def load_case(
+    source: Location | bytes | dict[str, Any],
+    *,
+    plants: Plants | None = None,
+    drop_unsupported: bool = False,
+    options: Mapping[str, Any] | None = None,
+) -> Case:
+    """Read a case in any supported format from a file, a folder of CSV files, bytes or parsed JSON.
+
+    `plants` adds PSH plants, from a list or a JSON file that holds one. `drop_unsupported` leaves out
+    what Forebay cannot represent, with a warning, instead of refusing it. Those of `options` that are
+    not None override the case's own. Raises CaseError with every fault.
+    """
+    draft = _draft(_open(source))
+    if plants is not None:
+        _add_plants(draft, plants)
+    return _validate(draft, drop_unsupported, options)
+
+
+def read_case(
+    data: bytes,
+    *,
+    drop_unsupported: bool = False,
+    options: Mapping[str, Any] | None = None,
+    max_bytes: int | None = None,
+    max_unit_periods: int | None = None,
+) -> Case:
+    """Read an untrusted upload, without touching the file system. Raises CaseError or TooLargeError."""
+    limits = Limits(max_bytes, max_unit_periods)
+    draft = _draft(Source(gunzip(data, limits), limits=limits))
+    limits.check_size(*_units_and_periods(draft.document))
+    return _validate(draft, drop_unsupported, options)
+
+
+def read_json(data: bytes, *, max_bytes: int | None = None) -> Any:
+    """A JSON document, gzipped or not, in any usual encoding. Raises CaseError or TooLargeError."""
+    return _strict_json(Source(gunzip(data, Limits(max_bytes))))
+
+
+def _strict_json(source: Source) -> Any:
+    if source.json.faults:
+        raise CaseError(source.json.faults)
+    return source.json.value
+
+
+def _open(source: Location | bytes | dict[str, Any]) -> Source:
+    if isinstance(source, dict):
+        return Source(parsed=Json(source))
+    if isinstance(source, bytes):
+        return Source(gunzip(source, Limits()))
+    path = Path(source)
+    try:
+        if path.is_dir():
+            files = sorted(file for file in path.iterdir() if file.is_file() and is_table_name(file.name))
+            return Source(files={file.name: file.read_bytes() for file in files}, name=_printable(path.name))
+        return Source(gunzip(path.read_bytes(), Limits()), name=_printable(path.name))
+    except OSError as error:
+        message = f"cannot read {_printable(str(error.filename or path))[:300]}: {error.strerror}"
+        raise CaseError([Finding(pointer="", message=message)]) from None
+
+
+def is_table_name(name: str) -> bool:
+    return name.endswith(".csv")
+
+
+def _printable(name: str) -> str:
+    # File names may hold bytes that are not text.
+    return name.encode(errors="replace").decode()
+
+
+def _draft(source: Source) -> Draft:
+    for candidate in FORMATS:
+        if candidate.recognises(source):
+            draft = candidate.read(source)
+            if source.data and not source.is_zip and source.text.warning:
+                draft.warnings.append(source.text.warning)
+            return draft
+    if not source.text.content.strip():
+        raise CaseError([Finding(pointer="", message=f"{source.name or 'the input'} is empty")])
+    names = "; ".join(candidate.name for candidate in reversed(FORMATS))
+    message = f"{source.name or 'the input'} is in no format that Forebay reads: {names}"
+    raise CaseError([Finding(pointer="", message=message)])
+
+
+def _add_plants(draft: Draft, plants: Plants) -> None:
+    name = "plants"
+    if isinstance(plants, str | os.PathLike | bytes):
+        source = _open(plants)
+        name = source.name or name
+        try:
+            added = _strict_json(source)
+        except CaseError as error:
+            raise CaseError(
+                Finding(pointer="", message=f"{name}: {fault}") for fault in error.faults
+            ) from None
+    else:
+        added = plants
+    if not isinstance(added, list | tuple):
+        raise CaseError([Finding(pointer="", message=f"{name} must be a JSON list of PSH plants")])
+    own = draft.document.get("psh_plants", []) if isinstance(draft.document, dict) else None
+    if not isinstance(own, list):
+        return  # Validation names this fault.
+    documents = [plant.model_dump() if isinstance(plant, PshPlant) else plant for plant in added]
+    draft.document = draft.document | {"psh_plants": own + documents}
+    draft.places |= {
+        f"/psh_plants/{len(own) + index}": f"{name}, entry {index}" for index in range(len(added))
+    }
+
+
+def _units_and_periods(document: Any) -> tuple[int, int]:
+    def length(node: Node) -> int:
+        return len(node.value) if isinstance(node.value, list) else 0
+
+    case = Node(document)
+    units = length(case["thermal_units"]) + length(case["renewable_units"])
+    units += sum(max(length(plant["units"]), 1) for plant in case["psh_plants"])
+    return units, length(case["demand_mw"])
+
+
+def _validate(draft: Draft, drop_unsupported: bool, options: Mapping[str, Any] | None) -> Case:
+    faults, warnings = list(draft.faults), list(draft.warnings)
+    if drop_unsupported:
+        warnings += [f"{feature} cannot be represented: left out" for feature in draft.unsupported]
+    else:
+        advice = "cannot be represented; to go on without, use --drop-unsupported (drop_unsupported=true)"
+        faults += [
+            Finding(pointer=feature.pointer, message=f"{feature.message} {advice}")
+            for feature in draft.unsupported
+        ]
+    try:
+        case = parse_case(draft.document, options)
+    except CaseError as error:
+        # A cell that could not be read is not reported a second time as missing.
+        unreadable = {fault.pointer for fault in draft.faults if draft.places and fault.pointer}
+        raise CaseError(
+            faults + [draft.locate(fault) for fault in error.faults if fault.pointer not in unreadable]
+        ) from None
+    if faults:
+        raise CaseError(faults)
+    case.import_warnings = [*case.import_warnings, *(warning[:2000] for warning in warnings)]
+    return case

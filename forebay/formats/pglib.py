@@ -1,0 +1,142 @@
+"""PGLib-UC, the IEEE PES Power Grid Lib's unit commitment benchmarks (Knueven, Ostrowski and Watson)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import Field
+
+from ..errors import CaseError, Finding, pointer_to
+from .draft import Draft, Format
+from .foreign import Real, Record, Whole, parse_file, unknown_keys
+from .source import Source
+
+
+class _Startup(Record):
+    lag: Real
+    cost: Real
+
+
+class _Point(Record):
+    mw: Real
+    cost: Real
+
+
+class _Thermal(Record):
+    name: Any = None
+    must_run: bool
+    power_output_minimum: Real
+    power_output_maximum: Real
+    ramp_up_limit: Real
+    ramp_down_limit: Real
+    ramp_startup_limit: Real
+    ramp_shutdown_limit: Real
+    time_up_minimum: Real
+    time_down_minimum: Real
+    power_output_t0: Real
+    unit_on_t0: bool
+    time_up_t0: Real
+    time_down_t0: Real
+    startup: list[_Startup] = Field(min_length=1)
+    piecewise_production: list[_Point] = Field(min_length=1)
+
+
+class _Renewable(Record):
+    name: Any = None
+    power_output_minimum: list[Real]
+    power_output_maximum: list[Real]
+
+
+class _File(Record):
+    time_periods: Whole
+    demand: list[Real]
+    reserves: list[Real] | None = None
+    thermal_generators: dict[str, _Thermal]
+    renewable_generators: dict[str, _Renewable] = Field(default_factory=dict)
+
+
+_THERMAL_ORIGINS = {
+    "/min_mw": "/power_output_minimum",
+    "/max_mw": "/power_output_maximum",
+    "/cost": "/piecewise_production",
+    "/startup_cost": "/startup",
+    "/min_up_hours": "/time_up_minimum",
+    "/min_down_hours": "/time_down_minimum",
+    "/ramp_up_mw_per_hour": "/ramp_up_limit",
+    "/ramp_down_mw_per_hour": "/ramp_down_limit",
+    "/startup_limit_mw": "/ramp_startup_limit",
+    "/shutdown_limit_mw": "/ramp_shutdown_limit",
+    "/initial/mw": "/power_output_t0",
+    "": "",
+}
+_RENEWABLE_ORIGINS = {"/min_mw": "/power_output_minimum", "/max_mw": "/power_output_maximum", "": ""}
+
+
+def _recognises(source: Source) -> bool:
+    keys = source.json_object.keys()
+    return "demand_mw" not in keys and bool(keys & {"thermal_generators", "time_periods"})
+
+
+def _read(source: Source) -> Draft:
+    file = parse_file(_File, source)
+    if len(file.demand) != file.time_periods:
+        message = f"has {len(file.demand)} values but time_periods is {file.time_periods}"
+        raise CaseError([*source.json.faults, Finding(pointer="/demand", message=message)])
+    draft = Draft(faults=source.json.faults, unsupported=list(unknown_keys(file, "")))
+    draft.origins = {"/demand_mw": "/demand", "/reserves": "/reserves"}
+    draft.document = {"demand_mw": file.demand, "thermal_units": [], "renewable_units": []}
+    for index, (name, unit) in enumerate(file.thermal_generators.items()):
+        at = pointer_to("thermal_generators", name)
+        draft.document["thermal_units"].append(_thermal_unit(name, unit))
+        draft.unsupported += _unsupported(unit, at)
+        draft.origins |= {f"/thermal_units/{index}{ours}": at + key for ours, key in _THERMAL_ORIGINS.items()}
+    for index, (name, renewable) in enumerate(file.renewable_generators.items()):
+        at = pointer_to("renewable_generators", name)
+        draft.document["renewable_units"].append(
+            {"id": name, "min_mw": renewable.power_output_minimum, "max_mw": renewable.power_output_maximum}
+        )
+        draft.unsupported += unknown_keys(renewable, at)
+        draft.origins |= {
+            f"/renewable_units/{index}{ours}": at + key for ours, key in _RENEWABLE_ORIGINS.items()
+        }
+    if any(file.reserves or []):
+        draft.document["reserves"] = [{"id": "spinning", "requirement_mw": file.reserves}]
+    return draft
+
+
+def _thermal_unit(name: str, unit: _Thermal) -> dict[str, Any]:
+    min_mw = unit.power_output_minimum
+    return {
+        "id": name,
+        "min_mw": min_mw,
+        "max_mw": unit.power_output_maximum,
+        "cost": {"points": [{"mw": point.mw, "cost": point.cost} for point in unit.piecewise_production]},
+        "startup_cost": (
+            [{"after_hours": tier.lag, "cost": tier.cost} for tier in unit.startup]
+            if len(unit.startup) > 1
+            else unit.startup[0].cost
+        ),
+        "min_up_hours": unit.time_up_minimum,
+        "min_down_hours": unit.time_down_minimum,
+        "ramp_up_mw_per_hour": unit.ramp_up_limit,
+        "ramp_down_mw_per_hour": unit.ramp_down_limit,
+        # PGLib's ramps act on output above the minimum, in the periods of a start and a stop as well.
+        "startup_limit_mw": min(unit.ramp_startup_limit, min_mw + unit.ramp_up_limit),
+        "shutdown_limit_mw": min(unit.ramp_shutdown_limit, min_mw + unit.ramp_down_limit),
+        "initial": (
+            {"on": True, "hours": unit.time_up_t0, "mw": unit.power_output_t0}
+            if unit.unit_on_t0
+            else {"on": False, "hours": unit.time_down_t0}
+        ),
+        "must_run": unit.must_run,
+    }
+
+
+def _unsupported(unit: _Thermal, at: str) -> Iterator[Finding]:
+    yield from unknown_keys(unit, at)
+    for key, records in (("startup", unit.startup), ("piecewise_production", unit.piecewise_production)):
+        for index, record in enumerate(records):
+            if record.model_extra:
+                yield from unknown_keys(record, at + pointer_to(key, index))
+
+
+FORMAT = Format("PGLib-UC JSON", _recognises, _read)

@@ -1,0 +1,97 @@
+"""A user's input, unpacked and decoded once for whichever format recognises it."""
+
+import gzip
+import io
+import zlib
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ..errors import CaseError, Finding
+from .json_text import Json, parse_json
+from .text import Text, decode
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_ZIP_MAGIC = b"PK\x03\x04"
+# A file and its transfer may each be gzipped; gzip can also be made to unpack to itself for ever.
+_MOST_GZIP_LAYERS = 2
+
+
+class TooLargeError(ValueError):
+    """The input unpacks to more bytes than allowed."""
+
+    def __init__(self, max_bytes: int) -> None:
+        super().__init__(max_bytes)
+        self.max_bytes = max_bytes
+
+    def __str__(self) -> str:
+        return f"the content unpacks to more than the limit of {self.max_bytes:,} bytes"
+
+
+@dataclass(frozen=True)
+class Limits:
+    max_bytes: int | None = None
+    max_unit_periods: int | None = None
+
+    def check_bytes(self, size: int) -> None:
+        if self.max_bytes is not None and size > self.max_bytes:
+            raise TooLargeError(self.max_bytes)
+
+    def check_size(self, units: int, periods: int) -> None:
+        if self.max_unit_periods is not None and max(units, 1) * max(periods, 1) > self.max_unit_periods:
+            message = (
+                f"the case is too large: {units:,} units × {periods:,} periods "
+                f"is above the limit of {self.max_unit_periods:,} unit-periods"
+            )
+            raise CaseError([Finding(pointer="", message=message)])
+
+
+@dataclass
+class Source:
+    """Exactly one of `data`, `files` and `parsed` holds the input."""
+
+    data: bytes = b""
+    files: dict[str, bytes] | None = None
+    """The files of a folder, by name."""
+    parsed: Json | None = None
+    name: str | None = None
+    """The file's name, for messages only."""
+    limits: Limits = field(default_factory=Limits)
+
+    @property
+    def is_zip(self) -> bool:
+        return self.data.startswith(_ZIP_MAGIC)
+
+    @cached_property
+    def text(self) -> Text:
+        return decode(self.data, self.name or "the file")
+
+    @cached_property
+    def json(self) -> Json:
+        return self.parsed or parse_json(self.text.content)
+
+    @cached_property
+    def is_json(self) -> bool:
+        """Whether it is meant as JSON, valid or not."""
+        return self.parsed is not None or self.text.content.lstrip().startswith(("{", "[", "//", "/*"))
+
+    @property
+    def json_object(self) -> dict[str, Any]:
+        """The top-level object; empty for anything else."""
+        return self.json.value if self.is_json and isinstance(self.json.value, dict) else {}
+
+
+def gunzip(data: bytes, limits: Limits) -> bytes:
+    """The data itself unless it is gzipped. Never holds more than the limit in memory."""
+    for _ in range(_MOST_GZIP_LAYERS):
+        if not data.startswith(_GZIP_MAGIC):
+            break
+        try:
+            with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+                data = stream.read(-1 if limits.max_bytes is None else limits.max_bytes + 1)
+        except (OSError, EOFError, zlib.error):
+            message = "the gzip data is damaged or cut short (with curl, send it with --data-binary)"
+            raise CaseError([Finding(pointer="", message=message)]) from None
+        limits.check_bytes(len(data))
+    limits.check_bytes(len(data))
+    return data

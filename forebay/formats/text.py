@@ -1,0 +1,95 @@
+"""From bytes to text, however an editor or a spreadsheet saved them."""
+
+import codecs
+import re
+from dataclasses import dataclass
+
+from ..errors import CaseError, Finding
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+_WESTERN = "cp1252"
+# A file does not state its code page. The right one spells each word within one language's alphabet.
+_ALPHABETS = {
+    _WESTERN: ("àâæçéèêëîïôœùûüÿ", "äöüßé", "áéíñóúüï", "áâãàçéêíóôõú", "àèéìòù", "åæøäöéü", "áðéíóúýþæö", "äöõüšž"),
+    "cp1250": ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+    "cp1254": ("çğıöşüâî\u0307",),  # noqa: RUF001
+    "cp1251": ("".join(map(chr, range(0x430, 0x460))) + "\u0491",),
+    "cp1253": ("".join(map(chr, range(0x3AC, 0x3CF))),),
+}  # fmt: skip
+_PUNCTUATION = "\u00a0€£§°·×–—‘’‚“”„«»…"  # noqa: RUF001
+_WORD = re.compile(rf"[^\x00-\x40\x5b-\x60\x7b-\x7f{_PUNCTUATION}]+")
+
+
+@dataclass(frozen=True)
+class Text:
+    content: str
+    warning: str | None = None
+    """Set when the code page had to be guessed."""
+
+
+def decode(data: bytes, name: str) -> Text:
+    """The text of a file. `name` is what messages call it."""
+    encoding = _wide_encoding(data)
+    try:
+        text = Text(data.decode(encoding or "utf-8").lstrip("\ufeff"))
+    except UnicodeDecodeError:
+        if encoding:
+            raise _unreadable(f"{name} starts as {encoding.upper()} but is damaged or cut short") from None
+        text = _from_code_page(data.removeprefix(codecs.BOM_UTF8), name)
+    # DOS tools end a file with Ctrl-Z.
+    return Text(text.content.rstrip("\x1a\x00"), text.warning)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, the zero bytes of the first two ASCII characters give UTF-16 away.
+    zeros = tuple(byte == 0 for byte in data[:4])
+    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+
+
+def _from_code_page(data: bytes, name: str) -> Text:
+    readings = {}
+    for page in _ALPHABETS:
+        try:
+            readings[page] = data.decode(page)
+        except UnicodeDecodeError:
+            continue
+    if not readings or b"\x00" in data.rstrip(b"\x00"):
+        raise _unreadable(f"{name} is not text in UTF-8, UTF-16 or a Windows code page; save it as UTF-8")
+    words = {page: _accented_words(content) for page, content in readings.items()}
+    fitting = [page for page in readings if all(_is_spelt_in(word, page) for word in words[page])]
+    if _WESTERN in fitting:
+        return Text(readings[_WESTERN])
+    page = (fitting or list(readings))[0]
+    sample = ", ".join(repr(word[:40]) for word in words[page][:3])
+    return Text(
+        readings[page],
+        f"{name} is not UTF-8 and was read as Windows-{page[2:]}, giving {sample}; "
+        "if that is misspelt, save it as UTF-8",
+    )
+
+
+def _accented_words(content: str) -> list[str]:
+    return [word for word in dict.fromkeys(_WORD.findall(content)) if not word.isascii()]
+
+
+def _is_spelt_in(word: str, page: str) -> bool:
+    accented = {letter for letter in word.lower() if not letter.isascii()}
+    is_latin = page not in ("cp1251", "cp1253")
+    has_plain_letters = any(letter.isascii() for letter in word)
+    if has_plain_letters != is_latin and len(word) > 2:
+        return False
+    return any(accented <= set(alphabet) for alphabet in _ALPHABETS[page])
+
+
+def _unreadable(message: str) -> CaseError:
+    return CaseError([Finding(pointer="", message=message)])
