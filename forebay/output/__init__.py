@@ -1,0 +1,1 @@
+"""A result for people and spreadsheets: the HTML report and the tidy CSV."""

@@ -1,0 +1,133 @@
+"""The commands that make a case or a model: `example`, `convert`, `carry` and `export`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..case import Case, case_document
+from ..output.json_layout import json_text
+from . import options as flags
+from .failures import BAD_INPUT, fail
+from .inputs import naming, open_case, open_result
+from .process import library_output_to_stderr
+from .saving import check_writable, replacing, save
+from .terminal import say
+
+
+def example(
+    thermal: Annotated[int, typer.Option(min=0, max=100_000, help="Thermal units.")] = 8,
+    psh_units: Annotated[int, typer.Option(min=0, max=10_000, help="Units in the PSH plant.")] = 3,
+    periods: Annotated[int, typer.Option(min=1, max=100_000, help="Hours in the horizon.")] = 24,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same case.")] = 0,
+    output: flags.CaseOutputOption = None,
+) -> None:
+    """Print a generated case, or write it as a filled-in spreadsheet template."""
+    from ..case.generator import example_case
+
+    _check_case_output(output)
+    # A template that was filled in by hand exists nowhere else.
+    if output and output.suffix.lower() != ".json" and output.is_file():
+        fail(f"{output} already exists; remove it or choose another name", BAD_INPUT)
+    _put_case(example_case(thermal=thermal, psh_units=psh_units, periods=periods, seed=seed), output)
+
+
+def convert(
+    case_file: flags.CaseArgument,
+    plants: flags.PlantsOption = None,
+    drop_unsupported: flags.DropUnsupportedOption = False,
+    output: flags.CaseOutputOption = None,
+) -> None:
+    """Check a case in any supported format and print it as Forebay JSON, or write it as tables."""
+    _check_case_output(output, inputs=[case_file, plants])
+    case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported)
+    _warn(case)
+    _put_case(case, output)
+
+
+def carry(
+    case_file: flags.CaseArgument,
+    result_file: flags.ResultArgument,
+    next_file: Annotated[Path, typer.Argument(metavar="NEXT_CASE", help="The case that follows.")],
+    periods: Annotated[
+        int | None, typer.Option(min=1, help="Periods of the result to keep; by default all.")
+    ] = None,
+    plants: flags.PlantsOption = None,
+    drop_unsupported: flags.DropUnsupportedOption = False,
+    output: flags.CaseOutputOption = None,
+) -> None:
+    """Print NEXT_CASE, starting from the state in which RESULT leaves the units and reservoirs."""
+    from ..case.carry import carry_over
+
+    _check_case_output(output, inputs=[case_file, result_file, next_file, plants])
+    with naming(case_file):
+        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported)
+    with naming(next_file):
+        next_case = open_case(next_file, plants=plants, drop_unsupported=drop_unsupported)
+    carried = carry_over(case, open_result(result_file), next_case, periods=periods)
+    _warn(carried)
+    _put_case(carried, output)
+
+
+def export(
+    case_file: flags.CaseArgument,
+    model_file: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
+    plants: flags.PlantsOption = None,
+    drop_unsupported: flags.DropUnsupportedOption = False,
+    formulation: flags.FormulationOption = None,
+) -> None:
+    """Write the optimisation model, with its true costs, for another solver."""
+    check_writable(model_file, (".mps", ".lp"), inputs=[case_file, plants])
+    options = {"formulation": formulation}
+    case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, options=options)
+    _warn(case)
+    with library_output_to_stderr(), replacing(model_file) as partial:
+        from ..model.export import write_model
+
+        write_model(case, partial)
+    say(f"Wrote {model_file}", stderr=True)
+
+
+def _warn(case: Case) -> None:
+    from ..case.warnings import case_warnings
+
+    for warning in case_warnings(case):
+        say(f"Warning: {warning}", style="yellow", stderr=True)
+
+
+def _is_folder(path: Path) -> bool:
+    return not path.suffix or path.is_dir()
+
+
+def _check_case_output(path: Path | None, inputs: Iterable[Path | None] = ()) -> None:
+    if path is None:
+        return
+    if not _is_folder(path):
+        check_writable(path, (".json", ".xlsx", ".zip"), inputs)
+    elif path.is_file():
+        fail(f"cannot write a folder of CSV files at {path}: it is a file", BAD_INPUT)
+    elif not path.parent.is_dir():
+        fail(f"cannot write {path}: there is no folder {path.parent}", BAD_INPUT)
+    elif any(path.glob("*.[cC][sS][vV]")):
+        # Tables left from another case would be read as part of this one.
+        fail(f"cannot write {path}: it already holds CSV files", BAD_INPUT)
+
+
+def _put_case(case: Case, path: Path | None) -> None:
+    if path is None:
+        typer.echo(json_text(case_document(case)).encode(), nl=False)
+        return
+    from ..formats.tables import write
+
+    if _is_folder(path):
+        path.mkdir(exist_ok=True)
+        for name, content in write.as_csv_files(case).items():
+            save(path / name, content)
+    elif path.suffix.lower() == ".xlsx":
+        save(path, write.as_workbook(case))
+    elif path.suffix.lower() == ".zip":
+        save(path, write.as_zip(case))
+    else:
+        save(path, json_text(case_document(case)).encode())
+    say(f"Wrote {path}", stderr=True)

@@ -1,0 +1,97 @@
+"""Arguments and flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+_SOLVE = "Solve options (they override the case's)"
+
+CaseArgument = Annotated[
+    Path,
+    typer.Argument(
+        metavar="CASE", help="A case in any supported format, a folder of CSV files, or - for standard input."
+    ),
+]
+ResultArgument = Annotated[Path, typer.Argument(metavar="RESULT", help="A result, as JSON.")]
+PlantsOption = Annotated[
+    Path | None, typer.Option("--plants", metavar="FILE", help="Add the PSH plants in this JSON list.")
+]
+DropUnsupportedOption = Annotated[
+    bool,
+    typer.Option(
+        "--drop-unsupported", help="Leave out, with a warning, what Forebay cannot represent, such as lines."
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
+OutputsOption = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Write the result (.json), a tidy table (.csv) or a report (.html). May be repeated.",
+    ),
+]
+CaseOutputOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--output",
+        "-o",
+        metavar="PATH",
+        help="Write the case as .json, .xlsx, a .zip of CSV files or, without a suffix, a folder of them.",
+    ),
+]
+FormulationOption = Annotated[
+    Literal["auto", "standard", "aggregated", "presolved"] | None,
+    typer.Option(envvar="FOREBAY_FORMULATION", rich_help_panel=_SOLVE, help="How PSH plants are modelled."),
+]
+SolverOption = Annotated[
+    Literal["highs", "gurobi"] | None,
+    typer.Option(envvar="FOREBAY_SOLVER", rich_help_panel=_SOLVE, help="The MIP solver."),
+]
+GapOption = Annotated[
+    float | None,
+    typer.Option(envvar="FOREBAY_GAP", rich_help_panel=_SOLVE, help="Relative gap to prove: 0.001 is 0.1%."),
+]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        metavar="SECONDS",
+        envvar="FOREBAY_TIME_LIMIT",
+        rich_help_panel=_SOLVE,
+        help="For the whole solve.",
+    ),
+]
+ThreadsOption = Annotated[
+    int | None, typer.Option(envvar="FOREBAY_THREADS", rich_help_panel=_SOLVE, help="Cores to use.")
+]
+NoExtraStagesOption = Annotated[
+    bool,
+    typer.Option(
+        "--no-extra-stages",
+        rich_help_panel=_SOLVE,
+        help="Hand the whole model straight to the solver, to compare formulations.",
+    ),
+]
+
+
+def overrides(
+    formulation: str | None,
+    solver: str | None,
+    gap: float | None,
+    time_limit: float | None,
+    threads: int | None,
+    no_extra_stages: bool = False,
+) -> dict[str, Any]:
+    """The flags that were given, under the names of a case's `options`."""
+    options = {
+        "formulation": formulation,
+        "solver": solver,
+        "gap": gap,
+        "time_limit_s": time_limit,
+        "threads": threads,
+        "extra_stages": False if no_extra_stages else None,
+    }
+    return {name: value for name, value in options.items() if value is not None}

@@ -1,0 +1,65 @@
+"""Sharing a process with a solver written in C++: its output, its signals and its exit."""
+
+import io
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from types import FrameType
+
+_STDOUT, _STDERR = 1, 2
+
+
+def tolerate_any_text() -> None:
+    """An id that the terminal's encoding lacks must not cost the user the answer."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+@contextmanager
+def library_output_to_stderr() -> Iterator[None]:
+    """Keep standard output for what the command prints after this block."""
+    if sys.stdout is sys.__stdout__ and sys.stdout is not None:
+        # C buffers its output until the process exits, so the descriptor is never given back.
+        sys.stdout.flush()
+        encoding, errors = sys.stdout.encoding, sys.stdout.errors
+        sys.stdout = os.fdopen(os.dup(_STDOUT), "w", encoding=encoding, errors=errors)
+        os.dup2(_STDERR, _STDOUT)
+    with redirect_stdout(sys.stderr):
+        yield
+
+
+@contextmanager
+def stop_requests() -> Iterator[Callable[[], bool]]:
+    """Yields whether Ctrl-C or SIGTERM has asked for a stop. A second Ctrl-C interrupts."""
+    received: list[int] = []
+
+    def note(number: int, _frame: FrameType | None) -> None:
+        if number == signal.SIGINT and number in received:
+            raise KeyboardInterrupt
+        received.append(number)
+
+    may_handle = threading.current_thread() is threading.main_thread()
+    numbers = (signal.SIGINT, signal.SIGTERM) if may_handle else ()
+    before = {number: signal.signal(number, note) for number in numbers}
+    try:
+        yield lambda: bool(received)
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def exit_past_running_solver() -> Iterator[None]:
+    """Python's shutdown can abort under an abandoned solver thread, which would spoil the exit code."""
+    try:
+        yield
+    except SystemExit as ending:
+        if any(thread.name == "forebay-solve" for thread in threading.enumerate()):
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(OSError):
+                    stream.flush()
+            os._exit(ending.code if isinstance(ending.code, int) else int(ending.code is not None))
+        raise

@@ -1,0 +1,65 @@
+"""Words, times and numbers as every output writes them."""
+
+import unicodedata
+from datetime import UTC, datetime, timedelta
+
+from ..case import Case
+
+STATUS_WORDS = {
+    "optimal": "the cost is proven to be within the requested gap",
+    "feasible": "stopped early with a valid schedule; a cheaper one may exist",
+    "infeasible": "no schedule can keep every rule of this case",
+    "no_solution": "stopped before any schedule was found; one may still exist",
+}
+
+_INVISIBLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
+_REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelt out, so that it cannot move a cursor or reorder a line."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(character)[1:-1] if _is_control(character) else character for character in text)
+
+
+def _is_control(character: str) -> bool:
+    return (
+        unicodedata.category(character) in _INVISIBLE_CATEGORIES
+        or unicodedata.bidirectional(character) in _REORDERING
+    )
+
+
+def money(amount: float) -> str:
+    return f"{amount:z,.2f}"
+
+
+def percent(share: float) -> str:
+    return f"{share:z.3%}"
+
+
+def period_starts(case: Case) -> list[datetime]:
+    """When each period begins, in the time zone of the case's start; empty without one."""
+    if case.start is None:
+        return []
+    step = timedelta(minutes=case.period_minutes)
+    try:
+        first = case.start.astimezone(UTC)
+        return [(first + period * step).astimezone(case.start.tzinfo) for period in range(case.periods)]
+    except OverflowError:
+        return []  # The horizon runs off the calendar.
+
+
+def clock_labels(case: Case) -> list[str]:
+    """A short label for each period: its time if the case has a start, else its number."""
+    pattern = "%a %H:%M" if case.periods * case.period_hours > 25 else "%H:%M"
+    return [time.strftime(pattern) for time in period_starts(case)] or list(map(str, range(case.periods)))
+
+
+def horizon(case: Case) -> str:
+    start = f" from {case.start.isoformat(sep=' ', timespec='minutes')}" if case.start else ""
+    return f"{counted(case.periods, 'period')} of {case.period_minutes:g} minutes{start}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
