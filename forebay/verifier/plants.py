@@ -96,7 +96,8 @@ def _check_changeovers(case: Case, plant: PshPlant, operation: _Operation, viola
 
 def _check_starts(plant: PshPlant, operation: _Operation, violations: Violations) -> float:
     def starts(mode: str, active: Flags) -> Flags:
-        return active & ~one_period_before(active, column(u.initial_mode == mode for u in plant.units) > 0)
+        before: Flags = one_period_before(active, column(u.initial_mode == mode for u in plant.units) > 0)
+        return active & ~before
 
     gen_starts, pump_starts = starts("gen", operation.generating), starts("pump", operation.pumping)
     if plant.max_pump_starts_per_period is not None:

@@ -1,0 +1,113 @@
+"""The cases to run: files or generated fleets, at chosen horizons and with the paper's plant added."""
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import cycle, islice
+from pathlib import Path
+from typing import Any
+
+from ..case import Case, case_document, parse_case
+from ..case.generator import example_case
+from ..errors import CaseError, Finding
+from ..formats import load_case
+from .paper import PaperPlant
+from .records import Setup
+
+_CASE_SUFFIXES = (".json", ".gz", ".mod", ".xlsx", ".zip")
+_GENERATED_PSH_UNITS = 4
+_GENERATED_PERIODS = 24
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    setup: Setup
+    case_json: str
+    original: Path | None
+    """The file, when the case is exactly what it holds. A peer reads this with its own parser."""
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.case_json.encode()).hexdigest()
+
+
+def file_instances(
+    sources: Sequence[Path],
+    sizes: Sequence[int],
+    fleets: int | None,
+    horizons: Sequence[int | None],
+    plants: Sequence[PaperPlant | None],
+) -> Iterator[Instance]:
+    """Of each fleet size in `sizes` (any, if empty), the first `fleets` files (all, if None)."""
+    taken: Counter[int] = Counter()
+    for path in _case_files(sources):
+        case = _load(path)
+        size = len(case.thermal_units)
+        taken[size] += 1
+        if (sizes and size not in sizes) or (fleets is not None and taken[size] > fleets):
+            continue
+        for periods in horizons:
+            for plant in plants:
+                unchanged = plant is None and periods in (None, case.periods)
+                yield _instance(path.name, stretched(case, periods), plant, path if unchanged else None)
+
+
+def generated_instances(
+    sizes: Sequence[int], seeds: range, horizons: Sequence[int | None], plants: Sequence[PaperPlant | None]
+) -> Iterator[Instance]:
+    for size in sizes:
+        for seed in seeds:
+            for periods in horizons:
+                for plant in plants:
+                    psh_units = 0 if plant else _GENERATED_PSH_UNITS
+                    case = example_case(size, psh_units, periods or _GENERATED_PERIODS, seed)
+                    yield _instance(f"seed {seed}", case, plant, None)
+
+
+def stretched(case: Case, periods: int | None) -> Case:
+    """The case over `periods` periods: every series is cut, or repeated from its beginning."""
+    if periods in (None, case.periods):
+        return case
+
+    def stretch(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: stretch(part) for name, part in value.items()}
+        if isinstance(value, list) and value and isinstance(value[0], int | float):
+            return list(islice(cycle(value), periods))
+        return [stretch(item) for item in value] if isinstance(value, list) else value
+
+    return parse_case(stretch(case_document(case)))
+
+
+def _case_files(sources: Sequence[Path]) -> Iterator[Path]:
+    for source in sources:
+        # A folder of CSV tables is one case.
+        if source.is_dir() and not any(source.glob("*.csv")):
+            yield from sorted(path for path in source.iterdir() if path.suffix.lower() in _CASE_SUFFIXES)
+        else:
+            yield source
+
+
+def _load(path: Path) -> Case:
+    try:
+        return load_case(path)
+    except CaseError as error:
+        raise CaseError(Finding(pointer="", message=f"{path}: {fault}") for fault in error.faults) from None
+
+
+def _instance(name: str, case: Case, plant: PaperPlant | None, original: Path | None) -> Instance:
+    document = case_document(case)
+    # Every contender gets the benchmark's settings, never a file's own.
+    document.pop("options", None)
+    psh_units = sum(len(own.units) for own in case.psh_plants)
+    labels = [f"{psh_units} PSH units"] if psh_units else []
+    if plant:
+        document["psh_plants"] = [*document.get("psh_plants", []), plant.document()]
+        psh_units += plant.units
+        labels.append(str(plant))
+    label = " + ".join(labels) or "no plant"
+    setup = Setup(thermal=len(case.thermal_units), periods=case.periods, psh_units=psh_units, plant=label)
+    return Instance(name, setup, json.dumps(document), original.resolve() if original else None)

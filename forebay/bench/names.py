@@ -1,0 +1,26 @@
+"""The suites and contenders. The command line imports these, so this module imports nothing heavy."""
+
+from enum import StrEnum
+
+
+class Suite(StrEnum):
+    CASES = "cases"
+    PAPER = "paper"
+    PAPER_FULL = "paper-full"
+    SCALING = "scaling"
+    BUILD = "build"
+
+
+class Contender(StrEnum):
+    FOREBAY = "forebay"
+    STANDARD = "standard"
+    STANDARD_NO_SYMMETRY = "standard-no-symmetry"
+    AGGREGATED = "aggregated"
+    PRESOLVED = "presolved"
+    TEXTBOOK = "textbook"
+    EGRET = "egret"
+    BUILD = "build"
+
+
+class UnsupportedError(Exception):
+    """The contender cannot take this case. The message says why."""

@@ -1,0 +1,74 @@
+"""Means, profiles and cross-checks over runs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from statistics import fmean
+from typing import TypeVar
+
+from .records import Run
+
+SHIFT_S = 1.0
+SHIFT_NODES = 100
+# Solvers hold their rows to a tolerance, so two exact answers can differ by this share.
+_AGREEMENT = 1e-6
+
+Key = TypeVar("Key", bound=Hashable)
+
+
+def grouped(runs: Iterable[Run], key: Callable[[Run], Key]) -> dict[Key, list[Run]]:
+    groups = defaultdict(list)
+    for run in runs:
+        groups[key(run)].append(run)
+    return dict(groups)
+
+
+def attempted(runs: Iterable[Run]) -> list[Run]:
+    return [run for run in runs if run.outcome.status != "unsupported"]
+
+
+def shifted_geometric_mean(values: Iterable[float], shift: float) -> float:
+    return math.exp(fmean(math.log(value + shift) for value in values)) - shift
+
+
+def mean_seconds(runs: Iterable[Run]) -> float:
+    return shifted_geometric_mean((run.counted_seconds for run in runs), SHIFT_S)
+
+
+def speed_up(runs: Sequence[Run], baseline: Sequence[Run]) -> float | None:
+    """The ratio of mean times, over the cases that both attempted."""
+    common = {run.case_sha256 for run in runs} & {run.case_sha256 for run in baseline}
+    if not common:
+        return None
+    ours, theirs = (
+        mean_seconds(run for run in side if run.case_sha256 in common) for side in (runs, baseline)
+    )
+    return theirs / ours
+
+
+def times_the_fastest(runs: Sequence[Run]) -> dict[str, list[float]]:
+    """Dolan and Moré's performance ratios by contender; infinite where it did not solve the case."""
+    ratios = defaultdict(list)
+    for on_case in grouped(runs, lambda run: run.case_sha256).values():
+        fastest = min(run.counted_seconds for run in on_case)
+        for run in on_case:
+            ratios[run.contender].append(run.counted_seconds / fastest if run.solved else math.inf)
+    return dict(ratios)
+
+
+def problems(runs: Sequence[Run]) -> list[str]:
+    """Crashes, invalid schedules, and answers to one case that cannot both be right."""
+    found = []
+    for on_case in grouped(runs, lambda run: run.case_sha256).values():
+        for run in on_case:
+            who, outcome = f"{run.contender} on {run.case} ({run.setup})", run.outcome
+            if outcome.status == "error":
+                found.append(f"{who} crashed: {outcome.detail}")
+            if outcome.verified is False:
+                found.append(f"{who} failed verification: {outcome.detail}")
+            bound = math.inf if outcome.status == "infeasible" else outcome.lower_bound
+            for other in on_case:
+                cost = other.outcome.cost
+                if bound is not None and cost is not None and bound > cost + _AGREEMENT * max(abs(cost), 1):
+                    found.append(f"{who} rules out the schedule of {other.contender}, which costs {cost:.2f}")
+    return found

@@ -1,0 +1,96 @@
+"""From what the user chose to the list of runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..case import Options, parse
+from ..errors import CaseError, Finding
+from .instances import Instance, file_instances, generated_instances
+from .names import Contender, Suite
+from .paper import PAPER_PLANTS, PaperPlant
+from .records import Settings
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Whatever is left empty comes from the suite."""
+
+    sources: Sequence[Path] = ()
+    contenders: Sequence[Contender] = ()
+    thermal: Sequence[int] = ()
+    periods: Sequence[int] = ()
+    plants: Sequence[str] = ()
+    fleets: int | None = None
+    seed: int = 0
+    gap: float | None = None
+    time_limit_s: float | None = None
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class _Defaults:
+    contenders: tuple[Contender, ...]
+    thermal: tuple[int, ...]
+    periods: tuple[int, ...] = ()
+    plants: tuple[str, ...] = ("none",)
+    fleets: int = 3
+    gap: float = 0.001
+    time_limit_s: float = 120
+
+
+@dataclass(frozen=True)
+class Plan:
+    settings: Settings
+    runs: list[tuple[Instance, Contender]]
+
+
+_FORMULATIONS = (
+    Contender.STANDARD_NO_SYMMETRY,
+    Contender.STANDARD,
+    Contender.AGGREGATED,
+    Contender.PRESOLVED,
+)
+_COMPARED_ON_MIXED_UNITS = (Contender.STANDARD, Contender.PRESOLVED)
+_PAPER = _Defaults(_FORMULATIONS, thermal=(10,), periods=(24,), plants=PAPER_PLANTS, gap=1e-4)
+_DEFAULTS = {
+    Suite.CASES: _Defaults((Contender.FOREBAY, Contender.TEXTBOOK), thermal=(10, 50)),
+    Suite.PAPER: _PAPER,
+    Suite.PAPER_FULL: replace(_PAPER, thermal=(10, 20), periods=(24, 36), fleets=5, time_limit_s=1800),
+    Suite.SCALING: _Defaults(
+        (Contender.FOREBAY,), thermal=(50,), plants=tuple(f"same{k}-lossy" for k in (1, 2, 3, 4, 6, 8, 12))
+    ),
+    Suite.BUILD: _Defaults((Contender.BUILD,), thermal=(100, 200, 500, 1000), periods=(48,)),
+}
+
+
+def plan(suite: Suite, choices: Choices) -> Plan:
+    defaults = _DEFAULTS[suite]
+    from_paper = suite in (Suite.PAPER, Suite.PAPER_FULL)
+    horizons: list[int | None] = list(dict.fromkeys(choices.periods or defaults.periods)) or [None]
+    plants = [
+        None if name == "none" else PaperPlant.named(name) for name in choices.plants or defaults.plants
+    ]
+    if choices.sources:
+        sizes = choices.thermal or (defaults.thermal if from_paper else ())
+        instances = file_instances(choices.sources, sizes, choices.fleets, horizons, plants)
+    else:
+        seeds = range(choices.seed, choices.seed + (choices.fleets or defaults.fleets))
+        instances = generated_instances(choices.thermal or defaults.thermal, seeds, horizons, plants)
+
+    runs: list[tuple[Instance, Contender]] = []
+    for instance in {instance.sha256: instance for instance in instances}.values():
+        mixed = from_paper and "mixed" in instance.setup.plant
+        contenders = choices.contenders or (_COMPARED_ON_MIXED_UNITS if mixed else defaults.contenders)
+        runs += [(instance, contender) for contender in dict.fromkeys(contenders)]
+    if not runs:
+        raise CaseError(
+            [Finding(pointer="", message="there is no case to run; check the paths and --thermal")]
+        )
+    settings = Settings(
+        gap=defaults.gap if choices.gap is None else choices.gap,
+        time_limit_s=choices.time_limit_s or defaults.time_limit_s,
+        threads=choices.threads,
+    )
+    parse(Options, settings.model_dump())
+    return Plan(settings, runs)

@@ -1,0 +1,133 @@
+"""The benchmark's report, as Markdown."""
+
+from collections.abc import Iterable, Sequence
+
+from .names import Contender, Suite
+from .paper import published_speed_up
+from .records import Records, Run, Setup
+from .scores import (
+    SHIFT_NODES,
+    SHIFT_S,
+    attempted,
+    grouped,
+    mean_seconds,
+    problems,
+    shifted_geometric_mean,
+    speed_up,
+)
+
+# The first of these that ran is what the others are measured against.
+_BASELINES = (Contender.TEXTBOOK, Contender.EGRET, Contender.STANDARD_NO_SYMMETRY, Contender.STANDARD)
+
+
+def summary(suite: Suite, records: Records) -> str:
+    runs, machine = attempted(records.runs), records.environment
+    settings = records.runs[0].settings
+    by_setup = grouped(runs, lambda run: run.setup)
+    order = sorted(by_setup, key=lambda setup: (setup.thermal, setup.periods, setup.psh_units, setup.plant))
+    rows = [row for setup in order for row in _mean_rows(by_setup[setup], setup)]
+    if suite in (Suite.SCALING, Suite.BUILD):
+        _add_growth(rows, runs, order)
+    elif suite == Suite.CASES and len(by_setup) > 1:
+        rows += _mean_rows(runs, None)
+    versions = ", ".join(f"{name} {version}" for name, version in machine.versions.items())
+    refusals = {
+        (run.contender, run.outcome.detail) for run in records.runs if run.outcome.status == "unsupported"
+    }
+    parts = [
+        f"Gap {settings.gap * 100:g}%, time limit {settings.time_limit_s:g} s, threads {settings.threads}. "
+        f"{machine.processor}, {machine.cores} cores, {machine.memory_gb} GB, {machine.system}; {versions}.",
+        _markdown(rows),
+        f"Seconds and nodes are geometric means shifted by {SHIFT_S:g} s and {SHIFT_NODES} nodes. "
+        "An unsolved run counts as the time limit, which understates a speed-up over it.",
+        *(f"Not run by {contender}: {_text(reason)}." for contender, reason in sorted(refusals)),
+        *(f"PROBLEM: {_text(problem)}" for problem in problems(runs)),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def every_run(records: Records) -> str:
+    rows = (
+        {
+            "Setup": str(run.setup),
+            "Case": run.case,
+            "Contender": run.contender,
+            "Status": run.outcome.status,
+            "Seconds": _number(run.outcome.seconds, ".2f"),
+            "Cost": _number(run.outcome.cost, ".2f"),
+            "Lower bound": _number(run.outcome.lower_bound, ".2f"),
+            "True gap": _number(run.outcome.true_gap, ".4%"),
+            "Nodes": _number(run.outcome.nodes, "d"),
+            "Peak MB": _number(run.outcome.peak_memory_mb, ".0f"),
+        }
+        for run in records.runs
+    )
+    return _markdown(list(rows)) + "\n"
+
+
+def _mean_rows(runs: Sequence[Run], setup: Setup | None) -> list[dict[str, str]]:
+    by_contender = grouped(runs, lambda run: run.contender)
+    baseline = next((name for name in _BASELINES if name in by_contender), None)
+    rows = []
+    for contender, own in by_contender.items():
+        nodes = [run.outcome.nodes for run in own if run.outcome.nodes is not None]
+        row = {
+            "Setup": str(setup or "all"),
+            "Contender": contender,
+            "Solved": f"{sum(run.solved for run in own)}/{len(own)}",
+            "Seconds": f"{mean_seconds(own):.2f}",
+            "Speed-up": "",
+            "In the paper": "",
+            "Nodes": f"{abs(shifted_geometric_mean(nodes, SHIFT_NODES)):.0f}" if nodes else "",
+            "Worst true gap": _worst_gap(own),
+            "Peak MB": _number(_largest(run.outcome.peak_memory_mb for run in own), ".0f"),
+        }
+        if contender == baseline:
+            row["Speed-up"] = "baseline"
+        elif baseline:
+            row["Speed-up"] = _number(speed_up(own, by_contender[baseline]), ".2f", "×")
+            if setup:
+                published = published_speed_up(setup.plant, setup.periods, setup.thermal, contender, baseline)
+                row["In the paper"] = _number(published, ".2f", "×")
+        rows.append(row)
+    return rows
+
+
+def _add_growth(rows: list[dict[str, str]], runs: Sequence[Run], order: Sequence[Setup]) -> None:
+    groups = grouped(runs, lambda run: (str(run.setup), run.contender))
+    for row in rows:
+        if smallest := groups.get((str(order[0]), row["Contender"])):
+            growth = mean_seconds(groups[row["Setup"], row["Contender"]]) / mean_seconds(smallest)
+            row["Time over the smallest"] = f"{growth:.2f}×"
+
+
+def _worst_gap(runs: Sequence[Run]) -> str:
+    if any(run.outcome.true_gap is None and run.outcome.status != "built" for run in runs):
+        return "none reached"
+    return _number(_largest(run.outcome.true_gap for run in runs), ".4%")
+
+
+def _largest(values: Iterable[float | None]) -> float | None:
+    return max((value for value in values if value is not None), default=None)
+
+
+def _number(value: float | None, style: str, unit: str = "") -> str:
+    return "" if value is None else f"{value:{style}}{unit}"
+
+
+def _text(text: str) -> str:
+    """File names and messages stay text in Markdown and on a terminal."""
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return "".join(f"\\{character}" if character in "\\|<>[]*`" else character for character in printable)
+
+
+def _markdown(rows: Sequence[dict[str, str]]) -> str:
+    """Columns that are empty throughout are left out."""
+    names = [name for name in (rows[0] if rows else ()) if any(row.get(name) for row in rows)]
+    lines = [names] + [[_text(row.get(name, "")) for name in names] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    padded = (
+        " | ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)) for line in lines
+    )
+    return "\n".join(f"| {line} |" for line in padded) if names else ""

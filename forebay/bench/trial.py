@@ -1,0 +1,100 @@
+"""One timed run. It is the whole life of a process: `python -m forebay.bench.trial FOLDER`."""
+
+import json
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from ..case import Case, parse_case
+from ..case.generator import example_case
+from ..engine import solve_with, warm_up
+from ..errors import CaseError
+from ..model.build import build_model
+from ..plants.choice import choose_formulations
+from ..result import Result
+from ..search.tuning import Tuning
+from ..solvers import highs
+from ..verifier import verify
+from .egret_peer import prepare_egret
+from .names import Contender, UnsupportedError
+from .processes import Exchange, Request, peak_memory_mb
+from .records import Outcome
+from .textbook import require_paper_features, solve_textbook
+
+
+def measure(request: Request, on_start: Callable[[], None]) -> Outcome:
+    """Imports, warming up and the benchmark's own verification stay outside the clock."""
+    options = request.settings.model_dump() | _formulation_options(request.contender)
+    case = parse_case(json.loads(request.case_json), options)
+    try:
+        run = _prepare(request, case)
+    except (UnsupportedError, CaseError) as refusal:
+        return Outcome(status="unsupported", detail=str(refusal))
+    on_start()
+    began = time.perf_counter()
+    answer = run()
+    seconds = time.perf_counter() - began
+    outcome = _judge(case, answer) if isinstance(answer, Result) else answer
+    outcome.seconds, outcome.peak_memory_mb = seconds, peak_memory_mb()
+    if outcome.cost is not None and outcome.lower_bound is not None:
+        outcome.true_gap = max(outcome.cost - outcome.lower_bound, 0) / max(abs(outcome.cost), 1)
+    return outcome
+
+
+def _formulation_options(contender: Contender) -> dict[str, object]:
+    formulation = contender.removesuffix("-no-symmetry")
+    if formulation in ("standard", "aggregated", "presolved"):
+        return {"formulation": formulation, "extra_stages": False}
+    return {}
+
+
+def _prepare(request: Request, case: Case) -> Callable[[], Result | Outcome]:
+    if request.contender == Contender.EGRET:
+        return prepare_egret(request.original, request.settings)
+    if request.contender == Contender.TEXTBOOK:
+        require_paper_features(case)
+        tiny = example_case(thermal=2, psh_units=1, periods=2)
+        solve_textbook(tiny.model_copy(update={"options": case.options}))
+        return lambda: solve_textbook(case)
+    choose_formulations(case)
+    warm_up()
+    if request.contender == Contender.BUILD:
+        return lambda: _hand_over(request.case_json)
+    tuning = Tuning(detect_symmetry=request.contender != Contender.STANDARD_NO_SYMMETRY)
+    return lambda: solve_with(case, tuning)
+
+
+def _hand_over(case_json: str) -> Outcome:
+    began = time.perf_counter()
+    case = parse_case(json.loads(case_json))
+    validated = time.perf_counter()
+    program = build_model(case).program
+    built = time.perf_counter()
+    highs.load(program)
+    phases = {
+        "validate": validated - began,
+        "build": built - validated,
+        "hand_over": time.perf_counter() - built,
+    }
+    return Outcome(status="built", phase_seconds=phases)
+
+
+def _judge(case: Case, result: Result) -> Outcome:
+    outcome = Outcome(
+        status=result.status,
+        lower_bound=result.lower_bound,
+        nodes=result.stats.nodes,
+        phase_seconds=result.stats.seconds,
+    )
+    if result.has_schedule:
+        verification = verify(case, result)
+        outcome.cost, outcome.verified = verification.total_cost, verification.valid
+        outcome.detail = "; ".join(violation.message for violation in verification.violations[:3])
+    return outcome
+
+
+if __name__ == "__main__":
+    exchange = Exchange(Path(sys.argv[1]))
+    measured = measure(Request.model_validate_json(exchange.request.read_bytes()), exchange.started.touch)
+    exchange.outcome.write_text(measured.model_dump_json(), encoding="utf-8")

@@ -1,0 +1,119 @@
+"""`forebay bench`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from ..bench.names import Contender, Suite
+from ..errors import CaseError
+
+_CASES, _RUNS = "Which cases", "How they are run"
+
+
+def bench(
+    sources: Annotated[
+        list[Path] | None,
+        typer.Argument(exists=True, help="Case files or folders of them. Left out: generated fleets."),
+    ] = None,
+    suite: Annotated[
+        Suite,
+        typer.Option(
+            help="Sets the defaults of the other options. cases: Forebay against the textbook model. "
+            "paper, paper-full: the paper's two tables. scaling: 1 to 12 PSH units. "
+            "build: validating, building and handing over 100 to 1,000 units."
+        ),
+    ] = Suite.CASES,
+    out: Annotated[
+        Path,
+        typer.Option("--out", "-o", file_okay=False, help="Folder for the results; a run resumes from it."),
+    ] = Path("bench-results"),
+    thermal: Annotated[
+        list[int] | None,
+        typer.Option(
+            min=1, help="A fleet size to generate, or to pick from the files.", rich_help_panel=_CASES
+        ),
+    ] = None,
+    fleets: Annotated[
+        int | None, typer.Option(min=1, help="How many fleets of each size.", rich_help_panel=_CASES)
+    ] = None,
+    periods: Annotated[
+        list[int] | None,
+        typer.Option(
+            min=1, help="A horizon; a file's series are cut or repeated to it.", rich_help_panel=_CASES
+        ),
+    ] = None,
+    plant: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="The paper's plant to add, such as same4, mixed3 or same6-lossy; or none.",
+            rich_help_panel=_CASES,
+        ),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Seed of the first generated fleet.", rich_help_panel=_CASES)] = 0,
+    contender: Annotated[
+        list[Contender] | None, typer.Option("--contender", "-c", help="Who runs.", rich_help_panel=_RUNS)
+    ] = None,
+    gap: Annotated[
+        float | None, typer.Option(min=0, max=1, help="Relative gap.", rich_help_panel=_RUNS)
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(min=0.001, help="Seconds for each run.", rich_help_panel=_RUNS)
+    ] = None,
+    threads: Annotated[int, typer.Option(min=1, help="For every contender.", rich_help_panel=_RUNS)] = 1,
+    redo: Annotated[
+        list[Contender] | None,
+        typer.Option(help="Measure this contender again instead of resuming.", rich_help_panel=_RUNS),
+    ] = None,
+) -> None:
+    """Time Forebay, its formulations and its rivals, all on HiGHS, and write JSON, a table and a plot.
+
+    Repeat --thermal, --periods, --plant or --contender for several. Exits with 1 if a run crashes, a
+    schedule is invalid or two answers contradict each other.
+    """
+    # Imported here so that the other commands start without matplotlib.
+    from ..bench import plots, scores, tables
+    from ..bench.runner import run_plan
+    from ..bench.suites import Choices, plan
+
+    choices = Choices(
+        sources=sources or (),
+        contenders=contender or (),
+        thermal=thermal or (),
+        periods=periods or (),
+        plants=plant or (),
+        fleets=fleets,
+        seed=seed,
+        gap=gap,
+        time_limit_s=time_limit,
+        threads=threads,
+    )
+    columns = (
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    report, plot = out / f"{suite}.md", out / f"{suite}.png"
+    try:
+        planned = plan(suite, choices)
+        with Progress(*columns, console=Console(stderr=True), refresh_per_second=1, transient=True) as bar:
+            task = bar.add_task("", total=len(planned.runs))
+            records = run_plan(
+                planned,
+                out / "results.json",
+                redo=redo or (),
+                on_next=lambda done, label: bar.update(task, completed=done, description=label),
+            )
+        summary = tables.summary(suite, records)
+        report.write_text(f"{summary}\n{tables.every_run(records)}", encoding="utf-8")
+        plots.draw(suite, records.runs, plot)
+    except (CaseError, OSError) as error:
+        typer.echo(str(error), err=True)
+        raise typer.Exit(2) from None
+    typer.echo(summary)
+    typer.echo(f"Every run, the table and the plot are in {out}", err=True)
+    if scores.problems(records.runs):
+        raise typer.Exit(1)
