@@ -1,0 +1,1 @@
+"""The job store: the one place where the API and the workers meet."""

@@ -1,0 +1,48 @@
+"""Checking a case or a schedule, without solving or storing anything."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+
+from forebay.settings import BYTES_PER_MB, Settings
+from forebay.verifier import Verification
+
+from . import tasks
+from .access import Owner
+from .inputs import CaseQuery, RawBody, only
+from .openapi import CASE_BODY, VERIFY_BODY
+from .problems import documented
+from .service import ServiceDep
+
+router = APIRouter(prefix="/v1", tags=["checks"], responses=documented(401, 403, 413, 422, 503))
+
+
+def reading(query: CaseQuery, settings: Settings) -> tasks.Reading:
+    return tasks.Reading(
+        options=query.options,
+        drop_unsupported=query.drop_unsupported,
+        max_bytes=settings.max_unpacked_mb * BYTES_PER_MB,
+        max_unit_periods=settings.max_unit_periods,
+        max_time_limit_s=settings.max_time_limit_s,
+    )
+
+
+@router.post(
+    "/cases/validate",
+    response_model=tasks.Validation,
+    dependencies=[only(CaseQuery)],
+    openapi_extra=CASE_BODY,
+)
+async def validate_case(
+    _: Owner, query: Annotated[CaseQuery, Query()], body: RawBody, service: ServiceDep
+) -> Response:
+    """A case's faults (422), or its warnings and the formulation that each plant would get."""
+    answer = await service.helpers.read(tasks.validate, body, reading(query, service.settings))
+    return Response(answer, media_type="application/json")
+
+
+@router.post("/schedules/verify", response_model=Verification, openapi_extra=VERIFY_BODY)
+async def verify_schedule(_: Owner, body: RawBody, service: ServiceDep) -> Response:
+    """Check a schedule against every rule of its case, and recompute its cost."""
+    answer = await service.helpers.read(tasks.verify, body, reading(CaseQuery(), service.settings))
+    return Response(answer, media_type="application/json")

@@ -1,0 +1,96 @@
+"""Reading a request: its query parameters, and a body of any content type up to the limit."""
+
+from typing import Annotated, Any, Literal, get_origin
+
+from fastapi import Depends, HTTPException, Request
+from pydantic import BaseModel, ConfigDict, Field
+
+from forebay.case import Options
+from forebay.errors import CaseError
+from forebay.jobs.job import Priority, State
+from forebay.settings import BYTES_PER_MB
+
+from .problems import parameter_fault, unknown_parameter
+from .service import ServiceDep
+
+Label = Annotated[str, Field(min_length=1, max_length=200)]
+JobIdText = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
+
+
+class _Query(BaseModel):
+    model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class CaseQuery(_Query):
+    formulation: Literal["auto", "standard", "aggregated", "presolved"] | None = None
+    """This and the next five override the case's `options`."""
+    solver: Literal["highs", "gurobi"] | None = None
+    gap: float | None = Field(default=None, ge=0, le=1)
+    time_limit_s: float | None = Field(default=None, gt=0)
+    threads: int | None = Field(default=None, ge=1, le=1024)
+    extra_stages: bool | None = None
+    drop_unsupported: bool = False
+    """Leave out, with a warning, what a foreign format holds and Forebay cannot represent."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(include=set(Options.model_fields), exclude_none=True)
+
+
+class SubmitQuery(CaseQuery):
+    priority: Priority = "normal"
+    label: list[Label] = Field(default=[], max_length=16)
+    """Free text to find the job by. Repeat it for several."""
+    warm_start: JobIdText | None = None
+    """The id of an earlier job whose schedule to start from."""
+    webhook: str | None = Field(default=None, max_length=2000)
+    """A URL to call when the job ends, on a host that the operator allows."""
+
+
+class ListQuery(_Query):
+    state: State | None = None
+    label: Label | None = None
+    limit: int = Field(default=50, ge=1, le=500)
+    cursor: JobIdText | None = None
+    """The `next_cursor` of the page before."""
+
+
+class WaitQuery(_Query):
+    wait: float = Field(default=0, ge=0, le=86_400)
+    """Hold the reply until the job ends, for at most this many seconds."""
+
+
+def only(query: type[_Query]) -> Any:
+    """A dependency that refuses misspelt and repeated parameters, which would otherwise be passed over."""
+    fields = query.model_fields
+
+    async def check(request: Request) -> None:
+        faults = []
+        for name in request.query_params:
+            if name not in fields:
+                faults.append(unknown_parameter(name, list(fields)))
+            elif (
+                len(request.query_params.getlist(name)) > 1
+                and get_origin(fields[name].annotation) is not list
+            ):
+                faults.append(parameter_fault(name, "is given more than once"))
+        if faults:
+            raise CaseError(faults)
+
+    return Depends(check)
+
+
+async def _body(request: Request, service: ServiceDep) -> bytes:
+    limit_mb = service.settings.max_body_mb
+    too_large = HTTPException(413, f"The body is larger than {limit_mb} MB. It may be sent gzipped.")
+    if int(request.headers.get("content-length", 0)) > limit_mb * BYTES_PER_MB:
+        raise too_large
+    body = bytearray()
+    async for chunk in request.stream():
+        body += chunk
+        if len(body) > limit_mb * BYTES_PER_MB:
+            raise too_large
+    return bytes(body)
+
+
+RawBody = Annotated[bytes, Depends(_body)]

@@ -1,0 +1,80 @@
+"""A job's documents: its case, and its result as JSON, CSV or a report."""
+
+import asyncio
+import gzip
+import re
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from fastapi.responses import HTMLResponse
+
+from forebay.case import Case
+from forebay.jobs.job import Job
+from forebay.jobs.keys import Document
+from forebay.result import Result
+
+from . import tasks
+from .access import OwnJob, no_such_job
+from .problems import documented
+from .service import Service, ServiceDep
+
+router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=documented(401, 404, 503))
+
+_ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
+# The report holds users' text. Whatever that is, the page can load nothing and call nothing.
+_REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
+
+
+class CsvResponse(Response):
+    media_type = "text/csv"
+
+
+@router.get("/result", response_model=Result, responses=documented(409))
+async def get_result(job: OwnJob, service: ServiceDep, request: Request) -> Response:
+    """The result of a job that has ended. One that was cancelled or failed has its best schedule, if any."""
+    return await _json(await _result(service, job), request)
+
+
+@router.get("/result.csv", response_class=CsvResponse, responses=documented(409))
+async def get_result_csv(job: OwnJob, service: ServiceDep) -> Response:
+    """The result as tidy CSV."""
+    result = await _result(service, job)
+    content = await service.helpers.render(tasks.csv, await _document(service, job, "case"), result)
+    return CsvResponse(content, headers={"Content-Disposition": f'attachment; filename="{job.id}.csv"'})
+
+
+@router.get("/report", response_class=HTMLResponse, responses=documented(409))
+async def get_report(job: OwnJob, service: ServiceDep) -> Response:
+    """The result as one HTML page that works offline."""
+    result = await _result(service, job)
+    content = await service.helpers.render(tasks.report, await _document(service, job, "case"), result)
+    return HTMLResponse(content, headers={"Content-Security-Policy": _REPORT_POLICY})
+
+
+@router.get("/case", response_model=Case)
+async def get_case(job: OwnJob, service: ServiceDep, request: Request) -> Response:
+    """The case as it is solved: in Forebay's format, with the query's options applied."""
+    return await _json(await _document(service, job, "case"), request)
+
+
+async def _result(service: Service, job: Job) -> bytes:
+    if not job.has_ended:
+        raise HTTPException(409, f"The job is {job.state}, so it has no result yet.")
+    if job.result_status is None:
+        reason = f"failed: {job.error.message}" if job.error else "was cancelled before it had a schedule."
+        raise HTTPException(409, f"The job {reason}")
+    return await _document(service, job, "result")
+
+
+async def _document(service: Service, job: Job, kind: Document) -> bytes:
+    packed = await service.reader.document(job.id, kind)
+    if packed is None:
+        raise no_such_job()
+    return packed
+
+
+async def _json(packed: bytes, request: Request) -> Response:
+    headers = {"Vary": "Accept-Encoding"}
+    if _ACCEPTS_GZIP.search(request.headers.get("accept-encoding", "")):
+        return Response(packed, headers=headers | {"Content-Encoding": "gzip"}, media_type="application/json")
+    content = await asyncio.to_thread(gzip.decompress, packed)
+    return Response(content, headers=headers, media_type="application/json")

@@ -1,0 +1,37 @@
+"""What the routes work with."""
+
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from fastapi import Depends, Request
+
+from forebay.jobs.reader import JobReader
+from forebay.jobs.store import JobStore
+from forebay.settings import Settings
+
+from .helpers import Helpers
+from .watcher import Watcher
+
+
+@dataclass(frozen=True)
+class Service:
+    settings: Settings
+    store: JobStore
+    """Blocks, so it is called on a thread."""
+    reader: JobReader
+    watcher: Watcher
+    helpers: Helpers
+
+    @classmethod
+    def connect(cls, settings: Settings) -> Self:
+        """Connections open on first use, so the API starts while the store is away."""
+        reader = JobReader(settings.store_url)
+        return cls(settings, JobStore(settings.store_url), reader, Watcher(reader), Helpers())
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+ServiceDep = Annotated[Service, Depends(_service)]

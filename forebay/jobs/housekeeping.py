@@ -1,0 +1,41 @@
+"""Repairs after dead processes. Every API and every idle worker does them; doing one twice is harmless."""
+
+from datetime import datetime
+from typing import get_args
+
+from . import keys
+from .job import Priority
+from .record import JobRecord
+from .store import JobStore
+
+
+def keep_house(store: JobStore, lease_s: float) -> None:
+    _end_lapsed_leases(store, lease_s)
+    _restore_lost_tickets(store)
+    for job_id in store.due(keys.EXPIRIES):
+        store.erase(job_id)
+
+
+def _end_lapsed_leases(store: JobStore, lease_s: float) -> None:
+    lapsed = store.due(keys.LEASES)
+    # Nobody could renew while the store was away, so living workers get a whole lease to come back.
+    store_just_started = bool(lapsed) and store.redis.info("server")["uptime_in_seconds"] <= lease_s
+
+    def step(job: JobRecord, now: datetime) -> JobRecord | None:
+        if job.lease_ends_at is None or job.lease_ends_at > now:
+            return None
+        if job.cancel_requested:
+            return job.ended(now, "cancelled")
+        return None if store_just_started else job.crashed(now, "its worker stopped answering")
+
+    for job_id in lapsed:
+        store.change(job_id, step)
+
+
+def _restore_lost_tickets(store: JobStore) -> None:
+    """A worker that dies between taking a ticket and claiming the job takes the ticket with it."""
+    waiting = set(store.ids("ZRANGE", keys.QUEUED, 0, -1))
+    for priority in get_args(Priority):
+        waiting.difference_update(store.ids("LRANGE", keys.queue(priority), 0, -1))
+    for job_id in sorted(waiting, reverse=True):
+        store.restore_ticket(job_id)

@@ -1,0 +1,124 @@
+"""The RQ worker. RQ hands out the jobs; their state, leases and retries are the job store's."""
+
+import gc
+import logging
+import secrets
+import signal
+import threading
+import time
+from contextlib import suppress
+from types import FrameType
+from typing import Any, get_args
+
+from redis import RedisError
+from redis.exceptions import OutOfMemoryError
+from rq import Queue
+from rq.exceptions import DequeueTimeout
+from rq.job import Job as Ticket
+from rq.serializers import JSONSerializer
+from rq.worker import BaseWorker, WorkerStatus
+
+from forebay.jobs.housekeeping import keep_house
+from forebay.jobs.job import Priority
+from forebay.jobs.lease import Lease
+from forebay.jobs.store import JobStore
+from forebay.jobs.tickets import open_queue
+from forebay.logs import configure_logging
+from forebay.settings import Settings
+
+from .attempt import Attempt
+from .health import name_prefix
+
+log = logging.getLogger(__name__)
+
+_DEQUEUE_TIMEOUT_S = 1
+
+
+class SolveWorker(BaseWorker):
+    """RQ's own bookkeeping is only for `rq info`, so a full store that refuses it does not stop work."""
+
+    def __init__(self, settings: Settings, stopping: threading.Event) -> None:
+        self._settings, self._stopping = settings, stopping
+        self._store = JobStore(settings.store_url)
+        self._next_heartbeat_at = 0.0
+        # RQ lengthens its connection's timeout, which would hold up the lease's renewals.
+        redis = JobStore(settings.store_url).redis
+        queues = [open_queue(redis, priority) for priority in get_args(Priority)]
+        name = name_prefix() + secrets.token_hex(4)
+        super().__init__(queues, name, connection=redis, serializer=JSONSerializer, worker_ttl=16)
+
+    def bootstrap(self, *_: Any, **__: Any) -> None:
+        """Unlike RQ's, starts no thread for remote commands: threads and forking do not mix."""
+        with suppress(OutOfMemoryError):
+            self.register_birth()  # type: ignore[no-untyped-call]
+        log.info("worker ready")
+
+    def teardown(self) -> None:
+        self._store.mark_worker_present(self.name, for_s=0)
+        self.register_death()  # type: ignore[no-untyped-call]
+
+    def request_stop(self, signum: int, frame: FrameType | None) -> None:
+        self._stopping.set()
+
+    def check_for_suspension(self, burst: bool) -> None:
+        """RQ's suspension is not offered: a full store would refuse the check."""
+
+    def heartbeat(self, *_: Any, **__: Any) -> None:
+        if time.monotonic() >= self._next_heartbeat_at:
+            self._store.mark_worker_present(self.name, self._settings.lease_s + _DEQUEUE_TIMEOUT_S)
+            with suppress(OutOfMemoryError):
+                super().heartbeat()
+            self._next_heartbeat_at = time.monotonic() + self._settings.lease_s / 3
+
+    def run_maintenance_tasks(self) -> None:
+        keep_house(self._store, self._settings.lease_s)
+
+    def dequeue_job_and_maintain_ttl(self, *_: Any, **__: Any) -> tuple[Ticket, Queue] | None:
+        self._show(WorkerStatus.IDLE)
+        while not self._stopping.is_set():
+            self.heartbeat()
+            try:
+                return Queue.dequeue_any(
+                    self.queues, _DEQUEUE_TIMEOUT_S, self.connection, serializer=JSONSerializer
+                )
+            except DequeueTimeout:
+                self.run_maintenance_tasks()
+        return None
+
+    def execute_job(self, job: Ticket, queue: Queue) -> None:
+        self._show(WorkerStatus.BUSY)
+        if self._stopping.is_set():
+            self._store.restore_ticket(job.id)
+        elif lease := Lease.claim(self._store, job.id, self._settings.lease_s):
+            Attempt(lease, self._settings, self._stopping, self.heartbeat).run()
+
+    def _show(self, status: WorkerStatus) -> None:
+        with suppress(OutOfMemoryError):
+            self.set_state(status)
+
+
+def run(settings: Settings) -> None:
+    """Work until SIGTERM or SIGINT, through any absence of the store."""
+    configure_logging("worker")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    _warm_up()
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    logging.getLogger("rq.worker").setLevel(logging.WARNING)
+    while not stopping.is_set():
+        try:
+            SolveWorker(settings, stopping).work()
+        except RedisError as error:
+            log.warning("store unavailable", extra={"exception": type(error).__name__})
+        if not stopping.is_set():
+            time.sleep(1)
+    log.info("worker stopped")
+
+
+def _warm_up() -> None:
+    """Every horse inherits the imported and compiled engine, and so starts at once."""
+    from forebay.engine import warm_up
+
+    warm_up()
+    gc.freeze()
