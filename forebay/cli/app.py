@@ -1,5 +1,6 @@
 """The commands, put together. Each imports the solver, plots or service only when it runs."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -23,7 +24,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_forebay)
-    panels = {
+    panels: dict[str, tuple[Callable[..., None], ...]] = {
         "Schedules": (solve, verify, carry),
         "Cases": (example, convert, export),
         "Service": (serve, worker, submit),

@@ -8,6 +8,18 @@ from ..errors import Finding
 from .source import Source
 
 
+@dataclass(frozen=True)
+class Unsupported:
+    """Something in the user's file that a case cannot hold."""
+
+    what: str
+    pointer: str = ""
+    place: str = ""
+    """In words, for a file that is not JSON."""
+    instead: str = "left out"
+    """What the draft's document does about it."""
+
+
 @dataclass
 class Draft:
     """A file put in the shape of a native case, before that case is validated."""
@@ -15,17 +27,22 @@ class Draft:
     document: Any = field(default_factory=dict)
     faults: list[Finding] = field(default_factory=list)
     """Faults of the file itself. They are reported together with those of the document."""
-    unsupported: list[Finding] = field(default_factory=list)
-    """What the document leaves out, each named so that "cannot be represented" can follow."""
+    unsupported: list[Unsupported] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
     """For a JSON format: from a pointer into the document to the pointer into the user's file."""
     places: dict[str, str] = field(default_factory=dict)
     """For any other: from a pointer into the document to words, such as a sheet, row and column."""
+    period_places: dict[str, Callable[[int], str]] = field(default_factory=dict)
+    """Likewise for each period of a series."""
 
     def locate(self, fault: Finding) -> Finding:
         """Restate a fault of the document so that it names the place in the user's file."""
         pointer = fault.pointer
+        series, _, period = pointer.rpartition("/")
+        if series in self.period_places and period.isdigit():
+            place = self.period_places[series](int(period))
+            return Finding(pointer=pointer, message=f"{place}: {fault.message}")
         while pointer:
             if pointer in self.places:
                 return Finding(pointer=fault.pointer, message=f"{self.places[pointer]}: {fault.message}")

@@ -1,14 +1,13 @@
 """What the readers of other tools' JSON have in common."""
 
 from collections.abc import Iterator
-from typing import Annotated, TypeVar
+from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..case import parse
 from ..case.values import not_boolean
-from ..errors import CaseError, Finding, pointer_to
-from .source import Source
+from ..errors import pointer_to
+from .draft import Draft, Unsupported
 
 Real = Annotated[float, not_boolean]
 Whole = Annotated[int, Field(ge=0, le=10**9), not_boolean]
@@ -20,22 +19,20 @@ class Record(BaseModel):
     model_config = ConfigDict(extra="allow", allow_inf_nan=False)
 
 
-File = TypeVar("File", bound=Record)
-
-
-def parse_file(model: type[File], source: Source) -> File:
-    try:
-        return parse(model, source.json.value)
-    except CaseError as error:
-        raise CaseError(source.json.faults + error.faults) from None
-
-
-def unknown_keys(record: Record, at: str) -> Iterator[Finding]:
+def unknown_keys(record: Record, at: str) -> Iterator[Unsupported]:
     for key, value in (record.model_extra or {}).items():
         if value not in (None, {}, []):
-            yield Finding(pointer=at + pointer_to(key), message=f"the unknown field {key[:100]!r}")
+            yield Unsupported(f"the field {key[:100]!r}", at + pointer_to(key))
 
 
-def one_or_all(series: list[float]) -> float | list[float]:
-    """A constant series as one number, which keeps converted cases short."""
-    return series[0] if len(set(series)) == 1 else series
+def startup_cost(
+    tiers: list[tuple[float, float]], min_down_hours: float, at: str, draft: Draft
+) -> float | list[dict[str, float]]:
+    """From pairs of hours off and cost, as PGLib-UC and UnitCommitment.jl both give them."""
+    if len(tiers) == 1:
+        return tiers[0][1]
+    if tiers[0][0] > min_down_hours:
+        # Both tools charge such a start at the coldest tier, which rising tiers cannot express.
+        what = "a start that comes sooner than the first start-up tier"
+        draft.unsupported.append(Unsupported(what, at, instead="charged at the first tier"))
+    return [{"after_hours": hours, "cost": cost} for hours, cost in tiers]

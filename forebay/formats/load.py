@@ -1,20 +1,21 @@
 """From any input to a validated case: recognise the format, read it, then check it once."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from ..case import Case, PshPlant, parse_case
 from ..case.loose import Node
 from ..errors import CaseError, Finding
-from . import native, pglib, rcuc
-from .draft import Draft, Format
+from . import native, pglib, rcuc, tables, ucjl
+from .draft import Draft, Format, Unsupported
 from .json_text import Json
 from .source import Limits, Source, gunzip
+from .tables.containers import table_files
 
 # The first that recognises the input reads it, so binary formats come first and native JSON last.
-FORMATS: tuple[Format, ...] = (rcuc.FORMAT, pglib.FORMAT, native.FORMAT)
+FORMATS: tuple[Format, ...] = (tables.FORMAT, rcuc.FORMAT, pglib.FORMAT, ucjl.FORMAT, native.FORMAT)
 
 Location = str | os.PathLike[str]
 Plants = Location | bytes | Sequence[PshPlant | Mapping[str, Any]]
@@ -73,16 +74,12 @@ def _open(source: Location | bytes | dict[str, Any]) -> Source:
     path = Path(source)
     try:
         if path.is_dir():
-            files = sorted(file for file in path.iterdir() if file.is_file() and is_table_name(file.name))
-            return Source(files={file.name: file.read_bytes() for file in files}, name=_printable(path.name))
+            files = {_printable(file.name): file for file in path.iterdir() if file.is_file()}
+            return Source(files={name: files[name].read_bytes() for name in table_files(files)})
         return Source(gunzip(path.read_bytes(), Limits()), name=_printable(path.name))
     except OSError as error:
         message = f"cannot read {_printable(str(error.filename or path))[:300]}: {error.strerror}"
         raise CaseError([Finding(pointer="", message=message)]) from None
-
-
-def is_table_name(name: str) -> bool:
-    return name.endswith(".csv")
 
 
 def _printable(name: str) -> str:
@@ -139,24 +136,32 @@ def _units_and_periods(document: Any) -> tuple[int, int]:
     return units, length(case["demand_mw"])
 
 
+def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
+    """The first of each kind and a sentence on them all, so that 900 units do not give 900 lines."""
+    kinds: dict[str, list[Unsupported]] = {}
+    for feature in features:
+        kinds.setdefault(feature.what, []).append(feature)
+    for first, *others in kinds.values():
+        where = ", ".join(other.pointer or other.place for other in others[:3]) + ", ..." * (len(others) > 3)
+        also = f" (and {len(others)} more: {where})" if others else ""
+        yield first, f"{first.place}{': ' * bool(first.place)}Forebay cannot represent {first.what}{also}"
+
+
 def _validate(draft: Draft, drop_unsupported: bool, options: Mapping[str, Any] | None) -> Case:
     faults, warnings = list(draft.faults), list(draft.warnings)
-    if drop_unsupported:
-        warnings += [f"{feature} cannot be represented: left out" for feature in draft.unsupported]
-    else:
-        advice = "cannot be represented; to go on without, use --drop-unsupported (drop_unsupported=true)"
-        faults += [
-            Finding(pointer=feature.pointer, message=f"{feature.message} {advice}")
-            for feature in draft.unsupported
-        ]
+    for feature, sentence in _by_kind(draft.unsupported):
+        if drop_unsupported:
+            warnings.append(str(Finding(pointer=feature.pointer, message=f"{sentence}: {feature.instead}")))
+        else:
+            advice = f"with --drop-unsupported (drop_unsupported=true): {feature.instead}"
+            faults.append(Finding(pointer=feature.pointer, message=f"{sentence}; {advice}"))
     try:
         case = parse_case(draft.document, options)
     except CaseError as error:
         # A cell that could not be read is not reported a second time as missing.
         unreadable = {fault.pointer for fault in draft.faults if draft.places and fault.pointer}
-        raise CaseError(
-            faults + [draft.locate(fault) for fault in error.faults if fault.pointer not in unreadable]
-        ) from None
+        faults += [draft.locate(fault) for fault in error.faults if fault.pointer not in unreadable]
+        raise CaseError(faults) from None
     if faults:
         raise CaseError(faults)
     case.import_warnings = [*case.import_warnings, *(warning[:2000] for warning in warnings)]

@@ -5,9 +5,10 @@ from typing import Any
 
 from pydantic import Field
 
+from ..case import parse
 from ..errors import CaseError, Finding, pointer_to
-from .draft import Draft, Format
-from .foreign import Real, Record, Whole, parse_file, unknown_keys
+from .draft import Draft, Format, Unsupported
+from .foreign import Real, Record, Whole, startup_cost, unknown_keys
 from .source import Source
 
 
@@ -77,7 +78,10 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source) -> Draft:
-    file = parse_file(_File, source)
+    try:
+        file = parse(_File, source.json.value)
+    except CaseError as error:
+        raise CaseError(source.json.faults + error.faults) from None
     if len(file.demand) != file.time_periods:
         message = f"has {len(file.demand)} values but time_periods is {file.time_periods}"
         raise CaseError([*source.json.faults, Finding(pointer="/demand", message=message)])
@@ -86,7 +90,7 @@ def _read(source: Source) -> Draft:
     draft.document = {"demand_mw": file.demand, "thermal_units": [], "renewable_units": []}
     for index, (name, unit) in enumerate(file.thermal_generators.items()):
         at = pointer_to("thermal_generators", name)
-        draft.document["thermal_units"].append(_thermal_unit(name, unit))
+        draft.document["thermal_units"].append(_thermal_unit(name, unit, at, draft))
         draft.unsupported += _unsupported(unit, at)
         draft.origins |= {f"/thermal_units/{index}{ours}": at + key for ours, key in _THERMAL_ORIGINS.items()}
     for index, (name, renewable) in enumerate(file.renewable_generators.items()):
@@ -103,18 +107,15 @@ def _read(source: Source) -> Draft:
     return draft
 
 
-def _thermal_unit(name: str, unit: _Thermal) -> dict[str, Any]:
+def _thermal_unit(name: str, unit: _Thermal, at: str, draft: Draft) -> dict[str, Any]:
+    tiers = [(tier.lag, tier.cost) for tier in unit.startup]
     min_mw = unit.power_output_minimum
     return {
         "id": name,
         "min_mw": min_mw,
         "max_mw": unit.power_output_maximum,
         "cost": {"points": [{"mw": point.mw, "cost": point.cost} for point in unit.piecewise_production]},
-        "startup_cost": (
-            [{"after_hours": tier.lag, "cost": tier.cost} for tier in unit.startup]
-            if len(unit.startup) > 1
-            else unit.startup[0].cost
-        ),
+        "startup_cost": startup_cost(tiers, max(unit.time_down_minimum, 1), f"{at}/startup", draft),
         "min_up_hours": unit.time_up_minimum,
         "min_down_hours": unit.time_down_minimum,
         "ramp_up_mw_per_hour": unit.ramp_up_limit,
@@ -131,7 +132,7 @@ def _thermal_unit(name: str, unit: _Thermal) -> dict[str, Any]:
     }
 
 
-def _unsupported(unit: _Thermal, at: str) -> Iterator[Finding]:
+def _unsupported(unit: _Thermal, at: str) -> Iterator[Unsupported]:
     yield from unknown_keys(unit, at)
     for key, records in (("startup", unit.startup), ("piecewise_production", unit.piecewise_production)):
         for index, record in enumerate(records):

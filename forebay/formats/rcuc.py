@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import CaseError, Finding
-from .draft import Draft, Format
+from .draft import Draft, Format, Unsupported
 from .source import Source
 
 _KEYWORDS = (
@@ -23,10 +23,7 @@ class _Line:
     words: list[str]
 
     def fault(self, message: str) -> CaseError:
-        return CaseError([self.finding(message)])
-
-    def finding(self, message: str) -> Finding:
-        return Finding(pointer="", message=f"{self.place}: {message}")
+        return CaseError([Finding(pointer="", message=f"{self.place}: {message}")])
 
     def numbers(self, count: int | None = None, *, skip: int = 0) -> list[float]:
         words = self.words[skip:]
@@ -90,13 +87,12 @@ def _read(source: Source) -> Draft:
             draft.places[f"/thermal_units/{index}/{name}"] = ramps.place
     if draft.faults:
         raise CaseError(draft.faults)
-    for keyword, what in (("NumHydro", "conventional hydro units"), ("NumCascade", "hydro cascades")):
+    for keyword, what in (("NumHydro", "conventional hydro"), ("NumCascade", "hydro cascades")):
         if keyword in sections and sections[keyword].count:
-            draft.unsupported.append(sections[keyword].head.finding(f"{what} ({sections[keyword].count})"))
+            draft.unsupported.append(Unsupported(what, place=sections[keyword].head.place))
     if "SpinningReserve" in sections and any(sections["SpinningReserve"].values):
-        draft.unsupported.append(
-            sections["SpinningReserve"].head.finding("a SpinningReserve, whose unit the file does not state,")
-        )
+        what = "a spinning reserve whose unit the file does not state"
+        draft.unsupported.append(Unsupported(what, place=sections["SpinningReserve"].head.place))
     return draft
 
 
@@ -139,7 +135,7 @@ def _thermal_unit(row: _Line, ramps: _Line, draft: Draft) -> dict[str, Any]:
     if state_hours == 0:
         raise row.fault("the initial state must be hours on (positive) or hours off (negative), not 0")
     if cooling or standby:
-        draft.unsupported.append(row.finding("cooling and hot-standby start costs"))
+        draft.unsupported.append(Unsupported("cooling and hot-standby start costs", place=row.place))
     return {
         "id": f"g{index:.15g}",
         "min_mw": min_mw,

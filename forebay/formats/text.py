@@ -54,8 +54,9 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, the zero bytes of the first two ASCII characters give UTF-16 away.
-    zeros = tuple(byte == 0 for byte in data[:4])
-    return {(False, True, False, True): "utf-16-le", (True, False, True, False): "utf-16-be"}.get(zeros)
+    if re.match(rb"[^\0]\0[^\0]\0", data):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"\0[^\0]\0[^\0]", data) else None
 
 
 def _from_code_page(data: bytes, name: str) -> Text:

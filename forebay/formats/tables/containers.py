@@ -1,0 +1,114 @@
+"""Getting grids of cells out of a folder, a zip or a workbook."""
+
+import csv
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import PurePosixPath
+
+from ...errors import CaseError, Finding
+from ..source import Source, TooLargeError
+from ..text import decode
+from .cells import is_blank
+from .layout import TABLES, is_note, key, table_named
+from .sheets import Grid, Row, find_header
+
+_CSV_SUFFIXES = (".csv", ".tsv")
+_MOST_MEMBERS = 1000
+# The comma comes last, so that a single column of decimal commas is not split.
+_SEPARATORS = (";", "\t", "|", ",")
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?:\r\n?|\n)', re.IGNORECASE)
+
+
+def table_files(names: Iterable[str]) -> list[str]:
+    """The CSV files among these, and whatever else is named after a table that no CSV file gives."""
+    paths = {name: PurePosixPath(name.replace("\\", "/")) for name in sorted(names)}
+    # Finder and Excel leave hidden files of their own beside the user's.
+    paths = {name: path for name, path in paths.items() if not path.name.startswith((".", "~$"))}
+    given = {key(path.stem) for path in paths.values() if path.suffix.lower() in _CSV_SUFFIXES}
+    return [
+        name
+        for name, path in paths.items()
+        if (path.suffix.lower() in _CSV_SUFFIXES and not is_note(path.stem))
+        or (path.suffix and table_named(path.stem) and key(path.stem) not in given)
+    ]
+
+
+def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
+    files = _unzip(source) if source.files is None else source.files
+    if source.files is None and "[Content_Types].xml" in files:
+        from .workbook import read_workbook
+
+        return read_workbook(files, source)
+    names = table_files(files)
+    if not names:
+        raise _refusal(f"{source.name or 'the input'} holds no CSV files and is not an .xlsx workbook")
+    return [_csv_grid(name, files[name], warnings) for name in names]
+
+
+def _unzip(source: Source) -> dict[str, bytes]:
+    name = source.name or "the input"
+    try:
+        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
+            members = [member for member in archive.infolist() if not member.filename.endswith("/")]
+            source.limits.check_bytes(sum(member.file_size for member in members))
+            if len(members) > _MOST_MEMBERS:
+                raise _refusal(f"{name} holds more than {_MOST_MEMBERS:,} files")
+            if len({member.filename for member in members}) < len(members):
+                raise _refusal(f"{name} holds two files of the same name")
+            # Only these two methods can be stopped at the size that a member declares.
+            if any(
+                member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
+            ):
+                raise _refusal(f"{name} uses an unusual compression; zip it again with the default method")
+            return {member.filename: archive.open(member).read(member.file_size) for member in members}
+    except (CaseError, TooLargeError):
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError, ValueError):
+        raise _refusal(
+            f"{name} is damaged or protected by a password (with curl, send it with --data-binary)"
+        ) from None
+
+
+def _csv_grid(name: str, data: bytes, warnings: list[str]) -> Grid:
+    text = decode(data, name)
+    if text.warning:
+        warnings.append(text.warning)
+    content = text.content
+    if declared := _SEPARATOR_LINE.match(content):
+        separator, content = declared[1], content[declared.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda candidate: _header_fit(content, candidate))
+    rows: list[Row] = []
+    number = 0
+    try:
+        reader = csv.reader(
+            io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+        )
+        for number, cells in enumerate(reader, start=1):
+            if not all(map(is_blank, cells)):
+                rows.append((number, cells))
+    except (csv.Error, ValueError):
+        raise _refusal(f'{name}, row {number + 1}: a double quote (") is misplaced or never closed') from None
+    stem = PurePosixPath(name.replace("\\", "/")).stem
+    return Grid(stem, name, rows, usual_mark="." if separator == "," else None)
+
+
+def _header_fit(content: str, separator: str) -> tuple[int, int]:
+    """The right separator splits out a header with the most known columns, and the most columns."""
+    try:
+        reader = csv.reader(
+            io.StringIO(content[:100_000], newline=""), delimiter=separator, skipinitialspace=True
+        )
+        rows: list[Row] = list(enumerate(islice(filter(None, reader), 30)))
+    except csv.Error:
+        return 0, 0
+    score, index = max(find_header(rows, table) for table in TABLES)
+    return score, len(rows[index][1]) if rows else 0
+
+
+def _refusal(message: str) -> CaseError:
+    return CaseError([Finding(pointer="", message=message)])

@@ -1,0 +1,101 @@
+"""Which sheets are which tables, and how their numbers are written."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...errors import CaseError, Finding
+from ..draft import Draft, Format, Unsupported
+from ..source import Source
+from . import layout
+from .assemble import Assembly
+from .cells import decimal_marks, read_text
+from .containers import open_grids
+from .layout import key
+from .sheets import Sheet, nearest, open_sheet, recognise
+
+# Old .xls workbooks, and .xlsx ones locked with a password, are compound files.
+_COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
+_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
+_TEXT_COLUMNS = {column.name for table in layout.TABLES for column in table.columns if column.kind == "text"}
+
+
+def _recognises(source: Source) -> bool:
+    return source.files is not None or source.is_zip or source.data.startswith(_COMPOUND_FILE_MAGIC)
+
+
+def _read(source: Source) -> Draft:
+    if source.data.startswith(_COMPOUND_FILE_MAGIC):
+        message = "this is an old .xls workbook or one with a password; save it as a plain .xlsx"
+        raise CaseError([Finding(pointer="", message=message)])
+    draft = Draft()
+    sheets = _open_sheets(source, draft)
+    counted = (layout.THERMAL_UNITS, layout.PSH_UNITS, layout.RENEWABLE_UNITS, layout.RESERVES)
+    rows = {name: len(sheet.rows) for name, sheet in sheets.items()}
+    units = max(sum(rows.get(table.name, 0) for table in counted), rows.get(layout.PSH_PLANTS.name, 0))
+    source.limits.check_size(units, rows[layout.TIME_SERIES.name])
+    _choose_decimal_marks(sheets)
+    Assembly(sheets, draft).run()
+    return draft
+
+
+def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
+    sheets: dict[str, Sheet] = {}
+    seen: dict[str, str] = {}
+    faults: list[Finding] = []
+    for grid in open_grids(source, draft.warnings):
+        table = recognise(grid)
+        if table is None and grid.rows:
+            advice = nearest(grid.name, [table.name for table in layout.TABLES])
+            what = f"the table {grid.name!r} ({advice}; start its name with # to skip it)"
+            draft.unsupported.append(Unsupported(what, place=grid.place))
+        elif table and table.name in seen:
+            message = f"{grid.place}: the table {table.name} is already given by {seen[table.name]}"
+            faults.append(Finding(pointer="", message=message))
+        elif table and grid.rows:
+            seen[table.name] = grid.place
+            try:
+                sheets[table.name] = open_sheet(grid, table)
+            except CaseError as error:
+                faults += error.faults
+    if layout.TIME_SERIES.name not in seen:
+        faults.append(
+            Finding(pointer="", message="the table time_series, with the column demand_mw, is required")
+        )
+    if faults:
+        raise CaseError(faults)
+    return sheets
+
+
+def _choose_decimal_marks(sheets: dict[str, Sheet]) -> None:
+    """1.234 needs a decision: by the settings, else by its sheet, its separator, or the other sheets."""
+    stated = _stated_mark(sheets.get(layout.SETTINGS.name))
+    shown = {name: decimal_marks(_number_cells(sheet)) for name, sheet in sheets.items()}
+    for name, sheet in sheets.items():
+        marks = shown[name] or set(sheet.grid.usual_mark or "") or set().union(*shown.values())
+        sheet.decimal_mark = stated or (min(marks) if len(marks) == 1 else None)
+
+
+def _number_cells(sheet: Sheet) -> Iterator[Any]:
+    if sheet.table is layout.SETTINGS:
+        numeric = {key(row.name) for row in layout.SETTING_ROWS if row.kind in ("number", "fraction")}
+        return (sheet.cell(row, "value") for row in sheet.rows if _setting(sheet, row) in numeric)
+    positions = {position for name, position in sheet.positions.items() if name not in _TEXT_COLUMNS}
+    return (cell for _, cells in sheet.rows for position, cell in enumerate(cells) if position in positions)
+
+
+def _setting(sheet: Sheet, row: Any) -> str:
+    return key(str(sheet.cell(row, "setting")))
+
+
+def _stated_mark(settings: Sheet | None) -> str | None:
+    for row in settings.rows if settings else []:
+        if settings and _setting(settings, row) == key(layout.DECIMAL_MARK) and settings.cell(row, "value"):
+            mark = _MARKS.get(read_text(settings.cell(row, "value")).lower())
+            if mark is None:
+                message = f"{settings.at(row[0], 'value')}: {layout.DECIMAL_MARK} must be point or comma"
+                raise CaseError([Finding(pointer="", message=message)])
+            return mark
+    return None
+
+
+FORMAT = Format("tables (an .xlsx workbook, or a folder or zip of CSV files)", _recognises, _read)

@@ -1,0 +1,165 @@
+"""Writing a case as tables that read back to an equal case."""
+
+import csv
+import io
+import json
+import re
+import zipfile
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+import openpyxl
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+
+from ...case import Case
+from ...errors import CaseError, Finding
+from ..csv_text import guard_text
+from . import layout
+from .cells import read_text
+from .layout import Column, Table, key
+
+Rows = list[list[Any]]
+
+_MOST_WORKBOOK_COLUMNS = 16_384
+# In a workbook's XML, _x000D_ stands for a character.
+_XML_ESCAPE = re.compile(r"x[0-9A-Fa-f]{4}_")
+_GUIDE = (
+    "Power is in MW, energy in MWh, durations in hours and money in any one currency.",
+    "An empty cell takes the default. Sheets and columns that you do not need may be deleted.",
+    "For a value that changes over time, add a column to time_series and write its name in the cell.",
+    "Sheets and columns named notes, or whose name starts with #, are not read.",
+)
+
+
+def as_csv_files(case: Case) -> dict[str, bytes]:
+    files = {}
+    for name, rows in _tables(case).items():
+        text = io.StringIO()
+        csv.writer(text).writerows([_csv_cell(value) for value in row] for row in rows)
+        # Without the byte-order mark, Excel takes the file for a Windows code page.
+        files[f"{name}.csv"] = text.getvalue().encode("utf-8-sig")
+    return files
+
+
+def as_zip(case: Case) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in as_csv_files(case).items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def as_workbook(case: Case) -> bytes:
+    tables = _tables(case)
+    if len(tables[layout.TIME_SERIES.name][0]) > _MOST_WORKBOOK_COLUMNS:
+        message = "the case has more series than a workbook has columns; write CSV files instead"
+        raise CaseError([Finding(pointer="", message=message)])
+    notes: Rows = [["sheet", "holds"], *([table.name, table.about] for table in layout.TABLES), []]
+    tables["notes"] = notes + [[None, line] for line in _GUIDE]
+    workbook = openpyxl.Workbook()
+    workbook.remove(workbook.active)
+    for name, rows in tables.items():
+        _fill(workbook.create_sheet(name), rows)
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()
+
+
+def _tables(case: Case) -> dict[str, Rows]:
+    document = case.model_dump()
+    tables: dict[str, Rows] = {
+        table.name: [[column.name for column in table.columns]] for table in layout.TABLES
+    }
+    series: dict[str, list[Any]] = {"period": list(range(case.periods)), "demand_mw": case.demand_mw}
+    taken = set(layout.TIME_SERIES.by_key)
+
+    def add(table: Table, fields: dict[str, Any], label: str = "") -> None:
+        row = [_field(fields, column) for column in table.columns]
+        for position, column in enumerate(table.columns):
+            if column.series and isinstance(row[position], list):
+                name = _free_name(f"{label or fields['id']} {column.name}", taken)
+                series[name], row[position] = row[position], name
+        tables[table.name].append(row)
+
+    tables["settings"] += [[setting.name, _field(document, setting)] for setting in layout.SETTING_ROWS]
+    tables["settings"] += [[layout.IMPORT_WARNING, warning] for warning in case.import_warnings]
+    for unit in document["thermal_units"]:
+        has_tiers = isinstance(unit["startup_cost"], list)
+        add(layout.THERMAL_UNITS, unit | {"startup_cost": None} if has_tiers else unit)
+        for tier in unit["startup_cost"] if has_tiers else []:
+            add(layout.STARTUP_TIERS, tier | {"unit": unit["id"]})
+        for point in unit["cost"].get("points", []):
+            add(layout.COST_POINTS, point | {"unit": unit["id"]})
+    for plant in document["psh_plants"]:
+        add(layout.PSH_PLANTS, plant)
+        for unit in plant["units"]:
+            add(layout.PSH_UNITS, unit | {"plant": plant["id"]}, label=f"{plant['id']} {unit['id']}")
+    for unit in document["renewable_units"]:
+        add(layout.RENEWABLE_UNITS, unit)
+    for product in document["reserves"]:
+        add(layout.RESERVES, product | {"eligible": "all" if product["eligible"] is None else "listed"})
+        for provider in product["eligible"] or []:
+            add(layout.RESERVE_PROVIDERS, {"reserve": product["id"], "provider": provider})
+    tables["time_series"] = [list(series), *map(list, zip(*series.values(), strict=True))]
+    return tables
+
+
+def _field(fields: dict[str, Any], column: Column) -> Any:
+    value = ((fields[column.within] or {}) if column.within else fields).get(column.path[-1])
+    return value.isoformat() if isinstance(value, datetime) else value
+
+
+def _free_name(wanted: str, taken: set[str]) -> str:
+    """A plain name for a series, which differs from the others even when punctuation does not count."""
+    plain = " ".join(re.findall(r"\w[\w.-]*", _XML_ESCAPE.sub("", wanted)))[-80:]
+    name, number = plain, len(taken)
+    while key(name) in taken:
+        name, number = f"{plain} {number}", number + 1
+    taken.add(key(name))
+    return name
+
+
+def _exact(text: str) -> str:
+    """The text itself if it would be read back so, and otherwise in JSON's double quotes."""
+    if text and text.isprintable() and read_text(text) == text and not _XML_ESCAPE.search(text):
+        return text
+    return json.dumps(text, ensure_ascii=not text.isprintable()).replace("_", "\\u005f")
+
+
+def _number(value: float) -> str:
+    return repr(value).removesuffix(".0")
+
+
+def _csv_cell(value: Any) -> str:
+    if isinstance(value, str):
+        return guard_text(_exact(value))
+    if isinstance(value, bool):
+        return str(value).upper()
+    return "" if value is None else _number(value)
+
+
+def _fill(sheet: Any, rows: Rows) -> None:
+    for number, row in enumerate(rows, start=1):
+        for position, value in enumerate(row, start=1):
+            cell = sheet.cell(number, position)
+            if isinstance(value, str):
+                # Left alone, openpyxl would store =1+1 as a formula.
+                cell.value, cell.data_type = _exact(value), "s"
+                cell.quotePrefix = guard_text(cell.value) != cell.value
+            elif isinstance(value, float):
+                # And it would round a number to 16 digits.
+                cell.value, cell.data_type = _number(value), "n"
+            else:
+                cell.value = value
+    for position, header in enumerate(sheet[1]):
+        header.font = Font(bold=True, color="FFFFFF")
+        header.fill = PatternFill("solid", fgColor="1668B8")
+        column = (row[position] for row in rows[:200] if len(row) > position)
+        sheet.column_dimensions[get_column_letter(position + 1)].width = _width(column)
+    sheet.freeze_panes = "B2"
+
+
+def _width(values: Iterable[Any]) -> int:
+    return min(max(len(str(value)) for value in values) + 3, 100)

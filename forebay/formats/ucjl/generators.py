@@ -1,0 +1,137 @@
+"""Thermal and profiled generators."""
+
+from itertools import pairwise
+
+from ..foreign import startup_cost
+from .member import Member, one_or_all, varies
+from .records import Profiled, Thermal
+
+# UnitCommitment.jl's own allowances for rounded data.
+_OFF_MW = 1e-3
+_SLOPE_NOISE = 1e-5
+
+_THERMAL_SOURCES = {
+    "min_mw": "curve_mw",
+    "max_mw": "curve_mw",
+    "cost": "curve_cost",
+    "startup_cost": "startup_costs",
+    "min_up_hours": "min_up_hours",
+    "min_down_hours": "min_down_hours",
+    "ramp_up_mw_per_hour": "ramp_up_mw",
+    "ramp_down_mw_per_hour": "ramp_down_mw",
+    "startup_limit_mw": "startup_limit_mw",
+    "shutdown_limit_mw": "shutdown_limit_mw",
+    "initial/mw": "initial_mw",
+    "must_run": "must_run",
+    "available": "commitment",
+}
+
+
+def add_profiled(member: Member[Profiled]) -> None:
+    entry = {
+        "min_mw": one_or_all(member.series("min_mw")),
+        "max_mw": one_or_all(member.series("max_mw")),
+        "cost_per_mwh": one_or_all([member.per_hour(cost) for cost in member.series("cost")]),
+    }
+    member.add_to("renewable_units", entry, {"min_mw": "min_mw", "max_mw": "max_mw", "cost_per_mwh": "cost"})
+
+
+def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> bool:
+    """Returns whether it became a thermal unit of the case."""
+    unit = member.record
+    _check(member)
+    status = member.series("commitment")
+    must_run = [must or fixed is True for must, fixed in zip(member.series("must_run"), status, strict=True)]
+    available = [fixed is not False for fixed in status]
+    if any(
+        varies(member.by_period(point, field))
+        for field in ("curve_mw", "curve_cost")
+        for point in getattr(unit, field)
+        if isinstance(point, list)
+    ):
+        _add_changing_curve(member, must_run, is_free=all(available) and not holds_reserve)
+        return False
+    points = _points(member)
+    is_on = unit.initial_hours > 0
+    tiers = list(zip(unit.startup_delays, unit.startup_costs, strict=True))
+    shortest_stop_hours = max(unit.min_down_hours, 1 / member.steps_per_hour)
+    entry = {
+        "min_mw": points[0][0],
+        "max_mw": points[-1][0],
+        "cost": {"points": [{"mw": mw, "cost": member.per_hour(cost)} for mw, cost in points]},
+        "startup_cost": startup_cost(
+            tiers, shortest_stop_hours, member.pointer("startup_delays"), member.draft
+        ),
+        "min_up_hours": unit.min_up_hours,
+        "min_down_hours": unit.min_down_hours,
+        "ramp_up_mw_per_hour": member.per_hour(unit.ramp_up_mw),
+        "ramp_down_mw_per_hour": member.per_hour(unit.ramp_down_mw),
+        "startup_limit_mw": unit.startup_limit_mw,
+        "shutdown_limit_mw": unit.shutdown_limit_mw,
+        "initial": {"on": is_on, "hours": abs(unit.initial_hours), "mw": unit.initial_mw if is_on else None},
+        "must_run": one_or_all(must_run),
+        "available": one_or_all(available),
+    }
+    member.add_to("thermal_units", entry, _THERMAL_SOURCES)
+    return True
+
+
+def _check(member: Member[Thermal]) -> None:
+    unit = member.record
+    if len(unit.curve_cost) != len(unit.curve_mw):
+        raise member.fault("curve_cost", f"needs one cost for each of the {len(unit.curve_mw)} MW points")
+    if len(unit.startup_costs) != len(unit.startup_delays):
+        raise member.fault(
+            "startup_costs", f"needs one cost for each of the {len(unit.startup_delays)} delays"
+        )
+    if unit.initial_hours == 0:
+        raise member.fault("initial_hours", "must be hours on (positive) or hours off (negative), not 0")
+    if unit.initial_hours < 0 and unit.initial_mw > _OFF_MW:
+        raise member.fault("initial_mw", "must be 0 when the unit is off")
+
+
+def _points(member: Member[Thermal]) -> list[tuple[float, float]]:
+    mws, costs = (
+        [point[0] if isinstance(point, list) else point for point in curve]
+        for curve in (member.record.curve_mw, member.record.curve_cost)
+    )
+    # A unit of fixed output is often written as one point repeated.
+    given = list(dict.fromkeys(zip(mws, costs, strict=True)))
+    points, steepest, largest_dip = given[:1], -float("inf"), 0.0
+    for (mw_before, cost_before), (mw, cost) in pairwise(given):
+        if mw <= mw_before:
+            raise member.fault("curve_mw", "must rise from each point to the next")
+        slope = (cost - cost_before) / (mw - mw_before)
+        steepest = max(steepest, slope)
+        largest_dip = max(largest_dip, steepest - slope)
+        points.append((mw, points[-1][1] + steepest * (mw - mw_before) if largest_dip else cost))
+    if largest_dip > _SLOPE_NOISE:
+        instead = "each slope is raised to the one before it, as in UnitCommitment.jl"
+        member.unsupported("curve_cost", "a cost curve that is not convex", instead)
+    return points
+
+
+def _add_changing_curve(member: Member[Thermal], must_run: list[bool], *, is_free: bool) -> None:
+    """Before version 0.4, wind and sun were written as thermal units whose curve follows the weather."""
+    unit = member.record
+    limits = (unit.ramp_up_mw, unit.ramp_down_mw, unit.startup_limit_mw, unit.shutdown_limit_mw)
+    is_held_off = 0 < -unit.initial_hours < unit.min_down_hours
+    is_unconstrained = is_free and not is_held_off and not any(unit.startup_costs) and set(limits) == {None}
+    if is_unconstrained and len(unit.curve_mw) <= 2:
+        low, high = (member.by_period(unit.curve_mw[end], "curve_mw") for end in (0, -1))
+        low_cost, high_cost = (member.by_period(unit.curve_cost[end], "curve_cost") for end in (0, -1))
+        prices = [cost / mw if mw else 0.0 for mw, cost in zip(high, high_cost, strict=True)]
+        never_needs_to_stop = all(must or not mw for must, mw in zip(must_run, low, strict=True))
+        is_one_price = all(
+            abs(cost - price * mw) <= 1e-9 for mw, cost, price in zip(low, low_cost, prices, strict=True)
+        )
+        if never_needs_to_stop and is_one_price:
+            entry = {
+                "min_mw": one_or_all(low),
+                "max_mw": one_or_all(high),
+                "cost_per_mwh": one_or_all([member.per_hour(price) for price in prices]),
+            }
+            member.add_to("renewable_units", entry, {"min_mw": "curve_mw", "max_mw": "curve_mw"})
+            return
+    what = "a thermal unit whose limits or costs change over time"
+    member.unsupported("curve_mw", what, "the unit is left out")

@@ -1,0 +1,68 @@
+"""One object of the file, with what is needed to read its series and to point at its keys."""
+
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from ...errors import CaseError, Finding, pointer_to
+from ..draft import Draft, Unsupported
+from ..foreign import Record
+
+Kind = TypeVar("Kind", bound=Record)
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Member(Generic[Kind]):
+    name: str
+    record: Kind
+    at: str
+    periods: int
+    steps_per_hour: int
+    """The file's costs, penalties and ramps are per time step, whereas a case's are per hour."""
+    draft: Draft
+
+    def pointer(self, field: str) -> str:
+        return self.at + pointer_to(type(self.record).model_fields[field].alias or field)
+
+    def fault(self, field: str, message: str) -> CaseError:
+        return CaseError([Finding(pointer=self.pointer(field), message=message)])
+
+    def unsupported(self, field: str, what: str, instead: str = "left out") -> None:
+        self.draft.unsupported.append(Unsupported(what, self.pointer(field), instead=instead))
+
+    def series(self, field: str) -> list[Any]:
+        return self.by_period(getattr(self.record, field), field)
+
+    def by_period(self, value: Any, field: str) -> list[Any]:
+        if not isinstance(value, list):
+            return [value] * self.periods
+        if len(value) != self.periods:
+            raise self.fault(field, f"has {len(value)} values but the horizon has {self.periods} time steps")
+        return value
+
+    def per_hour(self, per_step: float | None) -> float | None:
+        return None if per_step is None else per_step * self.steps_per_hour
+
+    def penalty_per_mwh(self, field: str) -> float | None:
+        """None for a hard limit, which the file writes as a negative penalty."""
+        penalties = self.series(field)
+        if varies(penalties):
+            self.unsupported(field, "a penalty that changes over time", "the highest is used throughout")
+        return None if min(penalties) < 0 else self.per_hour(max(penalties))
+
+    def add_to(self, section: str, entry: dict[str, Any], sources: dict[str, str]) -> None:
+        """`sources` names the record's field behind each pointer within the entry."""
+        entries = self.draft.document.setdefault(section, [])
+        ours = f"/{section}/{len(entries)}"
+        entries.append({"id": self.name, **entry})
+        self.draft.origins[ours] = self.at
+        self.draft.origins |= {f"{ours}/{path}": self.pointer(field) for path, field in sources.items()}
+
+
+def varies(series: list[Any]) -> bool:
+    return series.count(series[0]) < len(series)
+
+
+def one_or_all(series: list[Value]) -> Value | list[Value]:
+    """A constant series as one value, which keeps converted cases short."""
+    return series if varies(series) else series[0]

@@ -1,0 +1,178 @@
+"""The file as a whole: its horizon, buses, reserves and what has to be refused."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from ...case import parse
+from ...errors import CaseError, Finding, pointer_to
+from ..draft import Draft, Format, Unsupported
+from ..foreign import unknown_keys
+from ..source import Source
+from . import records
+from .generators import add_profiled, add_thermal
+from .member import Kind, Member, one_or_all, varies
+from .storage import add_storage
+
+_VERSIONS = (["0", "2"], ["0", "3"], ["0", "4"])
+# The horizon is one number that every series is expanded to; this is a year of five-minute steps.
+_MOST_PERIODS = 366 * 288
+_OLD_RESERVE_ID = "spinning"
+
+
+def _recognises(source: Source) -> bool:
+    keys = source.json_object.keys()
+    return "demand_mw" not in keys and bool(keys & {"Parameters", "Generators", "Buses"})
+
+
+def _read(source: Source) -> Draft:
+    # UnitCommitment.jl stops reading after the document, and some of its files end in a spare brace.
+    is_harmless = not source.json.trailing_text.strip("}] \t\r\n")
+    draft = Draft(faults=list(source.json.duplicates if is_harmless else source.json.faults))
+    try:
+        file = parse(records.File, source.json.value)
+        periods = _periods(file.parameters)
+    except CaseError as error:
+        raise CaseError(draft.faults + error.faults) from None
+    members = len(file.generators) + len(file.storage) + len(file.reserves)
+    source.limits.check_size(members, periods)
+    _Reader(file, periods, draft).read()
+    return draft
+
+
+def _periods(parameters: records.Parameters) -> int:
+    def fault(key: str, message: str) -> CaseError:
+        return CaseError([Finding(pointer=pointer_to("Parameters", key), message=message)])
+
+    if str(parameters.version).split(".")[:2] not in _VERSIONS:
+        raise fault("Version", "Forebay reads versions 0.2 to 0.4 of UnitCommitment.jl's format")
+    if not parameters.step_minutes or 60 % parameters.step_minutes:
+        raise fault("Time step (min)", "must be a divisor of 60")
+    in_hours = (parameters.horizon_hours, parameters.old_horizon_hours)
+    minutes = {hours * 60 for hours in in_hours if hours is not None}
+    if parameters.horizon_minutes is not None:
+        minutes.add(parameters.horizon_minutes)
+    if len(minutes) != 1:
+        raise fault("Time horizon (h)", "give the horizon once, in hours or in minutes")
+    steps = minutes.pop() / parameters.step_minutes
+    if not 1 <= steps <= _MOST_PERIODS or abs(steps - round(steps)) > 1e-9:
+        raise fault("Time horizon (h)", f"must be a whole number of time steps, 1 to {_MOST_PERIODS:,}")
+    return round(steps)
+
+
+class _Reader:
+    def __init__(self, file: records.File, periods: int, draft: Draft) -> None:
+        self._file, self._periods, self._draft = file, periods, draft
+        self._steps_per_hour = 60 // file.parameters.step_minutes
+        self._parameters = self._member("", file.parameters, "/Parameters")
+        self._has_old_reserves = any(not isinstance(value, dict) for value in file.reserves.values())
+        self._providers: dict[str, list[str]] = {}
+
+    def read(self) -> None:
+        file, draft = self._file, self._draft
+        draft.unsupported += unknown_keys(file, "")
+        for key, section in (
+            ("Transmission lines", file.lines),
+            ("Contingencies", file.contingencies),
+            ("Price-sensitive loads", file.flexible_loads),
+        ):
+            if section:
+                draft.unsupported.append(Unsupported(f"{key.lower()} ({len(section)})", pointer_to(key)))
+        draft.document = {"period_minutes": file.parameters.step_minutes, "demand_mw": self._demand_mw()}
+        draft.origins = {"/demand_mw": "/Buses", "/penalties": self._parameters.pointer("balance_penalty")}
+        with self._noting_faults():
+            penalty = self._parameters.penalty_per_mwh("balance_penalty")
+            if penalty is None:
+                raise self._parameters.fault("balance_penalty", "must not be negative")
+            draft.document["penalties"] = {"shortfall_per_mwh": penalty, "surplus_per_mwh": penalty}
+        if self._has_old_reserves:
+            with self._noting_faults():
+                self._add_old_reserve()
+        else:
+            for name, value in file.reserves.items():
+                with self._noting_faults():
+                    self._add_reserve(self._parse(records.Reserve, "Reserves", name, value))
+        for name, value in file.generators.items():
+            with self._noting_faults():
+                self._add_generator(name, value)
+        for name, value in file.storage.items():
+            with self._noting_faults():
+                add_storage(self._parse(records.Storage, "Storage units", name, value))
+
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except CaseError as error:
+            self._draft.faults += error.faults
+
+    def _member(self, name: str, record: Kind, at: str) -> Member[Kind]:
+        self._draft.unsupported += unknown_keys(record, at)
+        return Member(name, record, at, self._periods, self._steps_per_hour, self._draft)
+
+    def _parse(self, kind: type[Kind], section: str, name: str, value: Any) -> Member[Kind]:
+        at = pointer_to(section, name)
+        return self._member(name, parse(kind, value, at=at), at)
+
+    def _demand_mw(self) -> list[float]:
+        steady_mw, by_period = 0.0, [[0.0] * self._periods]
+        for name, value in self._file.buses.items():
+            with self._noting_faults():
+                bus = self._parse(records.Bus, "Buses", name, value)
+                if isinstance(bus.record.load_mw, list):
+                    by_period.append(bus.series("load_mw"))
+                else:
+                    steady_mw += bus.record.load_mw
+        return [steady_mw + sum(loads) for loads in zip(*by_period, strict=True)]
+
+    def _add_old_reserve(self) -> None:
+        record = parse(records.OldReserves, self._file.reserves, at="/Reserves")
+        member = self._member(_OLD_RESERVE_ID, record, "/Reserves")
+        self._add_product(member, "spinning_mw", self._parameters.penalty_per_mwh("old_reserve_penalty"))
+
+    def _add_reserve(self, member: Member[records.Reserve]) -> None:
+        if member.record.kind.lower() == "spinning":
+            self._add_product(member, "amount_mw", member.penalty_per_mwh("penalty"))
+        else:
+            member.unsupported("kind", f"a reserve of type {member.record.kind[:40]!r}")
+
+    def _add_product(self, member: Member[Any], amount_field: str, penalty: float | None) -> None:
+        amount_mw = member.series(amount_field)
+        if any(amount_mw):
+            # The list fills as the generators are read.
+            eligible = self._providers[member.name] = []
+            entry = {
+                "requirement_mw": one_or_all(amount_mw),
+                "shortfall_per_mwh": penalty,
+                "eligible": eligible,
+            }
+            member.add_to("reserves", entry, {"requirement_mw": amount_field})
+
+    def _add_generator(self, name: str, value: Any) -> None:
+        kind = str(value.get("Type") or "thermal").lower() if isinstance(value, dict) else "thermal"
+        if kind == "profiled":
+            add_profiled(self._parse(records.Profiled, "Generators", name, value))
+        elif kind == "thermal":
+            member = self._parse(records.Thermal, "Generators", name, value)
+            products = [product for product in self._products_of(member) if product in self._providers]
+            if add_thermal(member, holds_reserve=bool(products)):
+                for product in products:
+                    self._providers[product].append(name)
+        else:
+            at = pointer_to("Generators", name, "Type")
+            self._draft.unsupported.append(Unsupported(f"a generator of type {kind[:40]!r}", at))
+
+    def _products_of(self, member: Member[records.Thermal]) -> list[str]:
+        if not self._has_old_reserves:
+            for product in member.record.reserves:
+                if product not in self._file.reserves:
+                    raise member.fault("reserves", f"{product[:100]!r} is not one of the Reserves")
+            return list(dict.fromkeys(member.record.reserves))
+        provides = member.series("old_provides_reserve")
+        if varies(provides):
+            what = "reserve eligibility that changes over time"
+            member.unsupported("old_provides_reserve", what, "the unit holds no reserve")
+        return [_OLD_RESERVE_ID] if all(provides) else []
+
+
+FORMAT = Format("UnitCommitment.jl JSON", _recognises, _read)
