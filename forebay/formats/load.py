@@ -97,7 +97,7 @@ def _draft(source: Source) -> Draft:
     if not source.text.content.strip():
         raise CaseError([Finding(pointer="", message=f"{source.name or 'the input'} is empty")])
     names = "; ".join(candidate.name for candidate in reversed(FORMATS))
-    message = f"{source.name or 'the input'} is in no format that Forebay reads: {names}"
+    message = f"{source.name or 'the input'} is in no format that Forebay reads. It reads {names}"
     raise CaseError([Finding(pointer="", message=message)])
 
 

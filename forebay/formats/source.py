@@ -15,6 +15,8 @@ _GZIP_MAGIC = b"\x1f\x8b"
 _ZIP_MAGIC = b"PK\x03\x04"
 # A file and its transfer may each be gzipped; gzip can also be made to unpack to itself for ever.
 _MOST_GZIP_LAYERS = 2
+# In an upload. Each takes three bytes to send and far more to hold; 1,000 units need about 15,000.
+_MOST_JSON_CONTAINERS = 2_000_000
 
 
 class TooLargeError(ValueError):
@@ -68,7 +70,13 @@ class Source:
 
     @cached_property
     def json(self) -> Json:
-        return self.parsed or parse_json(self.text.content)
+        if self.parsed:
+            return self.parsed
+        text = self.text.content
+        if self.limits.max_bytes is not None and text.count("[") + text.count("{") > _MOST_JSON_CONTAINERS:
+            message = f"the JSON holds more than {_MOST_JSON_CONTAINERS:,} lists and objects"
+            raise CaseError([Finding(pointer="", message=message)])
+        return parse_json(text)
 
     @cached_property
     def is_json(self) -> bool:

@@ -25,6 +25,13 @@ _ALPHABETS = {
     "cp1251": ("".join(map(chr, range(0x430, 0x460))) + "\u0491",),
     "cp1253": ("".join(map(chr, range(0x3AC, 0x3CF))),),
 }  # fmt: skip
+# For scripts without an alphabet: the standard that lists their characters, and its range of common ones.
+_COMMON_CHARACTERS = {
+    "cp949": ("euc_kr", b"\xb0\xa1", b"\xc8\xfe"),
+    "cp936": ("gb2312", b"\xb0\xa1", b"\xd7\xfe"),
+    "cp932": ("shift_jis", b"\x81\x40", b"\x98\x72"),
+}
+_PAGES = (_WESTERN, "cp1250", "cp1254", *_COMMON_CHARACTERS, "cp1251", "cp1253")
 _PUNCTUATION = "\u00a0€£§°·×–—‘’‚“”„«»…"  # noqa: RUF001
 _WORD = re.compile(rf"[^\x00-\x40\x5b-\x60\x7b-\x7f{_PUNCTUATION}]+")
 
@@ -60,8 +67,9 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _from_code_page(data: bytes, name: str) -> Text:
+    _refuse_mixed_encodings(data, name)
     readings = {}
-    for page in _ALPHABETS:
+    for page in _PAGES:
         try:
             readings[page] = data.decode(page)
         except UnicodeDecodeError:
@@ -81,12 +89,24 @@ def _from_code_page(data: bytes, name: str) -> Text:
     )
 
 
+def _refuse_mixed_encodings(data: bytes, name: str) -> None:
+    """Reading UTF-8 that has a few stray bytes as a code page would garble every other name."""
+    valid = data.decode(errors="ignore")
+    stray_bytes = len(data) - len(valid.encode())
+    if len(valid) - len(valid.encode("ascii", errors="ignore")) >= stray_bytes:
+        line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
+        raise _unreadable(f"{name}, line {line}: a character is not UTF-8 like the rest; type it again")
+
+
 def _accented_words(content: str) -> list[str]:
     return [word for word in dict.fromkeys(_WORD.findall(content)) if not word.isascii()]
 
 
 def _is_spelt_in(word: str, page: str) -> bool:
     accented = {letter for letter in word.lower() if not letter.isascii()}
+    if page in _COMMON_CHARACTERS:
+        standard, first, last = _COMMON_CHARACTERS[page]
+        return all(first <= letter.encode(standard, errors="replace") <= last for letter in accented)
     is_latin = page not in ("cp1251", "cp1253")
     has_plain_letters = any(letter.isascii() for letter in word)
     if has_plain_letters != is_latin and len(word) > 2:

@@ -56,7 +56,7 @@ class Assembly:
         for sheet, row in self._rows(layout.SETTINGS):
             name, cell = read_text(sheet.cell(row, "setting") or ""), sheet.cell(row, "value")
             if key(name) == key(layout.IMPORT_WARNING):
-                case.fields.setdefault("import_warnings", []).append(read_text(cell or ""))
+                case.fields.setdefault("import_warnings", []).extend([read_text(cell)] if cell else [])
             elif key(name) in seen:
                 self._fault("", f"{sheet.at(row[0], 'setting')}: {name[:100]!r} is given twice")
             elif key(name) in known:
@@ -85,6 +85,9 @@ class Assembly:
     def _entry(self, sheet: Sheet, row: Row, columns: tuple[Column, ...], at: str) -> _Entry:
         entry = _Entry({}, at)
         self._draft.places[at] = sheet.grid.at(row[0])
+        if layout.is_total(str(sheet.cell(row, "id"))):
+            advice = "delete the row if it is a sum, or put the id in double quotes"
+            self._fault("", f"{sheet.at(row[0], 'id')}: this looks like a row of totals; {advice}")
         for column in columns:
             self._put(entry, column, sheet.cell(row, column.name), sheet.at(row[0], column.name), sheet)
         if sheet.table is layout.THERMAL_UNITS:

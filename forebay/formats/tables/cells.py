@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +26,8 @@ _NUMBER_BY_MARK = {
     )
     for mark, other in (".,", ",.")
 }
+# The typographic minus, and the full-width forms that East Asian keyboards type.
+_PLAIN_SIGNS = {0x2212: ord("-")} | {code + 0xFEE0: code for code in range(ord("+"), ord("9") + 1)}
 _LONGEST_NUMBER = 64
 
 
@@ -46,7 +49,7 @@ def read_cell(cell: Any, kind: Kind, decimal_mark: str | None) -> Any:
         case "text":
             return read_text(cell)
         case "word":
-            return read_text(cell).lower()
+            return _read_word(cell)
         case "flag":
             return _read_flag(cell)
         case "time":
@@ -65,7 +68,8 @@ def read_text(cell: Any) -> str:
     if len(text) > 1 and text[0] == text[-1] == '"':
         with suppress(ValueError):
             return str(json.loads(text))
-    return unguard_text(text)
+    # Ids link one table to another, so those that look alike must be alike.
+    return unguard_text(unicodedata.normalize("NFC", text).replace("\u00a0", " "))
 
 
 def decimal_marks(cells: Iterable[Any]) -> set[str]:
@@ -79,7 +83,7 @@ def _readings(text: str) -> dict[str, float]:
     """The number that the text would be under each decimal mark."""
     if len(text) > _LONGEST_NUMBER:
         return {}
-    text = text.replace("\u2212", "-").strip().strip(_CURRENCY_SIGNS).strip().removeprefix("'")
+    text = text.translate(_PLAIN_SIGNS).strip().strip(_CURRENCY_SIGNS).strip().removeprefix("'")
     return {
         mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
         for mark, pattern in _NUMBER_BY_MARK.items()
@@ -108,8 +112,12 @@ def _read_number(cell: Any, decimal_mark: str | None) -> float:
     return readings[decimal_mark]
 
 
+def _read_word(cell: Any) -> str:
+    return unicodedata.normalize("NFKC", read_text(cell)).lower()
+
+
 def _read_flag(cell: Any) -> bool:
-    word = read_text(cell).lower()
+    word = _read_word(cell)
     if word not in _TRUE and word not in _FALSE:
         raise ValueError(f"{_shown(cell)} is not true or false (yes, no, 1 and 0 also work)")
     return word in _TRUE

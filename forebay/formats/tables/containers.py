@@ -14,13 +14,13 @@ from ..source import Source, TooLargeError
 from ..text import decode
 from .cells import is_blank
 from .layout import TABLES, is_note, key, table_named
-from .sheets import Grid, Row, find_header
+from .sheets import CellBudget, Grid, Row, find_header
 
 _CSV_SUFFIXES = (".csv", ".tsv")
 _MOST_MEMBERS = 1000
 # The comma comes last, so that a single column of decimal commas is not split.
 _SEPARATORS = (";", "\t", "|", ",")
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[^\w\r\n]*(?:\r\n?|\n)', re.IGNORECASE)
+_SEPARATOR_LINE = re.compile(r'"?sep=([,;:|\t])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
 def table_files(names: Iterable[str]) -> list[str]:
@@ -46,7 +46,8 @@ def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
     names = table_files(files)
     if not names:
         raise _refusal(f"{source.name or 'the input'} holds no CSV files and is not an .xlsx workbook")
-    return [_csv_grid(name, files[name], warnings) for name in names]
+    budget = CellBudget()
+    return [_csv_grid(name, files[name], warnings, budget) for name in names]
 
 
 def _unzip(source: Source) -> dict[str, bytes]:
@@ -73,7 +74,7 @@ def _unzip(source: Source) -> dict[str, bytes]:
         ) from None
 
 
-def _csv_grid(name: str, data: bytes, warnings: list[str]) -> Grid:
+def _csv_grid(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Grid:
     text = decode(data, name)
     if text.warning:
         warnings.append(text.warning)
@@ -89,12 +90,29 @@ def _csv_grid(name: str, data: bytes, warnings: list[str]) -> Grid:
             io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=True, strict=True
         )
         for number, cells in enumerate(reader, start=1):
-            if not all(map(is_blank, cells)):
+            is_kept = not all(map(is_blank, cells))
+            budget.spend(len(cells), kept_rows=is_kept)
+            if is_kept:
                 rows.append((number, cells))
-    except (csv.Error, ValueError):
+    except csv.Error:
         raise _refusal(f'{name}, row {number + 1}: a double quote (") is misplaced or never closed') from None
+    if separator == ",":
+        _refuse_split_numbers(name, rows)
     stem = PurePosixPath(name.replace("\\", "/")).stem
     return Grid(stem, name, rows, usual_mark="." if separator == "," else None)
+
+
+def _refuse_split_numbers(name: str, rows: list[Row]) -> None:
+    """An unquoted 1,400 moves the cells after it along, which shows only in the row's length."""
+    _, header = max(find_header(rows, table) for table in TABLES)
+    widths = [len(cells) for _, cells in rows[header:]]
+    usual = max(widths[0], min(widths[1:])) if len(widths) > 1 else 0
+    for number, cells in rows[header + 1 :]:
+        if len(cells) > usual and is_blank(cells[-1]):
+            raise _refusal(
+                f"{name}, row {number}: there are {len(cells)} cells but the header has {widths[0]}; "
+                "put a value that holds a comma in double quotes"
+            )
 
 
 def _header_fit(content: str, separator: str) -> tuple[int, int]:

@@ -1,20 +1,29 @@
 """The tables and their columns. Reading and writing both follow this one description."""
 
+import unicodedata
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 Kind = Literal["text", "word", "number", "fraction", "flag", "time"]
 
+_NOTE_NAMES = ("note", "comment", "remark", "description", "readme")
 
+
+@lru_cache(maxsize=256)
 def key(name: str) -> str:
     """What is left of a name when case, spaces and punctuation do not count: Min (MW) is min_mw."""
-    return "".join(filter(str.isalnum, name.casefold()))
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
 def is_note(name: str) -> bool:
     """Sheets and columns with such a name are for people, and are not read."""
-    return name.lstrip().startswith("#") or key(name) in ("note", "notes", "comment", "comments", "readme")
+    return name.lstrip().startswith("#") or key(name).removesuffix("s") in _NOTE_NAMES
+
+
+def is_total(name: str) -> bool:
+    """A row with this id is a sum, unless the id is in double quotes."""
+    return name.strip().lower().rstrip(":") in ("total", "totals", "sum", "subtotal", "grand total")
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,11 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
         elif table and table.name in seen:
             message = f"{grid.place}: the table {table.name} is already given by {seen[table.name]}"
             faults.append(Finding(pointer="", message=message))
-        elif table and grid.rows:
+        elif table and not grid.rows:
+            # A failed export leaves an empty file, and its units must not vanish unnoticed.
+            seen[table.name] = grid.place
+            faults.append(Finding(pointer="", message=f"{grid.place} is empty; fill it in or delete it"))
+        elif table:
             seen[table.name] = grid.place
             try:
                 sheets[table.name] = open_sheet(grid, table)

@@ -14,6 +14,25 @@ Row = tuple[int, Sequence[Any]]
 
 _HEADER_WITHIN_ROWS = 30
 _LONGEST_NAME = 100
+# As keys, so that $/MWh is mwh and a dash is empty.
+_UNITS = {"", "mw", "mwh", "mw2h", "mwh2", "h", "hours", "pu"}
+_MOST_CELLS = 10_000_000
+_CELLS_PER_KEPT_ROW = 10
+
+
+class CellBudget:
+    """A few bytes can place a cell a million rows down or merge a whole sheet, so the work is counted."""
+
+    def __init__(self) -> None:
+        self._left = _MOST_CELLS
+
+    def spend(self, cells: int, *, kept_rows: int = 0) -> None:
+        self._left -= max(cells, 1) + kept_rows * _CELLS_PER_KEPT_ROW
+        if self._left < 0:
+            message = (
+                f"the tables are too large, at about {_MOST_CELLS:,} cells; delete unused rows and columns"
+            )
+            raise CaseError([Finding(pointer="", message=message)])
 
 
 @dataclass
@@ -81,6 +100,8 @@ def open_sheet(grid: Grid, table: Table) -> Sheet:
         raise CaseError([Finding(pointer="", message=f"{grid.place}: no header row names {required}")])
     header_row, header = grid.rows[index]
     sheet = Sheet(table, grid, header_row, grid.rows[index + 1 :])
+    if sheet.rows and _is_row_of_units(sheet.rows[0]):
+        del sheet.rows[0]
     faults = [*_read_header(sheet, header), *_stray_values(sheet, grid.rows[:index])]
     if faults:
         raise CaseError(Finding(pointer="", message=fault) for fault in faults)
@@ -100,6 +121,11 @@ def nearest(name: str, known: Sequence[str]) -> str:
 
 def _keys(row: Row) -> set[str]:
     return {key(cell) for cell in row[1] if isinstance(cell, str) and len(cell) <= _LONGEST_NAME}
+
+
+def _is_row_of_units(row: Row) -> bool:
+    """Only units that the columns do have: a row that says kW must not be passed over."""
+    return all(is_blank(cell) or (isinstance(cell, str) and key(cell) in _UNITS) for cell in row[1])
 
 
 def _has_required(grid: Grid, table: Table) -> bool:

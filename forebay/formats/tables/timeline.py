@@ -1,5 +1,6 @@
 """Making sure that the rows of the time series are the periods, all of them and in order."""
 
+import math
 import re
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
@@ -20,12 +21,31 @@ def timeline_faults(sheet: Sheet, document: dict[str, Any]) -> Iterator[str]:
     if "time" in sheet.positions:
         yield from _time_faults(sheet, document)
     elif "period" not in sheet.positions:
+        if _ends_in_total(sheet):
+            yield (
+                f"{sheet.at(sheet.rows[-1][0], 'demand_mw')}: this is the sum of the rows above; "
+                "delete it, or add a period column if it is a period"
+            )
         for (before, _), (number, _) in pairwise(sheet.rows):
             if number != before + 1:
                 yield (
                     f"{sheet.grid.at(before + 1)}: an empty row could be a missing period; "
                     "fill it in, delete it, or add a period column"
                 )
+
+
+def _ends_in_total(sheet: Sheet) -> bool:
+    try:
+        demand_mw = [
+            read_cell(sheet.cell(row, "demand_mw"), "number", sheet.decimal_mark) for row in sheet.rows
+        ]
+    except ValueError:
+        return False
+    return (
+        len(demand_mw) > 4
+        and demand_mw[-1] > 0
+        and math.isclose(sum(demand_mw[:-1]), demand_mw[-1], rel_tol=1e-4)
+    )
 
 
 def _period_faults(sheet: Sheet) -> Iterator[str]:

@@ -14,10 +14,8 @@ from ...errors import CaseError, Finding
 from ..source import Source
 from .cells import Broken, is_blank
 from .layout import is_note
-from .sheets import Grid
+from .sheets import CellBudget, Grid
 
-# A few bytes can place a cell a million rows down or merge a whole sheet, so the work is counted.
-_MOST_CELLS = 10_000_000
 _MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")
 _NOT_CALCULATED = Broken("this formula has no saved value; open the workbook in a spreadsheet and save it")
@@ -26,6 +24,7 @@ _NOT_CALCULATED = Broken("this formula has no saved value; open the workbook in 
 def read_workbook(files: dict[str, bytes], source: Source) -> list[Grid]:
     """`files` are the members of the workbook's zip, already unpacked within the limits."""
     name = source.name or "the workbook"
+    # Packed again uncompressed, because openpyxl would trust the sizes that the upload declares.
     package = io.BytesIO()
     with zipfile.ZipFile(package, "w") as archive:
         for member, content in files.items():
@@ -34,7 +33,7 @@ def read_workbook(files: dict[str, bytes], source: Source) -> list[Grid]:
         with warnings.catch_warnings():
             # They concern styles and extensions, which do not change a value.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return _Reader(package, files, name).grids(source.name)
+            return _Reader(package, files).grids(source.name)
     except (CaseError, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever a malformed part happens to cause.
@@ -43,9 +42,9 @@ def read_workbook(files: dict[str, bytes], source: Source) -> list[Grid]:
 
 
 class _Reader:
-    def __init__(self, package: io.BytesIO, files: dict[str, bytes], name: str) -> None:
-        self._package, self._files, self._name = package, files, name
-        self._cells_left = _MOST_CELLS
+    def __init__(self, package: io.BytesIO, files: dict[str, bytes]) -> None:
+        self._package, self._files = package, files
+        self._budget = CellBudget()
 
     def grids(self, file_name: str | None) -> list[Grid]:
         values, formulas = (
@@ -71,6 +70,7 @@ class _Reader:
         for number, row in self._scan(sheet):
             cells = [_value(cell, formulas) for cell in row]
             if not all(map(is_blank, cells)):
+                self._budget.spend(0, kept_rows=1)
                 rows[number] = cells
         for merged in _MERGED_RANGE.findall(xml):
             self._fill_down(rows, *range_boundaries(merged.decode()))
@@ -79,24 +79,18 @@ class _Reader:
     def _scan(self, sheet: Any) -> Iterator[tuple[int, Any]]:
         sheet.reset_dimensions()  # Some writers state them wrongly.
         for number, row in enumerate(sheet.iter_rows(), start=1):
-            self._spend(len(row) + 1)
+            self._budget.spend(len(row))
             yield number, row
 
     def _fill_down(self, rows: dict[int, list[Any]], left: int, top: int, right: int, bottom: int) -> None:
         """A value merged over several rows holds for each of them."""
         if left != right or len(rows.get(top, [])) < left:
             return
-        self._spend((bottom - top) * left)
+        self._budget.spend((bottom - top) * left)
         for number in range(top + 1, bottom + 1):
             if number in rows:
                 rows[number] += [None] * (left - len(rows[number]))
                 rows[number][left - 1] = rows[top][left - 1]
-
-    def _spend(self, cells: int) -> None:
-        self._cells_left -= max(cells, 0)
-        if self._cells_left < 0:
-            message = f"{self._name} spans more than {_MOST_CELLS:,} cells; delete unused rows and columns"
-            raise CaseError([Finding(pointer="", message=message)])
 
 
 def _value(cell: Any, formulas: set[str]) -> Any:

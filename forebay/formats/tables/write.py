@@ -123,7 +123,8 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 
 def _exact(text: str) -> str:
     """The text itself if it would be read back so, and otherwise in JSON's double quotes."""
-    if text and text.isprintable() and read_text(text) == text and not _XML_ESCAPE.search(text):
+    is_plain = text.isprintable() and not _XML_ESCAPE.search(text) and not layout.is_total(text)
+    if text and is_plain and read_text(text) == text:
         return text
     return json.dumps(text, ensure_ascii=not text.isprintable()).replace("_", "\\u005f")
 

@@ -1,0 +1,126 @@
+"""Small inputs, written for these tests, and ways to look at how they fail."""
+
+import io
+import zipfile
+
+import pytest
+
+from forebay import CaseError, load_case
+
+
+def faults_of(source, **arguments):
+    with pytest.raises(CaseError) as refusal:
+        load_case(source, **arguments)
+    return refusal.value.faults
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def small_case():
+    unit = {"id": "Süd", "min_mw": 10, "max_mw": 1500, "cost": {"linear": 20.5}, "must_run": True}
+    return {"demand_mw": [300, 1280.5], "thermal_units": [unit]}
+
+
+def plant(name="lake"):
+    unit = {"id": "u1", "gen_min_mw": 20, "gen_max_mw": 100, "pump_min_mw": 100, "pump_max_mw": 100}
+    return {
+        "id": name,
+        "reservoir": {"min_mwh": 0, "max_mwh": 800, "initial_mwh": 400, "final_mwh": 400},
+        "units": [unit | {"pump_efficiency": 0.9, "gen_efficiency": 0.9}],
+    }
+
+
+def case_with_every_field():
+    """Each field of the schema is away from its default somewhere."""
+    return {
+        "name": "Tomorrow, zone Süd",
+        "start": "2026-03-29T00:00:00+01:00",
+        "period_minutes": 30,
+        "demand_mw": [1300.5, 280.25, 520],
+        "thermal_units": [
+            {
+                "id": "Kraftwerk Müller",
+                "min_mw": 100,
+                "max_mw": 1450,
+                "cost": {"quadratic": 0.012, "linear": 20.125, "no_load": 1500},
+                "startup_cost": 12000,
+                "min_up_hours": 1.5,
+                "min_down_hours": 2,
+                "ramp_up_mw_per_hour": 2400,
+                "ramp_down_mw_per_hour": 2500,
+                "startup_limit_mw": 150,
+                "shutdown_limit_mw": 160,
+                "initial": {"on": True, "hours": 12, "mw": 300, "reserve_mw": 5},
+                "must_run": [True, False, False],
+            },
+            {
+                "id": "gas",
+                "min_mw": 10,
+                "max_mw": 90,
+                "cost": {"points": [{"mw": 10, "cost": 700}, {"mw": 90, "cost": 5500.5}]},
+                "startup_cost": [{"after_hours": 1, "cost": 100}, {"after_hours": 8, "cost": 250}],
+                "available": [True, False, True],
+            },
+        ],
+        "psh_plants": [
+            {
+                "id": "lake",
+                "reservoir": {
+                    "min_mwh": [0, 10, 20],
+                    "max_mwh": [800, 800, 700],
+                    "initial_mwh": 400,
+                    "final_min_mwh": 350,
+                    "final_value_per_mwh": 31.5,
+                    "inflow_mw": [1, 2, 3],
+                },
+                "units": [
+                    {
+                        "id": "u1",
+                        "gen_min_mw": 20,
+                        "gen_max_mw": 100,
+                        "pump_min_mw": 90,
+                        "pump_max_mw": 100,
+                        "pump_efficiency": 0.9,
+                        "drawn_per_mwh_generated": 1.125,
+                        "available": [True, True, False],
+                        "initial_mode": "gen",
+                        "gen_start_cost": 15,
+                        "pump_start_cost": 40,
+                    }
+                ],
+                "max_pump_starts_per_period": 1,
+                "changeover_hours": 0.5,
+            },
+            plant("tarn") | {"last_active": {"mode": "pump", "hours_ago": 0.5}},
+        ],
+        "renewable_units": [
+            {"id": "wind", "max_mw": [50, 60, 0], "min_mw": 0.0, "cost_per_mwh": -3},
+            {"id": "river", "max_mw": 9, "min_mw": [1, 2, 3]},
+        ],
+        "reserves": [
+            {
+                "id": "spin",
+                "requirement_mw": [10, 20, 30],
+                "eligible": ["gas", "lake"],
+                "shortfall_per_mwh": 90,
+            },
+            {"id": "any", "requirement_mw": 5},
+            {"id": "nobody", "requirement_mw": 0, "eligible": []},
+        ],
+        "penalties": {"shortfall_per_mwh": 3000, "surplus_per_mwh": 500},
+        "options": {
+            "formulation": "standard",
+            "solver": "gurobi",
+            "gap": 0.005,
+            "time_limit_s": 30,
+            "threads": 1,
+            "extra_stages": False,
+        },
+        "import_warnings": ["lines were left out"],
+    }

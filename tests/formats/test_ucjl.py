@@ -1,0 +1,203 @@
+import json
+
+import pytest
+
+from forebay import CaseError, load_case, solve
+from forebay.formats import read_case
+
+from .samples import faults_of
+
+THERMAL = {
+    "Bus": "b1",
+    "Production cost curve (MW)": [10, 50, 100],
+    "Production cost curve ($)": [200, 600, 1600],
+    "Initial status (h)": 3,
+    "Initial power (MW)": 40,
+}
+STORAGE = {
+    "Bus": "b1",
+    "Maximum level (MWh)": 100,
+    "Allow simultaneous charging and discharging": False,
+    "Charge cost ($/MW)": 0,
+    "Discharge cost ($/MW)": 0,
+    "Charge efficiency": 0.8,
+    "Discharge efficiency": 0.9,
+    "Minimum charge rate (MW)": 4,
+    "Maximum charge rate (MW)": 10,
+    "Maximum discharge rate (MW)": 8,
+    "Initial level (MWh)": 70,
+    "Last period minimum level (MWh)": 60,
+    "Last period maximum level (MWh)": 85,
+}
+HALF_HOURS = {"Time horizon (h)": None, "Time horizon (min)": 60, "Time step (min)": 30}
+
+
+def instance(unit=(), parameters=(), sections=()):
+    return {
+        "Parameters": {"Version": "0.4", "Time horizon (h)": 2} | dict(parameters),
+        "Buses": {"b1": {"Load (MW)": 20}, "b2": {"Load (MW)": [30, 90]}},
+        "Generators": {"g1": THERMAL | dict(unit)},
+    } | dict(sections)
+
+
+def with_storage(**changes):
+    return instance(sections={"Storage units": {"s": STORAGE | changes}})
+
+
+def test_defaults_are_the_formats_own():
+    case = load_case(instance())
+    unit = case.thermal_units[0]
+    assert case.demand_mw == [50, 110]
+    assert (case.penalties.shortfall_per_mwh, case.penalties.surplus_per_mwh) == (1000, 1000)
+    assert (unit.min_mw, unit.max_mw, unit.min_up_hours, unit.min_down_hours) == (10, 100, 1, 1)
+    assert (unit.startup_cost, unit.ramp_up_mw_per_hour, unit.startup_limit_mw) == (0, None, None)
+    assert (unit.initial.on, unit.initial.hours, unit.initial.mw) == (True, 3, 40)
+
+
+def test_costs_penalties_and_ramps_are_per_time_step():
+    case = load_case(instance({"Ramp up limit (MW)": 30}, HALF_HOURS))
+    # 50 MW cost 600. The ramp then allows 80 MW for 1,200, which leaves 30 MW short at 1,000 each.
+    assert solve(case).total_cost == pytest.approx(600 + 1200 + 30_000)
+
+
+def test_durations_start_costs_and_limits_do_not_scale_with_the_step():
+    changes = {
+        "Startup delays (h)": [2, 5],
+        "Startup costs ($)": [100, 400],
+        "Minimum downtime (h)": 2,
+        "Startup limit (MW)": 30,
+        "Shutdown limit (MW)": 45,
+    }
+    unit = load_case(instance(changes, HALF_HOURS)).thermal_units[0]
+    assert [(tier.after_hours, tier.cost) for tier in unit.startup_cost] == [(2, 100), (5, 400)]
+    assert (unit.min_down_hours, unit.startup_limit_mw, unit.shutdown_limit_mw) == (2, 30, 45)
+
+
+def test_commitment_status_fixes_the_periods_that_it_names():
+    unit = load_case(instance({"Commitment status": [True, False]})).thermal_units[0]
+    assert (unit.must_run, unit.available) == ([True, False], [True, False])
+    unit = load_case(instance({"Commitment status": [None, True]})).thermal_units[0]
+    assert (unit.must_run, unit.available) == ([False, True], True)
+
+
+def test_reserves_go_to_units_that_list_them_and_a_negative_penalty_is_hard():
+    reserves = {
+        "r1": {"Type": "Spinning", "Amount (MW)": [5, 6], "Shortfall penalty ($/MW)": 70},
+        "r2": {"Type": "spinning", "Amount (MW)": 1},
+    }
+    case = load_case(instance({"Reserve eligibility": ["r1"]}, HALF_HOURS, {"Reserves": reserves}))
+    assert [(r.id, r.requirement_mw, r.eligible, r.shortfall_per_mwh) for r in case.reserves] == [
+        ("r1", [5, 6], ["g1"], 140),
+        ("r2", 1, [], None),
+    ]
+
+
+@pytest.mark.parametrize(("unit", "eligible"), [({}, ["g1"]), ({"Provides spinning reserves?": False}, [])])
+def test_in_version_02_every_unit_holds_reserve_unless_it_opts_out(unit, eligible):
+    old = instance(unit, sections={"Parameters": {"Time (h)": 2}, "Reserves": {"Spinning (MW)": [5, 6]}})
+    (reserve,) = load_case(old).reserves
+    assert (reserve.requirement_mw, reserve.eligible, reserve.shortfall_per_mwh) == ([5, 6], eligible, None)
+
+
+@pytest.mark.parametrize(
+    "generator",
+    [
+        {"Type": "Profiled", "Maximum power (MW)": [10, 4], "Cost ($/MW)": 3},
+        THERMAL | {"Production cost curve (MW)": [0, [10, 4]], "Production cost curve ($)": [0, [30, 12]]},
+    ],
+)
+def test_weather_driven_units_become_renewables(generator):
+    case = load_case(instance(parameters=HALF_HOURS, sections={"Generators": {"wind": generator}}))
+    (unit,) = case.renewable_units
+    assert (unit.min_mw, unit.max_mw, unit.cost_per_mwh, case.thermal_units) == (0, [10, 4], 6, [])
+
+
+def test_storage_becomes_a_plant_of_one_unit():
+    assert load_case(with_storage()).psh_plants[0].model_dump(exclude_defaults=True) == {
+        "id": "s",
+        "reservoir": {"min_mwh": 0, "max_mwh": [100, 85], "initial_mwh": 70, "final_min_mwh": 60},
+        "units": [
+            {
+                "id": "s",
+                "gen_min_mw": 0,
+                "gen_max_mw": 8,
+                "pump_min_mw": 4,
+                "pump_max_mw": 10,
+                "pump_efficiency": 0.8,
+                "gen_efficiency": 0.9,
+            }
+        ],
+    }
+
+
+@pytest.mark.parametrize(
+    ("document", "feature"),
+    [
+        (instance(sections={"Transmission lines": {"l1": {}}}), "transmission lines"),
+        (instance(sections={"Contingencies": {"c1": {}}}), "contingencies"),
+        (instance(sections={"Price-sensitive loads": {"p1": {}}}), "price-sensitive loads"),
+        (instance(sections={"Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 1}}}), "flexiramp"),
+        (instance(sections={"Reserves": {"Up-flexiramp (MW)": [1, 1]}}), "flexiramp"),
+        (instance(parameters={"Power balance penalty ($/MW)": [1, 2]}), "penalty that changes"),
+        (instance({"Maximum daily starts": 2}), "Maximum daily starts"),
+        (instance({"Production cost curve (MW)": [10, 50, [100, 90]]}), "change over time"),
+        (instance({"Production cost curve ($)": [200, 1500, 1600]}), "not convex"),
+        (instance({"Startup delays (h)": [3, 5], "Startup costs ($)": [1, 2]}), "first start-up tier"),
+        (with_storage(**{"Charge cost ($/MW)": 2}), "cost per MW"),
+        (with_storage(**{"Loss factor": 0.01}), "self-discharge"),
+        (with_storage(**{"Charge efficiency": [0.8, 0.7]}), "change over time"),
+        (with_storage(**{"Allow simultaneous charging and discharging": None}), "at once"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_cannot_be_represented_is_refused_or_dropped_with_a_warning(document, feature):
+    (fault,) = faults_of(document)
+    (warning,) = load_case(document, drop_unsupported=True).import_warnings
+    assert feature in fault.message
+    assert feature in warning
+
+
+@pytest.mark.parametrize(
+    ("document", "pointer"),
+    [
+        (instance(parameters={"Version": "0.5"}), "/Parameters/Version"),
+        (instance(parameters={"Time step (min)": 45}), "/Parameters/Time step (min)"),
+        (instance(parameters={"Time horizon (h)": 1e12}), "/Parameters/Time horizon (h)"),
+        (instance(parameters={"Time horizon (h)": 3}), "/Buses/b2/Load (MW)"),
+        (instance({"Initial status (h)": None}), "/Generators/g1/Initial status (h)"),
+        (instance({"Initial status (h)": -1}), "/Generators/g1/Initial power (MW)"),
+        (instance({"Minimum uptime (h)": -1}), "/Generators/g1/Minimum uptime (h)"),
+        (
+            instance({"Production cost curve (MW)": [[], 50, 100]}),
+            "/Generators/g1/Production cost curve (MW)",
+        ),
+        (instance({"Reserve eligibility": ["r9"]}), "/Generators/g1/Reserve eligibility"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_fault_points_into_the_users_file(document, pointer):
+    assert [fault.pointer for fault in faults_of(document)] == [pointer]
+
+
+def test_a_spare_closing_brace_is_harmless_but_more_content_is_not():
+    text = json.dumps(instance())
+    assert load_case(f"{text}\n}}\n".encode()) == load_case(instance())
+    assert "more text" in faults_of(f'{text}, "Reserves": {{}}}}'.encode())[0].message
+
+
+def test_the_size_limit_is_checked_before_series_are_expanded():
+    data = json.dumps(instance(parameters={"Time horizon (h)": 9000})).encode()
+    with pytest.raises(CaseError, match="too large"):
+        read_case(data, max_unit_periods=1000)
+
+
+def test_each_published_file_loads_or_is_refused_by_name(shared_data):
+    files = list((shared_data / "unitcommitment-jl").glob("*.json.gz"))
+    assert files
+    for file in files:
+        case = load_case(file, drop_unsupported=True)
+        assert case.thermal_units
+        if file.name.startswith(("case14", "ucjl")):
+            assert "transmission lines" in faults_of(file)[0].message
+        else:
+            assert load_case(file) == case

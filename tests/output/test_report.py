@@ -1,0 +1,111 @@
+import os
+import shutil
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from html.parser import HTMLParser
+
+import pytest
+
+from forebay import Result, load_case
+from forebay.output.report import render_report
+
+from .samples import scheduled
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.texts, self.links = [], [], []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("href", "src"))]
+
+    def handle_data(self, text):
+        self.texts.append(" ".join(text.split()))
+
+
+def test_it_shows_every_part_and_needs_no_network():
+    page = Page(render_report(*scheduled()))
+    parts = {"Dispatch", "Reservoir level", "Unit modes", "Thermal commitment", "Prices", "Settlement"}
+    assert parts | {"14,000.00", "13,993.00", "0.050%", "13,620.00", "mind coal"} <= set(page.texts)
+    assert page.tags.count("svg") == 5
+    assert page.links
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("$\\oops{$", "$\\oops{$"),
+        ("_丰宁", "_丰宁"),
+        ("a\x00\x1b", "a\\x00\\x1b"),
+        ("</svg><p>", "</svg><p>"),
+    ],
+)
+def test_ids_are_text_in_charts_legends_and_tables(name, shown):
+    # The heading, the legend of the dispatch, two timelines and two tables.
+    assert Page(render_report(*scheduled(name))).texts.count(shown) == 6
+
+
+def test_a_schedule_without_prices_says_so():
+    case, result = scheduled()
+    stopped = dict.fromkeys(("prices", "settlement", "gap", "lower_bound")) | {"status": "feasible"}
+    html = render_report(case, result.model_copy(update=stopped))
+    assert "stopped before pricing" in html
+    assert not {"Gap", "Settlement", "None"} & set(Page(html).texts)
+
+
+def test_an_infeasible_case_shows_its_diagnosis():
+    reason = "period 1: demand exceeds what can be delivered by 42 MW"
+    page = Page(render_report(scheduled()[0], Result(status="infeasible", diagnosis=[{"message": reason}])))
+    assert {reason, "Demand and capacity"} <= set(page.texts)
+    assert "Total cost" not in page.texts
+
+
+@pytest.mark.parametrize("status", ["optimal", "no_solution"])
+def test_a_case_without_units_still_has_a_report(status):
+    assert Page(render_report(load_case({"demand_mw": [0]}), Result(status=status))).tags.count("svg") == 1
+
+
+def test_a_fleet_of_900_is_summarised_in_charts_and_listed_in_full():
+    html = render_report(*scheduled(thermal=900))
+    page = Page(html)
+    assert "Of 900 units, 1 are on throughout and 599 never run" in html
+    assert page.texts.count("unit 899") == 1
+    assert page.tags.count("text") < 100
+
+
+def test_threads_do_not_disturb_each_other():
+    pair = scheduled("$a$")
+    with ThreadPoolExecutor(2) as pool:
+        first, second = pool.map(lambda _: render_report(*pair), range(2))
+    assert first == second
+
+
+def test_in_a_browser_a_unit_named_like_markup_is_text(tmp_path):
+    browser = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if browser is None:
+        pytest.skip("needs Chromium on the PATH")
+    (tmp_path / "report.html").write_text(render_report(*scheduled("<b>x</b>")), encoding="utf-8")
+    # The report allows no script, so a second page frames it and writes down what was laid out.
+    (tmp_path / "probe.html").write_text(
+        """<iframe src="report.html" width="1200" height="900" onload="
+        const page = this.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+        const drawn = nodes => nodes.filter(node => node.getBoundingClientRect().width > 0);
+        document.title = [
+            'bold', all('b').length,
+            'labels', drawn(all('svg text')).filter(text => text.textContent == '<b>x</b>').length,
+            'charts', drawn(all('svg')).length,
+            'overflow', page.documentElement.scrollWidth > 1200,
+        ].join(' ')"></iframe>"""
+    )
+    command = [
+        *(browser, "--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
+        *("--disable-background-networking", "--disable-component-update", "--allow-file-access-from-files"),
+        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+        *(f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", (tmp_path / "probe.html").as_uri()),
+    ]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    assert "<title>bold 0 labels 2 charts 5 overflow false</title>" in dom
