@@ -69,6 +69,18 @@ def random_case(seed, *, thermal=3, psh_units=3, periods=5, plants=1, features=F
     return parse_case(document)
 
 
+def feasible_case(seed, *, features=FEATURES, **arguments) -> Case:
+    """A random case in which every miss has a price and nothing forces a unit or a level."""
+    forcing = {"must_run", "outages", "level_series"}
+    document = random_case(seed, features=features - forcing, **arguments).model_dump()
+    document["penalties"] = {"shortfall_per_mwh": 300, "surplus_per_mwh": 40}
+    for product in document["reserves"]:
+        product["shortfall_per_mwh"] = product["shortfall_per_mwh"] or 200
+    for plant in document["psh_plants"]:
+        plant["reservoir"]["final_mwh"] = None
+    return parse_case(document)
+
+
 def _flags(random, periods, chance):
     return [random.random() < chance for _ in range(periods)]
 

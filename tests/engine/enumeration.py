@@ -1,0 +1,230 @@
+"""The optimum of a tiny case by brute force: every commitment, and a linear program for each.
+
+Written from the field descriptions alone, so that it shares nothing with the model or the verifier.
+Costs must be linear or piecewise.
+"""
+
+import math
+from itertools import groupby, pairwise, product
+
+import numpy as np
+from scipy.optimize import linprog
+
+
+def at(series, period):
+    return series[period] if isinstance(series, list) else series
+
+
+def cheapest_by_enumeration(case):
+    """The least cost, or infinity where there is no schedule."""
+    thermal = [list(_thermal_commitments(case, unit)) for unit in case.thermal_units]
+    plants = [list(_plant_commitments(case, plant)) for plant in case.psh_plants]
+    return min(
+        (dispatch_cost(case, on, choices) for on in product(*thermal) for choices in product(*plants)),
+        default=math.inf,
+    )
+
+
+def commitment_of(case, result):
+    """A result's integer decisions, as `dispatch_cost` takes them."""
+    plants = [
+        (
+            [unit.mode for unit in plant.units],
+            [spill > 1e-6 for spill in plant.spill_mwh or [0] * case.periods],
+        )
+        for plant in result.psh_plants
+    ]
+    return [unit.on for unit in result.thermal_units], plants
+
+
+def _runs(case, unit, on):
+    """(state, hours) of each run, the initial one included."""
+    lasted = math.inf if unit.initial.hours is None else unit.initial.hours
+    steps = [(unit.initial.on, lasted)] + [(state, case.period_hours) for state in on]
+    return [(state, sum(hours for _, hours in run)) for state, run in groupby(steps, lambda step: step[0])]
+
+
+def _thermal_commitments(case, unit):
+    shutdown_limit = math.inf if unit.shutdown_limit_mw is None else unit.shutdown_limit_mw
+    for on in product((False, True), repeat=case.periods):
+        allowed = all(at(unit.must_run, t) <= state <= at(unit.available, t) for t, state in enumerate(on))
+        long_enough = all(
+            hours >= (unit.min_up_hours if state else unit.min_down_hours) - 1e-9
+            for state, hours in _runs(case, unit, on)[:-1]
+        )
+        too_high_to_stop = unit.initial.on and unit.initial.mw + unit.initial.reserve_mw > shutdown_limit
+        if allowed and long_enough and (on[0] or not too_high_to_stop):
+            yield on
+
+
+def _starts(unit, modes, mode):
+    return [now == mode != before for before, now in pairwise([unit.initial_mode, *modes])]
+
+
+def _plant_commitments(case, plant):
+    """Each unit's modes, and the periods in which the reservoir is full and may spill."""
+    may_spill = [(False, True) if at(plant.reservoir.inflow_mw, t) else (False,) for t in range(case.periods)]
+    by_period = [
+        [
+            modes
+            for modes in product(
+                *(("off", "gen", "pump") if at(u.available, t) else ("off",) for u in plant.units)
+            )
+            if not {"gen", "pump"} <= set(modes)
+        ]
+        for t in range(case.periods)
+    ]
+    for timeline in product(*by_period):
+        modes = list(zip(*timeline, strict=True))
+        pump_starts = np.sum(
+            [_starts(u, own, "pump") for u, own in zip(plant.units, modes, strict=True)], axis=0
+        )
+        cap = plant.max_pump_starts_per_period
+        if (cap is None or pump_starts.max() <= cap) and _changeovers_kept(case, plant, timeline):
+            yield from ((modes, spilling) for spilling in product(*may_spill))
+
+
+def _changeovers_kept(case, plant, timeline):
+    hours = case.period_hours
+    spells = [(plant.last_active.mode, None, -plant.last_active.hours_ago)] if plant.last_active else []
+    for t, modes in enumerate([[unit.initial_mode for unit in plant.units], *timeline], start=-1):
+        spells += [(mode, t * hours, (t + 1) * hours) for mode in set(modes) - {"off"}]
+    return all(
+        mode == next_mode or next_begins - ends >= plant.changeover_hours - 1e-9
+        for (mode, _, ends), (next_mode, next_begins, _) in pairwise(spells)
+    )
+
+
+class _Program:
+    def __init__(self):
+        self.costs, self.bounds, self.rows, self.constant = [], [], [], 0.0
+
+    def variable(self, lower=0.0, upper=None, cost=0.0):
+        self.costs.append(cost)
+        self.bounds.append((lower, upper))
+        return len(self.costs) - 1
+
+    def at_most(self, terms, limit):
+        self.rows.append((terms, limit))
+
+    def at_least(self, terms, limit):
+        self.at_most([(-factor, variable) for factor, variable in terms], -limit)
+
+    def equal(self, terms, value):
+        self.at_most(terms, value)
+        self.at_least(terms, value)
+
+    def minimum(self):
+        matrix = np.zeros((len(self.rows), len(self.costs)))
+        for row, (terms, _) in zip(matrix, self.rows, strict=True):
+            for factor, variable in terms:
+                row[variable] += factor
+        answer = linprog(self.costs, matrix, [limit for _, limit in self.rows], bounds=self.bounds)
+        assert answer.status in (0, 2), answer.message
+        return answer.fun + self.constant if answer.status == 0 else math.inf
+
+
+def dispatch_cost(case, thermal_on, plant_choices):
+    """The least cost with every integer decision given."""
+    program, hours, periods = _Program(), case.period_hours, range(case.periods)
+    supply = [[] for _ in periods]
+    reserve = {(item.id, t): [] for item in case.reserves for t in periods}
+
+    def awards(provider, t):
+        terms = []
+        for item in case.reserves:
+            if item.eligible is None or provider in item.eligible:
+                terms.append((1, program.variable()))
+                reserve[item.id, t].append(terms[-1])
+        return terms
+
+    for unit, on in zip(case.thermal_units, thermal_on, strict=True):
+        _add_thermal(program, case, unit, on, supply, awards)
+    for plant, (modes, spilling) in zip(case.psh_plants, plant_choices, strict=True):
+        _add_plant(program, case, plant, modes, spilling, supply, awards)
+    for t in periods:
+        for unit in case.renewable_units:
+            mw = program.variable(at(unit.min_mw, t), at(unit.max_mw, t), at(unit.cost_per_mwh, t) * hours)
+            supply[t].append((1, mw))
+        for sign, price in ((1, case.penalties.shortfall_per_mwh), (-1, case.penalties.surplus_per_mwh)):
+            supply[t].append((sign, program.variable(0, 0 if price is None else None, (price or 0) * hours)))
+        program.equal(supply[t], case.demand_mw[t])
+        for item in case.reserves:
+            price = item.shortfall_per_mwh
+            missing = program.variable(0, 0 if price is None else None, (price or 0) * hours)
+            program.at_least([*reserve[item.id, t], (1, missing)], at(item.requirement_mw, t))
+    return program.minimum()
+
+
+def _cost_lines(cost):
+    if not hasattr(cost, "points"):
+        assert cost.quadratic == 0
+        return [(cost.linear, cost.no_load)]
+    slopes = [((b.cost - a.cost) / (b.mw - a.mw), a) for a, b in pairwise(cost.points)]
+    return [(slope, point.cost - slope * point.mw) for slope, point in slopes]
+
+
+def _start_cost(unit, hours_off):
+    if not isinstance(unit.startup_cost, list):
+        return unit.startup_cost
+    reached = [tier for tier in unit.startup_cost if hours_off >= tier.after_hours - 1e-9]
+    return (reached or unit.startup_cost[:1])[-1].cost
+
+
+def _add_thermal(program, case, unit, on, supply, awards):
+    hours = case.period_hours
+    program.constant += sum(_start_cost(unit, off) for state, off in _runs(case, unit, on)[:-1] if not state)
+    before = program.variable(unit.initial.mw, unit.initial.mw) if unit.initial.on else None
+    for t in range(case.periods):
+        if not on[t]:
+            before = None
+            continue
+        mw, hourly_cost = program.variable(unit.min_mw), program.variable(None, None, hours)
+        supply[t].append((1, mw))
+        for slope, intercept in _cost_lines(unit.cost):
+            program.at_least([(1, hourly_cost), (-slope, mw)], intercept)
+        offered = [(1, mw), *awards(unit.id, t)]
+        program.at_most(offered, unit.max_mw)
+        if before is None and unit.startup_limit_mw is not None:
+            program.at_most(offered, unit.startup_limit_mw)
+        if t + 1 < case.periods and not on[t + 1] and unit.shutdown_limit_mw is not None:
+            program.at_most(offered, unit.shutdown_limit_mw)
+        if before is not None and unit.ramp_up_mw_per_hour is not None:
+            program.at_most([*offered, (-1, before)], unit.ramp_up_mw_per_hour * hours)
+        if before is not None and unit.ramp_down_mw_per_hour is not None:
+            program.at_most([(1, before), (-1, mw)], unit.ramp_down_mw_per_hour * hours)
+        before = mw
+
+
+def _add_plant(program, case, plant, modes, spilling, supply, awards):
+    reservoir, hours = plant.reservoir, case.period_hours
+    for unit, own in zip(plant.units, modes, strict=True):
+        program.constant += sum(_starts(unit, own, "gen")) * unit.gen_start_cost
+        program.constant += sum(_starts(unit, own, "pump")) * unit.pump_start_cost
+    level = program.variable(reservoir.initial_mwh, reservoir.initial_mwh)
+    for t in range(case.periods):
+        lowest, highest = at(reservoir.min_mwh, t), at(reservoir.max_mwh, t)
+        inflow = at(reservoir.inflow_mw, t) * hours
+        before, level = level, program.variable(highest if spilling[t] else lowest, highest)
+        water = [(1, level), (-1, before), (1, program.variable(0, inflow if spilling[t] else 0))]
+        left_if_called = [(1, level)]
+        for unit, own in zip(plant.units, modes, strict=True):
+            if own[t] == "gen":
+                drawn = (unit.drawn_per_mwh_generated or 1 / unit.gen_efficiency) * hours
+                mw, held = program.variable(unit.gen_min_mw), awards(plant.id, t)
+                program.at_most([(1, mw), *held], unit.gen_max_mw)
+                supply[t].append((1, mw))
+                water.append((drawn, mw))
+                left_if_called += [(-drawn, award) for _, award in held]
+            elif own[t] == "pump":
+                mw, held = program.variable(0, unit.pump_max_mw), awards(plant.id, t)
+                program.at_most([(-1, mw), *held], -unit.pump_min_mw)
+                supply[t].append((-1, mw))
+                water.append((-unit.pump_efficiency * hours, mw))
+        program.equal(water, inflow)
+        program.at_least(left_if_called, lowest)
+    if reservoir.final_mwh is not None:
+        program.equal([(1, level)], reservoir.final_mwh)
+    program.at_least([(1, level)], reservoir.final_min_mwh or 0)
+    program.costs[level] -= reservoir.final_value_per_mwh or 0
+    program.constant += (reservoir.final_value_per_mwh or 0) * reservoir.initial_mwh

@@ -1,0 +1,97 @@
+"""Time limits, stopping, progress and warm starts."""
+
+import pytest
+
+from forebay import solve, verify
+from forebay.case.generator import example_case
+
+from .parts import solved, with_options
+
+
+def endless_case(**options):
+    """No solver proves a gap of zero on this soon."""
+    return with_options(example_case(thermal=40, psh_units=4, periods=36), gap=0, threads=1, **options)
+
+
+def small_case(**options):
+    return with_options(example_case(thermal=5, psh_units=2, periods=12), threads=1, **options)
+
+
+def assert_no_schedule(result):
+    assert result.status == "no_solution"
+    assert (result.total_cost, result.gap, result.thermal_units, result.psh_plants) == (None, None, [], [])
+
+
+def assert_unproven_schedule(case, result):
+    assert result.status == "feasible"
+    assert verify(case, result).valid
+    if result.lower_bound is not None:
+        assert result.gap == pytest.approx((result.total_cost - result.lower_bound) / result.total_cost)
+
+
+def test_no_time_at_all_is_no_solution():
+    assert_no_schedule(solve(endless_case(time_limit_s=0.001)))
+
+
+def test_a_time_limit_is_never_optimal_or_infeasible():
+    case = endless_case(time_limit_s=3)
+    result = solve(case)
+    if result.has_schedule:
+        assert_unproven_schedule(case, result)
+    else:
+        assert_no_schedule(result)
+
+
+def test_stopping_at_once_is_no_solution():
+    assert_no_schedule(solve(endless_case(), should_stop=lambda: True))
+
+
+def test_stopping_keeps_the_best_schedule():
+    case, schedules, progress = endless_case(), [], []
+    result = solve(
+        case, on_schedule=schedules.append, on_progress=progress.append, should_stop=lambda: bool(schedules)
+    )
+    assert_unproven_schedule(case, result)
+    assert_unproven_schedule(case, schedules[0])
+    assert result.total_cost <= schedules[0].total_cost + 0.01
+    elapsed = [step.elapsed_s for step in progress]
+    assert elapsed
+    assert elapsed == sorted(elapsed)
+
+
+def test_a_warm_start_is_never_made_worse():
+    best = solved(small_case(gap=1e-5))
+    result = solve(small_case(gap=0.05), warm_start=best)
+    assert result.warnings == []
+    assert result.total_cost <= best.total_cost + 0.01
+
+
+def test_a_warm_start_for_other_demand_leaves_the_optimum_alone():
+    earlier, case = solved(small_case()), small_case(gap=1e-5)
+    case.demand_mw = [mw * 0.97 for mw in case.demand_mw]
+    result = solve(case, warm_start=earlier)
+    assert result.status == "optimal"
+    assert result.total_cost == pytest.approx(solved(case).total_cost, rel=2e-5)
+
+
+@pytest.mark.parametrize("misfit", ["horizon", "fleet", "outage", "no schedule"])
+def test_a_warm_start_that_no_longer_fits_is_a_warning(misfit):
+    case = small_case()
+    sizes = {"horizon": (5, 2, 6), "fleet": (3, 2, 12)}.get(misfit, (5, 2, 12))
+    earlier = solve(
+        with_options(example_case(*sizes), threads=1), should_stop=lambda: misfit == "no schedule"
+    )
+    if misfit == "outage":
+        assert earlier.thermal_units[0].on[3]
+        case.thermal_units[0].available = [period != 3 for period in range(12)]
+        case.penalties.shortfall_per_mwh = 500
+    result = solve(case, warm_start=earlier)
+    assert result.status == "optimal"
+    assert ["warm start" in warning.message for warning in result.warnings] == [True]
+
+
+def test_solving_leaves_the_case_alone_and_repeats_itself():
+    case = small_case()
+    first, second = solve(case), solve(case)
+    assert case == small_case()
+    assert first.model_dump(exclude={"stats"}) == second.model_dump(exclude={"stats"})

@@ -1,0 +1,33 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from forebay import solve, verify
+from forebay.case import parse_case
+
+from .parts import FORMULATIONS
+
+SCENARIOS = sorted((Path(__file__).parents[1] / "scenarios").glob("*.json"))
+
+
+def test_the_scenarios_are_found():
+    assert len(SCENARIOS) >= 12
+
+
+@pytest.mark.parametrize("formulation", FORMULATIONS)
+@pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: path.stem)
+def test_scenario(path, formulation):
+    scenario = json.loads(path.read_text())
+    case, expected = (
+        parse_case(scenario["case"], {"formulation": formulation, "threads": 1}),
+        scenario["expect"],
+    )
+    result = solve(case)
+    assert result.status == expected["status"], scenario["why"]
+    if result.has_schedule:
+        assert result.total_cost == pytest.approx(expected["total_cost"], rel=1e-6), scenario["why"]
+        assert verify(case, result).valid
+        assert [plant.formulation for plant in result.psh_plants] == [formulation] * len(case.psh_plants)
+    if "energy_prices" in expected:
+        assert result.prices.energy_per_mwh == pytest.approx(expected["energy_prices"], abs=0.01)
