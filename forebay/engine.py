@@ -1,10 +1,12 @@
-"""Solving a case. The work runs on its own thread, so that the caller can watch it, stop it and outlast it."""
+"""Solving a case. The work runs on its own thread, so the caller can watch, stop and outlast it."""
 
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
+
+import numpy as np
 
 from .case import Case, parse_case
 from .case.generator import example_case
@@ -14,6 +16,7 @@ from .result import Progress, Result
 from .run import Run
 from .search.state import Candidate
 from .search.tuning import Tuning
+from .search.unit_program import UnitPrograms
 
 _POLL_S = 0.05
 _PROGRESS_EVERY_S = 0.5
@@ -133,5 +136,6 @@ def _in_background(work: Callable[[], Value]) -> Future[Value]:
 
 
 def warm_up() -> None:
-    """Load and compile what a first solve would wait for. It starts no solver, so it is safe before a fork."""
-    build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0))
+    """Load and compile what a first solve would wait for. It starts no solver, so a fork may follow."""
+    fleet = build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0)).thermal.fleet
+    UnitPrograms(fleet).respond(np.zeros(fleet.periods), np.zeros((fleet.size, fleet.periods)))

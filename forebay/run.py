@@ -15,6 +15,7 @@ from .model.build import build_model
 from .model.fleet import Fleet
 from .result import Progress, Reason, Result, Stats
 from .schedule import Running, read_schedule, recover_modes
+from .search.mip import close_gap
 from .search.stages import run_stages
 from .search.state import SOLVERS, Candidate, Clock, Search, relative_gap
 from .search.tuning import Tuning
@@ -47,11 +48,21 @@ class Run:
             with clock.timing("warm_start"):
                 self._warnings += try_warm_start(search, self._warm_start)
         run_stages(search)
+        if search.best is None and search.bound == math.inf:
+            with clock.timing("diagnosis"):
+                found = elastic_reasons(search)
+            if found is None or found:
+                return self._infeasible(found or [])
+            # Nothing had to give, so presolve may have been wrong: ask again without it.
+            search.bound = -math.inf
+            with clock.timing("proof"):
+                close_gap(search, model.program, careful=True)
+            if search.best is None and search.bound == math.inf:
+                return self._infeasible(
+                    [Reason(message="A limit is missed by less than the solver's tolerance.")]
+                )
         if search.best is not None:
             return self._finish(search, search.best)
-        if search.bound == math.inf:
-            with clock.timing("diagnosis"):
-                return self._infeasible(elastic_reasons(search))
         if not search.interrupted:
             raise SolveError(
                 "The solver gave no usable schedule; check the case for extremely large numbers."

@@ -21,8 +21,8 @@ _DEMAND_WEIGHT = 1.0
 _LEVEL_LIMIT_WEIGHT = 20.0
 
 
-def elastic_reasons(search: Search) -> list[Reason]:
-    """Empty if time runs out first."""
+def elastic_reasons(search: Search) -> list[Reason] | None:
+    """None if time runs out first; empty if nothing has to give."""
     model = build_model(search.model.case, elastic=True, fleet=search.model.thermal.fleet)
     cost = np.zeros(model.program.columns)
     for slack, weight, _ in _power_slacks(model):
@@ -39,11 +39,11 @@ def elastic_reasons(search: Search) -> list[Reason]:
     )
     outcome = search.solver.solve_mip(program, request)
     if outcome.x is None:
-        return []
+        return None
     found = list(_read(model, outcome.x))
-    if not outcome.finished:
+    if found and not outcome.finished:
         found.append(Reason(message="Time ran out, so smaller changes than these may be enough."))
-    return found or [Reason(message="The case misses a limit by less than the solver's tolerance.")]
+    return found
 
 
 def _power_slacks(model: Model) -> Iterator[tuple[Variable, float, tuple[str, str | None]]]:

@@ -133,7 +133,7 @@ class Fleet:
         period = np.arange(self.periods)
         stopped_in = np.maximum.accumulate(np.where(was_on, period, -1), axis=1)
         restart = np.take_along_axis(self.restart_cost, period - stopped_in, axis=1)
-        return np.where(stopped_in < 0, self.first_start_cost, restart) * (on & ~was_on)
+        return np.where(on & ~was_on, np.where(stopped_in < 0, self.first_start_cost, restart), 0.0)
 
 
 def _hours_owed(unit: ThermalUnit) -> float:

@@ -55,7 +55,7 @@ class Psh:
         """Narrow the program to these modes, given by unit and period."""
         for direction, units in self.units.items():
             program = units.pin(program, running[direction])
-            program = program.fixed(self.active[direction].column, running[direction].any(axis=0))
+            program = program.fixed(self.active[direction].column, running[direction].sum(axis=0) > 0)
         return program
 
     def _water_mwh(self, direction: Direction, mw: Linear) -> Linear:

@@ -1,4 +1,4 @@
-"""Thermal units: three binaries (Rajan and Takriti), tightened as surveyed by Knueven, Ostrowski and Watson."""
+"""Thermal units: the paper's model with three binaries, and tighter rows for the same schedules."""
 
 from dataclasses import dataclass
 

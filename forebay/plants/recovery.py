@@ -25,7 +25,7 @@ def assign_units(counts: Floats, blocks: list[Ints], initially_running: Flags) -
 
 def count_starts(running: Flags, side: Side) -> Flags:
     """By unit and period."""
-    return running & ~np.column_stack([side.initially_running, running[:, :-1]])
+    return np.greater(running, np.column_stack([side.initially_running, running[:, :-1]]))
 
 
 def steadiest_units(
@@ -36,7 +36,7 @@ def steadiest_units(
     Where starts are free a solver picks among the many ways at random. `known` is one such way; the
     answer never costs more than it, and keeps to its periods so that changeovers still hold.
     """
-    open_periods = known.any(axis=0)
+    open_periods = known.sum(axis=0) > 0
     if not side.counts_starts:
         open_periods &= (mw + reserve_mw).sum(axis=0) > _TOLERANCE_MW
     known = known & open_periods

@@ -92,10 +92,12 @@ def attempt(
     return Attempt(outcome.finished or outcome.bound >= enough, new_tangents)
 
 
-def close_gap(search: Search, program: Program, bound_outside: float = math.inf) -> None:
+def close_gap(
+    search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False
+) -> None:
     """Solve, and refine the tangents, until the true gap is met, time is up or nothing more helps."""
     approximate = len(search.tangents) > 0 and not search.solver.TAKES_QUADRATIC
-    gap, careful = search.gap * (0.5 if approximate else 0.99), False
+    gap = search.gap * (0.5 if approximate else 0.99)
     while not search.done:
         outcome = attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful)
         if not outcome.new_tangents:

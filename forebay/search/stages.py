@@ -1,10 +1,102 @@
-"""The order of the stages. Each ends at once when the gap is met."""
+"""The order of the stages: bound → schedule near it → wider searches → proof, until the gap is met."""
 
-from .mip import close_gap
+import math
+
+import numpy as np
+
+from ..solvers.highs import Lp
+from ..solvers.program import reduce
+from .core import hold_outputs, narrow, threshold_for
+from .decomposition import Relaxation, decompose
+from .mip import attempt, close_gap
 from .state import Search
+from .unit_program import is_compiled
+
+# Unit-periods. Below the first the solver alone is quicker; above the second LPs are the bottleneck.
+_TINY = 100
+_LARGE = 1000
+# The first solve after installing compiles the unit program, which a short time limit cannot afford.
+_SECONDS_TO_AFFORD_COMPILING = 120
+_TANGENT_LP_ROUNDS = 4
 
 
 def run_stages(search: Search) -> None:
+    timing = search.clock.timing
     search.tangents.spread(4)
-    with search.clock.timing("proof"):
-        close_gap(search, search.model.program)
+    relaxation = None
+    if _stages_apply(search):
+        with timing("bound"):
+            relaxation = decompose(search, search.seconds_left / 2)
+    if relaxation is None:
+        with timing("proof"):
+            _place_tangents_by_lp(search)
+            close_gap(search, search.model.program)
+        return
+
+    on = relaxation.on
+    search.tangents.refine_towards(relaxation.above_min / np.maximum(on, 1e-6), on, search.money(0.02))
+    with timing("search"):
+        _search_cores(search, relaxation)
+    if not search.done:
+        with timing("proof"):
+            core = narrow(search, relaxation, _exact_threshold(search, relaxation))
+            close_gap(search, core.program, core.bound_outside)
+
+
+def _cells(search: Search) -> int:
+    return search.model.thermal.on.columns.size
+
+
+def _stages_apply(search: Search) -> bool:
+    options = search.model.case.options
+    if search.done or not options.extra_stages or options.solver != "highs" or not _cells(search):
+        return False
+    affordable = search.seconds_left > _SECONDS_TO_AFFORD_COMPILING or is_compiled()
+    return search.tuning.force_stages or (_cells(search) >= _TINY and affordable)
+
+
+def _exact_threshold(search: Search, relaxation: Relaxation) -> float:
+    """A schedule with a regret this large cannot beat the incumbent by more than the gap."""
+    return search.bound_to_prove(search.cost) - relaxation.bound + search.money(0.001)
+
+
+def _search_cores(search: Search, relaxation: Relaxation) -> None:
+    """Solve ever larger cores, while they stay much smaller than the one that the proof needs."""
+    hold = _cells(search) >= _LARGE or search.tuning.force_stages
+    cells, price_swing = 0, 0.02
+    while not search.done:
+        core = narrow(search, relaxation, threshold_for(relaxation, cells) if cells else 0)
+        exact = narrow(search, relaxation, _exact_threshold(search, relaxation))
+        if cells and core.open_cells * 3 >= exact.open_cells:
+            return
+        program, bound_outside = core.program, core.bound_outside
+        if hold:
+            program, bound_outside = hold_outputs(search, relaxation, program, price_swing), -math.inf
+        attempt(
+            search,
+            program,
+            gap=max(search.gap * 0.3, 1e-4),
+            bound_outside=bound_outside,
+            max_nodes=50,
+            seconds=search.seconds_left / 3,
+        )
+        cells, price_swing = 3 * max(cells, core.open_cells, 1), 2.5 * price_swing
+
+
+def _place_tangents_by_lp(search: Search) -> None:
+    """Tangents where the relaxation lands, so that the MIP seldom has to be solved twice."""
+    program = search.model.program
+    if search.solver.TAKES_QUADRATIC or not len(search.tangents):
+        return
+    give_up = search.seconds_left * 0.8
+    for _ in range(_TANGENT_LP_ROUNDS):
+        reduction = None if search.done else reduce(search.tangents.linearise(program))
+        if reduction is None:
+            return
+        lp = Lp(reduction.program, search.threads, lambda: search.interrupted)
+        solution = lp.solve(search.seconds_left - give_up)
+        if solution is None:
+            return
+        search.prove(solution.objective)
+        if not search.tangents.refine_at(reduction.expand(solution.x), search.money(0.05)):
+            return

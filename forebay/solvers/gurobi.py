@@ -18,7 +18,7 @@ def _gurobipy() -> Any:
         import gurobipy
     except ImportError:
         raise SolveError(
-            "The solver gurobi needs the gurobipy package: install Forebay with its gurobi extra, or use highs."
+            "Gurobi needs the gurobipy package: install Forebay with its gurobi extra, or use highs."
         ) from None
     return gurobipy
 

@@ -28,7 +28,7 @@ def version() -> str:
 
 def load(program: Program, **options: Any) -> highspy.Highs:
     """Hand over the linear part of a program."""
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
     for name, value in ({"output_flag": False} | options).items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise SolveError(f"HiGHS {version()} does not accept the option {name}={value}")

@@ -1,0 +1,25 @@
+import highspy
+import pytest
+
+from forebay.case import parse_case
+from forebay.model.export import write_model
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp"])
+def test_another_solver_finds_the_true_optimum_in_the_exported_model(tmp_path, suffix):
+    """Equal marginal cost at 60 and 30 MW costs 1,440; the no-load cost adds 2 × 5."""
+    gurobipy = pytest.importorskip("gurobipy")
+    units = [
+        {"id": f"é {a}", "min_mw": 10, "max_mw": 100, "cost": {"quadratic": a, "linear": 10, "no_load": 5}}
+        for a in (0.1, 0.2)
+    ]
+    path = tmp_path / f"model.{suffix}"
+    write_model(parse_case({"demand_mw": [90], "thermal_units": units}), path)
+
+    with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.read(str(path), env) as model:
+        model.optimize()
+        assert model.ObjVal == pytest.approx(1450)
+        assert pytest.approx(50, abs=1e-3) == model.getVarByName("above_min_0_0").X
+    reader = highspy.Highs()
+    reader.silent()
+    assert reader.readModel(str(path)) == highspy.HighsStatus.kOk

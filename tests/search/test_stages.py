@@ -1,0 +1,50 @@
+"""The extra stages, forced on for small cases, against the plain model."""
+
+import math
+
+import pytest
+
+from forebay import solve
+from forebay.engine import solve_with
+from forebay.model.build import build_model
+from forebay.search.core import hold_outputs, narrow, threshold_for
+from forebay.search.decomposition import decompose
+from forebay.search.mip import attempt
+from forebay.search.state import Clock, Search
+from forebay.search.tuning import Tuning
+from tests.engine.random_cases import feasible_case, random_case
+
+SIZE = {"thermal": 5, "psh_units": 2, "periods": 7}
+
+
+def check_same_optimum(seed, gap):
+    plain = solve(random_case(seed, **SIZE, extra_stages=False))
+    staged = solve_with(random_case(seed, **SIZE, gap=gap), Tuning(force_stages=True))
+    assert staged.status == plain.status
+    assert "bound" not in plain.stats.seconds
+    if plain.has_schedule:
+        assert "bound" in staged.stats.seconds
+        assert staged.gap <= gap
+        assert staged.lower_bound <= plain.total_cost + 1e-7 * abs(plain.total_cost)
+        assert staged.total_cost >= plain.lower_bound - 1e-7 * abs(plain.total_cost)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_stages_reach_the_plain_optimum(seed):
+    check_same_optimum(seed, gap=(1e-6, 1e-3, 2e-2)[seed % 3])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_narrowed_model_proves_too_much(seed):
+    case = feasible_case(seed, **SIZE, extra_stages=False)
+    optimum = solve(case).total_cost
+    allowed = optimum + 1e-7 * abs(optimum)
+    search = Search(build_model(case), case.options, Tuning(), Clock(600))
+    search.tangents.spread(4)
+    relaxation = decompose(search, 300)
+    assert relaxation.bound <= allowed
+    for cells in (0, 3, 10):
+        core = narrow(search, relaxation, threshold_for(relaxation, cells))
+        attempt(search, hold_outputs(search, relaxation, core.program, 0.02), gap=0)
+        attempt(search, core.program, gap=0, bound_outside=core.bound_outside)
+        assert -math.inf < search.bound <= allowed
