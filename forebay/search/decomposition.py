@@ -118,7 +118,7 @@ class _Master:
             rest,
             search.threads,
             lambda: search.interrupted,
-            simplex_strategy=int(os.environ.get("SS", 4)),
+            simplex_strategy=_PRIMAL_SIMPLEX,
             presolve="off",
         )
         self._first_schedule_column = rest.columns
