@@ -118,16 +118,16 @@ def _put_case(case: Case, path: Path | None) -> None:
     if path is None:
         typer.echo(json_text(case_document(case)).encode(), nl=False)
         return
-    from ..formats.tables import write
+    from ..formats.tables.write import as_csv_files, as_workbook, as_zip
 
     if _is_folder(path):
         path.mkdir(exist_ok=True)
-        for name, content in write.as_csv_files(case).items():
+        for name, content in as_csv_files(case).items():
             save(path / name, content)
     elif path.suffix.lower() == ".xlsx":
-        save(path, write.as_workbook(case))
+        save(path, as_workbook(case))
     elif path.suffix.lower() == ".zip":
-        save(path, write.as_zip(case))
+        save(path, as_zip(case))
     else:
         save(path, json_text(case_document(case)).encode())
     say(f"Wrote {path}", stderr=True)

@@ -44,11 +44,16 @@ CaseOutputOption = Annotated[
 ]
 FormulationOption = Annotated[
     Literal["auto", "standard", "aggregated", "presolved"] | None,
-    typer.Option(envvar="FOREBAY_FORMULATION", rich_help_panel=_SOLVE, help="How PSH plants are modelled."),
+    typer.Option(
+        metavar="NAME",
+        envvar="FOREBAY_FORMULATION",
+        rich_help_panel=_SOLVE,
+        help="auto, standard, aggregated or presolved.",
+    ),
 ]
 SolverOption = Annotated[
     Literal["highs", "gurobi"] | None,
-    typer.Option(envvar="FOREBAY_SOLVER", rich_help_panel=_SOLVE, help="The MIP solver."),
+    typer.Option(metavar="NAME", envvar="FOREBAY_SOLVER", rich_help_panel=_SOLVE, help="highs or gurobi."),
 ]
 GapOption = Annotated[
     float | None,

@@ -5,11 +5,14 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from types import FrameType
 
 _STDOUT, _STDERR = 1, 2
+# A launcher that passes signals on makes one Ctrl-C arrive twice within this time.
+_ECHO_S = 0.5
 
 
 def tolerate_any_text() -> None:
@@ -34,18 +37,18 @@ def library_output_to_stderr() -> Iterator[None]:
 @contextmanager
 def stop_requests() -> Iterator[Callable[[], bool]]:
     """Yields whether Ctrl-C or SIGTERM has asked for a stop. A second Ctrl-C interrupts."""
-    received: list[int] = []
+    received_at: list[float] = []
 
     def note(number: int, _frame: FrameType | None) -> None:
-        if number == signal.SIGINT and number in received:
+        received_at.append(time.monotonic())
+        if number == signal.SIGINT and received_at[-1] - received_at[0] > _ECHO_S:
             raise KeyboardInterrupt
-        received.append(number)
 
     may_handle = threading.current_thread() is threading.main_thread()
     numbers = (signal.SIGINT, signal.SIGTERM) if may_handle else ()
     before = {number: signal.signal(number, note) for number in numbers}
     try:
-        yield lambda: bool(received)
+        yield lambda: bool(received_at)
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

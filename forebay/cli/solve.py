@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ..result import Progress
 from . import options as flags
 from .delivery import check_outputs, deliver
 from .inputs import open_case, open_result
@@ -40,6 +41,9 @@ def solve(
         with library_output_to_stderr(), progress_display(case.options.time_limit_s) as show:
             from .. import engine
 
-            result = engine.solve(case, warm_start=earlier, on_progress=show, should_stop=should_stop)
+            def on_progress(now: Progress) -> None:
+                show(now.model_copy(update={"phase": "stopping"}) if should_stop() else now)
+
+            result = engine.solve(case, warm_start=earlier, on_progress=on_progress, should_stop=should_stop)
         # Still inside, so that a Ctrl-C which comes just too late does not throw the result away.
         deliver(case, result, outputs, as_json=as_json)

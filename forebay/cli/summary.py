@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ..case import Case
-from ..output.figures import ThermalFigures, count_starts, system_totals, thermal_figures
+from ..output.figures import ThermalFigures, count_starts, missed_mwh, system_totals, thermal_figures
 from ..output.labels import STATUS_WORDS, clock_labels, horizon, money, percent, printable
 from ..result import Result
 from .terminal import console, say
@@ -37,6 +37,8 @@ def print_summary(case: Case, result: Result) -> None:
     say(f"{result.status}: {STATUS_WORDS[result.status]}", style=f"bold {_STATUS_STYLES[result.status]}")
     for reason in result.diagnosis:
         say(f"  {reason.message}")
+    for name, mwh in missed_mwh(case, result).items():
+        say(f"{name}: {mwh:,.1f} MWh", style="red")
     say(", ".join(_headline_figures(result)))
 
 
@@ -48,7 +50,7 @@ def _headline_figures(result: Result) -> Iterable[str]:
     if result.gap is not None:
         yield f"gap {percent(result.gap)}"
     if "total" in result.stats.seconds:
-        yield f"{result.stats.seconds['total']:.1f} s with {result.stats.solver}"
+        yield f"solve time {result.stats.seconds['total']:.1f} s"
 
 
 def _print_periods(out: Console, case: Case, result: Result) -> None:

@@ -133,7 +133,8 @@ def _units_and_periods(document: Any) -> tuple[int, int]:
     case = Node(document)
     units = length(case["thermal_units"]) + length(case["renewable_units"])
     units += sum(max(length(plant["units"]), 1) for plant in case["psh_plants"])
-    return units, length(case["demand_mw"])
+    # Each reserve product takes a row for each period, as a unit does.
+    return max(units, length(case["reserves"])), length(case["demand_mw"])
 
 
 def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:

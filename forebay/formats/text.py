@@ -28,7 +28,7 @@ _ALPHABETS = {
 # For scripts without an alphabet: the standard that lists their characters, and its range of common ones.
 _COMMON_CHARACTERS = {
     "cp949": ("euc_kr", b"\xb0\xa1", b"\xc8\xfe"),
-    "cp936": ("gb2312", b"\xb0\xa1", b"\xd7\xfe"),
+    "cp936": ("gb2312", b"\xa1\xa1", b"\xd7\xfe"),
     "cp932": ("shift_jis", b"\x81\x40", b"\x98\x72"),
 }
 _PAGES = (_WESTERN, "cp1250", "cp1254", *_COMMON_CHARACTERS, "cp1251", "cp1253")
@@ -67,7 +67,6 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _from_code_page(data: bytes, name: str) -> Text:
-    _refuse_mixed_encodings(data, name)
     readings = {}
     for page in _PAGES:
         try:
@@ -78,6 +77,9 @@ def _from_code_page(data: bytes, name: str) -> Text:
         raise _unreadable(f"{name} is not text in UTF-8, UTF-16 or a Windows code page; save it as UTF-8")
     words = {page: _accented_words(content) for page, content in readings.items()}
     fitting = [page for page in readings if all(_is_spelt_in(word, page) for word in words[page])]
+    # Double-byte text often passes for UTF-8 in parts.
+    if not _COMMON_CHARACTERS.keys() & fitting:
+        _refuse_mixed_encodings(data, name)
     if _WESTERN in fitting:
         return Text(readings[_WESTERN])
     page = (fitting or list(readings))[0]

@@ -36,7 +36,7 @@ _STYLE = {
     "ytick.major.size": 0,
 }
 # Every chart has the same margins, so that their time axes line up down the page.
-_WIDTH_IN, _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 11.0, 1.05, 0.15, 0.08, 0.42
+_WIDTH_IN, _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 11.0, 1.15, 0.15, 0.08, 0.42
 _MOST_TICKS = 12
 # Matplotlib's settings are shared by all threads, and a service renders on several.
 _DRAWING = threading.Lock()

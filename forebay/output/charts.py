@@ -15,15 +15,9 @@ from .canvas import INK, MUTED, Chart, drawing, value_axis
 from .figures import ThermalFigures, system_totals, total
 from .labels import counted, printable
 
-_GEN, _PUMP, _OFF, _RENEWABLE, _SHORTFALL, _SURPLUS = (
-    "#1668b8",
-    "#7fd0e0",
-    "#eef1f4",
-    "#5cae6e",
-    "#d6283b",
-    "#b58ad6",
-)
-_THERMAL_SHADES = ("#5b4636", "#b5651d", "#e9a23b", "#f8dfa8")
+_GEN, _PUMP, _OFF = "#1668b8", "#7fd0e0", "#eef1f4"
+_RENEWABLE, _SHORTFALL, _SURPLUS = "#5cae6e", "#d6283b", "#b58ad6"
+_THERMAL_SHADES = ("#8a5a33", "#c9782a", "#eeb04f", "#fae5b4")
 _LOADING_SHADES = ("#fbe3b8", "#e9a23b", "#8a4a14")
 _LINE_COLOURS = ("#d9730d", "#5cae6e", "#8e5cc2", "#d6283b", "#7a8794")
 
@@ -44,7 +38,9 @@ def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures]) -> C
         ("Shortfall", _SHORTFALL, totals.shortfall_mw),
     ]
     below = [("PSH pumping", _PUMP, -totals.pump_mw), ("Surplus", _SURPLUS, -totals.surplus_mw)]
-    chart = Chart("Dispatch", "Supply above the demand line goes into what is drawn below zero.")
+    chart = Chart("Dispatch")
+    if (totals.pump_mw + totals.surplus_mw).max() > _NEGLIGIBLE_MW:
+        chart.note = "Supply above the demand line goes into what is drawn below zero."
     with drawing(chart, case, height_in=2.7) as axes:
         for bands in (above, below):
             base = np.zeros(case.periods)

@@ -48,6 +48,16 @@ def system_totals(case: Case, result: Result) -> SystemTotals:
     )
 
 
+def missed_mwh(case: Case, result: Result) -> dict[str, float]:
+    """What the schedule pays a penalty for instead of delivering. Even an optimal one may."""
+    sums_mw = {
+        "Demand not served": sum(result.shortfall_mw),
+        "Surplus": sum(result.surplus_mw),
+        "Reserve not held": sum(sum(product.shortfall_mw) for product in result.reserves),
+    }
+    return {name: mw * case.period_hours for name, mw in sums_mw.items() if mw > 1e-4}
+
+
 def thermal_figures(case: Case, result: Result) -> list[ThermalFigures]:
     return [
         ThermalFigures(

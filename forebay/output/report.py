@@ -10,7 +10,7 @@ from .. import __version__
 from ..case import Case
 from ..result import Result
 from . import charts
-from .figures import system_totals, thermal_figures
+from .figures import missed_mwh, thermal_figures
 from .labels import STATUS_WORDS, counted, horizon, money, percent, printable
 
 _COST_NAMES = {
@@ -49,13 +49,7 @@ def render_report(case: Case, result: Result) -> str:
 
 def _schedule_page(case: Case, result: Result) -> dict[str, Any]:
     units = thermal_figures(case, result)
-    totals = system_totals(case, result)
     costs = result.cost_breakdown.model_dump() if result.cost_breakdown else {}
-    missed_mw = {
-        "Demand not served": totals.shortfall_mw.sum(),
-        "Surplus": totals.surplus_mw.sum(),
-        "Reserve not held": sum(sum(product.shortfall_mw) for product in result.reserves),
-    }
     return {
         "units": units,
         "dispatch": charts.dispatch_chart(case, result, units),
@@ -66,7 +60,7 @@ def _schedule_page(case: Case, result: Result) -> dict[str, Any]:
         "commitment": charts.commitment_chart(case, units) if units else None,
         "prices": charts.price_chart(case, result.prices) if result.prices else None,
         "costs": {_COST_NAMES[name]: cost for name, cost in costs.items() if cost},
-        "missed_mwh": {name: mw * case.period_hours for name, mw in missed_mw.items() if mw > 1e-4},
+        "missed_mwh": missed_mwh(case, result),
     }
 
 

@@ -56,6 +56,11 @@ def test_an_infeasible_case_exits_with_3_and_says_why(forebay, changed_case):
     assert "period 1" in Path("r.html").read_text(encoding="utf-8")
 
 
+def test_the_summary_does_not_hide_unserved_demand_behind_optimal(forebay, changed_case):
+    run = forebay("solve", changed_case(demand_mw=[230], penalties={"shortfall_per_mwh": 1000}))
+    assert "Demand not served: 30.0 MWh" in run.stdout
+
+
 def test_running_out_of_time_exits_with_4(forebay):
     run = forebay("solve", "case.json", "--time-limit", "1e-9", "--json")
     assert (run.exit_code, json.loads(run.stdout)["status"]) == (4, "no_solution")

@@ -39,6 +39,7 @@ def test_a_file_as_people_save_it_equals_the_clean_one(data):
         ("Dlouhé Stráně", "cp1250"),
         ("Загорская", "cp1251"),
         ("丰宁抽水蓄能", "cp936"),
+        ("山水电", "cp936"),  # Most of these bytes are valid UTF-8 too.
         ("奥多々良表", "cp932"),
         ("양양", "cp949"),
     ],

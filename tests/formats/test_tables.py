@@ -1,5 +1,6 @@
 import io
 import zipfile
+from pathlib import Path
 from random import Random
 
 import openpyxl
@@ -7,7 +8,7 @@ import pytest
 
 from forebay import Case, CaseError, load_case
 from forebay.formats import TooLargeError, read_case
-from forebay.formats.tables import write
+from forebay.formats.tables import layout, write
 
 from .samples import case_with_every_field, faults_of, plant, small_case, zipped
 
@@ -82,6 +83,18 @@ def test_the_sample_sets_every_field_of_the_schema():
 def test_a_case_written_as_tables_reads_back_equal(pack):
     for case in (load_case(case_with_every_field()), load_case({"demand_mw": [0]}), case_named(AWKWARD_IDS)):
         assert load_case(pack(case)) == case
+
+
+def test_ids_that_look_like_units_are_not_a_row_of_units():
+    case = case_named(["MW"])
+    assert load_case(write.as_zip(case)) == case
+
+
+def test_the_manual_lists_every_column():
+    manual = (Path(__file__).parents[2] / "docs" / "formats.md").read_text(encoding="utf-8").splitlines()
+    for table in layout.TABLES:
+        (line,) = (line for line in manual if line.startswith(f"| `{table.name}` |"))
+        assert all(f"`{column.name}`" in line for column in table.columns)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -188,6 +201,7 @@ def test_a_time_column_gives_the_start_across_a_clock_change():
         ({"time_series": "period,demand_mw\n0,5\n1,1e12\n"}, "row 3, column B (demand_mw): must be at most"),
         ({"time_series": "demand_mw\n5\n\n5\n"}, "row 3: an empty row could be a missing period"),
         ({"time_series": "demand_mw\n5\n6\n7\n8\n26\n"}, "row 6, column A (demand_mw): this is the sum"),
+        ({"time_series": "demand_mw\n-\n5\n"}, "row 2, column A (demand_mw): '-' is not a number"),
         ({"time_series": "demand_mw\nkW\n5\n"}, "'kW' is not a number"),
         ({"time_series": "time,demand_mw\n23:45,5\n0:00,5\n"}, "row 3, column A (time): this is 15 minutes"),
         ({"time_series": "demand_mw,wind\n5,1\n"}, "row 1, column B (wind): no table uses this column"),

@@ -11,7 +11,7 @@ from .assemble import Assembly
 from .cells import decimal_marks, read_text
 from .containers import open_grids
 from .layout import key
-from .sheets import Sheet, nearest, open_sheet, recognise
+from .sheets import Row, Sheet, nearest, open_sheet, recognise
 
 # Old .xls workbooks, and .xlsx ones locked with a password, are compound files.
 _COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -29,10 +29,16 @@ def _read(source: Source) -> Draft:
         raise CaseError([Finding(pointer="", message=message)])
     draft = Draft()
     sheets = _open_sheets(source, draft)
-    counted = (layout.THERMAL_UNITS, layout.PSH_UNITS, layout.RENEWABLE_UNITS, layout.RESERVES)
-    rows = {name: len(sheet.rows) for name, sheet in sheets.items()}
-    units = max(sum(rows.get(table.name, 0) for table in counted), rows.get(layout.PSH_PLANTS.name, 0))
-    source.limits.check_size(units, rows[layout.TIME_SERIES.name])
+    # Refuses early what is plainly too large; the assembled document is measured again.
+    lists = (
+        layout.THERMAL_UNITS,
+        layout.PSH_PLANTS,
+        layout.PSH_UNITS,
+        layout.RENEWABLE_UNITS,
+        layout.RESERVES,
+    )
+    longest = max((len(sheet.rows) for sheet in sheets.values() if sheet.table in lists), default=0)
+    source.limits.check_size(longest, len(sheets[layout.TIME_SERIES.name].rows))
     _choose_decimal_marks(sheets)
     Assembly(sheets, draft).run()
     return draft
@@ -72,7 +78,8 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
 
 def _choose_decimal_marks(sheets: dict[str, Sheet]) -> None:
     """1.234 needs a decision: by the settings, else by its sheet, its separator, or the other sheets."""
-    stated = _stated_mark(sheets.get(layout.SETTINGS.name))
+    settings = sheets.get(layout.SETTINGS.name)
+    stated = _stated_mark(settings) if settings else None
     shown = {name: decimal_marks(_number_cells(sheet)) for name, sheet in sheets.items()}
     for name, sheet in sheets.items():
         marks = shown[name] or set(sheet.grid.usual_mark or "") or set().union(*shown.values())
@@ -87,14 +94,15 @@ def _number_cells(sheet: Sheet) -> Iterator[Any]:
     return (cell for _, cells in sheet.rows for position, cell in enumerate(cells) if position in positions)
 
 
-def _setting(sheet: Sheet, row: Any) -> str:
+def _setting(sheet: Sheet, row: Row) -> str:
     return key(str(sheet.cell(row, "setting")))
 
 
-def _stated_mark(settings: Sheet | None) -> str | None:
-    for row in settings.rows if settings else []:
-        if settings and _setting(settings, row) == key(layout.DECIMAL_MARK) and settings.cell(row, "value"):
-            mark = _MARKS.get(read_text(settings.cell(row, "value")).lower())
+def _stated_mark(settings: Sheet) -> str | None:
+    for row in settings.rows:
+        cell = settings.cell(row, "value")
+        if cell is not None and _setting(settings, row) == key(layout.DECIMAL_MARK):
+            mark = _MARKS.get(read_text(cell).lower())
             if mark is None:
                 message = f"{settings.at(row[0], 'value')}: {layout.DECIMAL_MARK} must be point or comma"
                 raise CaseError([Finding(pointer="", message=message)])

@@ -14,8 +14,8 @@ Row = tuple[int, Sequence[Any]]
 
 _HEADER_WITHIN_ROWS = 30
 _LONGEST_NAME = 100
-# As keys, so that $/MWh is mwh and a dash is empty.
-_UNITS = {"", "mw", "mwh", "mw2h", "mwh2", "h", "hours", "pu"}
+# As keys, so that $/MWh is mwh.
+_UNITS = {"mw", "mwh", "mw2h", "mwh2", "h", "hours", "pu"}
 _MOST_CELLS = 10_000_000
 _CELLS_PER_KEPT_ROW = 10
 
@@ -100,7 +100,8 @@ def open_sheet(grid: Grid, table: Table) -> Sheet:
         raise CaseError([Finding(pointer="", message=f"{grid.place}: no header row names {required}")])
     header_row, header = grid.rows[index]
     sheet = Sheet(table, grid, header_row, grid.rows[index + 1 :])
-    if sheet.rows and _is_row_of_units(sheet.rows[0]):
+    has_numbers = any(column.kind == "number" for column in table.columns)
+    if has_numbers and sheet.rows and _is_row_of_units(sheet.rows[0]):
         del sheet.rows[0]
     faults = [*_read_header(sheet, header), *_stray_values(sheet, grid.rows[:index])]
     if faults:
@@ -125,7 +126,8 @@ def _keys(row: Row) -> set[str]:
 
 def _is_row_of_units(row: Row) -> bool:
     """Only units that the columns do have: a row that says kW must not be passed over."""
-    return all(is_blank(cell) or (isinstance(cell, str) and key(cell) in _UNITS) for cell in row[1])
+    units = {key(str(cell)) for cell in row[1] if not is_blank(cell)} - {""}
+    return bool(units) and units <= _UNITS
 
 
 def _has_required(grid: Grid, table: Table) -> bool:

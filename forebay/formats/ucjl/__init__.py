@@ -1,4 +1,4 @@
-"""The JSON of UnitCommitment.jl (Xavier, Kazachkov, Yurdakul and Qiu), versions 0.2 to 0.4."""
+"""The JSON of Argonne National Laboratory's UnitCommitment.jl, versions 0.2 to 0.4."""
 
 from .system import FORMAT
 
