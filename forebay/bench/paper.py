@@ -68,10 +68,10 @@ class PaperPlant:
     def document(self) -> dict[str, Any]:
         """Past the paper's four units, the mixed ones repeat and the reservoir grows in proportion."""
         designs = _MIXED if self.mixed else (_SAME,)
-        turbine = "gen_efficiency" if self.lossy else "drawn_per_mwh_generated"
+        drawn = 1 / 0.9 if self.lossy else 0.9
         fields = ("gen_min_mw", "gen_max_mw", "pump_min_mw", "pump_max_mw")
         units = [
-            {"id": f"u{index + 1}", "pump_efficiency": 0.9, turbine: 0.9}
+            {"id": f"u{index + 1}", "pump_efficiency": 0.9, "drawn_per_mwh_generated": drawn}
             | dict(zip(fields, designs[index % len(designs)], strict=True))
             for index in range(self.units)
         ]

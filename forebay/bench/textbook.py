@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from ..case import Case, PshPlant, QuadraticCost, case_document
+from ..errors import SolveError
 from ..result import PlantSchedule, PshUnitSchedule, Result, Stats, Status, ThermalSchedule
 from .names import UnsupportedError
 
@@ -42,7 +43,8 @@ def solve_textbook(case: Case) -> Result:
     highs.setOptionValue("mip_rel_gap", case.options.gap)
     highs.setOptionValue("threads", case.options.threads or 0)
     highs.setOptionValue("time_limit", max(case.options.time_limit_s - built_s, 0.0))
-    highs.run()
+    if highs.run() == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS failed on the textbook model")
     result = _read_result(case, model, highs)
     result.stats = Stats(nodes=max(highs.getInfo().mip_node_count, 0), seconds={"build": built_s})
     return result
@@ -68,7 +70,7 @@ def _field_names(document: Any) -> set[str]:
 
 
 def _index(name: str, size: int) -> Any:
-    return xr.IndexVariable(name, np.arange(size)).to_index()
+    return xr.DataArray(np.arange(size), dims=name).get_index(name)
 
 
 def _by_unit(values: Iterable[float]) -> xr.DataArray:

@@ -8,19 +8,13 @@ from pathlib import Path
 
 from ..case import Case, parse_case
 from ..case.generator import example_case
-from ..engine import solve_with, warm_up
 from ..errors import CaseError
-from ..model.build import build_model
-from ..plants.choice import choose_formulations
 from ..result import Result
-from ..search.tuning import Tuning
-from ..solvers import highs
 from ..verifier import verify
 from .egret_peer import prepare_egret
 from .names import Contender, UnsupportedError
 from .processes import Exchange, Request, peak_memory_mb
 from .records import Outcome
-from .textbook import require_paper_features, solve_textbook
 
 
 def measure(request: Request, on_start: Callable[[], None]) -> Outcome:
@@ -50,34 +44,54 @@ def _formulation_options(contender: Contender) -> dict[str, object]:
 
 
 def _prepare(request: Request, case: Case) -> Callable[[], Result | Outcome]:
-    if request.contender == Contender.EGRET:
-        return prepare_egret(request.original, request.settings)
-    if request.contender == Contender.TEXTBOOK:
-        require_paper_features(case)
-        tiny = example_case(thermal=2, psh_units=1, periods=2)
-        solve_textbook(tiny.model_copy(update={"options": case.options}))
-        return lambda: solve_textbook(case)
+    """Each contender imports only its own code, so that its peak memory is its own."""
+    match request.contender:
+        case Contender.EGRET:
+            return prepare_egret(request.original, request.settings)
+        case Contender.TEXTBOOK:
+            return _prepare_textbook(case)
+        case Contender.BUILD:
+            return _prepare_hand_over(request.case_json)
+    return _prepare_engine(case, detect_symmetry=request.contender != Contender.STANDARD_NO_SYMMETRY)
+
+
+def _prepare_textbook(case: Case) -> Callable[[], Result]:
+    from .textbook import require_paper_features, solve_textbook
+
+    require_paper_features(case)
+    tiny = example_case(thermal=2, psh_units=1, periods=2)
+    solve_textbook(tiny.model_copy(update={"options": case.options}))
+    return lambda: solve_textbook(case)
+
+
+def _prepare_engine(case: Case, *, detect_symmetry: bool) -> Callable[[], Result]:
+    from ..engine import solve_with, warm_up
+    from ..plants.choice import choose_formulations
+    from ..search.tuning import Tuning
+
     choose_formulations(case)
     warm_up()
-    if request.contender == Contender.BUILD:
-        return lambda: _hand_over(request.case_json)
-    tuning = Tuning(detect_symmetry=request.contender != Contender.STANDARD_NO_SYMMETRY)
-    return lambda: solve_with(case, tuning)
+    return lambda: solve_with(case, Tuning(detect_symmetry=detect_symmetry))
 
 
-def _hand_over(case_json: str) -> Outcome:
-    began = time.perf_counter()
-    case = parse_case(json.loads(case_json))
-    validated = time.perf_counter()
-    program = build_model(case).program
-    built = time.perf_counter()
-    highs.load(program)
-    phases = {
-        "validate": validated - began,
-        "build": built - validated,
-        "hand_over": time.perf_counter() - built,
-    }
-    return Outcome(status="built", phase_seconds=phases)
+def _prepare_hand_over(case_json: str) -> Callable[[], Outcome]:
+    from ..engine import warm_up
+    from ..model.build import build_model
+    from ..solvers import highs
+
+    def hand_over() -> Outcome:
+        began = time.perf_counter()
+        case = parse_case(json.loads(case_json))
+        validated = time.perf_counter()
+        program = build_model(case).program
+        built = time.perf_counter()
+        highs.load(program)
+        loaded = time.perf_counter()
+        phases = {"validate": validated - began, "build": built - validated, "hand_over": loaded - built}
+        return Outcome(status="built", phase_seconds=phases)
+
+    warm_up()
+    return hand_over
 
 
 def _judge(case: Case, result: Result) -> Outcome:

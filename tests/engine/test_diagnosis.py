@@ -38,7 +38,13 @@ IMPOSSIBLE = {
         "15 MW",
     ),
     "a unit that must run but may not start": (
-        case_of([50], [thermal("a", 10, must_run=True, min_down_hours=5, initial={"on": False, "hours": 1})]),
+        case_of(
+            [50],
+            [
+                thermal("a", 10, must_run=True, min_down_hours=5, initial={"on": False, "hours": 1}),
+                thermal("b", 20),
+            ],
+        ),
         (0, "a", None),
         "must run",
     ),
@@ -57,7 +63,7 @@ IMPOSSIBLE = {
             ],
         ),
         (1, "a", None),
-        "a ",
+        "not available",
     ),
     "only whole units: demand between off and the minimum": (
         case_of([60, 10], [thermal("a", 10, min_mw=50)]),

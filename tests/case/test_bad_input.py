@@ -1,0 +1,107 @@
+import pytest
+
+from forebay import CaseError
+from forebay.case import parse_case
+
+from ..engine.parts import lake, psh_unit, thermal
+
+
+def faults_of(**document):
+    with pytest.raises(CaseError) as error:
+        parse_case({"demand_mw": [10, 20]} | document)
+    return {fault.pointer: fault.message for fault in error.value.faults}
+
+
+def assert_faults(faults, expected):
+    assert set(faults) == set(expected)
+    for pointer, words in expected.items():
+        assert words in faults[pointer]
+
+
+def test_every_fault_is_listed_at_once():
+    faults = faults_of(
+        demand_mw=[10, float("nan")],
+        thermal_units=[
+            thermal("a", 10, min_mw=200, must_run=[True]),
+            thermal("a", 10, cost={"quadratic": -1}, min_up_hour=3),
+        ],
+        psh_plants=[lake(psh_unit(pump_efficiency=90), reservoir={"initial_mwh": 2000})],
+        reserves=[{"id": "spin", "requirement_mw": 5, "eligible": ["b"]}],
+        options={"formulation": "fast"},
+    )
+    assert_faults(
+        faults,
+        {
+            "/demand_mw/1": "finite",
+            "/thermal_units/0/min_mw": "above max_mw",
+            "/thermal_units/0/must_run": "1 values but demand_mw has 2",
+            "/thermal_units/1/id": "duplicate",
+            "/thermal_units/1/cost/quadratic": "convex",
+            "/thermal_units/1/min_up_hour": "did you mean min_up_hours",
+            "/psh_plants/0/units/0/pump_efficiency": "write 90% as 0.9",
+            "/psh_plants/0/reservoir/initial_mwh": "outside the reservoir",
+            "/reserves/0/eligible/0": "not the id",
+            "/options/formulation": "aggregated",
+        },
+    )
+
+
+def points(*pairs):
+    return {"points": [{"mw": mw, "cost": cost} for mw, cost in pairs]}
+
+
+@pytest.mark.parametrize(
+    ("fields", "pointer", "words"),
+    [
+        ({"max_mw": True}, "max_mw", "number"),
+        ({"cost": points((0, 0), (50, 900), (100, 1000))}, "cost/points/2/cost", "not convex"),
+        ({"cost": points((0, 0), (50, 900))}, "cost/points/1/mw", "reach max_mw"),
+        ({"cost": points((0, 0), (100, 900)) | {"linear": 1}}, "cost/linear", "combined"),
+        ({"initial": {"on": True}}, "initial/mw", "required"),
+        ({"initial": {"on": False, "mw": 5}}, "initial/mw", "must be 0"),
+        ({"initial": {"on": True, "mw": 101}}, "initial/mw", "above max_mw"),
+        ({"must_run": True, "available": [True, False]}, "available/1", "not available"),
+        (
+            {"startup_cost": [{"after_hours": 1, "cost": 9}, {"after_hours": 2, "cost": 8}]},
+            "startup_cost/1/cost",
+            "must not cost less",
+        ),
+    ],
+)
+def test_a_faulty_thermal_unit(fields, pointer, words):
+    assert_faults(
+        faults_of(thermal_units=[thermal("a", 10) | fields]), {f"/thermal_units/0/{pointer}": words}
+    )
+
+
+@pytest.mark.parametrize(
+    ("plant", "pointer", "words"),
+    [
+        (lake(units=[]), "units", "empty"),
+        (lake(psh_unit(), psh_unit()), "units/1/id", "duplicate"),
+        (lake(psh_unit(drawn_per_mwh_generated=1.1)), "units/0/gen_efficiency", "exactly one"),
+        (lake(psh_unit(gen_efficiency=None)), "units/0/gen_efficiency", "exactly one"),
+        (
+            lake(psh_unit(gen_efficiency=None, drawn_per_mwh_generated=0.7)),
+            "units/0/drawn_per_mwh_generated",
+            "create energy",
+        ),
+        (
+            lake(psh_unit(initial_mode="gen"), psh_unit("u2", initial_mode="pump")),
+            "units/1/initial_mode",
+            "both pumping and generating",
+        ),
+        (lake(reservoir={"final_mwh": 5, "final_min_mwh": 5}), "reservoir/final_min_mwh", "combined"),
+        (lake(reservoir={"inflow_mw": [1, 2, 3]}), "reservoir/inflow_mw", "3 values"),
+    ],
+)
+def test_a_faulty_plant(plant, pointer, words):
+    assert_faults(faults_of(psh_plants=[plant]), {f"/psh_plants/0/{pointer}": words})
+
+
+@pytest.mark.parametrize(
+    "document", [None, [], "case", {"demand_mw": 5}, {"demand_mw": [1], "psh_plants": [7]}]
+)
+def test_a_document_of_the_wrong_kind(document):
+    with pytest.raises(CaseError, match="must be"):
+        parse_case(document)

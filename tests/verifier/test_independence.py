@@ -1,0 +1,10 @@
+import subprocess
+import sys
+
+
+def test_the_verifier_loads_nothing_of_the_model():
+    script = "import sys, forebay.verifier; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
+    parts = {name.split(".")[1] for name in loaded.split() if name.startswith("forebay.")}
+    assert parts == {"case", "errors", "result", "verifier"}
+    assert not {"forebay.case.periods", "linopy"} & set(loaded.split())
