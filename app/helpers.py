@@ -15,6 +15,7 @@ Arguments = TypeVarTuple("Arguments")
 
 _LONGEST_TASK_S = 120
 _SMALL_BYTES = 100_000
+_PACKED = (b"\x1f\x8b", b"PK")
 
 
 class Helpers:
@@ -28,7 +29,8 @@ class Helpers:
     async def read(
         self, task: Callable[[bytes, *Arguments], Answer], body: bytes, *rest: *Arguments
     ) -> Answer:
-        return await self._run(self._quick if len(body) < _SMALL_BYTES else self._slow, task, body, *rest)
+        likely_bytes = len(body) * (20 if body.startswith(_PACKED) else 1)
+        return await self._run(self._quick if likely_bytes < _SMALL_BYTES else self._slow, task, body, *rest)
 
     async def render(self, task: Callable[[bytes, bytes], bytes], case: bytes, result: bytes) -> bytes:
         return await self._run(self._slow, task, case, result)

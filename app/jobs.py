@@ -15,16 +15,13 @@ from forebay.jobs.job import Job, JobPage
 
 from .access import JobId, Owner, OwnJob, no_such_job
 from .inputs import ListQuery, WaitQuery, only
+from .openapi import EVENTS
 from .problems import documented
 from .service import ServiceDep
 
 router = APIRouter(prefix="/v1/jobs", tags=["jobs"], responses=documented(401, 503))
 
 _KEEP_ALIVE_S = 10
-
-
-class EventStream(StreamingResponse):
-    media_type = "text/event-stream"
 
 
 @router.get("", dependencies=[only(ListQuery)], responses=documented(422))
@@ -48,8 +45,8 @@ async def get_job(
     return job
 
 
-@router.get("/{id}/events", response_class=EventStream, responses=documented(404))
-async def follow_job(job: OwnJob, owner: Owner, service: ServiceDep) -> EventStream:
+@router.get("/{id}/events", response_class=StreamingResponse, responses={200: EVENTS} | documented(404))
+async def follow_job(job: OwnJob, owner: Owner, service: ServiceDep) -> StreamingResponse:
     """Server-sent events named `job`: the job now, and on each change until it ends.
 
     A stream that closes before that was cut off; open it again.
@@ -67,7 +64,8 @@ async def follow_job(job: OwnJob, owner: Owner, service: ServiceDep) -> EventStr
                         yield ": waiting\n\n"
                         sent_at = time.monotonic()
 
-    return EventStream(events(), headers={"Cache-Control": "no-cache", "X-Accel-Buffering": "no"})
+    unbuffered = {"Cache-Control": "no-cache", "X-Accel-Buffering": "no"}
+    return StreamingResponse(events(), headers=unbuffered, media_type="text/event-stream")
 
 
 @router.post("/{id}/cancel", responses=documented(403, 404))

@@ -10,7 +10,7 @@ from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
 import forebay
-from forebay.jobs.housekeeping import keep_house
+from forebay.jobs.housekeeping import durability_faults, keep_house
 from forebay.settings import Settings
 
 from . import cases, jobs, operations, results, submission
@@ -58,13 +58,16 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 
 
 async def _keep_house(service: Service) -> None:
-    store_was_up = True
+    store_was_up = None
     while True:
         try:
             await asyncio.to_thread(keep_house, service.store, service.settings.lease_s)
+            if not store_was_up:
+                for fault in await asyncio.to_thread(durability_faults, service.store):
+                    log.warning("the store can lose jobs: %s", fault)
             store_was_up = True
         except RedisError as error:
-            if store_was_up:
+            if store_was_up is not False:
                 log.warning("store unavailable", extra={"exception": type(error).__name__})
             store_was_up = False
         except Exception:

@@ -89,6 +89,15 @@ VERIFY_BODY = {
         },
     }
 }
+_EVENT = {
+    "type": "object",
+    "properties": {
+        "event": {"const": "job"},
+        "data": {"type": "string", "contentMediaType": "application/json", "contentSchema": _schema("Job")},
+    },
+    "required": ["event", "data"],
+}
+EVENTS = {"content": {"text/event-stream": {"schema": _EVENT}}}
 
 
 def complete_schema(app: FastAPI) -> None:

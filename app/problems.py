@@ -21,7 +21,6 @@ from forebay.formats import TooLargeError
 from forebay.jobs.store import QueueFullError
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_FAULTS = 10_000
 _MEANINGS = {
     401: "The API key is missing or wrong.",
     403: "A page on another site sent this to a service that has no keys.",
@@ -72,7 +71,7 @@ async def _respond(request: Request, error: Exception) -> Response:
         case HTTPException():
             return _problem(error.status_code, error.detail, headers=error.headers)
         case TooLargeError():
-            return _problem(413, str(error))
+            return _problem(413, f"The body is too large: {error}.")
         case CaseError():
             return _faults(error.faults)
         case RequestValidationError():
@@ -101,10 +100,9 @@ def _finding(detail: Mapping[str, Any]) -> Finding:
 
 
 def _faults(faults: list[Finding]) -> Response:
-    detail = "The request has 1 fault." if len(faults) == 1 else f"The request has {len(faults)} faults."
-    if len(faults) > _MOST_FAULTS:
-        detail += f" The first {_MOST_FAULTS} are listed."
-    return _problem(422, detail, errors=faults[:_MOST_FAULTS])
+    return _problem(
+        422, "The request has a fault." if len(faults) == 1 else "The request has faults.", faults
+    )
 
 
 def _problem(

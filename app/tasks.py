@@ -24,6 +24,8 @@ from forebay.serve.lifeline import end_with_parent
 
 Answer = TypeVar("Answer")
 
+_MOST_FAULTS = 10_000
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -54,7 +56,12 @@ def run(api_pid: int, task: Callable[..., Answer], arguments: tuple[Any, ...]) -
     _settle_in(api_pid)
     try:
         return task(*arguments)
-    except (CaseError, TooLargeError):
+    except CaseError as error:
+        if (unlisted := len(error.faults) - _MOST_FAULTS) > 0:
+            rest = Finding(pointer="", message=f"{unlisted:,} more faults are not listed")
+            raise CaseError([*error.faults[:_MOST_FAULTS], rest]) from None
+        raise
+    except TooLargeError:
         raise
     except Exception:
         # Where it was raised does not survive the way back to the API.

@@ -32,7 +32,7 @@ class Settings(BaseSettings):
 
     threads: int | None = Field(default=None, ge=1, le=1024)
     job_memory_mb: int | None = Field(default=None, ge=1)
-    lease_s: float = Field(default=15, ge=1, le=3600)
+    lease_s: float = Field(default=10, ge=1, le=3600)
 
     api_keys: Annotated[list[SecretStr], NoDecode] = []
     allow_unauthenticated: bool = False

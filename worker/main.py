@@ -18,7 +18,7 @@ from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
 from rq.worker import BaseWorker, WorkerStatus
 
-from forebay.jobs.housekeeping import keep_house
+from forebay.jobs.housekeeping import a_job_may_come_back, keep_house
 from forebay.jobs.job import Priority
 from forebay.jobs.lease import Lease
 from forebay.jobs.store import JobStore
@@ -37,15 +37,15 @@ _DEQUEUE_TIMEOUT_S = 1
 class SolveWorker(BaseWorker):
     """RQ's own bookkeeping is only for `rq info`, so a full store that refuses it does not stop work."""
 
-    def __init__(self, settings: Settings, stopping: threading.Event) -> None:
-        self._settings, self._stopping = settings, stopping
+    def __init__(self, settings: Settings, identity: str, stopping: threading.Event) -> None:
+        self._settings, self._identity, self._stopping = settings, identity, stopping
         self._store = JobStore(settings.store_url)
+        self._born_at = self._store.now()
         self._next_heartbeat_at = 0.0
         # RQ lengthens its connection's timeout, which would hold up the lease's renewals.
         redis = JobStore(settings.store_url).redis
         queues = [open_queue(redis, priority) for priority in get_args(Priority)]
-        name = name_prefix() + secrets.token_hex(4)
-        super().__init__(queues, name, connection=redis, serializer=JSONSerializer, worker_ttl=16)
+        super().__init__(queues, connection=redis, serializer=JSONSerializer, worker_ttl=16)
 
     def bootstrap(self, *_: Any, **__: Any) -> None:
         """Unlike RQ's, starts no thread for remote commands: threads and forking do not mix."""
@@ -54,7 +54,7 @@ class SolveWorker(BaseWorker):
         log.info("worker ready")
 
     def teardown(self) -> None:
-        self._store.mark_worker_present(self.name, for_s=0)
+        self._store.mark_worker_present(self._identity, for_s=0)
         self.register_death()  # type: ignore[no-untyped-call]
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
@@ -65,7 +65,7 @@ class SolveWorker(BaseWorker):
 
     def heartbeat(self, *_: Any, **__: Any) -> None:
         if time.monotonic() >= self._next_heartbeat_at:
-            self._store.mark_worker_present(self.name, self._settings.lease_s + _DEQUEUE_TIMEOUT_S)
+            self._store.mark_worker_present(self._identity, self._settings.lease_s + _DEQUEUE_TIMEOUT_S)
             with suppress(OutOfMemoryError):
                 super().heartbeat()
             self._next_heartbeat_at = time.monotonic() + self._settings.lease_s / 3
@@ -77,12 +77,15 @@ class SolveWorker(BaseWorker):
         self._show(WorkerStatus.IDLE)
         while not self._stopping.is_set():
             self.heartbeat()
-            try:
-                return Queue.dequeue_any(
-                    self.queues, _DEQUEUE_TIMEOUT_S, self.connection, serializer=JSONSerializer
-                )
-            except DequeueTimeout:
-                self.run_maintenance_tasks()
+            if a_job_may_come_back(self._store, self._born_at):
+                # Taking the next job now would leave the interrupted one waiting for a whole solve.
+                time.sleep(0.2)
+            else:
+                with suppress(DequeueTimeout):
+                    return Queue.dequeue_any(
+                        self.queues, _DEQUEUE_TIMEOUT_S, self.connection, serializer=JSONSerializer
+                    )
+            self.run_maintenance_tasks()
         return None
 
     def execute_job(self, job: Ticket, queue: Queue) -> None:
@@ -106,9 +109,10 @@ def run(settings: Settings) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
     logging.getLogger("rq.worker").setLevel(logging.WARNING)
+    identity = name_prefix() + secrets.token_hex(4)
     while not stopping.is_set():
         try:
-            SolveWorker(settings, stopping).work()
+            SolveWorker(settings, identity, stopping).work()
         except RedisError as error:
             log.warning("store unavailable", extra={"exception": type(error).__name__})
         if not stopping.is_set():

@@ -1,6 +1,6 @@
 """Repairs after dead processes. Every API and every idle worker does them; doing one twice is harmless."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import get_args
 
 from . import keys
@@ -8,12 +8,34 @@ from .job import Priority
 from .record import JobRecord
 from .store import JobStore
 
+# Three missed renewals.
+_SILENCE = timedelta(seconds=1.5)
+
 
 def keep_house(store: JobStore, lease_s: float) -> None:
     _end_lapsed_leases(store, lease_s)
     _restore_lost_tickets(store)
     for job_id in store.due(keys.EXPIRIES):
         store.erase(job_id)
+
+
+def a_job_may_come_back(store: JobStore, watching_since: datetime) -> bool:
+    """Whether a running job's worker has fallen silent, so that its lease may be about to lapse."""
+    heard_by = max(watching_since, store.now() - _SILENCE)
+    running = map(store.get, store.ids("ZRANGE", keys.LEASES, 0, -1))
+    return any(
+        job and not job.cancel_requested and job.lease_renewed_at and job.lease_renewed_at < heard_by
+        for job in running
+    )
+
+
+def durability_faults(store: JobStore) -> list[str]:
+    """Settings of the store under which it can lose a job. INFO does not show `appendfsync`."""
+    facts = store.redis.info()
+    faults = [] if facts.get("aof_enabled") else ["appendonly is off"]
+    if facts.get("maxmemory_policy", "noeviction") != "noeviction":
+        faults.append("maxmemory-policy is not noeviction")
+    return faults
 
 
 def _end_lapsed_leases(store: JobStore, lease_s: float) -> None:

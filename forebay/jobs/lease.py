@@ -31,7 +31,7 @@ class Lease:
     def renew(self, progress: Progress | None, schedule: Result | None) -> JobRecord | None:
         def step(job: JobRecord, now: datetime) -> JobRecord:
             ends_at = job.lease_ends_at if job.cancel_requested else now + self.length
-            return job.with_changes(progress=progress, lease_ends_at=ends_at)
+            return job.with_changes(progress=progress, lease_renewed_at=now, lease_ends_at=ends_at)
 
         return self._write(step, schedule)
 

@@ -30,6 +30,7 @@ class JobRecord(Job):
     crashes: int = 0
     attempt_token: str | None = None
     """Only the worker that holds it may write to a running job."""
+    lease_renewed_at: datetime | None = None
     lease_ends_at: datetime | None = None
     cancel_requested: bool = False
     webhook_url: str | None = None
@@ -48,6 +49,7 @@ class JobRecord(Job):
             started_at=now,
             attempts=self.attempts + 1,
             attempt_token=token,
+            lease_renewed_at=now,
             lease_ends_at=now + lease,
         )
 

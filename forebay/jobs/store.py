@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 STORE_TIMEOUT_S = 5
 # A worker that has not ended a cancelled job by then is not waited for.
-CANCEL_LEASE = timedelta(seconds=4)
+CANCEL_LEASE = timedelta(seconds=3.5)
 
 Step = Callable[[JobRecord, datetime], JobRecord | None]
 Documents = Mapping[keys.Document, bytes]
@@ -54,16 +54,16 @@ class JobStore:
         if job.idempotency_digest:
             guard = keys.idempotency(job.owner, job.idempotency_digest)
             commands.append(("SET", guard, job.id))
+        held = None
         while True:
-            outcome = commit(self.redis, commands, key=guard, holds=None, max_queued=max_queued)
+            outcome = commit(self.redis, commands, key=guard, holds=held, max_queued=max_queued)
             if outcome is Commit.QUEUE_FULL:
                 raise QueueFullError
-            if outcome is Commit.DONE:
+            # Without an idempotency key, a conflict means that the connection sent this twice.
+            if outcome is Commit.DONE or not job.idempotency_digest:
                 _log_state(job)
                 return job
-            if not job.idempotency_digest:
-                return job  # The connection sent it twice.
-            if earlier := self.find_by_idempotency(job.owner, job.idempotency_digest):
+            if (held := self._read(guard)) and (earlier := self.get(held.decode())):
                 return earlier
 
     def change(self, job_id: str, step: Step, documents: Documents | None = None) -> JobRecord | None:

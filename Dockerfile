@@ -1,0 +1,20 @@
+FROM python:3.11-slim AS build
+WORKDIR /source
+COPY . .
+RUN python -m venv /opt/forebay \
+    && /opt/forebay/bin/pip install --no-cache-dir --constraint constraints.txt .
+
+FROM python:3.11-slim
+RUN useradd --uid 10001 --create-home forebay && install -d -o forebay /data
+COPY --from=build /opt/forebay /opt/forebay
+# The installed package is read-only to this user, so the caches live in its home.
+ENV PATH=/opt/forebay/bin:$PATH \
+    NUMBA_CACHE_DIR=/home/forebay/.cache/numba \
+    MPLCONFIGDIR=/home/forebay/.cache/matplotlib \
+    FOREBAY_DATA_DIR=/data
+USER 10001
+WORKDIR /home/forebay
+EXPOSE 8000
+HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
+    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+CMD ["forebay", "serve", "--host", "0.0.0.0"]
