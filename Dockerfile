@@ -14,6 +14,8 @@ ENV PATH=/opt/forebay/bin:$PATH \
     FOREBAY_DATA_DIR=/data
 USER 10001
 WORKDIR /home/forebay
+# Compile now, so that a new worker does not have to.
+RUN python -c "from forebay.engine import warm_up; warm_up()"
 EXPOSE 8000
 HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
     CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]

@@ -1,4 +1,4 @@
-# FOREBAY_API_KEYS=... docker compose up --build --scale worker=3
+# With Compose 2.24 or later: FOREBAY_API_KEYS=... docker compose up --build --scale worker=3
 x-forebay: &forebay
   build: .
   init: true

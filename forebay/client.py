@@ -38,13 +38,9 @@ class Client:
     def __init__(
         self, url: str = "http://127.0.0.1:8000", *, api_key: str | None = None, retry_for_s: float = 60
     ) -> None:
-        headers = {"Authorization": f"Bearer {api_key.strip()}".encode()} if api_key else {}
+        headers = {b"Authorization": f"Bearer {api_key.strip()}".encode()} if api_key else {}
         try:
-            self._http = httpx.Client(
-                base_url=url,
-                headers=[(name.encode(), value) for name, value in headers.items()],
-                timeout=httpx.Timeout(150, connect=5),
-            )
+            self._http = httpx.Client(base_url=url, headers=headers, timeout=httpx.Timeout(150, connect=5))
         except httpx.InvalidURL as error:
             raise ServiceError(f"The service's URL is not valid: {error}.") from None
         if self._http.base_url.scheme not in ("http", "https"):
@@ -134,9 +130,8 @@ class Client:
         yield self.job(job_id)
         with suppress(httpx.TransportError), self._http.stream("GET", _path(job_id) + "/events") as stream:
             for line in stream.iter_lines():
-                # A stream that is cut may end in half a line.
-                if line.startswith("data:") and line.endswith("}"):
-                    with suppress(ValueError):
+                if line.startswith("data:"):
+                    with suppress(ValueError):  # A stream that is cut may end in half a line.
                         yield Job.model_validate_json(line.removeprefix("data:"))
 
     def _request(self, method: str, path: str, **details: Any) -> httpx.Response:

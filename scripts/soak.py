@@ -76,7 +76,7 @@ class Killer:
         return False
 
 
-def audit(serve: Serve, first_seen: list[tuple[Job, Result | None]]) -> list[str]:
+def audit(serve: Serve, first_seen: list[tuple[Job, Result | None]], kills: Counter[str]) -> list[str]:
     faults = []
     for number, (job, result) in enumerate(first_seen):
         if run_job(serve.url, number) != (job, result):
@@ -101,6 +101,10 @@ def audit(serve: Serve, first_seen: list[tuple[Job, Result | None]]) -> list[str
     endings = sum(count for name, count in metrics.items() if name.startswith("forebay_jobs_ended_total"))
     if not endings == metrics["forebay_jobs_accepted_total"] == len(first_seen):
         faults.append(f"{metrics['forebay_jobs_accepted_total']:g} jobs were accepted and {endings:g} ended")
+    # Killing serve or the store can interrupt both workers.
+    explained = kills["horse"] + kills["worker"] + 2 * (kills["serve"] + kills["store"])
+    if metrics["forebay_crashes_total"] > explained:
+        faults.append(f"{metrics['forebay_crashes_total']:g} attempts crashed; the kills explain {explained}")
     return faults
 
 
@@ -120,7 +124,7 @@ def soak(store_kind: str, jobs: int, seed: int) -> list[str]:
         print("kills:", dict(killer.kills))
         print("states:", dict(Counter(job.state for job, _ in first_seen)))
         print("jobs that needed another attempt:", sum(job.attempts > 1 for job, _ in first_seen))
-        faults = audit(serve, first_seen)
+        faults = audit(serve, first_seen, killer.kills)
         killer.seen.update(serve.family())
     return faults + [f"process {process.pid} was left behind" for process in killer.seen if is_alive(process)]
 
