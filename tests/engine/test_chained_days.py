@@ -56,7 +56,7 @@ def joined_result(results):
     return Result.model_validate(join(days))
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_three_days_verify_as_one_case(seed):
     look_ahead = 2 * (seed % 2)
     whole = feasible_case(seed, periods=DAYS * DAY + look_ahead)

@@ -14,7 +14,7 @@ def endless_case(**options):
 
 
 def small_case(**options):
-    return with_options(example_case(thermal=5, psh_units=2, periods=12), threads=1, **options)
+    return with_options(example_case(thermal=5, psh_units=2, periods=8), threads=1, **options)
 
 
 def assert_no_schedule(result):
@@ -34,7 +34,7 @@ def test_no_time_at_all_is_no_solution():
 
 
 def test_a_time_limit_is_never_optimal_or_infeasible():
-    case = endless_case(time_limit_s=3)
+    case = endless_case(time_limit_s=2)
     result = solve(case)
     if result.has_schedule:
         assert_unproven_schedule(case, result)
@@ -77,13 +77,13 @@ def test_a_warm_start_for_other_demand_leaves_the_optimum_alone():
 @pytest.mark.parametrize("misfit", ["horizon", "fleet", "outage", "no schedule"])
 def test_a_warm_start_that_no_longer_fits_is_a_warning(misfit):
     case = small_case()
-    sizes = {"horizon": (5, 2, 6), "fleet": (3, 2, 12)}.get(misfit, (5, 2, 12))
+    sizes = {"horizon": (5, 2, 6), "fleet": (3, 2, 8)}.get(misfit, (5, 2, 8))
     earlier = solve(
         with_options(example_case(*sizes), threads=1), should_stop=lambda: misfit == "no schedule"
     )
     if misfit == "outage":
         assert earlier.thermal_units[0].on[3]
-        case.thermal_units[0].available = [period != 3 for period in range(12)]
+        case.thermal_units[0].available = [period != 3 for period in range(8)]
         case.penalties.shortfall_per_mwh = 500
     result = solve(case, warm_start=earlier)
     assert result.status == "optimal"

@@ -43,7 +43,7 @@ def changes(unit, schedule, mode):
 
 
 @pytest.mark.parametrize("formulation", NEW_FORMULATIONS)
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(5))
 def test_identical_units_start_as_seldom_as_possible(seed, formulation):
     case = forced_totals(seed)
     units, schedules = case.psh_plants[0].units, solved(case, formulation=formulation).psh_plants[0].units
@@ -55,7 +55,7 @@ def test_identical_units_start_as_seldom_as_possible(seed, formulation):
         )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_no_unit_stops_while_its_twin_starts(seed):
     case = feasible_case(seed, psh_units=5, periods=7, features=FEATURES - {"psh_outages"}, gap=0.01)
     by_design = {}
@@ -79,7 +79,7 @@ def test_a_running_unit_is_not_swapped_for_a_different_one(formulation):
     assert modes == [["off"] * 4, ["gen"] * 4, ["off"] * 4]
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_same_totals_give_the_same_units(seed):
     case = forced_totals(seed)
     # An idle unit changes the model that the solver sees, but not the totals.

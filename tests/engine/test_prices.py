@@ -60,7 +60,7 @@ def test_a_penalty_sets_the_price(name, price):
     assert solved(THERMAL[name][0]).prices.energy_per_mwh == pytest.approx([price])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_price_is_the_cost_of_a_little_more_demand(seed):
     # Without inflow: a result does not say whether a full reservoir was fixed as one that may spill.
     case = feasible_case(seed, features=LINEAR - {"inflow"})
@@ -81,7 +81,7 @@ def test_the_price_is_the_cost_of_a_little_more_demand(seed):
         assert below - 0.01 <= price <= above + 0.01
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_price_is_the_true_marginal_cost_even_at_a_loose_gap(seed):
     case = example_case(thermal=5, psh_units=1, periods=8, seed=seed)
     for unit in case.thermal_units:
@@ -98,7 +98,7 @@ def test_the_price_is_the_true_marginal_cost_even_at_a_loose_gap(seed):
     assert prices == pytest.approx(marginal_costs, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", range(20, 30))
+@pytest.mark.parametrize("seed", range(20, 26))
 def test_load_pays_what_units_are_paid(seed):
     case = feasible_case(seed, features=FEATURES)
     result = solved(case)

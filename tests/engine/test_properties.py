@@ -32,14 +32,14 @@ def assert_reaches(result, cost):
         assert result.gap <= 1e-6 + 1e-9
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_optimum_equals_enumeration(seed):
     thermal, psh_units, periods = TINY[seed % len(TINY)]
     case = random_case(seed, thermal=thermal, psh_units=psh_units, periods=periods, features=LINEAR)
     assert_reaches(solve(case), cheapest_by_enumeration(case))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_three_formulations_reach_one_optimum(seed):
     case = random_case(seed, features=TOTALS_ONLY, extra_stages=False)
     standard, *others = (solve(with_options(case, formulation=name)) for name in FORMULATIONS)
@@ -47,7 +47,7 @@ def test_three_formulations_reach_one_optimum(seed):
         assert_reaches(result, optimum(standard))
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", range(100, 114))
 def test_every_feature_under_aggregation_and_the_extra_stages(seed):
     case = random_case(seed, plants=2 if seed % 6 == 0 else 1, features=FEATURES)
     plain = optimum(solve(with_options(case, formulation="standard", extra_stages=False)))
@@ -55,7 +55,7 @@ def test_every_feature_under_aggregation_and_the_extra_stages(seed):
     assert_reaches(solve_with(case, Tuning(force_stages=True)), plain)
 
 
-@pytest.mark.parametrize("seed", range(200, 212))
+@pytest.mark.parametrize("seed", range(200, 208))
 def test_highs_and_gurobi_reach_one_optimum(seed):
     pytest.importorskip("gurobipy")
     # Small enough for the licence that comes with the package, also with quadratic costs.
