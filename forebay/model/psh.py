@@ -48,6 +48,11 @@ class Psh:
     def net_mw(self) -> Linear:
         return self.units["gen"].mw.total() - self.units["pump"].mw.total()
 
+    @property
+    def most_mw(self) -> Linear:
+        """The net output plus reserve that the running units allow."""
+        return self.units["gen"].most_mw.total() - self.units["pump"].least_mw.total()
+
     def reserve_mw(self, product: int) -> Linear:
         return self.awards["gen"][product].total() + self.awards["pump"][product].total()
 
@@ -118,8 +123,7 @@ class Psh:
         awards = builder.variable(f"{name}_reserve", (len(wanted), *units.mw.shape), where=wanted[:, None])
         if not wanted.any():
             return awards
-        headroom = units.headroom_mw
-        assert headroom is not None, "choose_formulations lets no such plant through"
+        headroom = units.most_mw - units.mw if direction == "gen" else units.mw - units.least_mw
         builder.require(f"{name}_headroom", awards.total() <= headroom, where=wanted.any(axis=0))
         if direction == "gen":
             left = self.reservoir.level_mwh - self._water_mwh("gen", awards.total())

@@ -25,7 +25,7 @@ def assign_units(counts: Floats, blocks: list[Ints], initially_running: Flags) -
 
 def count_starts(running: Flags, side: Side) -> Flags:
     """By unit and period."""
-    return np.greater(running, np.column_stack([side.initially_running, running[:, :-1]]))
+    return np.asarray(running > np.column_stack([side.initially_running, running[:, :-1]]))
 
 
 def steadiest_units(
@@ -39,7 +39,7 @@ def steadiest_units(
     open_periods = known.sum(axis=0) > 0
     if not side.counts_starts:
         open_periods &= (mw + reserve_mw).sum(axis=0) > _TOLERANCE_MW
-    known = known & open_periods
+    known = np.asarray(known & open_periods)
     classes = plant.classes
     start = totals(known, classes)
     if not known.any() or len(known) == 1:

@@ -9,17 +9,16 @@ bound and is on the true quadratic cost.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
-from ..arrays import Flags, Floats
-from ..model.build import Model
-from ..solvers.highs import Lp, LpSolution
+from ..arrays import Floats
+from ..solvers.highs import LpSolution
+from .master import Master
 from .state import Search
 from .unit_program import Response, UnitPrograms
 
-_MAX_ROUNDS = 200
-# New columns and costs leave the last basis feasible.
-_PRIMAL_SIMPLEX = 4
+_BOUND_ROUNDS = 200
+_DIVE_ROUNDS = 8
+_DIVE_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -37,182 +36,67 @@ class Relaxation:
     programs: UnitPrograms
 
 
-def decompose(search: Search, seconds: float) -> Relaxation | None:
-    """Raise the search's bound until more rounds would gain little against the gap."""
-    model = search.model
-    give_up = search.seconds_left - seconds
-    programs = UnitPrograms(model.thermal.fleet)
-    master = _Master(search, programs)
-    best: Relaxation | None = None
-    for _ in range(_MAX_ROUNDS):
-        solution = master.solve()
-        if solution is None:
-            break
-        prices = master.prices(solution)
-        energy_price, reserve_price = master.unit_prices(prices)
-        response = programs.respond(energy_price, reserve_price)
-        gains = master.gains(solution, response)
-        bound = solution.objective + float(gains.sum())
-        search.prove(bound)
-        on, above_min = master.mixture(solution)
-        improved = best is None or bound > best.bound
-        if best is None or improved:
-            best = Relaxation(bound, energy_price, reserve_price, response, on, above_min, programs)
-        best = replace(best, on=on, above_min=above_min)
-        settled = solution.objective - best.bound <= max(search.money(0.03), 1e-6 * abs(best.bound))
-        boxed_in = master.move_box(solution, improved, settled)
-        if (settled and not boxed_in) or search.done or search.seconds_left < give_up or master.diverged:
-            break
-        master.add(response, prices, gains < -search.money(0.003) / len(gains))
-    return best
+class Decomposition:
+    """Call `bound` first. After `dive`, the LP no longer holds every schedule and proves nothing."""
 
-
-class _Master:
-    """The LP over everything but the thermal units, plus the schedules that those have offered.
-
-    A schedule enters as its difference from the unit's first, which keeps the LP sparse. Prices are
-    kept in a box around the best so far (the boxstep method), or they would swing from round to round.
-    """
-
-    def __init__(self, search: Search, programs: UnitPrograms) -> None:
+    def __init__(self, search: Search) -> None:
         self._search = search
-        model = search.model
-        self._fleet = fleet = model.thermal.fleet
-        self._may_hold = np.array([award.columns >= 0 for award in model.thermal.awards], dtype=bool).reshape(
-            len(model.reserve_rows), fleet.size, fleet.periods
-        )
-        linking = np.vstack([model.balance_rows, model.reserve_rows])
-        self._linked = linking >= 0
-        own_rows, own_columns = model.thermal_size
-        self._linking_rows = linking[self._linked] - own_rows
-        rest = model.program.part(
-            np.arange(own_rows, model.program.rows), np.arange(own_columns, model.program.columns)
-        )
-        self._rest_rows = rest.rows
+        self._programs = UnitPrograms(search.model.thermal.fleet)
+        self._master = Master(search, self._programs)
+        self._solution: LpSolution | None = None
 
-        self._centre = np.zeros(linking.shape)
-        """Prices by [energy, product…] and period."""
-        self._centre[0] = _merit_order_prices(model)
-        self._scale = max(float(np.abs(self._centre[0]).mean()), 1e-6)
-        self._first = first = programs.respond(*self.unit_prices(self._centre))
-        self._first_supply, self._first_cost = self._supply_and_cost(first, self._centre)
-        supplied = np.zeros(rest.rows)
-        supplied[self._linking_rows] = self._first_supply.sum(axis=0)
-        rest = replace(
-            rest,
-            row_lower=rest.row_lower - supplied,
-            row_upper=rest.row_upper - supplied,
-            offset=rest.offset + float(self._first_cost.sum()),
-        )
-        links = len(self._linking_rows)
-        each_link = sparse.eye_array(rest.rows, format="csc")[:, self._linking_rows]
-        self._width = np.full(links, 0.1)
-        self._last_push = np.zeros(links, dtype=int)
-        self._box = rest.columns + np.arange(2 * links)
-        zeros = np.zeros(2 * links)
-        rest = rest.with_columns(zeros, zeros, zeros + np.inf, sparse.hstack([each_link, -each_link]))
-        rest = rest.with_rows(
-            sparse.csr_array((fleet.size, rest.columns)), np.full(fleet.size, -np.inf), np.ones(fleet.size)
-        )
-        self._lp = Lp(
-            rest,
-            search.threads,
-            lambda: search.interrupted,
-            simplex_strategy=_PRIMAL_SIMPLEX,
-            presolve="off",
-        )
-        self._first_schedule_column = rest.columns
-        self._owner = np.zeros(0, dtype=int)
-        self._on_change: list[Floats] = []
-        self._output_change: list[Floats] = []
+    def bound(self, seconds: float) -> Relaxation | None:
+        """Raise the search's bound until more rounds would gain little against the gap."""
+        search = self._search
+        return self._settle(self._programs, _BOUND_ROUNDS, 0.03, search.seconds_left - seconds, proves=True)
 
-    def solve(self) -> LpSolution | None:
-        centre = self._centre[self._linked]
-        reach = self._width * np.maximum(np.abs(centre), self._scale)
-        self._lp.set_costs(self._box, np.concatenate([centre + reach, reach - centre]))
-        return self._lp.solve(self._search.seconds_left)
+    def dive(self, on: Floats, seconds: float) -> Floats:
+        """Round the undecided units, largest first, and let the prices find who makes up for each.
 
-    def move_box(self, solution: LpSolution, improved: bool, settled: bool) -> bool:
-        """Follow better prices, and widen where they keep pushing. Returns whether any price did."""
-        above, below = solution.x[self._box].reshape(2, -1) > 1e-6
-        push = above.astype(int) - below
-        if improved:
-            self._centre = self.prices(solution)
-            self._width *= np.where(push * self._last_push > 0, 2, 0.8)
-            self._last_push = push
-        else:
-            self._width *= 0.6
-        if settled:
-            self._width *= np.where(push != 0, 4, 1.5)
-        self._width = np.maximum(self._width, 1e-3)
-        return bool(push.any())
+        Returns commitments that are fractional wherever `on` is, or any step differs from it.
+        """
+        search, master, programs = self._search, self._master, self._programs
+        fleet, give_up = search.model.thermal.fleet, search.seconds_left - seconds
+        seen = [on]
+        for _ in range(_DIVE_STEPS):
+            undecided = np.minimum(seen[-1], 1 - seen[-1]) > 1e-6
+            if self._solution is None or not undecided.any() or search.seconds_left < give_up:
+                break
+            unit = int(np.argmax(np.where(undecided.any(axis=1), fleet.min_mw + fleet.room, -1)))
+            choice = master.likeliest(self._solution, unit)
+            master.commit(unit, choice, undecided[unit])
+            programs = programs.committed(unit, choice, undecided[unit])
+            step = self._settle(programs, _DIVE_ROUNDS, 0.3, give_up, proves=False)
+            if step is None:
+                break
+            seen.append(step.on)
+        return np.asarray(np.mean(seen, axis=0))
 
-    @property
-    def diverged(self) -> bool:
-        """Prices grow without limit when demand cannot be met; the MIP is left to prove that."""
-        return bool(np.abs(self._centre).max() > 1e6 * self._scale or self._width.max() > 1e6)
-
-    def prices(self, solution: LpSolution) -> Floats:
-        prices = np.zeros(self._linked.shape)
-        prices[self._linked] = solution.row_duals[self._linking_rows]
-        prices[1:] = np.maximum(prices[1:], 0)
-        return prices
-
-    def unit_prices(self, prices: Floats) -> tuple[Floats, Floats]:
-        """A unit sells its headroom to the best product open to it."""
-        return prices[0], (prices[1:, None] * self._may_hold).max(axis=0, initial=0)
-
-    def gains(self, solution: LpSolution, response: Response) -> Floats:
-        """By unit: its best value less the value of what the LP uses. The LP's cost plus these is a bound."""
-        first_value = self._first_cost - self._first_supply @ solution.row_duals[self._linking_rows]
-        return np.asarray(response.value - first_value - solution.row_duals[self._rest_rows :])
-
-    def add(self, response: Response, prices: Floats, wanted: Flags) -> None:
-        units = np.flatnonzero(wanted)
-        supply, cost = self._supply_and_cost(response, prices)
-        change = (supply - self._first_supply)[units]
-        column, link = np.nonzero(np.abs(change) > 1e-9)
-        rows = np.concatenate([self._linking_rows[link], self._rest_rows + units])
-        columns = np.concatenate([column, np.arange(len(units))])
-        entries = np.concatenate([change[column, link], np.ones(len(units))])
-        shape = (self._rest_rows + self._fleet.size, len(units))
-        self._lp.add_columns(
-            sparse.csc_array((entries, (rows, columns)), shape=shape), (cost - self._first_cost)[units]
-        )
-        self._owner = np.concatenate([self._owner, units])
-        self._on_change.append(response.on[units] - self._first.on[units].astype(float))
-        self._output_change.append((response.above_min - self._first.above_min)[units])
-
-    def mixture(self, solution: LpSolution) -> tuple[Floats, Floats]:
-        on, above_min = self._first.on.astype(float), self._first.above_min.copy()
-        weights, done = solution.x[self._first_schedule_column :], 0
-        for on_change, output_change in zip(self._on_change, self._output_change, strict=True):
-            used = np.flatnonzero(weights[done : done + len(on_change)])
-            owner, weight = self._owner[done + used], weights[done + used, None]
-            on[owner] += weight * on_change[used]
-            above_min[owner] += weight * output_change[used]
-            done += len(on_change)
-        return on, above_min
-
-    def _supply_and_cost(self, response: Response, prices: Floats) -> tuple[Floats, Floats]:
-        """By unit: what it adds to each linking row, and what that costs."""
-        fleet = self._fleet
-        offers = np.where(self._may_hold, prices[1:, None], -1)
-        best_product = self._may_hold & (offers == offers.max(axis=0, initial=-1))
-        best_product &= np.cumsum(best_product, axis=0) == 1
-        mw = fleet.min_mw[:, None] * response.on + response.above_min
-        supply = np.concatenate([mw[None], best_product * response.reserve]).transpose(1, 0, 2)
-        cost = fleet.running_cost(response.on, response.above_min) + fleet.start_cost(response.on)
-        return supply[:, self._linked], cost.sum(axis=1)
-
-
-def _merit_order_prices(model: Model) -> Floats:
-    """A first guess: the full-load average cost of the last unit needed."""
-    fleet, program = model.thermal.fleet, model.program
-    max_mw = fleet.min_mw + fleet.room
-    full_load = fleet.running_cost(np.ones((fleet.size, 1), dtype=bool), fleet.room[:, None])[:, 0]
-    average = full_load / np.maximum(max_mw, 1e-6)
-    order = np.argsort(average, kind="stable")
-    net_demand = np.array(model.case.demand_mw) - model.renewable_mw.total().value(program.upper)
-    last = (np.cumsum((max_mw[:, None] * ~fleet.forced_off)[order], axis=0) < net_demand).sum(axis=0)
-    return np.asarray(average[order][np.minimum(last, fleet.size - 1)])
+    def _settle(
+        self, programs: UnitPrograms, rounds: int, share_of_gap: float, give_up: float, *, proves: bool
+    ) -> Relaxation | None:
+        search, master = self._search, self._master
+        best: Relaxation | None = None
+        for _ in range(rounds):
+            solution = self._solution = master.solve()
+            if solution is None:
+                break
+            prices = master.prices(solution)
+            energy_price, reserve_price = master.unit_prices(prices)
+            response = programs.respond(energy_price, reserve_price)
+            gains = master.gains(solution, response)
+            bound = solution.objective + float(gains.sum())
+            if proves:
+                search.prove(bound)
+            on, above_min = master.mixture(solution)
+            improved = best is None or bound > best.bound
+            if best is None or improved:
+                best = Relaxation(bound, energy_price, reserve_price, response, on, above_min, programs)
+            best = replace(best, on=on, above_min=above_min)
+            enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
+            settled = solution.objective - best.bound <= enough
+            boxed_in = master.move_box(solution, improved, settled)
+            if (settled and not boxed_in) or search.done or search.seconds_left < give_up or master.diverged:
+                break
+            master.add(response, prices, gains < -search.money(0.003) / len(gains))
+        return best

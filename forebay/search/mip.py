@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Floats
+from ..model.cuts import with_capacity_rows
 from ..solvers.interface import Request
 from ..solvers.program import Program, reduce
 from .state import Search
@@ -34,6 +35,7 @@ def attempt(
     it leaves out none, and minus infinity if nothing is known, so that only a schedule can come of it.
     """
     true_columns = program.columns
+    program = with_capacity_rows(search.model, program)
     linearised = not search.solver.TAKES_QUADRATIC
     reduction = reduce(search.tangents.linearise(program) if linearised else program)
     if reduction is None:

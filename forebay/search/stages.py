@@ -1,23 +1,28 @@
-"""The order of the stages: bound → schedule near it → wider searches → proof, until the gap is met."""
+"""The order of the stages: bound → schedule near it → dive → wider cores → proof, until the gap is met."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ..solvers.highs import Lp
 from ..solvers.program import reduce
-from .core import hold_outputs, narrow, threshold_for
-from .decomposition import Relaxation, decompose
+from .core import Core, hold_outputs, narrow, threshold_for
+from .decomposition import Decomposition, Relaxation
 from .mip import attempt, close_gap
 from .state import Search
 from .unit_program import is_compiled
 
-# Unit-periods. Below the first the solver alone is quicker; above the second LPs are the bottleneck.
+# Sizes in unit-periods. Below the first the solver alone is quicker. From the second, LPs are slow
+# enough to hold outputs in the first core, and from the third in every core.
 _TINY = 100
 _LARGE = 1000
+_HUGE = 10_000
 # The first solve after installing compiles the unit program, which a short time limit cannot afford.
 _SECONDS_TO_AFFORD_COMPILING = 120
 _TANGENT_LP_ROUNDS = 4
+# A core is worth solving only if the proof has this many times its open cells.
+_PROOF_TO_CORE = 6
 
 
 def run_stages(search: Search) -> None:
@@ -26,7 +31,8 @@ def run_stages(search: Search) -> None:
     relaxation = None
     if _stages_apply(search):
         with timing("bound"):
-            relaxation = decompose(search, search.seconds_left / 2)
+            decomposition = Decomposition(search)
+            relaxation = decomposition.bound(search.seconds_left / 2)
     if relaxation is None:
         with timing("proof"):
             _place_tangents_by_lp(search)
@@ -36,7 +42,7 @@ def run_stages(search: Search) -> None:
     on = relaxation.on
     search.tangents.refine_towards(relaxation.above_min / np.maximum(on, 1e-6), on, search.money(0.02))
     with timing("search"):
-        _search_cores(search, relaxation)
+        _search_cores(search, decomposition, relaxation)
     if not search.done:
         with timing("proof"):
             core = narrow(search, relaxation, _exact_threshold(search, relaxation))
@@ -60,27 +66,37 @@ def _exact_threshold(search: Search, relaxation: Relaxation) -> float:
     return search.bound_to_prove(search.cost) - relaxation.bound + search.money(0.001)
 
 
-def _search_cores(search: Search, relaxation: Relaxation) -> None:
+def _search_cores(search: Search, decomposition: Decomposition, relaxation: Relaxation) -> None:
     """Solve ever larger cores, while they stay much smaller than the one that the proof needs."""
-    hold = _cells(search) >= _LARGE or search.tuning.force_stages
-    cells, price_swing = 0, 0.02
+    size = math.inf if search.tuning.force_stages else _cells(search)
+    first = narrow(search, relaxation, 0)
+    _solve_core(search, relaxation, first, 0.02 if size >= _LARGE else None)
+    if search.done:
+        return
+    dived = replace(relaxation, on=decomposition.dive(relaxation.on, search.seconds_left / 5))
+    core, cells, price_swing = narrow(search, dived, 0), 0, 0.05
     while not search.done:
-        core = narrow(search, relaxation, threshold_for(relaxation, cells) if cells else 0)
-        exact = narrow(search, relaxation, _exact_threshold(search, relaxation))
-        if cells and core.open_cells * 3 >= exact.open_cells:
-            return
-        program, bound_outside = core.program, core.bound_outside
-        if hold:
-            program, bound_outside = hold_outputs(search, relaxation, program, price_swing), -math.inf
-        attempt(
-            search,
-            program,
-            gap=max(search.gap * 0.3, 1e-4),
-            bound_outside=bound_outside,
-            max_nodes=50,
-            seconds=search.seconds_left / 3,
-        )
+        _solve_core(search, relaxation, core, price_swing if size >= _HUGE else None)
         cells, price_swing = 3 * max(cells, core.open_cells, 1), 2.5 * price_swing
+        core = narrow(search, dived, threshold_for(relaxation, cells))
+        exact = narrow(search, relaxation, _exact_threshold(search, relaxation))
+        if max(cells, core.open_cells) * _PROOF_TO_CORE >= exact.open_cells:
+            return
+
+
+def _solve_core(search: Search, relaxation: Relaxation, core: Core, price_swing: float | None) -> None:
+    """With a price swing, the settled units' outputs are held too."""
+    program, bound_outside = core.program, core.bound_outside
+    if price_swing is not None:
+        program, bound_outside = hold_outputs(search, relaxation, program, price_swing), -math.inf
+    attempt(
+        search,
+        program,
+        gap=max(search.gap * 0.3, 1e-4),
+        bound_outside=bound_outside,
+        max_nodes=50,
+        seconds=search.seconds_left / 3,
+    )
 
 
 def _place_tangents_by_lp(search: Search) -> None:

@@ -7,9 +7,10 @@ previous output leave, splits into convex terms of the two outputs.
 """
 
 import sys
+from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -70,6 +71,15 @@ class UnitPrograms:
         self._units = [
             _Unit._make(field(name, index) for name in _Unit._fields) for index in range(fleet.size)
         ]
+
+    def committed(self, index: int, on: Flags, where: Flags) -> Self:
+        """A copy in which one unit must follow `on` in these periods."""
+        unit, other = self._units[index], copy(self)
+        other._units = self._units.copy()
+        other._units[index] = unit._replace(
+            forced_on=unit.forced_on | (on & where), forced_off=unit.forced_off | (~on & where)
+        )
+        return other
 
     def respond(self, energy_price: Floats, reserve_price: Floats, on: Flags | None = None) -> Response:
         """Prices are per MW for a period: energy by period, reserve by unit and period.

@@ -21,6 +21,24 @@ TAKES_QUADRATIC = False
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 
+# Near a good schedule the trees are short, and HiGHS's defaults spend most of their time on a pool of
+# dense cuts, on strong branching and on looking for a first solution.
+_LEAN = {
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 1,
+}
+# In a small program, branching is also cheaper than more cuts, restarts and sub-MIPs.
+_SMALL_COLUMNS = 4000
+_SMALL_PROOF = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_lp_age_limit": 3,
+}
+
 
 def version() -> str:
     return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
@@ -58,7 +76,7 @@ def load(program: Program, **options: Any) -> highspy.Highs:
 def solve_mip(program: Program, request: Request) -> Outcome:
     if not program.integer.any():
         return _solve_without_integers(program, request)
-    highs = load(program, **_mip_options(request))
+    highs = load(program, **_mip_options(program, request))
     if request.start is not None:
         highs.setSolution(program.columns, np.arange(program.columns, dtype=np.int32), request.start)
     failures: list[BaseException] = []
@@ -96,7 +114,7 @@ def solve_mip(program: Program, request: Request) -> Outcome:
     return Outcome(x, min(info.mip_dual_bound, request.cutoff), status == Status.kOptimal, nodes)
 
 
-def _mip_options(request: Request) -> dict[str, Any]:
+def _mip_options(program: Program, request: Request) -> dict[str, Any]:
     options: dict[str, Any] = {
         "threads": request.threads,
         "time_limit": max(request.seconds, 1e-3),
@@ -107,12 +125,12 @@ def _mip_options(request: Request) -> dict[str, Any]:
     }
     if request.max_nodes is not None:
         options["mip_max_nodes"] = request.max_nodes
+    if request.for_schedule_only or request.start is not None:
+        options |= _LEAN
     if request.for_schedule_only:
-        options |= {
-            "mip_find_analytic_centre": False,
-            "mip_heuristic_run_feasibility_jump": False,
-            "mip_allow_restart": False,
-        }
+        options["mip_allow_restart"] = False
+    elif request.start is not None and program.columns <= _SMALL_COLUMNS:
+        options |= _SMALL_PROOF
     if request.careful:
         options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
     return options
@@ -169,6 +187,9 @@ class Lp:
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)

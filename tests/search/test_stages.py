@@ -1,6 +1,7 @@
 """The extra stages, forced on for small cases, against the plain model."""
 
 import math
+from dataclasses import replace
 
 import pytest
 
@@ -8,7 +9,7 @@ from forebay import solve
 from forebay.engine import solve_with
 from forebay.model.build import build_model
 from forebay.search.core import hold_outputs, narrow, threshold_for
-from forebay.search.decomposition import decompose
+from forebay.search.decomposition import Decomposition
 from forebay.search.mip import attempt
 from forebay.search.state import Clock, Search
 from forebay.search.tuning import Tuning
@@ -41,8 +42,11 @@ def test_no_narrowed_model_proves_too_much(seed):
     allowed = optimum + 1e-7 * abs(optimum)
     search = Search(build_model(case), case.options, Tuning(), Clock(600))
     search.tangents.spread(4)
-    relaxation = decompose(search, 300)
+    decomposition = Decomposition(search)
+    relaxation = decomposition.bound(300)
     assert relaxation.bound <= allowed
+    relaxation = replace(relaxation, on=decomposition.dive(relaxation.on, 300))
+    assert search.bound == relaxation.bound
     for cells in (0, 3, 10):
         core = narrow(search, relaxation, threshold_for(relaxation, cells))
         attempt(search, hold_outputs(search, relaxation, core.program, 0.02), gap=0)

@@ -26,10 +26,9 @@ class Units(Protocol):
 
     blocks: list[Ints]
     mw: Variable
-
-    @property
-    def headroom_mw(self) -> Linear | None:
-        """Reserve that the running units could give; None if the formulation cannot know."""
+    least_mw: Linear
+    most_mw: Linear
+    """The range that the integers allow. Only under counts is it that of the running units."""
 
     def running(self, x: Floats) -> Flags:
         """By unit and period: one way to make the solution's power."""

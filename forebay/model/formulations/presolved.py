@@ -14,15 +14,13 @@ def add_units(context: Context) -> Units:
 
 
 class IntervalUnits:
-    headroom_mw = None
-
     def __init__(self, context: Context) -> None:
         builder, name, plant = context.builder, context.name, context.plant
         self.blocks = plant.groups
         self._plant, self._side = plant, context.side
         by_group = [plant.intervals(self._side.direction, group) for group in self.blocks]
         most = max(len(intervals) for by_period in by_group for intervals in by_period)
-        shape = (most, len(self.blocks), plant.periods)
+        shape = (max(most, 1), len(self.blocks), plant.periods)
         self._low, self._high, exists = np.zeros(shape), np.zeros(shape), np.zeros(shape, dtype=bool)
         for group, by_period in enumerate(by_group):
             for period, intervals in enumerate(by_period):
@@ -30,23 +28,24 @@ class IntervalUnits:
                     cell = index, group, period
                     (self._low[cell], self._high[cell]), exists[cell] = interval, True
 
-        # With one interval chosen, two rows give the same hull as the paper's power for each interval.
-        self._chosen = chosen = builder.variable(
-            f"{name}_interval", shape, upper=1, integer=True, where=exists
+        # A binary says "this interval or a higher one", so branching on it splits the range in two.
+        reached = builder.variable(f"{name}_reached", shape, upper=1, integer=True, where=exists)
+        self._reached = reached
+        builder.require(f"{name}_in_order", reached[1:] <= reached[:-1], where=exists[1:])
+        self.least_mw, self.most_mw = (
+            (np.diff(ends, axis=0, prepend=0) * reached).total() for ends in (self._low, self._high)
         )
-        self.mw = builder.variable(f"{name}_mw", shape[1:], upper=self._high.max(axis=0, initial=0))
-        builder.require(f"{name}_min", self.mw >= (self._low * chosen).total())
-        builder.require(f"{name}_max", self.mw <= (self._high * chosen).total())
+        self.mw = builder.variable(f"{name}_mw", shape[1:], upper=self._high.max(axis=0))
+        builder.require(f"{name}_min", self.mw >= self.least_mw)
+        builder.require(f"{name}_max", self.mw <= self.most_mw)
         active = context.active.repeated(len(self.blocks))
         alone = len(self.blocks) == 1
-        builder.require(
-            f"{name}_direction", chosen.total().equals(active) if alone else chosen.total() <= active
-        )
+        builder.require(f"{name}_direction", reached[0].equals(active) if alone else reached[0] <= active)
 
     def running(self, x: Floats) -> Flags:
         running = np.zeros_like(self._plant.available)
         mw = self.mw.value(x)
-        for block, period in zip(*np.nonzero(self._chosen.total().value(x) > 0.5), strict=True):
+        for block, period in zip(*np.nonzero(self._reached[0].value(x) > 0.5), strict=True):
             group = self.blocks[block]
             units = group[self._plant.available[group, period]]
             running[units[subset_for(mw[block, period], self._side.ranges(units))], period] = True
@@ -55,7 +54,6 @@ class IntervalUnits:
     def pin(self, program: Program, running: Flags) -> Program:
         low = totals(self._side.min_mw[:, None] * running, self.blocks)
         high = totals(self._side.max_mw[:, None] * running, self.blocks)
-        holds = (self._low - 1e-10 <= low) & (low <= self._high + 1e-10) & (totals(running, self.blocks) > 0)
-        holds &= np.cumsum(holds, axis=0) == 1
-        program = program.fixed(self._chosen.column, self._chosen.pick(holds))
+        reached = (self._low - 1e-10 <= low) & (totals(running, self.blocks) > 0)
+        program = program.fixed(self._reached.column, self._reached.pick(reached))
         return program.bounded(self.mw.column, low.ravel(), high.ravel())
