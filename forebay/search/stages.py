@@ -22,7 +22,8 @@ _HUGE = 10_000
 _SECONDS_TO_AFFORD_COMPILING = 120
 _TANGENT_LP_ROUNDS = 4
 # A core is worth solving only if the proof has this many times its open cells.
-_PROOF_TO_CORE = 6
+_PROOF_TO_DIVED_CORE = 2.5
+_PROOF_TO_WIDER_CORE = 6
 
 
 def run_stages(search: Search) -> None:
@@ -74,14 +75,14 @@ def _search_cores(search: Search, decomposition: Decomposition, relaxation: Rela
     if search.done:
         return
     dived = replace(relaxation, on=decomposition.dive(relaxation.on, search.seconds_left / 5))
-    core, cells, price_swing = narrow(search, dived, 0), 0, 0.05
+    core, cells, price_swing, ratio = narrow(search, dived, 0), 0, 0.05, _PROOF_TO_DIVED_CORE
     while not search.done:
-        _solve_core(search, relaxation, core, price_swing if size >= _HUGE else None)
-        cells, price_swing = 3 * max(cells, core.open_cells, 1), 2.5 * price_swing
-        core = narrow(search, dived, threshold_for(relaxation, cells))
-        exact = narrow(search, relaxation, _exact_threshold(search, relaxation))
-        if max(cells, core.open_cells) * _PROOF_TO_CORE >= exact.open_cells:
+        cells = max(cells, core.open_cells, 1)
+        if cells * ratio >= narrow(search, relaxation, _exact_threshold(search, relaxation)).open_cells:
             return
+        _solve_core(search, relaxation, core, price_swing if size >= _HUGE else None)
+        cells, price_swing, ratio = 3 * cells, 2.5 * price_swing, _PROOF_TO_WIDER_CORE
+        core = narrow(search, dived, threshold_for(relaxation, cells))
 
 
 def _solve_core(search: Search, relaxation: Relaxation, core: Core, price_swing: float | None) -> None:

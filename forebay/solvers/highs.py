@@ -21,21 +21,13 @@ TAKES_QUADRATIC = False
 _INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
 _STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
 
-# Near a good schedule the trees are short, and HiGHS's defaults spend most of their time on a pool of
-# dense cuts, on strong branching and on looking for a first solution.
-_LEAN = {
-    "mip_find_analytic_centre": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_pool_soft_limit": 1,
-    "mip_pscost_minreliable": 1,
-}
-# In a small program, branching is also cheaper than more cuts, restarts and sub-MIPs.
+# Unit commitment has short trees and tight LPs. HiGHS's defaults spend most of the time there on a pool
+# of dense cuts and on strong branching, and in a small program also on restarts and cuts at nodes.
+_LEAN = {"mip_pool_soft_limit": 1, "mip_pscost_minreliable": 1}
 _SMALL_COLUMNS = 4000
-_SMALL_PROOF = {
+_LEAN_WHEN_SMALL = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
     "mip_lp_age_limit": 3,
 }
 
@@ -125,12 +117,14 @@ def _mip_options(program: Program, request: Request) -> dict[str, Any]:
     }
     if request.max_nodes is not None:
         options["mip_max_nodes"] = request.max_nodes
+    small = program.columns <= _SMALL_COLUMNS
+    options |= _LEAN | (_LEAN_WHEN_SMALL if small else {})
     if request.for_schedule_only or request.start is not None:
-        options |= _LEAN
+        options |= {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
     if request.for_schedule_only:
         options["mip_allow_restart"] = False
-    elif request.start is not None and program.columns <= _SMALL_COLUMNS:
-        options |= _SMALL_PROOF
+    elif small and request.start is not None:
+        options |= {"mip_heuristic_run_rens": False, "mip_heuristic_run_root_reduced_cost": False}
     if request.careful:
         options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
     return options
