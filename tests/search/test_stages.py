@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import pytest
 
-from forebay import solve
+from forebay import load_case, solve
 from forebay.engine import solve_with
 from forebay.model.build import build_model
+from forebay.model.cuts import with_capacity_rows
 from forebay.search.core import hold_outputs, narrow, threshold_for
 from forebay.search.decomposition import Decomposition
 from forebay.search.mip import attempt
 from forebay.search.state import Clock, Search
 from forebay.search.tuning import Tuning
+from forebay.solvers.highs import Lp
 from tests.engine.random_cases import feasible_case, random_case
 
 SIZE = {"thermal": 5, "psh_units": 2, "periods": 7}
@@ -52,3 +54,31 @@ def test_no_narrowed_model_proves_too_much(seed):
         attempt(search, hold_outputs(search, relaxation, core.program, 0.02), gap=0)
         attempt(search, core.program, gap=0, bound_outside=core.bound_outside)
         assert -math.inf < search.bound <= allowed
+
+
+def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one():
+    """The mixture covers the last 10 MW with a tenth of `large`, at 15 per MWh, where `small` loses money."""
+    units = [
+        {"id": "base", "min_mw": 0, "max_mw": 100, "cost": {"linear": 5}, "must_run": True},
+        {"id": "large", "min_mw": 0, "max_mw": 100, "cost": {"linear": 10, "no_load": 500}},
+        {"id": "small", "min_mw": 0, "max_mw": 10, "cost": {"linear": 20, "no_load": 10}},
+    ]
+    case = load_case({"demand_mw": [110], "thermal_units": units}, options={"threads": 1})
+    search = Search(build_model(case), case.options, Tuning(), Clock(600))
+    decomposition = Decomposition(search)
+    relaxation = decomposition.bound(300)
+    assert relaxation.bound == pytest.approx(500 + 150, rel=1e-4)
+    assert relaxation.on[:, 0] == pytest.approx([1, 0.1, 0])
+    assert decomposition.dive(relaxation.on, 300)[2, 0] > 0
+    assert search.bound == relaxation.bound
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_capacity_rows_cut_off_no_solution_of_the_model(seed):
+    """Not even one of its relaxation: the least that each row can have to spare is not negative."""
+    model = build_model(feasible_case(seed, **SIZE))
+    program, cut = model.program, with_capacity_rows(model, model.program)
+    assert cut.rows == program.rows + SIZE["periods"]
+    for row in range(program.rows, cut.rows):
+        activity = replace(program, cost=cut.matrix[[row]].toarray()[0], offset=0)
+        assert Lp(activity, 1, lambda: False).solve(60).objective >= cut.row_lower[row] - 1e-6

@@ -1,0 +1,76 @@
+"""What the README shows is run as it is written, and the manual's links lead somewhere."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def shown(language, containing):
+    blocks = re.findall(rf"```{language}\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)
+    (block,) = (block for block in blocks if containing in block)
+    return block
+
+
+@pytest.fixture
+def clone(tmp_path):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    activate = tmp_path / ".venv/bin/activate"
+    activate.parent.mkdir(parents=True)
+    activate.write_text(f'export PATH="{Path(sys.executable).parent}:$PATH"')
+    return tmp_path
+
+
+def run(command, folder):
+    environment = os.environ | {"no_proxy": "127.0.0.1"}
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=200)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def bash(script, folder):
+    return run(["bash", "-e", "-o", "pipefail", "-c", script], folder)
+
+
+def test_the_make_targets_start_what_they_promise():
+    """A dry run, as one of them is this suite. The demo and `serve` have tests of their own."""
+    printed = bash(shown("sh", "make demo").replace("make ", "make --dry-run "), ROOT)
+    assert all(program in printed for program in ("examples/demo.py", "pytest", "forebay serve"))
+
+
+@pytest.mark.skipif(not shutil.which("curl"), reason="needs curl")
+def test_the_curl_example(service, clone):
+    job = json.loads(bash(shown("sh", "curl").replace("http://127.0.0.1:8000", service.url), clone))
+    assert job["state"] == "finished"
+    assert json.loads((clone / "result.json").read_text())["status"] == "optimal"
+    assert "<svg" in (clone / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_spreadsheet_example(clone):
+    assert "optimal" in bash(shown("sh", "fleet.xlsx"), clone).lower()
+    assert "<svg" in (clone / "report.html").read_text(encoding="utf-8")
+    assert "psh_unit" in (clone / "schedule.csv").read_text(encoding="utf-8")
+
+
+def test_the_python_example(clone):
+    assert run([sys.executable, "-c", shown("python", "solve")], clone).startswith("optimal")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_a_file_and_a_heading(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
+            ], anchor
