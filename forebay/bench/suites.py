@@ -52,7 +52,9 @@ _FORMULATIONS = (
     Contender.PRESOLVED,
 )
 _COMPARED_ON_MIXED_UNITS = (Contender.STANDARD, Contender.PRESOLVED)
-_PAPER = _Defaults(_FORMULATIONS, thermal=(10,), periods=(24,), plants=PAPER_PLANTS, gap=1e-4)
+_PAPER = _Defaults(
+    _FORMULATIONS, thermal=(10,), periods=(24,), plants=PAPER_PLANTS, gap=1e-4, time_limit_s=60
+)
 _DEFAULTS = {
     Suite.CASES: _Defaults((Contender.FOREBAY, Contender.TEXTBOOK), thermal=(10, 50)),
     Suite.PAPER: _PAPER,

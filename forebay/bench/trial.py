@@ -1,6 +1,7 @@
 """One timed run. It is the whole life of a process: `python -m forebay.bench.trial FOLDER`."""
 
 import json
+import os
 import sys
 import time
 from collections.abc import Callable
@@ -10,6 +11,7 @@ from ..case import Case, parse_case
 from ..case.generator import example_case
 from ..errors import CaseError
 from ..result import Result
+from ..serve.lifeline import end_with_parent
 from ..verifier import verify
 from .egret_peer import prepare_egret
 from .names import Contender, UnsupportedError
@@ -109,6 +111,7 @@ def _judge(case: Case, result: Result) -> Outcome:
 
 
 if __name__ == "__main__":
+    end_with_parent(os.getppid())
     exchange = Exchange(Path(sys.argv[1]))
     measured = measure(Request.model_validate_json(exchange.request.read_bytes()), exchange.started.touch)
     exchange.outcome.write_text(measured.model_dump_json(), encoding="utf-8")

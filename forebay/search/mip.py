@@ -99,7 +99,8 @@ def close_gap(
 ) -> None:
     """Solve, and refine the tangents, until the true gap is met, time is up or nothing more helps."""
     approximate = len(search.tangents) > 0 and not search.solver.TAKES_QUADRATIC
-    gap = search.gap * (0.5 if approximate else 0.99)
+    # Most of the gap is left for the tangents' error: if that does not fit, the proof starts again.
+    gap = search.gap * (0.2 if approximate else 0.99)
     while not search.done:
         outcome = attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful)
         if not outcome.new_tangents:

@@ -21,6 +21,8 @@ _HUGE = 10_000
 # The first solve after installing compiles the unit program, which a short time limit cannot afford.
 _SECONDS_TO_AFFORD_COMPILING = 120
 _TANGENT_LP_ROUNDS = 4
+# A typical share of the cost. With no schedule to place tangents by, a tighter gap needs more of them.
+_ERROR_OF_FOUR_TANGENTS = 3e-4
 # A core is worth solving only if the proof has this many times its open cells.
 _PROOF_TO_DIVED_CORE = 2.5
 _PROOF_TO_WIDER_CORE = 6
@@ -28,7 +30,6 @@ _PROOF_TO_WIDER_CORE = 6
 
 def run_stages(search: Search) -> None:
     timing = search.clock.timing
-    search.tangents.spread(4)
     relaxation = None
     if _stages_apply(search):
         with timing("bound"):
@@ -36,11 +37,13 @@ def run_stages(search: Search) -> None:
             relaxation = decomposition.bound(search.seconds_left / 2)
     if relaxation is None:
         with timing("proof"):
+            search.tangents.spread(4 if search.gap > _ERROR_OF_FOUR_TANGENTS else 7)
             _place_tangents_by_lp(search)
             close_gap(search, search.model.program)
         return
 
     on = relaxation.on
+    search.tangents.spread(4)
     search.tangents.refine_towards(relaxation.above_min / np.maximum(on, 1e-6), on, search.money(0.02))
     with timing("search"):
         _search_cores(search, decomposition, relaxation)
