@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Path, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from forebay.jobs.job import Job
+from forebay.service.jobs.job import Job
 
 from .service import ServiceDep
 

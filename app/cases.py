@@ -4,10 +4,10 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from forebay.settings import BYTES_PER_MB, Settings
+from forebay.service.settings import BYTES_PER_MB, Settings
 from forebay.verifier import Verification
 
-from . import tasks
+from . import documents
 from .access import Owner
 from .inputs import CaseQuery, RawBody, only
 from .openapi import CASE_BODY, VERIFY_BODY
@@ -17,8 +17,8 @@ from .service import ServiceDep
 router = APIRouter(prefix="/v1", tags=["checks"], responses=documented(401, 403, 413, 422, 503))
 
 
-def reading(query: CaseQuery, settings: Settings) -> tasks.Reading:
-    return tasks.Reading(
+def reading(query: CaseQuery, settings: Settings) -> documents.Reading:
+    return documents.Reading(
         options=query.options,
         drop_unsupported=query.drop_unsupported,
         max_bytes=settings.max_unpacked_mb * BYTES_PER_MB,
@@ -29,7 +29,7 @@ def reading(query: CaseQuery, settings: Settings) -> tasks.Reading:
 
 @router.post(
     "/cases/validate",
-    response_model=tasks.Validation,
+    response_model=documents.Validation,
     dependencies=[only(CaseQuery)],
     openapi_extra=CASE_BODY,
 )
@@ -37,12 +37,12 @@ async def validate_case(
     _: Owner, query: Annotated[CaseQuery, Query()], body: RawBody, service: ServiceDep
 ) -> Response:
     """A case's faults (422), or its warnings and the formulation that each plant would get."""
-    answer = await service.helpers.read(tasks.validate, body, reading(query, service.settings))
+    answer = await service.pool.read(documents.validate, body, reading(query, service.settings))
     return Response(answer, media_type="application/json")
 
 
 @router.post("/schedules/verify", response_model=Verification, openapi_extra=VERIFY_BODY)
 async def verify_schedule(_: Owner, body: RawBody, service: ServiceDep) -> Response:
     """Check a schedule against every rule of its case, and recompute its cost."""
-    answer = await service.helpers.read(tasks.verify, body, reading(CaseQuery(), service.settings))
+    answer = await service.pool.read(documents.verify, body, reading(CaseQuery(), service.settings))
     return Response(answer, media_type="application/json")

@@ -7,8 +7,8 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from forebay.case import Options
 from forebay.errors import CaseError
-from forebay.jobs.job import Priority, State
-from forebay.settings import BYTES_PER_MB
+from forebay.service.jobs.job import Priority, State
+from forebay.service.settings import BYTES_PER_MB
 
 from .problems import parameter_fault, unknown_parameter
 from .service import ServiceDep

@@ -11,7 +11,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from redis import RedisError
 
-from forebay.jobs.job import Job, JobPage
+from forebay.service.jobs.job import Job, JobPage
 
 from .access import JobId, Owner, OwnJob, no_such_job
 from .inputs import ListQuery, WaitQuery, only

@@ -10,8 +10,8 @@ from fastapi_offline import FastAPIOffline
 from redis import RedisError
 
 import forebay
-from forebay.jobs.housekeeping import durability_faults, keep_house
-from forebay.settings import Settings
+from forebay.service.jobs.housekeeping import durability_faults, keep_house
+from forebay.service.settings import Settings
 
 from . import cases, jobs, operations, results, submission
 from .openapi import DESCRIPTION, complete_schema
@@ -46,7 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
-    chores = [service.helpers.warm_up(), service.watcher.listen(), _keep_house(service)]
+    chores = [service.pool.warm_up(), service.watcher.listen(), _keep_house(service)]
     if service.settings.webhook_hosts:
         chores.append(deliver_webhooks(service.store, service.settings))
     tasks = [asyncio.create_task(chore) for chore in chores]

@@ -12,8 +12,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.utils import floatToGoString
 from pydantic import BaseModel
 
-from forebay.jobs import metrics
-from forebay.jobs.reader import Census
+from forebay.service.jobs import metrics
+from forebay.service.jobs.reader import Census
 
 from .access import Owner
 from .problems import documented

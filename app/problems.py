@@ -18,7 +18,7 @@ from starlette.routing import compile_path
 from forebay.case import Options
 from forebay.errors import CaseError, Finding, pointer_to
 from forebay.formats import TooLargeError
-from forebay.jobs.store import QueueFullError
+from forebay.service.jobs.store import QueueFullError
 
 MEDIA_TYPE = "application/problem+json"
 _MEANINGS = {

@@ -8,11 +8,11 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 
 from forebay.case import Case
-from forebay.jobs.job import Job
-from forebay.jobs.keys import Document
 from forebay.result import Result
+from forebay.service.jobs.job import Job
+from forebay.service.jobs.keys import Document
 
-from . import tasks
+from . import documents
 from .access import OwnJob, no_such_job
 from .problems import documented
 from .service import Service, ServiceDep
@@ -38,7 +38,7 @@ async def get_result(job: OwnJob, service: ServiceDep, request: Request) -> Resp
 async def get_result_csv(job: OwnJob, service: ServiceDep) -> Response:
     """The result as tidy CSV."""
     result = await _result(service, job)
-    content = await service.helpers.render(tasks.csv, await _document(service, job, "case"), result)
+    content = await service.pool.render(documents.csv, await _document(service, job, "case"), result)
     return CsvResponse(content, headers={"Content-Disposition": f'attachment; filename="{job.id}.csv"'})
 
 
@@ -46,7 +46,7 @@ async def get_result_csv(job: OwnJob, service: ServiceDep) -> Response:
 async def get_report(job: OwnJob, service: ServiceDep) -> Response:
     """The result as one HTML page that works offline."""
     result = await _result(service, job)
-    content = await service.helpers.render(tasks.report, await _document(service, job, "case"), result)
+    content = await service.pool.render(documents.report, await _document(service, job, "case"), result)
     return HTMLResponse(content, headers={"Content-Security-Policy": _REPORT_POLICY})
 
 

@@ -9,9 +9,9 @@ from types import FrameType
 
 import uvicorn
 
-from forebay.logs import configure_logging
-from forebay.serve.lifeline import end_with_supervisor
-from forebay.settings import Settings
+from forebay.service.lifeline import end_with_supervisor
+from forebay.service.logs import configure_logging
+from forebay.service.settings import Settings
 
 from .main import create_app
 

@@ -5,11 +5,11 @@ from typing import Annotated, Self
 
 from fastapi import Depends, Request
 
-from forebay.jobs.reader import JobReader
-from forebay.jobs.store import JobStore
-from forebay.settings import Settings
+from forebay.service.jobs.reader import JobReader
+from forebay.service.jobs.store import JobStore
+from forebay.service.settings import Settings
 
-from .helpers import Helpers
+from .process_pool import ProcessPool
 from .watcher import Watcher
 
 
@@ -20,13 +20,13 @@ class Service:
     """Blocks, so it is called on a thread."""
     reader: JobReader
     watcher: Watcher
-    helpers: Helpers
+    pool: ProcessPool
 
     @classmethod
     def connect(cls, settings: Settings) -> Self:
         """Connections open on first use, so the API starts while the store is away."""
         reader = JobReader(settings.store_url)
-        return cls(settings, JobStore(settings.store_url), reader, Watcher(reader), Helpers())
+        return cls(settings, JobStore(settings.store_url), reader, Watcher(reader), ProcessPool())
 
 
 async def _service(request: Request) -> Service:

@@ -7,11 +7,11 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Query, Response
 
 from forebay.errors import CaseError
-from forebay.jobs import keys
-from forebay.jobs.job import Delivery, Job
-from forebay.jobs.record import JobRecord, new_job_id
+from forebay.service.jobs import keys
+from forebay.service.jobs.job import Delivery, Job
+from forebay.service.jobs.record import JobRecord, new_job_id
 
-from . import tasks
+from . import documents
 from .access import Owner
 from .cases import reading
 from .inputs import RawBody, SubmitQuery, only
@@ -50,7 +50,7 @@ async def submit_job(
     idempotency_key: IdempotencyKey = None,
 ) -> Job:
     """Validate a case and queue it. Once this answers 202, the job is stored and will end exactly once."""
-    case = await service.helpers.read(tasks.accept, body, reading(query, service.settings))
+    case = await service.pool.read(documents.accept, body, reading(query, service.settings))
     request = [case.digest, query.priority, sorted(set(query.label)), query.warm_start, query.webhook]
     request_digest = keys.digest(json.dumps(request))
     key_digest = keys.digest(idempotency_key) if idempotency_key else None
@@ -73,7 +73,7 @@ def _add(
     service: Service,
     owner: str,
     query: SubmitQuery,
-    case: tasks.AcceptedCase,
+    case: documents.AcceptedCase,
     key_digest: str | None,
     request_digest: str,
 ) -> JobRecord:

@@ -6,8 +6,8 @@ from contextlib import suppress
 
 from redis import RedisError
 
-from forebay.jobs.job import Job
-from forebay.jobs.reader import JobReader
+from forebay.service.jobs.job import Job
+from forebay.service.jobs.reader import JobReader
 
 # Also covers what is never announced: a move up the queue, and changes while the subscription was broken.
 _REREAD_EVERY_S = 1.0

@@ -11,11 +11,11 @@ from datetime import datetime, timedelta
 import httpx
 from redis import RedisError
 
-from forebay.jobs import keys
-from forebay.jobs.job import Delivery
-from forebay.jobs.record import JobRecord
-from forebay.jobs.store import JobStore
-from forebay.settings import Settings
+from forebay.service.jobs import keys
+from forebay.service.jobs.job import Delivery
+from forebay.service.jobs.record import JobRecord
+from forebay.service.jobs.store import JobStore
+from forebay.service.settings import Settings
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from .errors import CaseError, SolveError
 from .result import Progress, Result
 
 if TYPE_CHECKING:
-    from .case.carry import carry_over
+    from .carry import carry_over
     from .client import Client, ServiceError
     from .engine import solve
     from .formats import load_case
@@ -33,7 +33,7 @@ __all__ = [
 _LAZY = {
     "Client": ".client",
     "ServiceError": ".client",
-    "carry_over": ".case.carry",
+    "carry_over": ".carry",
     "load_case": ".formats",
     "solve": ".engine",
     "verify": ".verifier",

@@ -16,8 +16,8 @@ import httpx
 from .case import Case, case_document
 from .errors import Finding
 from .formats import load_case
-from .jobs.job import Job, Priority
 from .result import Result
+from .service.jobs.job import Job, Priority
 
 _WORTH_RETRYING = (429, 502, 503, 504)
 _LONGEST_WAIT_S = 30.0

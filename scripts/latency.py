@@ -22,8 +22,8 @@ from rig import Serve
 
 from forebay.case import case_document
 from forebay.case.generator import example_case
-from forebay.jobs.record import JobRecord, new_job_id
-from forebay.jobs.store import JobStore
+from forebay.service.jobs.record import JobRecord, new_job_id
+from forebay.service.jobs.store import JobStore
 
 POLLERS = 50
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from forebay.app.main import create_app
 
-from forebay.settings import Settings
+from forebay.service.settings import Settings
 
 if __name__ == "__main__":
     # The store is never called.

@@ -21,7 +21,7 @@ import psutil
 from rig import RedisServer, Serve, is_alive
 
 from forebay import Client, Result
-from forebay.jobs.job import Job
+from forebay.service.jobs.job import Job
 
 VICTIMS = ("api", "helper", "worker", "horse", "store", "serve")
 LONGEST_S = 900

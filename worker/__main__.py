@@ -1,5 +1,5 @@
-from forebay.serve.lifeline import end_with_supervisor
-from forebay.settings import Settings
+from forebay.service.lifeline import end_with_supervisor
+from forebay.service.settings import Settings
 
 from .main import run
 

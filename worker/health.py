@@ -5,8 +5,8 @@ import sys
 
 from redis import RedisError
 
-from forebay.jobs.store import JobStore
-from forebay.settings import Settings
+from forebay.service.jobs.store import JobStore
+from forebay.service.settings import Settings
 
 
 def name_prefix() -> str:

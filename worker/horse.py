@@ -20,9 +20,9 @@ from pydantic import BaseModel
 import forebay
 from forebay import CaseError, Progress, Result, SolveError
 from forebay.case import parse_case
-from forebay.jobs.job import JobError
-from forebay.logs import without_paths
-from forebay.serve.lifeline import end_with_parent
+from forebay.service.jobs.job import JobError
+from forebay.service.lifeline import end_with_parent
+from forebay.service.logs import without_paths
 
 log = logging.getLogger(__name__)
 

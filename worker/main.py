@@ -18,13 +18,13 @@ from rq.job import Job as Ticket
 from rq.serializers import JSONSerializer
 from rq.worker import BaseWorker, WorkerStatus
 
-from forebay.jobs.housekeeping import a_job_may_come_back, keep_house
-from forebay.jobs.job import Priority
-from forebay.jobs.lease import Lease
-from forebay.jobs.store import JobStore
-from forebay.jobs.tickets import open_queue
-from forebay.logs import configure_logging
-from forebay.settings import Settings
+from forebay.service.jobs.housekeeping import a_job_may_come_back, keep_house
+from forebay.service.jobs.job import Priority
+from forebay.service.jobs.lease import Lease
+from forebay.service.jobs.store import JobStore
+from forebay.service.jobs.tickets import open_queue
+from forebay.service.logs import configure_logging
+from forebay.service.settings import Settings
 
 from .attempt import Attempt
 from .health import name_prefix

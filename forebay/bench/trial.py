@@ -11,7 +11,7 @@ from ..case import Case, parse_case
 from ..case.generator import example_case
 from ..errors import CaseError
 from ..result import Result
-from ..serve.lifeline import end_with_parent
+from ..service.lifeline import end_with_parent
 from ..verifier import verify
 from .egret_peer import prepare_egret
 from .names import Contender, UnsupportedError
@@ -67,9 +67,9 @@ def _prepare_textbook(case: Case) -> Callable[[], Result]:
 
 
 def _prepare_engine(case: Case, *, detect_symmetry: bool) -> Callable[[], Result]:
-    from ..engine import solve_with, warm_up
-    from ..plants.choice import choose_formulations
-    from ..search.tuning import Tuning
+    from ..engine.entry import solve_with, warm_up
+    from ..engine.resources.psh.choice import choose_formulations
+    from ..engine.search.tuning import Tuning
 
     choose_formulations(case)
     warm_up()
@@ -78,8 +78,8 @@ def _prepare_engine(case: Case, *, detect_symmetry: bool) -> Callable[[], Result
 
 def _prepare_hand_over(case_json: str) -> Callable[[], Outcome]:
     from ..engine import warm_up
-    from ..model.build import build_model
-    from ..solvers import highs
+    from ..engine.build import build_model
+    from ..engine.solvers import highs
 
     def hand_over() -> Outcome:
         began = time.perf_counter()

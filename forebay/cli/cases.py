@@ -58,7 +58,7 @@ def carry(
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print NEXT_CASE, starting from the state in which RESULT leaves the units and reservoirs."""
-    from ..case.carry import carry_over
+    from ..carry import carry_over
 
     _check_case_output(output, inputs=[case_file, result_file, next_file, plants])
     with naming(case_file):
@@ -83,7 +83,7 @@ def export(
     case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, options=options)
     _warn(case)
     with library_output_to_stderr(), replacing(model_file) as partial:
-        from ..model.export import write_model
+        from ..engine.export import write_model
 
         write_model(case, partial)
     say(f"Wrote {model_file}", stderr=True)

@@ -17,8 +17,8 @@ from .terminal import say
 
 if TYPE_CHECKING:
     from ..client import Client
-    from ..jobs.job import Job
-    from ..settings import Settings
+    from ..service.jobs.job import Job
+    from ..service.settings import Settings
 
 # A wrong URL should show soon; once the job is in, it is worth sitting out a restart.
 _FIRST_CONTACT_S = 10
@@ -41,8 +41,8 @@ def serve(
     ] = False,
 ) -> None:
     """Run the HTTP API, its workers and a job store. Ctrl-C stops them all and loses no job."""
-    from ..serve.child import StartError
-    from ..serve.supervisor import supervise
+    from ..service.child import StartError
+    from ..service.supervisor import supervise
 
     settings = _settings(
         host=host,
@@ -137,7 +137,7 @@ def _follow(client: "Client", job: "Job", time_limit_s: float) -> "Job":
 
 
 def _settings(**options: Any) -> "Settings":
-    from ..settings import Settings
+    from ..service.settings import Settings
 
     given = {name: value for name, value in options.items() if value is not None}
     try:

@@ -1,7 +1,7 @@
 import pytest
 
 from forebay import CaseError, Result, carry_over
-from forebay.case.carry import final_state
+from forebay.carry import final_state
 
 from ..engine.parts import case_of, lake, psh_unit, running, thermal
 

@@ -8,8 +8,8 @@ import pytest
 
 from forebay import SolveError, solve
 from forebay.case.generator import example_case
-from forebay.engine import solve_with
-from forebay.search.tuning import Tuning
+from forebay.engine.entry import solve_with
+from forebay.engine.search.tuning import Tuning
 
 from .enumeration import cheapest_by_enumeration
 from .parts import FORMULATIONS, with_options

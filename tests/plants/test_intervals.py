@@ -3,7 +3,7 @@ from random import Random
 
 import pytest
 
-from forebay.plants.intervals import merged_intervals
+from forebay.engine.resources.psh.intervals import merged_intervals
 
 
 def by_brute_force(ranges):

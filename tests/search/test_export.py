@@ -2,7 +2,7 @@ import highspy
 import pytest
 
 from forebay.case import parse_case
-from forebay.model.export import write_model
+from forebay.engine.export import write_model
 
 
 @pytest.mark.parametrize("suffix", ["mps", "lp"])

@@ -6,15 +6,15 @@ from dataclasses import replace
 import pytest
 
 from forebay import load_case, solve
-from forebay.engine import solve_with
-from forebay.model.build import build_model
-from forebay.model.cuts import with_capacity_rows
-from forebay.search.core import hold_outputs, narrow, threshold_for
-from forebay.search.decomposition import Decomposition
-from forebay.search.mip import attempt
-from forebay.search.state import Clock, Search
-from forebay.search.tuning import Tuning
-from forebay.solvers.highs import Lp
+from forebay.engine.build import build_model
+from forebay.engine.entry import solve_with
+from forebay.engine.search.capacity_rows import with_capacity_rows
+from forebay.engine.search.decomposition import Decomposition
+from forebay.engine.search.incumbent import Clock, Search
+from forebay.engine.search.mip import attempt
+from forebay.engine.search.narrowing import hold_outputs, narrow, threshold_for
+from forebay.engine.search.tuning import Tuning
+from forebay.engine.solvers.highs import Lp
 from tests.engine.random_cases import feasible_case, random_case
 
 SIZE = {"thermal": 5, "psh_units": 2, "periods": 7}

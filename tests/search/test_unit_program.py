@@ -7,10 +7,10 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from forebay.case import parse_case
-from forebay.diagnosis.quick import quick_reasons
-from forebay.model.build import build_model
-from forebay.model.tangents import Tangents
-from forebay.search.unit_program import UnitPrograms
+from forebay.engine.build import build_model
+from forebay.engine.diagnosis.quick import quick_reasons
+from forebay.engine.resources.thermal.tangents import Tangents
+from forebay.engine.search.unit_program import UnitPrograms
 from tests.engine.random_cases import random_case
 
 PERIODS = 9

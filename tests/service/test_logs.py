@@ -2,7 +2,7 @@ import json
 import logging
 
 from forebay import load_case
-from forebay.logs import JsonFormatter
+from forebay.service.logs import JsonFormatter
 
 
 def formatted(message, error=None):

@@ -7,7 +7,7 @@ import httpx
 import pytest
 
 from forebay.case.generator import example_case
-from forebay.settings import BYTES_PER_MB
+from forebay.service.settings import BYTES_PER_MB
 
 from .cases import tiny
 from .conftest import OTHER_KEY, problem

@@ -9,12 +9,12 @@ import pytest
 from redis.exceptions import OutOfMemoryError
 
 from forebay import Result
-from forebay.jobs import keys
-from forebay.jobs.housekeeping import durability_faults, keep_house
-from forebay.jobs.lease import Lease
-from forebay.jobs.record import JobRecord, new_job_id
-from forebay.jobs.store import JobStore
-from forebay.serve.embedded import embedded_store
+from forebay.service.embedded import embedded_store
+from forebay.service.jobs import keys
+from forebay.service.jobs.housekeeping import durability_faults, keep_house
+from forebay.service.jobs.lease import Lease
+from forebay.service.jobs.record import JobRecord, new_job_id
+from forebay.service.jobs.store import JobStore
 from scripts.rig import FOREBAY, Program, environment, until
 
 from .cases import TINY_COST, tiny

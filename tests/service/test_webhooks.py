@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 from forebay.app.webhooks import refusal
 
-from forebay.settings import Settings
+from forebay.service.settings import Settings
 
 from .cases import tiny
 from .conftest import WEBHOOK_SECRET, problem

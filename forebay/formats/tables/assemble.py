@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...errors import Finding, pointer_to
+from forebay.errors import Finding, pointer_to
+
 from ..draft import Draft
 from . import layout
 from .cells import read_cell, read_text

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import PurePosixPath
 
-from ...errors import CaseError, Finding
+from forebay.errors import CaseError, Finding
+
 from ..source import Source, TooLargeError
 from ..text import decode
 from .cells import is_blank

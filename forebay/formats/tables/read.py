@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ...errors import CaseError, Finding
+from forebay.errors import CaseError, Finding
+
 from ..draft import Draft, Format, Unsupported
 from ..source import Source
 from . import layout

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...errors import CaseError, Finding
+from forebay.errors import CaseError, Finding
+
 from .cells import is_blank, is_number, read_text
 from .layout import TABLES, TIME_SERIES, Table, is_note, key, table_named
 

@@ -10,7 +10,8 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
-from ...errors import CaseError, Finding
+from forebay.errors import CaseError, Finding
+
 from ..source import Source
 from .cells import Broken, is_blank
 from .layout import is_note

@@ -13,8 +13,9 @@ import openpyxl
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from ...case import Case
-from ...errors import CaseError, Finding
+from forebay.case import Case
+from forebay.errors import CaseError, Finding
+
 from ..csv_text import guard_text
 from . import layout
 from .cells import read_text

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from ...errors import CaseError, Finding, pointer_to
+from forebay.errors import CaseError, Finding, pointer_to
+
 from ..draft import Draft, Unsupported
 from ..foreign import Record
 

@@ -4,7 +4,8 @@ from typing import Annotated, Any
 
 from pydantic import Field, Tag, model_validator
 
-from ...case.values import LIST, ONE, FlagSeries, one_or_list
+from forebay.case.values import LIST, ONE, FlagSeries, one_or_list
+
 from ..foreign import Real, Record, Whole
 
 Series = Annotated[Annotated[Real, Tag(ONE)] | Annotated[list[Real], Tag(LIST)], one_or_list]

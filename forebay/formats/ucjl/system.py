@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...case import parse
-from ...errors import CaseError, Finding, pointer_to
+from forebay.case import parse
+from forebay.errors import CaseError, Finding, pointer_to
+
 from ..draft import Draft, Format, Unsupported
 from ..foreign import unknown_keys
 from ..source import Source

@@ -1,0 +1,169 @@
+"""What the helper processes do. Large values go in and out as bytes, so the API never unpacks them."""
+
+import gzip
+import hashlib
+import json
+import logging
+import os
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, Field
+
+from forebay.case import Case, Formulation, case_document, parse, parse_case
+from forebay.case.warnings import case_warnings
+from forebay.engine.resources.psh.choice import choose_formulations
+from forebay.errors import CaseError, Finding, pointer_to
+from forebay.formats import TooLargeError, read_case, read_json
+from forebay.result import Result
+from forebay.service.lifeline import end_with_parent
+from forebay.service.logs import configure_logging
+
+Answer = TypeVar("Answer")
+
+_MOST_FAULTS = 10_000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a case, and the limits that it must keep."""
+
+    options: dict[str, Any]
+    drop_unsupported: bool
+    max_bytes: int
+    max_unit_periods: int
+    max_time_limit_s: float
+
+
+@dataclass(frozen=True)
+class AcceptedCase:
+    packed: bytes
+    digest: str
+    name: str | None
+    time_limit_s: float
+
+
+class Validation(BaseModel):
+    valid: bool = Field(description="Always true: a case with faults gets a 422.")
+    warnings: list[Finding]
+    formulations: dict[str, Formulation] = Field(description="By plant id, the one that a solve would use.")
+
+
+def run(api_pid: int, task: Callable[..., Answer], arguments: tuple[Any, ...]) -> Answer:
+    _settle_in(api_pid)
+    try:
+        return task(*arguments)
+    except CaseError as error:
+        if (unlisted := len(error.faults) - _MOST_FAULTS) > 0:
+            rest = Finding(pointer="", message=f"{unlisted:,} more faults are not listed")
+            raise CaseError([*error.faults[:_MOST_FAULTS], rest]) from None
+        raise
+    except TooLargeError:
+        raise
+    except Exception:
+        # Where it was raised does not survive the way back to the API.
+        logging.getLogger(__name__).exception("%s raised", task.__name__)
+        raise
+
+
+@cache
+def _settle_in(api_pid: int) -> None:
+    end_with_parent(api_pid)
+    sys.stderr = sys.__stderr__
+    configure_logging("helper")
+    os.nice(5)
+
+
+def warm_up() -> None:
+    """Loading this module is the work."""
+
+
+def accept(body: bytes, reading: Reading) -> AcceptedCase:
+    case, _ = _solvable_case(body, reading)
+    text = json.dumps(case_document(case), separators=(",", ":")).encode()
+    return AcceptedCase(
+        packed=gzip.compress(text, compresslevel=3),
+        digest=hashlib.sha256(text).hexdigest(),
+        name=case.name,
+        time_limit_s=case.options.time_limit_s,
+    )
+
+
+def validate(body: bytes, reading: Reading) -> bytes:
+    case, formulations = _solvable_case(body, reading)
+    validation = Validation(valid=True, warnings=case_warnings(case), formulations=formulations)
+    return validation.model_dump_json().encode()
+
+
+def verify(body: bytes, reading: Reading) -> bytes:
+    from forebay.verifier import verify
+
+    document = read_json(body, max_bytes=reading.max_bytes)
+    if not isinstance(document, dict):
+        raise CaseError([Finding(pointer="", message="must be an object with a case and a result")])
+    readers: dict[str, Callable[[Any], Any]] = {
+        "case": lambda part: _read(json.dumps(part).encode(), reading),
+        "result": lambda part: parse(Result, part),
+    }
+    faults = [
+        Finding(pointer=pointer_to(name), message="unknown field; known here are case, result")
+        for name in document
+        if name not in readers
+    ]
+    parts = {}
+    for name, read in readers.items():
+        try:
+            if name not in document:
+                raise CaseError([Finding(pointer="", message="is required")])
+            parts[name] = read(document[name])
+        except CaseError as error:
+            faults += [Finding(pointer=f"/{name}{f.pointer}", message=f.message) for f in error.faults]
+    if faults:
+        raise CaseError(faults)
+    return verify(parts["case"], parts["result"]).model_dump_json().encode()
+
+
+def csv(case: bytes, result: bytes) -> bytes:
+    from forebay.output.tidy import result_csv
+
+    return result_csv(*_unpack(case, result)).encode()
+
+
+def report(case: bytes, result: bytes) -> bytes:
+    from forebay.output.report import render_report
+
+    return render_report(*_unpack(case, result)).encode()
+
+
+def _read(body: bytes, reading: Reading) -> Case:
+    return read_case(
+        body,
+        drop_unsupported=reading.drop_unsupported,
+        options=reading.options,
+        max_bytes=reading.max_bytes,
+        max_unit_periods=reading.max_unit_periods,
+    )
+
+
+def _solvable_case(body: bytes, reading: Reading) -> tuple[Case, dict[str, Formulation]]:
+    case = _read(body, reading)
+    faults, formulations = [], {}
+    if case.options.time_limit_s > reading.max_time_limit_s:
+        if "time_limit_s" in case.options.model_fields_set:
+            message = f"must be at most {reading.max_time_limit_s:g} on this service"
+            faults.append(Finding(pointer="/options/time_limit_s", message=message))
+        case.options.time_limit_s = reading.max_time_limit_s
+    try:
+        formulations = choose_formulations(case)
+    except CaseError as error:
+        faults += error.faults
+    if faults:
+        raise CaseError(faults)
+    return case, formulations
+
+
+def _unpack(case: bytes, result: bytes) -> tuple[Case, Result]:
+    return parse_case(json.loads(gzip.decompress(case))), Result.model_validate_json(gzip.decompress(result))

@@ -1,0 +1,141 @@
+"""Solving a case. The work runs on its own thread, so the caller can watch, stop and outlast it."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import TypeVar
+
+import numpy as np
+
+from ..case import Case, parse_case
+from ..case.generator import example_case
+from ..result import Progress, Result
+from .build import build_model
+from .flow import Run
+from .resources.psh.choice import choose_formulations
+from .search.incumbent import Candidate
+from .search.tuning import Tuning
+from .search.unit_program import UnitPrograms
+
+_POLL_S = 0.05
+_PROGRESS_EVERY_S = 0.5
+# How long a solver may overrun a stop or the time limit before it is left behind.
+_GRACE_S = 2.0
+
+Value = TypeVar("Value")
+
+
+def solve(
+    case: Case,
+    *,
+    warm_start: Result | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_schedule: Callable[[Result], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    """Find the cheapest schedule to within `case.options.gap`. Any schedule returned has been verified.
+
+    `on_progress` is called about twice a second, and `on_schedule` with better schedules as they are
+    found. Once `should_stop` returns true, the best schedule so far is returned. All three run on
+    the calling thread.
+
+    Raises CaseError for a case that cannot be solved as asked, and SolveError if the solver fails.
+    """
+    return solve_with(
+        case,
+        Tuning(),
+        warm_start=warm_start,
+        on_progress=on_progress,
+        on_schedule=on_schedule,
+        should_stop=should_stop,
+    )
+
+
+def solve_with(
+    case: Case,
+    tuning: Tuning,
+    *,
+    warm_start: Result | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_schedule: Callable[[Result], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Result:
+    # A Case can be changed after it was made, so it is checked again, and copied by that.
+    case = parse_case(case.model_dump(warnings=False) if isinstance(case, Case) else case)
+    choose_formulations(case)
+    run = Run(case, tuning, warm_start)
+    clock, snapshots = run.clock, _Snapshots(run, on_schedule)
+    clock.stop_search = bool(should_stop and should_stop())
+    answer = _in_background(run.execute)
+    give_up_at, next_progress = clock.deadline + _GRACE_S, 0.0
+    try:
+        while not answer.done() and time.monotonic() < give_up_at:
+            if on_progress and time.monotonic() >= next_progress:
+                on_progress(run.progress())
+                next_progress = time.monotonic() + _PROGRESS_EVERY_S
+            snapshots.poll()
+            if should_stop and should_stop():
+                clock.stop_search = True
+                give_up_at = min(give_up_at, time.monotonic() + _GRACE_S)
+            wait([answer], timeout=_POLL_S)
+    finally:
+        finished = answer.done()
+        clock.stop_search = clock.abandoned = True
+        snapshots.settle()
+    if finished:
+        return answer.result()
+    return _in_background(run.snapshot).result() or snapshots.last or run.without_schedule()
+
+
+class _Snapshots:
+    """Hands better schedules to a listener, spending no more than about a fifth of one core on it."""
+
+    def __init__(self, run: Run, listener: Callable[[Result], None] | None) -> None:
+        self.last: Result | None = None
+        self._run = run
+        self._listener = listener
+        self._seen: Candidate | None = None
+        self._pending: Future[Result | None] | None = None
+        self._began = self._not_before = 0.0
+
+    def poll(self) -> None:
+        if self._listener is None:
+            return
+        now = time.monotonic()
+        if self._pending is None:
+            finishing = self._run.clock.phase in ("pricing", "verify") and self._run.clock.elapsed_s < 1
+            if self._run.latest is not self._seen and now >= self._not_before and not finishing:
+                self._seen, self._began = self._run.latest, now
+                self._pending = _in_background(self._run.snapshot)
+        elif self._pending.done():
+            result, self._pending = self._pending.result(), None
+            if result and (self.last is None or (result.total_cost or 0) < (self.last.total_cost or 0)):
+                self.last = result
+                self._listener(result)
+            self._not_before = now + 4 * (time.monotonic() - self._began)
+
+    def settle(self) -> None:
+        """Leave no thread inside the solver when the process may be about to exit."""
+        if self._pending:
+            wait([self._pending], timeout=_GRACE_S)
+
+
+def _in_background(work: Callable[[], Value]) -> Future[Value]:
+    """On a new thread, because HiGHS fixes its thread count for the life of the thread that calls it."""
+    future: Future[Value] = Future()
+
+    def report() -> None:
+        try:
+            future.set_result(work())
+        except BaseException as error:
+            future.set_exception(error)
+
+    threading.Thread(target=report, name="forebay-solve", daemon=True).start()
+    return future
+
+
+def warm_up() -> None:
+    """Load and compile what a first solve would wait for. It starts no solver, so a fork may follow."""
+    fleet = build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0)).thermal.fleet
+    UnitPrograms(fleet).respond(np.zeros(fleet.periods), np.zeros((fleet.size, fleet.periods)))

@@ -1,0 +1,66 @@
+"""Which formulation each plant gets."""
+
+from forebay.case import Case, Formulation
+from forebay.errors import CaseError, Finding, pointer_to
+
+from .intervals import MAX_INTERVALS, TooManyIntervalsError
+from .plant import DIRECTIONS, Plant
+
+
+def choose_formulations(case: Case) -> dict[str, Formulation]:
+    """By plant id. Raises CaseError where the formulation that was asked for would not be exact."""
+    plants = [Plant(case, spec) for spec in case.psh_plants]
+    asked = case.options.formulation
+    if asked == "auto":
+        return {plant.id: _fastest_exact(plant) for plant in plants}
+    if asked == "presolved":
+        faults = [
+            Finding(
+                pointer=pointer_to("psh_plants", index, *path),
+                message=f"the presolved formulation cannot express {feature}; use auto or aggregated",
+            )
+            for index, plant in enumerate(plants)
+            for path, feature in _obstacles_to_presolve(plant)
+        ]
+        if faults:
+            raise CaseError(faults)
+    return {plant.id: asked for plant in plants}
+
+
+def _fastest_exact(plant: Plant) -> Formulation:
+    # Counts already break all symmetry when each group is one class.
+    if len(plant.classes) == len(plant.groups) or _obstacles_to_presolve(plant):
+        return "aggregated"
+    return "presolved"
+
+
+def _obstacles_to_presolve(plant: Plant) -> list[tuple[tuple[str | int, ...], str]]:
+    """Merged intervals forget which units run, so nothing may depend on that."""
+    obstacles: list[tuple[tuple[str | int, ...], str]] = []
+    for direction, side in plant.sides.items():
+        field = f"{direction}_start_cost"
+        obstacles += [
+            (("units", unit, field), f"start costs ({field})")
+            for unit, cost in enumerate(side.start_cost)
+            if cost
+        ]
+        if side.max_starts is not None:
+            field = "max_pump_starts_per_period"
+            obstacles.append(((field,), f"a cap on pump starts ({field})"))
+    if plant.reserve_periods.any():
+        obstacles.append(((), "reserve from this plant, as headroom depends on which units run"))
+    if not _intervals_fit(plant):
+        obstacles.append((("units",), f"these ranges: they merge into more than {MAX_INTERVALS} intervals"))
+    return obstacles
+
+
+def _intervals_fit(plant: Plant) -> bool:
+    try:
+        return all(
+            len(intervals) <= MAX_INTERVALS
+            for direction in DIRECTIONS
+            for group in plant.groups
+            for intervals in plant.intervals(direction, group)
+        )
+    except TooManyIntervalsError:
+        return False

@@ -1,0 +1,142 @@
+"""The thermal fleet as arrays, per period and measured from each unit's minimum output."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from forebay.arrays import Flags, Floats, Ints
+from forebay.case import Case, QuadraticCost, ThermalUnit
+from forebay.case.periods import by_period, whole_periods
+
+_ROUNDING_MW = 1e-9
+
+
+class Fleet:
+    """Arrays are by unit, or by unit and period. A `room` is MW above the unit's minimum."""
+
+    def __init__(self, case: Case) -> None:
+        self.units = case.thermal_units
+        self.size = len(self.units)
+        self.periods = case.periods
+        self.period_hours = case.period_hours
+        self._read_limits()
+        self._read_timing()
+        self._read_running_costs()
+        self._read_start_costs()
+
+    def _column(self, name: str, missing: float = math.inf) -> Floats:
+        values = (getattr(unit, name) for unit in self.units)
+        return np.array([missing if value is None else value for value in values], dtype=float)
+
+    def _read_limits(self) -> None:
+        self.min_mw = self._column("min_mw")
+        self.room = self._column("max_mw") - self.min_mw
+        start_room = self._column("startup_limit_mw") - self.min_mw
+        stop_room = self._column("shutdown_limit_mw") - self.min_mw
+        ramp_up = self._column("ramp_up_mw_per_hour") * self.period_hours
+        ramp_down = self._column("ramp_down_mw_per_hour") * self.period_hours
+        self.start_room, self.stop_room, self.ramp_up, self.ramp_down = (
+            np.clip(limit, 0, self.room) for limit in (start_room, stop_room, ramp_up, ramp_down)
+        )
+
+        self.initially_on: Flags = np.array([unit.initial.on for unit in self.units], dtype=bool)
+        initial_room = np.array([unit.initial.mw or 0 for unit in self.units]) - self.min_mw
+        reach = np.where(self.initially_on, np.minimum(initial_room + ramp_up, self.room), self.room)
+        self.first_ceiling = np.where(reach < -_ROUNDING_MW, reach, np.maximum(reach, 0))
+        """Room in period 0 for a unit that stays on; negative if it cannot even reach its minimum."""
+        self.first_floor = np.where(self.initially_on, np.clip(initial_room - ramp_down, 0, self.room), 0)
+
+        self.can_start: Flags = start_room >= -_ROUNDING_MW
+        self.can_stop: Flags = np.repeat((stop_room >= -_ROUNDING_MW)[:, None], self.periods, axis=1)
+        """Whether the unit may be off in this period after being on in the one before."""
+        initial_reserve = np.array([unit.initial.reserve_mw for unit in self.units])
+        # Yesterday's output and reserve come from a solver, and carry its tolerance.
+        self.can_stop[:, 0] = initial_room + initial_reserve <= stop_room + 1e-6
+        lowest = self.first_floor[:, None] - self.ramp_down[:, None] * np.arange(self.periods - 1)
+        self._still_too_high = lowest > self.stop_room[:, None] + 1e-7
+
+    def _read_timing(self) -> None:
+        def periods(hours: float) -> int:
+            return min(whole_periods(hours, self.period_hours), self.periods)
+
+        self.min_up: Ints = np.array([max(periods(unit.min_up_hours), 1) for unit in self.units], dtype=int)
+        self.min_down: Ints = np.array(
+            [max(periods(unit.min_down_hours), 1) for unit in self.units], dtype=int
+        )
+        owed = np.array([periods(_hours_owed(unit)) for unit in self.units], dtype=int)
+        held = np.arange(self.periods) < owed[:, None]
+        ramping_down = np.logical_and.accumulate(
+            np.column_stack([~self.can_stop[:, 0], self._still_too_high | ~self.can_stop[:, 1:]]), axis=1
+        )
+        self.held_on: Flags = (held | ramping_down) & self.initially_on[:, None]
+        """Periods in which the initial run cannot yet have ended."""
+        self.held_off: Flags = (held | ~self.can_start[:, None]) & ~self.initially_on[:, None]
+        self.held_off[:, 0] |= self.first_ceiling < 0
+        self.must_run: Flags = by_period([unit.must_run for unit in self.units], self.periods) > 0
+        self.available: Flags = by_period([unit.available for unit in self.units], self.periods) > 0
+        self.forced_on: Flags = self.held_on | self.must_run
+        self.forced_off: Flags = self.held_off | ~self.available
+
+    def _read_running_costs(self) -> None:
+        """A period on costs base + slope × room + quadratic × room², plus the kinks passed."""
+        curves = np.zeros((self.size, 3))
+        kinks = []
+        for index, unit in enumerate(self.units):
+            cost, least = unit.cost, unit.min_mw
+            if isinstance(cost, QuadraticCost):
+                base = cost.no_load + (cost.linear + cost.quadratic * least) * least
+                curves[index] = base, cost.linear + 2 * cost.quadratic * least, cost.quadratic
+                continue
+            pieces = [
+                (left.mw, (right.cost - left.cost) / (right.mw - left.mw))
+                for left, right in pairwise(cost.points)
+                if right.mw > least and left.mw < unit.max_mw
+            ]
+            base = float(np.interp(least, *np.transpose([(point.mw, point.cost) for point in cost.points])))
+            slope = pieces[0][1] if pieces else 0.0
+            curves[index] = base, slope, 0
+            for mw, next_slope in pieces[1:]:
+                if next_slope > slope + 1e-12:
+                    kinks.append((index, mw - least, (next_slope - slope) * self.period_hours))
+                    slope = next_slope
+        self.base_cost, self.slope, self.quadratic = np.ascontiguousarray(curves.T * self.period_hours)
+        owner, self.kink_room, self.kink_rise = np.array(kinks).reshape(-1, 3).T.copy()
+        self.kink_unit: Ints = owner.astype(int)
+
+    def _read_start_costs(self) -> None:
+        self.restart_cost: Floats = np.empty((self.size, self.periods + 1))
+        """By periods off, after a stop inside the horizon."""
+        self.first_start_cost: Floats = np.empty((self.size, self.periods))
+        """By period, for a unit that has been off since before the horizon."""
+        hours_off = np.arange(self.periods + 1) * self.period_hours
+        for index, unit in enumerate(self.units):
+            if not isinstance(unit.startup_cost, list):
+                self.restart_cost[index] = self.first_start_cost[index] = unit.startup_cost
+                continue
+            after, costs = np.transpose([(tier.after_hours, tier.cost) for tier in unit.startup_cost])
+            before = math.inf if unit.initial.on or unit.initial.hours is None else unit.initial.hours
+            thresholds = after[1:] - 1e-9 * self.period_hours
+            self.restart_cost[index] = costs[np.searchsorted(thresholds, hours_off)]
+            self.first_start_cost[index] = costs[np.searchsorted(thresholds, before + hours_off[:-1])]
+
+    def running_cost(self, on: Flags, room: Floats) -> Floats:
+        """By unit and period."""
+        cost = self.base_cost[:, None] * on + (self.slope[:, None] + self.quadratic[:, None] * room) * room
+        past_kink = np.maximum(room[self.kink_unit] - self.kink_room[:, None], 0)
+        np.add.at(cost, self.kink_unit, self.kink_rise[:, None] * past_kink)
+        return np.asarray(cost)
+
+    def start_cost(self, on: Flags) -> Floats:
+        """By unit and period."""
+        was_on = np.column_stack([self.initially_on, on[:, :-1]])
+        period = np.arange(self.periods)
+        stopped_in = np.maximum.accumulate(np.where(was_on, period, -1), axis=1)
+        restart = np.take_along_axis(self.restart_cost, period - stopped_in, axis=1)
+        return np.where(on & ~was_on, np.where(stopped_in < 0, self.first_start_cost, restart), 0.0)
+
+
+def _hours_owed(unit: ThermalUnit) -> float:
+    if unit.initial.hours is None:
+        return 0
+    return (unit.min_up_hours if unit.initial.on else unit.min_down_hours) - unit.initial.hours

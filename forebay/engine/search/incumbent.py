@@ -1,0 +1,140 @@
+"""What the stages share: one incumbent, one proven bound and one clock."""
+
+import math
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forebay.arrays import Floats
+from forebay.case import Options
+
+from ..build import Model
+from ..pricing.dispatch import Dispatcher
+from ..resources.thermal.tangents import Tangents
+from ..solvers import gurobi, highs
+from ..solvers.interface import Solver
+from .tuning import Tuning
+
+# Solver tolerances cannot prove less, so a smaller request is met at this gap.
+SMALLEST_GAP = 1e-8
+SOLVERS: dict[str, Solver] = {"highs": highs, "gurobi": gurobi}
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    return (cost - bound) / max(abs(cost), 1)
+
+
+@dataclass
+class Clock:
+    """Written by the solving thread, and read and stopped by the caller's."""
+
+    time_limit_s: float
+    started: float = field(default_factory=time.monotonic)
+    phase: str = "build"
+    seconds: dict[str, float] = field(default_factory=dict)
+    stop_search: bool = False
+    """Finish with the best schedule so far."""
+    abandoned: bool = False
+    """Nobody waits for the answer any more."""
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def deadline(self) -> float:
+        return self.started + self.time_limit_s
+
+    @contextmanager
+    def timing(self, phase: str) -> Iterator[None]:
+        self.phase, began = phase, time.monotonic()
+        try:
+            yield
+        finally:
+            self.seconds = self.seconds | {phase: self.seconds.get(phase, 0) + time.monotonic() - began}
+
+
+@dataclass(frozen=True)
+class Candidate:
+    x: Floats
+    cost: float
+    """On the true cost curves."""
+
+
+class Search:
+    def __init__(self, model: Model, options: Options, tuning: Tuning, clock: Clock) -> None:
+        self.model = model
+        self.tuning = tuning
+        self.clock = clock
+        self.solver = SOLVERS[options.solver]
+        self.gap = max(options.gap, SMALLEST_GAP)
+        self.threads = min(options.threads or usable_cores(), usable_cores())
+        self.tangents = Tangents(model.program, model.thermal)
+        self.dispatcher = Dispatcher(model, self.threads, clock.deadline, lambda: clock.abandoned)
+        self.best: Candidate | None = None
+        """With whole integers and its own least-cost dispatch."""
+        self.latest: Candidate | None = None
+        """The cheapest seen, perhaps straight from a running solver and within its tolerances only."""
+        self.bound = -math.inf
+        self.nodes = 0
+        self._slowest_dispatch_s = 0.0
+
+    @property
+    def cost(self) -> float:
+        return self.best.cost if self.best else math.inf
+
+    @property
+    def seconds_left(self) -> float:
+        """For searching; the rest is kept for the last dispatch, the prices and the checks."""
+        clock = self.clock
+        needed = 0.1 + 2 * clock.seconds.get("build", 0) + 4 * self._slowest_dispatch_s
+        return clock.time_limit_s - min(needed, clock.time_limit_s / 4) - clock.elapsed_s
+
+    @property
+    def interrupted(self) -> bool:
+        return self.clock.stop_search or self.seconds_left <= 0
+
+    @property
+    def done(self) -> bool:
+        return self.interrupted or self.bound >= self.bound_to_prove(self.cost)
+
+    def bound_to_prove(self, cost: float) -> float:
+        """The bound at which a schedule of this cost meets the gap, with a margin for rounding."""
+        return cost if math.isinf(cost) else cost - 0.999 * self.gap * max(abs(cost), 1)
+
+    def money(self, share_of_gap: float) -> float:
+        """A share of the gap, as a cost."""
+        known = [abs(value) for value in (self.cost, self.bound) if math.isfinite(value)]
+        return share_of_gap * self.gap * max(min(known, default=1), 1)
+
+    def prove(self, bound: float) -> None:
+        """Only for a bound on the whole, true problem."""
+        self.bound = max(self.bound, bound)
+
+    def glimpse(self, x: Floats) -> float:
+        """Note a running solver's solution and return its true cost."""
+        cost = self.model.program.objective(x)
+        if self.latest is None or cost < self.latest.cost:
+            self.latest = Candidate(x, cost)
+        return cost
+
+    def offer(self, x: Floats) -> Candidate | None:
+        """Dispatch these commitments, and keep them if they are the best. None if they do not work."""
+        program, began = self.model.program, time.monotonic()
+        fixed = program.fixed(program.integer, np.round(x[program.integer]))
+        dispatch = self.dispatcher.improve(fixed, x, self.money(0.002))
+        self._slowest_dispatch_s = max(self._slowest_dispatch_s, time.monotonic() - began)
+        if dispatch is None:
+            return None
+        candidate = Candidate(dispatch.x, dispatch.cost)
+        if candidate.cost < self.cost:
+            self.best = self.latest = candidate
+        return candidate
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

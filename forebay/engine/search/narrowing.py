@@ -1,0 +1,93 @@
+"""Narrowing the model to the commitments that the prices leave in doubt.
+
+A decision's regret is how much its unit would lose, at the bound's prices, by taking it. Any schedule
+that takes it costs at least the bound plus that regret. So ruling out regrets above a threshold is a
+heuristic when the threshold is small, and exact once it exceeds what is left of the gap.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebay.arrays import Flags, Floats
+
+from ..solvers.program import Program
+from .decomposition import Relaxation
+from .incumbent import Search
+
+_OFF, _ON, _START, _STOP = range(4)
+
+
+@dataclass(frozen=True)
+class Core:
+    program: Program
+    bound_outside: float
+    """No schedule that was ruled out costs less."""
+    open_cells: int
+
+
+def regrets(relaxation: Relaxation) -> Floats:
+    """By unit, decision [off, on, start, stop] and period."""
+    response = relaxation.response
+    return np.maximum(response.value_if - response.value[:, None, None], 0)
+
+
+def threshold_for(relaxation: Relaxation, cells: int) -> float:
+    """The regret under which about this many unit-periods stay open."""
+    doubt = np.sort(regrets(relaxation)[:, [_OFF, _ON]].max(axis=1), axis=None)
+    return float(doubt[cells]) if cells < len(doubt) else math.inf
+
+
+def narrow(search: Search, relaxation: Relaxation, threshold: float) -> Core:
+    """Allow regrets under the threshold, and whatever the relaxation and the incumbent do."""
+    thermal = search.model.thermal
+    regret = regrets(relaxation)
+    allowed = (regret < threshold) | _decisions(search, relaxation.on)
+    if search.best:
+        allowed |= _decisions(search, thermal.on.value(search.best.x))
+    program = search.model.program.bounded(
+        thermal.on.column, ~allowed[:, _OFF].ravel(), allowed[:, _ON].ravel()
+    )
+    program = program.bounded(thermal.start.column, 0, allowed[:, _START].ravel())
+    program = program.bounded(thermal.stop.column, 0, allowed[:, _STOP].ravel())
+    bound_outside = relaxation.bound + float(regret[~allowed].min(initial=math.inf))
+    return Core(program, bound_outside, int((allowed[:, _OFF] & allowed[:, _ON]).sum()))
+
+
+def _decisions(search: Search, on: Floats) -> Flags:
+    """Those that a possibly fractional commitment may be taking."""
+    may_be_off, may_be_on = on < 1 - 1e-6, on > 1e-6
+    initially_on = search.model.thermal.fleet.initially_on
+    was_off = np.column_stack([~initially_on, may_be_off[:, :-1]])
+    was_on = np.column_stack([initially_on, may_be_on[:, :-1]])
+    return np.stack([may_be_off, may_be_on, may_be_on & was_off, may_be_off & was_on], axis=1)
+
+
+def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price_swing: float) -> Program:
+    """Keep settled units within the outputs that they would choose if prices swung by this share.
+
+    It proves nothing, but leaves the solver only the units near the margin.
+    """
+    thermal = search.model.thermal
+    on = thermal.on
+    committed = on.value(program.lower)
+    settled = (committed == on.value(program.upper)).all(axis=1)
+    outputs = [relaxation.above_min]
+    if search.best:
+        outputs.append(thermal.above_min.value(search.best.x))
+    swing = price_swing * np.maximum(np.abs(relaxation.energy_price), np.abs(relaxation.energy_price).mean())
+    for sign in (-1, 1):
+        reserve_price = relaxation.reserve_price + swing * (sign < 0) * (relaxation.reserve_price > 0)
+        response = relaxation.programs.respond(
+            relaxation.energy_price + sign * swing, reserve_price, committed > 0.5
+        )
+        outputs.append(response.above_min)
+    low = np.where(settled[:, None], np.min(outputs, axis=0), 0)
+    high = np.where(settled[:, None], np.max(outputs, axis=0), np.inf)
+    high = np.where(high - low < 1e-7, low, high)
+    above_min = thermal.above_min
+    room = above_min.pick(thermal.fleet.room[:, None])
+    return program.bounded(
+        above_min.column, np.clip(above_min.pick(low), 0, room), np.maximum(above_min.pick(high), 0)
+    )

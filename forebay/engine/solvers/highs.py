@@ -1,0 +1,202 @@
+"""HiGHS, read through its own object: linopy's status cannot tell a time limit from a solution."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+from scipy import sparse
+
+from forebay.arrays import Floats, Ints
+from forebay.errors import SolveError
+
+from .interface import Outcome, Request
+from .program import Program
+
+TAKES_QUADRATIC = False
+
+# Every program here is bounded, so the second means the first.
+_INFEASIBLE = (Status.kInfeasible, Status.kUnboundedOrInfeasible)
+_STOPPED = (Status.kTimeLimit, Status.kInterrupt, Status.kSolutionLimit, Status.kIterationLimit)
+
+# Unit commitment has short trees and tight LPs. HiGHS's defaults spend most of the time there on a pool
+# of dense cuts and on strong branching, and in a small program also on restarts and cuts at nodes.
+_LEAN = {"mip_pool_soft_limit": 1, "mip_pscost_minreliable": 1}
+_SMALL_COLUMNS = 4000
+_LEAN_WHEN_SMALL = {
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_lp_age_limit": 3,
+}
+
+
+def version() -> str:
+    return f"{highspy.HIGHS_VERSION_MAJOR}.{highspy.HIGHS_VERSION_MINOR}.{highspy.HIGHS_VERSION_PATCH}"
+
+
+def load(program: Program, **options: Any) -> highspy.Highs:
+    """Hand over the linear part of a program."""
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    for name, value in ({"output_flag": False} | options).items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise SolveError(f"HiGHS {version()} does not accept the option {name}={value}")
+    matrix = program.matrix
+    status = highs.passModel(
+        program.columns,
+        program.rows,
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.integer.astype(np.int32),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolveError("HiGHS refused the model; check the case for extremely large numbers")
+    return highs
+
+
+def solve_mip(program: Program, request: Request) -> Outcome:
+    if not program.integer.any():
+        return _solve_without_integers(program, request)
+    highs = load(program, **_mip_options(program, request))
+    if request.start is not None:
+        highs.setSolution(program.columns, np.arange(program.columns, dtype=np.int32), request.start)
+    failures: list[BaseException] = []
+
+    # HiGHS swallows an exception in a callback and loses its incumbent, so they are raised afterwards.
+    def on_solution(event: Any) -> None:
+        try:
+            request.on_solution(np.array(event.data_out.mip_solution))
+        except BaseException as error:
+            failures.append(error)
+
+    def on_poll(event: Any) -> None:
+        try:
+            stop = request.should_stop(min(event.data_out.mip_dual_bound, request.cutoff))
+        except BaseException as error:
+            failures.append(error)
+        event.interrupt(bool(failures) or stop)
+
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.cbMipInterrupt.subscribe(on_poll)
+    highs.run()
+    if failures:
+        raise failures[0]
+
+    status, info = highs.getModelStatus(), highs.getInfo()
+    nodes = max(info.mip_node_count, 0)
+    if status in _INFEASIBLE:
+        return Outcome(None, request.cutoff, finished=True, nodes=nodes)
+    if status == Status.kMemoryLimit:
+        raise MemoryError
+    if status != Status.kOptimal and status not in _STOPPED:
+        return Outcome(None, -math.inf, finished=True, nodes=nodes)
+    found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
+    x = np.array(highs.getSolution().col_value) if found else None
+    return Outcome(x, min(info.mip_dual_bound, request.cutoff), status == Status.kOptimal, nodes)
+
+
+def _mip_options(program: Program, request: Request) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        "threads": request.threads,
+        "time_limit": max(request.seconds, 1e-3),
+        "mip_rel_gap": request.gap,
+        "mip_abs_gap": min(request.gap, 1e-6),
+        "objective_bound": request.cutoff,
+        "mip_detect_symmetry": request.detect_symmetry,
+    }
+    if request.max_nodes is not None:
+        options["mip_max_nodes"] = request.max_nodes
+    small = program.columns <= _SMALL_COLUMNS
+    options |= _LEAN | (_LEAN_WHEN_SMALL if small else {})
+    if request.for_schedule_only or request.start is not None:
+        options |= {"mip_find_analytic_centre": False, "mip_heuristic_run_feasibility_jump": False}
+    if request.for_schedule_only:
+        options["mip_allow_restart"] = False
+    elif small and request.start is not None:
+        options |= {"mip_heuristic_run_rens": False, "mip_heuristic_run_root_reduced_cost": False}
+    if request.careful:
+        options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
+    return options
+
+
+def _solve_without_integers(program: Program, request: Request) -> Outcome:
+    if not program.columns:
+        return Outcome(np.zeros(0), program.offset, finished=True)
+    lp = Lp(program, request.threads, lambda: request.should_stop(-math.inf))
+    solution = lp.solve(request.seconds)
+    if solution is None:
+        return Outcome(None, request.cutoff if lp.infeasible else -math.inf, finished=lp.infeasible)
+    return Outcome(solution.x, min(solution.objective, request.cutoff), finished=True)
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    x: Floats
+    row_duals: Floats
+    objective: float
+
+
+class Lp:
+    """A linear program that is changed and solved again from its last basis."""
+
+    def __init__(
+        self, program: Program, threads: int, should_stop: Callable[[], bool], **options: Any
+    ) -> None:
+        self._highs = load(program.relaxed(), threads=threads, **options)
+        for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
+            callback.subscribe(lambda event: event.interrupt(should_stop()))
+
+    @property
+    def infeasible(self) -> bool:
+        return self._highs.getModelStatus() in _INFEASIBLE
+
+    def solve(self, seconds: float) -> LpSolution | None:
+        """None unless solved to optimality."""
+        highs = self._highs
+        # The limit counts the time of earlier solves too.
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
+        highs.run()
+        if highs.getModelStatus() not in (Status.kOptimal, *_STOPPED, *_INFEASIBLE):
+            highs.clearSolver()  # A stale basis can end in numerical trouble that a cold start avoids.
+            highs.run()
+        if highs.getModelStatus() == Status.kMemoryLimit:
+            raise MemoryError
+        if highs.getModelStatus() != Status.kOptimal:
+            return None
+        solution = highs.getSolution()
+        return LpSolution(
+            np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue()
+        )
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        self._highs.changeRowBounds(row, lower, upper)
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
+
+    def add_rows(self, entries: sparse.csr_array, lower: Floats, upper: Floats) -> None:
+        self._highs.addRows(len(lower), lower, upper, entries.nnz, *_packed(entries))
+
+    def add_columns(self, entries: sparse.csc_array, cost: Floats) -> None:
+        """Append non-negative columns."""
+        lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
+        self._highs.addCols(len(cost), cost, lower, upper, entries.nnz, *_packed(entries))
+
+
+def _packed(entries: sparse.csr_array | sparse.csc_array) -> tuple[Any, Any, Any]:
+    return entries.indptr[:-1].astype(np.int32), entries.indices.astype(np.int32), entries.data

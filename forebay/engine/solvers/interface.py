@@ -1,0 +1,51 @@
+"""What a MIP solver is asked, and what it answers."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from forebay.arrays import Floats
+
+from .program import Program
+
+
+@dataclass(frozen=True)
+class Request:
+    """The callbacks run on the solver's threads and must be quick."""
+
+    gap: float
+    seconds: float
+    threads: int
+    start: Floats | None = None
+    cutoff: float = math.inf
+    """Solutions that cost this much or more are of no interest."""
+    max_nodes: int | None = None
+    for_schedule_only: bool = False
+    """Skip work that only pays off in a long proof."""
+    careful: bool = False
+    """Tight tolerances and no presolve, for a second opinion."""
+    detect_symmetry: bool = True
+    on_solution: Callable[[Floats], None] = lambda x: None
+    should_stop: Callable[[float], bool] = lambda bound: False
+    """Called often, with the bound proven so far."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    x: Floats | None
+    bound: float
+    """Infinite when the program is infeasible; never above the cutoff."""
+    finished: bool
+    nodes: int = 0
+
+
+class Solver(Protocol):
+    """What the modules `highs` and `gurobi` have in common."""
+
+    @property
+    def TAKES_QUADRATIC(self) -> bool: ...
+
+    def version(self) -> str: ...
+
+    def solve_mip(self, program: Program, request: Request) -> Outcome: ...

@@ -1,0 +1,155 @@
+"""A model in matrix form, and the smaller ones cut from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from forebay.arrays import Flags, Floats, Ints
+
+_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Program:
+    """Minimise cost·x + quadratic·x² + offset over row_lower ≤ matrix·x ≤ row_upper, lower ≤ x ≤ upper."""
+
+    cost: Floats
+    quadratic: Floats
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    matrix: sparse.csr_array
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+
+    @property
+    def columns(self) -> int:
+        return len(self.cost)
+
+    @property
+    def rows(self) -> int:
+        return len(self.row_lower)
+
+    def objective(self, x: Floats) -> float:
+        return float(((self.cost + self.quadratic * x) * x).sum() + self.offset)
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros_like(self.integer))
+
+    def fixed(self, columns: Ints | Flags, values: Floats | Flags | float) -> "Program":
+        return self.bounded(columns, values, values)
+
+    def bounded(
+        self, columns: Ints | Flags, lower: Floats | Flags | float, upper: Floats | Flags | float
+    ) -> "Program":
+        """Narrow some bounds. They never widen, so whatever solves the new program solves this one."""
+        new_lower, new_upper = self.lower.copy(), self.upper.copy()
+        new_lower[columns] = np.maximum(new_lower[columns], lower)
+        new_upper[columns] = np.minimum(new_upper[columns], upper)
+        return replace(self, lower=new_lower, upper=new_upper)
+
+    def with_columns(
+        self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.sparray | None = None
+    ) -> "Program":
+        """Append continuous columns."""
+        if entries is None:
+            entries = sparse.csr_array((self.rows, len(cost)))
+        return replace(
+            self,
+            cost=np.concatenate([self.cost, cost]),
+            quadratic=np.concatenate([self.quadratic, np.zeros(len(cost))]),
+            lower=np.concatenate([self.lower, lower]),
+            upper=np.concatenate([self.upper, upper]),
+            integer=np.concatenate([self.integer, np.zeros(len(cost), dtype=bool)]),
+            matrix=sparse.hstack([self.matrix, entries.tocsr()], format="csr"),
+        )
+
+    def with_rows(self, entries: sparse.sparray, lower: Floats, upper: Floats) -> "Program":
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, entries], format="csr"),
+            row_lower=np.concatenate([self.row_lower, lower]),
+            row_upper=np.concatenate([self.row_upper, upper]),
+        )
+
+    def part(self, rows: Ints, columns: Ints) -> "Program":
+        """Only these rows and columns; the other columns count as zero."""
+        return Program(
+            self.cost[columns],
+            self.quadratic[columns],
+            self.lower[columns],
+            self.upper[columns],
+            self.integer[columns],
+            self.matrix[rows][:, columns],
+            self.row_lower[rows],
+            self.row_upper[rows],
+            self.offset,
+        )
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """A program without its fixed columns and idle rows, and the way back."""
+
+    program: Program
+    columns: Ints
+    rows: Ints
+    fixed_values: Floats
+
+    def expand(self, x: Floats) -> Floats:
+        whole = self.fixed_values.copy()
+        whole[self.columns] = x[: len(self.columns)]
+        return whole
+
+
+def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
+    """Drop what the bounds have settled, or return None if they contradict a row.
+
+    A solver's presolve does the same, but takes seconds on a large model that is nearly all fixed, and
+    cannot be combined with warm starts. `keep_rows` stay as they are, for their duals.
+    """
+    program, columns, rows = whole, np.arange(whole.columns), np.arange(whole.rows)
+    values = np.zeros(whole.columns)
+    kept = np.zeros(whole.rows, dtype=bool)
+    kept[keep_rows if keep_rows is not None else []] = True
+    while True:
+        if (program.lower > program.upper + _TOLERANCE).any():
+            return None
+        settled = program.lower >= program.upper
+        x = np.where(settled, program.upper, 0.0)
+        values[columns[settled]] = x[settled]
+        activity = program.matrix @ x
+        program = replace(
+            program,
+            row_lower=program.row_lower - activity,
+            row_upper=program.row_upper - activity,
+            offset=program.objective(x),
+        ).part(np.arange(program.rows), np.flatnonzero(~settled))
+        columns = columns[~settled]
+
+        least = program.matrix.maximum(0) @ program.lower + program.matrix.minimum(0) @ program.upper
+        most = program.matrix.maximum(0) @ program.upper + program.matrix.minimum(0) @ program.lower
+        slack = _TOLERANCE * 10
+        if (least > program.row_upper + slack).any() or (most < program.row_lower - slack).any():
+            return None
+        entries = np.diff(program.matrix.indptr)
+        idle = (entries <= 1) | ((least >= program.row_lower) & (most <= program.row_upper))
+        program = _rows_as_bounds(program, np.flatnonzero((entries == 1) & ~kept[rows]))
+        staying = np.flatnonzero(~idle | kept[rows])
+        program, rows = program.part(staying, np.arange(program.columns)), rows[staying]
+        if not (program.lower >= program.upper).any():
+            return Reduction(program, columns, rows, values)
+
+
+def _rows_as_bounds(program: Program, rows: Ints) -> Program:
+    entry = program.matrix.indptr[rows]
+    column, coefficient = program.matrix.indices[entry], program.matrix.data[entry]
+    ends = np.array([program.row_lower[rows], program.row_upper[rows]]) / coefficient
+    lower, upper = program.lower.copy(), program.upper.copy()
+    np.maximum.at(lower, column, ends.min(axis=0))
+    np.minimum.at(upper, column, ends.max(axis=0))
+    lower[program.integer] = np.ceil(lower[program.integer] - _TOLERANCE)
+    upper[program.integer] = np.floor(upper[program.integer] + _TOLERANCE)
+    return replace(program, lower=lower, upper=upper)

@@ -1,1 +1,0 @@
-"""Running the store, the workers and the API as one family of processes."""
