@@ -16,9 +16,10 @@ from redis import RedisError
 
 from forebay import Progress, Result
 from forebay.errors import Finding
+from forebay.machine import usable_cores
 from forebay.service.jobs.job import JobError
 from forebay.service.jobs.lease import Lease
-from forebay.service.settings import BYTES_PER_MB, Settings, usable_cores
+from forebay.service.settings import BYTES_PER_MB, Settings
 
 from .horse import Horse, Report, Task
 

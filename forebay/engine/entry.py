@@ -6,8 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-import numpy as np
-
 from ..case import Case, parse_case
 from ..case.generator import example_case
 from ..result import Progress, Result
@@ -16,7 +14,7 @@ from .flow import Run
 from .resources.psh.choice import choose_formulations
 from .search.incumbent import Candidate
 from .search.tuning import Tuning
-from .search.unit_program import UnitPrograms
+from .search.unit_program import exercise
 
 _POLL_S = 0.05
 _PROGRESS_EVERY_S = 0.5
@@ -137,5 +135,5 @@ def _in_background(work: Callable[[], Value]) -> Future[Value]:
 
 def warm_up() -> None:
     """Load and compile what a first solve would wait for. It starts no solver, so a fork may follow."""
-    fleet = build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0)).thermal.fleet
-    UnitPrograms(fleet).respond(np.zeros(fleet.periods), np.zeros((fleet.size, fleet.periods)))
+    build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0))
+    exercise()

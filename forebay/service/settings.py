@@ -1,6 +1,5 @@
 """What an operator can set, by flag or by `FOREBAY_*` variable."""
 
-import os
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -8,11 +7,9 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 from redis import ConnectionPool
 
+from ..machine import usable_cores
+
 BYTES_PER_MB = 2**20
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Settings(BaseSettings):

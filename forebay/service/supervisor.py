@@ -8,10 +8,11 @@ import sys
 import time
 from contextlib import ExitStack
 
+from ..machine import usable_cores
 from .child import Child, StartError, stop_all
 from .embedded import embedded_store
 from .logs import configure_logging
-from .settings import Settings, usable_cores
+from .settings import Settings
 
 log = logging.getLogger(__name__)
 

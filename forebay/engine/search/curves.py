@@ -5,21 +5,9 @@ in between, and a kink is two points at one output. `value` is the cost at the f
 holds quadratic and piecewise linear costs exactly, and a ramp limit only shifts points.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
-
-import numba
-
 from forebay.arrays import Floats
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-def compiled(function: Function) -> Function:
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
-    except RuntimeError:  # Nowhere to write the cache.
-        return cast(Function, numba.njit(nogil=True, error_model="numpy")(function))
+from .machine_code import compiled
 
 
 @compiled

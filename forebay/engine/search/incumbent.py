@@ -1,7 +1,6 @@
 """What the stages share: one incumbent, one proven bound and one clock."""
 
 import math
-import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 from forebay.case import Options
+from forebay.machine import usable_cores
 
 from ..build import Model
 from ..pricing.dispatch import Dispatcher
@@ -134,7 +134,3 @@ class Search:
         if candidate.cost < self.cost:
             self.best = self.latest = candidate
         return candidate
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

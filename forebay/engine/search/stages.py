@@ -7,19 +7,17 @@ import numpy as np
 
 from ..solvers.highs import Lp
 from ..solvers.program import reduce
+from . import machine_code
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
 from .mip import attempt, close_gap
 from .narrowing import Core, hold_outputs, narrow, threshold_for
-from .unit_program import is_compiled
 
 # Sizes in unit-periods. Below the first the solver alone is quicker. From the second, LPs are slow
 # enough to hold outputs in the first core, and from the third in every core.
 _TINY = 100
 _LARGE = 1000
 _HUGE = 10_000
-# The first solve after installing compiles the unit program, which a short time limit cannot afford.
-_SECONDS_TO_AFFORD_COMPILING = 120
 _TANGENT_LP_ROUNDS = 4
 # A typical share of the cost. With no schedule to place tangents by, a tighter gap needs more of them.
 _ERROR_OF_FOUR_TANGENTS = 3e-4
@@ -61,7 +59,7 @@ def _stages_apply(search: Search) -> bool:
     options = search.model.case.options
     if search.done or not options.extra_stages or options.solver != "highs" or not _cells(search):
         return False
-    affordable = search.seconds_left > _SECONDS_TO_AFFORD_COMPILING or is_compiled()
+    affordable = machine_code.obtain(search.seconds_left, lambda: search.interrupted)
     return search.tuning.force_stages or (_cells(search) >= _TINY and affordable)
 
 

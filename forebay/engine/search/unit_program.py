@@ -6,18 +6,18 @@ by a shortest path. Reserve fits in because its revenue, a price times what the 
 previous output leave, splits into convex terms of the two outputs.
 """
 
-import sys
 from copy import copy
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from forebay.arrays import Flags, Floats
+from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
-from .curves import add_kink, add_parabola, compiled, flat, lowest, ramp
+from .curves import add_kink, add_parabola, flat, lowest, ramp
+from .machine_code import compiled
 
 
 class _Unit(NamedTuple):
@@ -109,12 +109,11 @@ class UnitPrograms:
         return response
 
 
-def is_compiled() -> bool:
-    """Whether machine code is loaded or cached. The cache follows this file alone, not `curves`."""
-    dispatcher: Any = _best_schedule
-    cache = Path(dispatcher.stats.cache_path or "")
-    pattern = "unit_program._best_schedule-*.py{}{}.nbi".format(*sys.version_info)
-    return bool(dispatcher.signatures) or any(cache.glob(pattern))
+def exercise() -> None:
+    """Run the program once, which loads or compiles all of its machine code."""
+    unit = {"id": "unit", "min_mw": 0, "max_mw": 1, "cost": {}}
+    fleet = Fleet(Case.model_validate({"demand_mw": [0, 0], "thermal_units": [unit]}))
+    UnitPrograms(fleet).respond(np.zeros(2), np.zeros((1, 2)))
 
 
 @compiled
