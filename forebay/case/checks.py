@@ -13,6 +13,7 @@ _ROUNDING = 1e-9
 def contradictions(document: Any) -> Iterator[Problem]:
     case = Node(document)
     periods = len(list(case["demand_mw"]))
+    yield from _lengths(case, periods, "times")
     for name in ("thermal_units", "psh_plants", "renewable_units", "reserves"):
         yield from _duplicate_ids(case[name])
     for unit in case["thermal_units"]:

@@ -1,5 +1,6 @@
 """The case: one power system over one horizon, and how to solve it."""
 
+from datetime import datetime
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AwareDatetime, Field, ModelWrapValidatorHandler, ValidationError, model_validator
@@ -56,6 +57,8 @@ class Case(Part):
     name: Annotated[str, Field(max_length=1000)] | None = None
     start: AwareDatetime | None = None
     """Time of the first period, with its UTC offset. It only labels outputs."""
+    times: list[datetime] | None = None
+    """When each period begins, for labels that `start` cannot give, as across a clock change."""
     period_minutes: Annotated[float, Field(ge=1, le=1440), not_boolean] = 60.0
     demand_mw: list[Number] = Field(min_length=1)
     """Net load by period; its length is the horizon."""
