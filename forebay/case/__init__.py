@@ -1,13 +1,21 @@
-"""The input: its schema, its checks and its warnings."""
+"""What is asked: one file for each resource and rule, with its fields, checks and warnings."""
 
+from .batteries import Battery
+from .bids import DemandBid
+from .constraints import Constraint
 from .parse import case_document, parse, parse_case
 from .psh import PshPlant, PshUnit, Reservoir
-from .schema import Case, Options, RenewableUnit, ReserveProduct
+from .renewables import RenewableUnit
+from .reserves import ReserveProduct
+from .schema import Case, Options
 from .thermal import PiecewiseCost, QuadraticCost, ThermalUnit
 from .values import Formulation, Mode
 
 __all__ = [
+    "Battery",
     "Case",
+    "Constraint",
+    "DemandBid",
     "Formulation",
     "Mode",
     "Options",

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from pydantic import BaseModel
+
 Path = tuple[str | int, ...]
 Problem = tuple[Path, str]
 
@@ -17,7 +19,8 @@ class Node:
     path: Path = ()
 
     def __getitem__(self, key: str) -> "Node":
-        return Node(self.value.get(key) if isinstance(self.value, dict) else None, (*self.path, key))
+        fields = vars(self.value) if isinstance(self.value, BaseModel) else self.value
+        return Node(fields.get(key) if isinstance(fields, dict) else None, (*self.path, key))
 
     def __iter__(self) -> Iterator["Node"]:
         if isinstance(self.value, list):
@@ -48,3 +51,18 @@ class Node:
 
     def problem(self, text: str) -> Problem:
         return self.path, text
+
+
+def duplicate_ids(items: Node) -> Iterator[Problem]:
+    first_use: dict[str, int] = {}
+    for index, item in enumerate(items):
+        name = item["id"].value
+        if isinstance(name, str) and first_use.setdefault(name, index) != index:
+            yield item["id"].problem(f"duplicate id: {name!r} is already used by entry {first_use[name]}")
+
+
+def ordered(owner: Node, low_name: str, high_name: str) -> Iterator[Problem]:
+    for low, high in owner[low_name].alongside(owner[high_name]):
+        if low.number is not None and high.number is not None and low.number > high.number:
+            blamed = high if len(high.path) > len(low.path) else low
+            yield blamed.problem(f"{low_name} ({low.number:.10g}) is above {high_name} ({high.number:.10g})")

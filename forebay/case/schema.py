@@ -6,36 +6,18 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AwareDatetime, Field, ModelWrapValidatorHandler, ValidationError, model_validator
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-from .checks import contradictions
+from .balance import Penalties
+from .batteries import Battery
+from .bids import DemandBid
+from .checks import contradictions, horizon_setter
+from .constraints import Constraint
+from .loose import Problem
 from .psh import PshPlant
+from .renewables import RenewableUnit
+from .reserves import ReserveProduct
+from .scale import out_of_proportion
 from .thermal import ThermalUnit
-from .values import LARGEST, Amount, AmountSeries, Id, Number, NumberSeries, Part, not_boolean
-
-
-class RenewableUnit(Part):
-    id: Id
-    max_mw: AmountSeries
-    """Power on offer; what is not taken is curtailed."""
-    min_mw: AmountSeries = 0.0
-    cost_per_mwh: NumberSeries = 0.0
-
-
-class ReserveProduct(Part):
-    """Upward spinning reserve. Products share each unit's headroom."""
-
-    id: Id
-    requirement_mw: AmountSeries
-    eligible: list[Id] | None = None
-    """Ids of thermal units and plants. Left out: all of them."""
-    shortfall_per_mwh: Amount | None = None
-    """Price of missing reserve. Left out: the requirement is hard."""
-
-
-class Penalties(Part):
-    """Prices for missing the demand. A side without a price is hard."""
-
-    shortfall_per_mwh: Amount | None = None
-    surplus_per_mwh: Amount | None = None
+from .values import LARGEST, SERIES, NetMw, Part, not_boolean
 
 
 class Options(Part):
@@ -51,21 +33,24 @@ class Options(Part):
 
 
 class Case(Part):
-    """Demand, a fleet and PSH plants. A series is one value for all periods or a list with one for each."""
+    """Demand, resources and rules. A series is one value for all periods or a list with one for each."""
 
     schema_version: Literal[1] = 1
     name: Annotated[str, Field(max_length=1000)] | None = None
     start: AwareDatetime | None = None
     """Time of the first period, with its UTC offset. It only labels outputs."""
-    times: list[datetime] | None = None
+    times: Annotated[list[datetime], SERIES] | None = None
     """When each period begins, for labels that `start` cannot give, as across a clock change."""
     period_minutes: Annotated[float, Field(ge=1, le=1440), not_boolean] = 60.0
-    demand_mw: list[Number] = Field(min_length=1)
-    """Net load by period; its length is the horizon."""
+    demand_mw: list[NetMw] = Field(default=[], min_length=1)
+    """Net load by period; its length is the horizon. Left out where another list sets the horizon: zero."""
     thermal_units: list[ThermalUnit] = []
     psh_plants: list[PshPlant] = []
     renewable_units: list[RenewableUnit] = []
+    batteries: list[Battery] = []
+    demand_bids: list[DemandBid] = []
     reserves: list[ReserveProduct] = []
+    constraints: list[Constraint] = []
     penalties: Penalties = Field(default_factory=Penalties)
     options: Options = Field(default_factory=Options)
     import_warnings: list[Annotated[str, Field(max_length=2000)]] = []
@@ -84,16 +69,24 @@ class Case(Part):
     def _check_between_fields(cls, document: Any, validate_fields: ModelWrapValidatorHandler[Self]) -> Self:
         """Report contradictions together with field faults, so that one reply lists everything."""
         errors: list[Any] = []
+        problems: list[Problem] = []
+        setter = horizon_setter(cls, document)
+        if isinstance(document, dict) and document.get("demand_mw") is None:
+            document = document | {"demand_mw": [0.0] * (len(setter.value) if setter else 1)}
+            if setter is None:
+                problems.append((("demand_mw",), "is required, unless another list sets the horizon"))
         try:
             case = validate_fields(document)
             document = case.model_dump()
+            setter = setter or (None if problems else horizon_setter(cls, document))
+            problems += out_of_proportion(case)
         except ValidationError as error:
             errors = error.errors()
         errors += [
             InitErrorDetails(
                 type=PydanticCustomError("contradiction", "{text}", {"text": text}), loc=path, input=None
             )
-            for path, text in contradictions(document)
+            for path, text in (*problems, *contradictions(cls, document, setter))
         ]
         if errors:
             raise ValidationError.from_exception_data(cls.__name__, errors)

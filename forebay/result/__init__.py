@@ -1,29 +1,21 @@
-"""What is answered."""
+"""What is answered: one file for each resource and rule."""
 
-from .schema import (
-    Account,
-    CostBreakdown,
-    FinalState,
-    PlantSchedule,
-    PlantState,
-    Prices,
-    Progress,
-    PshUnitSchedule,
-    PshUnitState,
-    Reason,
-    RenewableSchedule,
-    ReserveAward,
-    ReserveSchedule,
-    Result,
-    Settlement,
-    Stats,
-    Status,
-    ThermalSchedule,
-    ThermalState,
-)
+from .batteries import BatterySchedule, BatteryState
+from .bids import BidSchedule
+from .constraints import ConstraintSchedule
+from .money import Account, CostBreakdown, Prices, Settlement
+from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
+from .renewables import RenewableSchedule
+from .reserves import ReserveAward, ReserveSchedule
+from .schema import FinalState, Progress, Reason, Result, Stats, Status
+from .thermal import ThermalSchedule, ThermalState
 
 __all__ = [
     "Account",
+    "BatterySchedule",
+    "BatteryState",
+    "BidSchedule",
+    "ConstraintSchedule",
     "CostBreakdown",
     "FinalState",
     "PlantSchedule",

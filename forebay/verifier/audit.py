@@ -37,7 +37,7 @@ def _check_stated_costs(result: Result, costs: dict[str, float], violations: Vio
     allowed = _ABSOLUTE_COST_TOLERANCE + _RELATIVE_COST_TOLERANCE * sum(map(abs, costs.values()))
     claims = [("total_cost", "total_cost", result.total_cost, total)]
     for part, stated_part in result.cost_breakdown or ():
-        claims.append(("cost_breakdown", f"cost_breakdown.{part}", stated_part, costs[part]))
+        claims.append(("cost_breakdown", f"cost_breakdown.{part}", stated_part, costs.get(part, 0)))
     for rule, name, stated, actual in claims:
         if stated is not None and not abs(stated - actual) <= allowed:
             text = f"{name} is given as {stated:.12g}, but the schedule makes it {actual:.12g}"

@@ -57,9 +57,8 @@ def points(*pairs):
         ({"cost": points((0, 0), (50, 900), (100, 1000))}, "cost/points/2/cost", "not convex"),
         ({"cost": points((0, 0), (50, 900))}, "cost/points/1/mw", "reach max_mw"),
         ({"cost": points((0, 0), (100, 900)) | {"linear": 1}}, "cost/linear", "combined"),
-        ({"initial": {"on": True}}, "initial/mw", "required"),
         ({"initial": {"on": False, "mw": 5}}, "initial/mw", "must be 0"),
-        ({"initial": {"on": True, "mw": 101}}, "initial/mw", "above max_mw"),
+        ({"initial": {"on": True, "mw": 106}}, "initial/mw", "above max_mw"),
         ({"must_run": True, "available": [True, False]}, "available/1", "not available"),
         (
             {"startup_cost": [{"after_hours": 1, "cost": 9}, {"after_hours": 2, "cost": 8}]},

@@ -1,0 +1,127 @@
+"""A user's own constraint, as a case states it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import Field
+
+from .kind import Doubt, Quantity, Resource, Rule
+from .loose import Node, Problem, duplicate_ids, ordered
+from .resources import RESOURCES
+from .values import Charge, Id, Part, Series, Signed, values_of
+
+if TYPE_CHECKING:
+    from .schema import Case
+
+
+class Term(Part):
+    id: Id
+    """A resource's id. One unit of a plant is its own id, or `plant/unit`."""
+    kind: str | None = None
+    """thermal, psh_plant, psh_unit, renewable, battery or demand_bid. Needed only for an ambiguous id."""
+    quantity: Quantity
+    """`mw` is storage's net output, and what a bid is served. A plant's `on` and `start` count its units."""
+    factor: Series[Signed] = 1.0
+
+
+class Constraint(Part):
+    """Limits on a sum of terms."""
+
+    id: Id
+    terms: list[Term] = Field(min_length=1)
+    min: Series[Signed] | None = None
+    max: Series[Signed] | None = None
+    over: Literal["period", "horizon"] = "period"
+    """Over the horizon, `mw` adds up MWh, `on` hours and `start` starts."""
+    penalty_per_unit: Charge | None = None
+    """Paid for each unit by which a limit is missed, in each period that misses it. Left out: hard."""
+
+
+@dataclass(frozen=True)
+class Target:
+    """What a term's id stands for."""
+
+    resource: Resource[Any]
+    member: int
+    unit: int | None = None
+
+    @property
+    def kind(self) -> str:
+        return self.resource.kind if self.unit is None else str(self.resource.unit_kind)
+
+
+class Directory:
+    """Everything that a term can name, from a case or from a document that may be malformed."""
+
+    def __init__(self, case: Any) -> None:
+        self._targets: dict[str, list[Target]] = {}
+        for resource in RESOURCES:
+            for index, member in enumerate(Node(case)[resource.field]):
+                name = str(member["id"].value)
+                self._targets.setdefault(name, []).append(Target(resource, index))
+                for position, unit in enumerate(member["units"] if resource.unit_kind else ()):
+                    for alias in (str(unit["id"].value), f"{name}/{unit['id'].value}"):
+                        self._targets.setdefault(alias, []).append(Target(resource, index, position))
+
+    def matches(self, id: str, kind: str | None) -> list[Target]:
+        return [target for target in self._targets.get(id, []) if kind in (None, target.kind)]
+
+    def target(self, term: Term) -> Target:
+        (target,) = self.matches(term.id, term.kind)
+        return target
+
+
+_KINDS = [kind for resource in RESOURCES for kind in (resource.kind, resource.unit_kind) if kind]
+
+
+def _contradictions(case: Node) -> Iterator[Problem]:
+    constraints = list(case["constraints"])
+    if not constraints:
+        return
+    yield from duplicate_ids(case["constraints"])
+    directory = Directory(case.value)
+    for constraint in constraints:
+        limits = constraint["min"], constraint["max"]
+        if isinstance(constraint.value, dict) and not any(limit.given for limit in limits):
+            yield constraint["max"].problem("give min, max or both")
+        yield from ordered(constraint, "min", "max")
+        for limit in limits:
+            if constraint["over"].value == "horizon" and isinstance(limit.value, list):
+                yield limit.problem("must be one number for a constraint over the horizon")
+        for term in constraint["terms"]:
+            yield from _term_contradictions(term, directory)
+
+
+def _term_contradictions(term: Node, directory: Directory) -> Iterator[Problem]:
+    id, kind, quantity = term["id"].value, term["kind"].value, term["quantity"].value
+    if isinstance(kind, str) and kind not in _KINDS:
+        yield term["kind"].problem(f"must be one of {', '.join(_KINDS)}")
+        return
+    if not isinstance(id, str) or not isinstance(kind, str | None):
+        return
+    targets = directory.matches(id, kind)
+    kinds = list(dict.fromkeys(target.kind for target in targets))
+    if not targets:
+        yield term["id"].problem(f"{id!r} is not the id of {f'any {kind}' if kind else 'a resource'}")
+    elif len(kinds) > 1:
+        yield term["kind"].problem(f"is required, as {id!r} could be {' or '.join(kinds)}")
+    elif len(targets) > 1 and targets[0].unit is not None:
+        yield term["id"].problem(f"several plants have a unit {id!r}; write it as plant/unit")
+    elif quantity in ("on", "start") and quantity not in (offered := targets[0].resource.quantities):
+        noun = targets[0].resource.noun
+        yield term["quantity"].problem(f"a {noun} has no {quantity!r}, only {', '.join(offered)}")
+
+
+def _doubts(case: "Case") -> Iterator[Doubt]:
+    for index, constraint in enumerate(case.constraints):
+        if constraint.penalty_per_unit == 0:
+            yield (
+                ("constraints", index, "penalty_per_unit"),
+                f"{constraint.id}: missing it is free; leave the price out for a hard constraint",
+            )
+        if not any(any(values_of(term.factor)) for term in constraint.terms):
+            yield ("constraints", index, "terms"), f"{constraint.id}: every factor is 0, so it limits nothing"
+
+
+CONSTRAINTS = Rule("constraints", _contradictions, _doubts)

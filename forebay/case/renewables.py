@@ -1,0 +1,25 @@
+"""A renewable unit, as a case states it."""
+
+from .kind import Resource
+from .loose import ordered
+from .values import Id, Mw, Part, Price, Series, values_of
+
+
+class RenewableUnit(Part):
+    id: Id
+    max_mw: Series[Mw]
+    """Power on offer; what is not taken is curtailed."""
+    min_mw: Series[Mw] = 0.0
+    cost_per_mwh: Series[Price] = 0.0
+
+
+RENEWABLES = Resource(
+    field="renewable_units",
+    kind="renewable",
+    noun="renewable unit",
+    spec=RenewableUnit,
+    contradictions=lambda unit: ordered(unit, "min_mw", "max_mw"),
+    doubts=lambda unit, horizon: iter(()),
+    ratings_mw=lambda unit: [max(values_of(unit.max_mw))],
+    prices_per_mwh=lambda unit: [max(values_of(unit.cost_per_mwh), key=abs)],
+)

@@ -1,0 +1,12 @@
+"""Every kind of resource."""
+
+from typing import Any
+
+from .batteries import BATTERIES
+from .bids import BIDS
+from .kind import Resource
+from .psh import PSH
+from .renewables import RENEWABLES
+from .thermal import THERMAL
+
+RESOURCES: tuple[Resource[Any], ...] = (THERMAL, PSH, RENEWABLES, BATTERIES, BIDS)

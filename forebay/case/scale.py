@@ -1,0 +1,105 @@
+"""How large a case's numbers are, and the same case in numbers of a usual size.
+
+Solver tolerances are absolute. A microgrid in rupiah and a national grid in dollars are therefore both
+restated so that a typical unit has about 100 MW and a typical MWh costs 30.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import median_low
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from .loose import Path, Problem
+from .reflection import fields_of
+from .resources import RESOURCES
+from .values import LARGEST, MONEY, PRICE, Dimension, values_of
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_LEAST_TYPICAL_MW = 30
+_TYPICAL_PRICE = 30
+# Thousands of rooftop panels must not set the scale of a national grid.
+_MOST_TYPICAL_UNITS_IN_DEMAND = 3000
+# Rounding off the last bits makes a case and its multiple the very same problem for the solver.
+_DIGITS = 12
+
+
+@dataclass(frozen=True)
+class Scale:
+    """What one MW, and one unit of money per MWh, of the restated case stand for."""
+
+    mw: float = 1.0
+    """A power of ten, so that round figures stay round."""
+    price: float = 1.0
+
+    @property
+    def money(self) -> float:
+        return self.mw * self.price
+
+    def of(self, dimension: Dimension) -> float:
+        return self.mw**dimension.power * self.price**dimension.price
+
+
+def scale_of(case: Any) -> Scale:
+    members = [(kind, member) for kind in RESOURCES for member in kind.members(case)]
+    peak_mw = max(map(abs, case.demand_mw))
+    ratings = [peak_mw, *(mw for kind, member in members for mw in kind.ratings_mw(member))]
+    typical_mw = max(_typical(ratings), peak_mw / _MOST_TYPICAL_UNITS_IN_DEMAND) or 100
+    mw = 10.0 ** math.floor(math.log10(typical_mw / _LEAST_TYPICAL_MW) + 1e-9)
+    price = _typical([price for kind, member in members for price in kind.prices_per_mwh(member)])
+    if not price:
+        # Nothing has a price for its energy, so penalties and start costs are all the money there is.
+        sizes = {PRICE: 1, MONEY: typical_mw}
+        price = _typical([value / sizes[kind] for _, kind, value in _numbers(case, ()) if kind in sizes])
+    return Scale(mw, price / _TYPICAL_PRICE or 1)
+
+
+def _typical(values: list[float]) -> float:
+    # What is smaller still is a rounding error, and dividing by it could overflow.
+    return median_low([abs(value) for value in values if abs(value) > 1e-30] or [0])
+
+
+def restated(part: Model, scale: Scale) -> Model:
+    """A copy in the scale's units. It is not validated again."""
+    changes = {
+        field.name: _restated_value(value, scale, scale.of(field.dimension) if field.dimension else 1)
+        for field in fields_of(type(part))
+        if (field.dimension or field.parts) and (value := getattr(part, field.name))
+    }
+    return part.model_copy(update=changes)
+
+
+def _restated_value(value: Any, scale: Scale, unit: float) -> Any:
+    if isinstance(value, list):
+        return [_restated_value(item, scale, unit) for item in value]
+    return restated(value, scale) if isinstance(value, BaseModel) else rounded(value / unit)
+
+
+def rounded(value: float, digits: int = _DIGITS) -> float:
+    return float(f"{value:.{digits - 1}e}") + 0.0
+
+
+def out_of_proportion(case: Any) -> Iterator[Problem]:
+    """Sums of money that no solver could weigh against the others."""
+    large = [(path, kind, value) for path, kind, value in _numbers(case, ()) if abs(value) > LARGEST]
+    scale = scale_of(case) if large else Scale()
+    for path, kind, value in large:
+        if abs(value) > (limit := max(LARGEST * scale.of(kind), LARGEST)):
+            yield path, f"must be at most {limit:.3g} in size, to be in proportion to the case's other costs"
+
+
+def _numbers(part: BaseModel, path: Path) -> Iterator[tuple[Path, Dimension, float]]:
+    """For each field that holds money, its value of the largest size."""
+    for field in fields_of(type(part)):
+        is_money = field.dimension is not None and field.dimension.price != 0
+        if not (is_money or field.parts) or not (value := getattr(part, field.name)):
+            continue
+        items = values_of(value)
+        if isinstance(items[0], BaseModel):
+            for index, item in enumerate(items):
+                yield from _numbers(item, (*path, field.name, *[index] * isinstance(value, list)))
+        elif field.dimension:
+            yield (*path, field.name), field.dimension, max(items, key=abs)
