@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .carry import carry_over
     from .client import Client, ServiceError
     from .engine import solve
+    from .engine.export import to_linopy
     from .formats import load_case
     from .verifier import verify
 
@@ -26,6 +27,7 @@ __all__ = [
     "carry_over",
     "load_case",
     "solve",
+    "to_linopy",
     "verify",
 ]
 
@@ -36,6 +38,7 @@ _LAZY = {
     "carry_over": ".carry",
     "load_case": ".formats",
     "solve": ".engine",
+    "to_linopy": ".engine.export",
     "verify": ".verifier",
 }
 

@@ -1,20 +1,49 @@
-"""Writing the model for another solver."""
+"""The model for people and for other solvers: labelled, in the user's units, and with nothing held back."""
 
+import re
+import unicodedata
+from collections.abc import Iterable
 from pathlib import Path
 
 import highspy
+import linopy
 import numpy as np
+import xarray as xr
 
-from ..arrays import Ints
-from ..case import Case
+from ..case import Case, parse_case
+from ..case.scale import Scale
 from .build import build_model
+from .model.builder import Family
+from .model.whole import Model
 from .solvers import highs
+
+_LONGEST_LABEL = 60
+
+
+def to_linopy(case: Case) -> linopy.Model:
+    """The case as a linopy model, to read, extend or solve yourself. Its optimum is the least total cost.
+
+    Variables and constraints are labelled by id and period. With quadratic costs it needs a solver of MIQPs.
+    Raises CaseError for a case that cannot be modelled as asked.
+    """
+    model = _whole_model(parse_case(case.model_dump(warnings=False) if isinstance(case, Case) else case))
+    program, labels, result = model.program, model.setting.builder.labels, model.setting.builder.linopy
+    objective = result.objective.expression
+    if program.offset:
+        # linopy takes no constant in an objective.
+        objective = objective + program.offset * result.add_variables(1, 1, name="one")
+    if len(curved := np.flatnonzero(program.quadratic)):
+        factors = ("_factor", "_term"), np.tile(labels[curved], (2, 1))
+        terms = xr.Dataset({"coeffs": ("_term", program.quadratic[curved]), "vars": factors})
+        objective = linopy.QuadraticExpression(terms, result) + objective
+    result.add_objective(objective, overwrite=True)
+    return result
 
 
 def write_model(case: Case, path: Path) -> None:
-    """Write the true model, quadratic cost included, as .mps or .lp. Names carry indices, not ids."""
-    model = build_model(case)
-    program = model.program
+    """Write the true model, quadratic cost included, as .mps or .lp."""
+    model = _whole_model(case)
+    program, builder = model.program, model.setting.builder
     native = highs.load(program)
     curved = np.flatnonzero(program.quadratic)
     if len(curved):
@@ -27,18 +56,35 @@ def write_model(case: Case, path: Path) -> None:
             curved.astype(np.int32),
             2 * program.quadratic[curved],  # HiGHS halves its quadratic term.
         )
-    columns = {name: variable.columns for name, variable in model.builder.variables.items()}
-    for index, name in _names(columns):
+    for index, name in _names(builder.variables):
         native.passColName(index, name)
-    for index, name in _names(model.builder.rows):
+    for index, name in _names(builder.rows):
         native.passRowName(index, name)
     if native.writeModel(str(path)) == highspy.HighsStatus.kError:
         raise OSError(f"cannot write {path}")
 
 
-def _names(families: dict[str, Ints]) -> list[tuple[int, str]]:
-    return [
-        (int(indices[tuple(cell)]), "_".join([family, *map(str, cell)]))
-        for family, indices in families.items()
-        for cell in np.argwhere(indices >= 0)
-    ]
+def _whole_model(case: Case) -> Model:
+    return build_model(case, scale=Scale(), complete=True)
+
+
+def _names(families: dict[str, Family]) -> Iterable[tuple[int, str]]:
+    """As in thermal_on(coal_1,17)."""
+    for title, family in zip(_plain(families, 2 * _LONGEST_LABEL), families.values(), strict=True):
+        labels = [_plain(axis, _LONGEST_LABEL) for axis in family.axes]
+        for cell in np.argwhere(family.positions >= 0).tolist():
+            place = ",".join(own[index] for own, index in zip(labels, cell, strict=True))
+            yield int(family.positions[tuple(cell)]), f"{title}({place})"
+
+
+def _plain(labels: Iterable[object], longest: int) -> list[str]:
+    """In the few characters that both file formats take. Labels that end up alike get their position."""
+    seen: dict[str, None] = {}
+    for position, label in enumerate(labels):
+        text = "".join(
+            char for char in unicodedata.normalize("NFKD", str(label)) if not unicodedata.combining(char)
+        )
+        text = re.sub(r"[^A-Za-z0-9.#]+", "_", text)
+        text = text if len(text) <= longest else text[: longest // 2] + text[-longest // 2 :]
+        seen[f"{text}~{position}" if text in seen else text] = None
+    return list(seen)

@@ -1,27 +1,25 @@
-"""One solve from start to end: case → model → search → schedule → verified result."""
+"""One solve from start to end: case → model → search → prices → verified result."""
 
 import math
 
-import numpy as np
-
-from ..arrays import Floats
 from ..case import Case
 from ..case.warnings import case_warnings
-from ..errors import SolveError
+from ..errors import Finding, SolveError
 from ..result import Progress, Reason, Result, Stats
 from .answer import empty_result, verified_result
 from .build import build_model
-from .diagnosis.elastic import elastic_reasons
-from .diagnosis.quick import quick_reasons
-from .resources.thermal.fleet import Fleet
-from .schedule import Running, read_schedule, recover_modes
-from .search.incumbent import SOLVERS, Candidate, Clock, Search, relative_gap
+from .diagnosis import diagnose, quick_reasons
+from .pricing.final import priced, recovered
+from .search import thresholds
+from .search.clock import Clock
+from .search.incumbent import SOLVERS, Candidate, Search, relative_gap
 from .search.mip import close_gap
-from .search.stages import run_stages
+from .search.stages import Stages
 from .search.tuning import Tuning
 from .search.warm_start import try_warm_start
 
-_MAX_RECOVERY_ROUNDS = 3
+_STOPPED_BEFORE_PRICES = "the solve was stopped, or ran out of time, before this schedule was priced"
+_PRICES_FAILED = "the solver found none that pass the check that nobody would rather move"
 
 
 class Run:
@@ -39,28 +37,25 @@ class Run:
     def execute(self) -> Result:
         case, clock = self._case, self.clock
         with clock.timing("build"):
-            fleet = Fleet(case)
-            if reasons := quick_reasons(case, fleet):
+            model = build_model(case)
+            if reasons := quick_reasons(model):
                 return self._infeasible(reasons)
-            model = build_model(case, fleet=fleet)
             search = self._search = Search(model, case.options, self._tuning, clock)
         if self._warm_start is not None:
             with clock.timing("warm_start"):
                 self._warnings += try_warm_start(search, self._warm_start)
-        run_stages(search)
-        if search.best is None and search.bound == math.inf:
+        stages = Stages(search)
+        stages.bound()
+        self._warnings += stages.warnings
+        if stages.looks_infeasible:
             with clock.timing("diagnosis"):
-                found = elastic_reasons(search)
-            if found is None or found:
-                return self._infeasible(found or [])
-            # Nothing had to give, so presolve may have been wrong: ask again without it.
-            search.bound = -math.inf
-            with clock.timing("proof"):
-                close_gap(search, model.program, careful=True)
-            if search.best is None and search.bound == math.inf:
-                return self._infeasible(
-                    [Reason(message="A limit is missed by less than the solver's tolerance.")]
-                )
+                diagnosis = diagnose(case, search, is_known=False)
+            if diagnosis.is_proof:
+                search.prove(math.inf)
+                return self._infeasible(diagnosis.reasons)
+        stages.close()
+        if search.is_infeasible and (result := self._explain(search)):
+            return result
         if search.best is not None:
             return self._finish(search, search.best)
         if not search.interrupted:
@@ -74,12 +69,15 @@ class Run:
         return self._search.latest if self._search else None
 
     def progress(self) -> Progress:
-        latest, bound = self.latest, self._finite_bound()
-        cost = latest.cost if latest else None
-        gap = None if cost is None or bound is None else max(relative_gap(cost, bound), 0)
-        return Progress(
-            phase=self.clock.phase, elapsed_s=self.clock.elapsed_s, best_cost=cost, lower_bound=bound, gap=gap
-        )
+        progress, search = Progress(phase=self.clock.phase, elapsed_s=self.clock.elapsed_s), self._search
+        if search:
+            latest, bound, money = search.latest, search.bound, search.model.units.money
+            progress.best_cost = money(latest.cost) if latest else None
+            progress.lower_bound = money(bound) if math.isfinite(bound) else None
+            progress.gap = (
+                max(relative_gap(latest.cost, bound), 0) if latest and math.isfinite(bound) else None
+            )
+        return progress
 
     def snapshot(self) -> Result | None:
         """The best schedule so far that passes the verifier, without prices."""
@@ -87,50 +85,65 @@ class Run:
         if search is None:
             return None
         for candidate in filter(None, (search.latest, search.best)):
-            model, x = search.model, candidate.x
-            schedule = read_schedule(model, x, recover_modes(model, x, search.threads))
+            solution = recovered(search.model, candidate.x, search.threads)
             try:
-                return self._stamped(verified_result(model, schedule, search.bound, None))
+                return self._stamped(verified_result(self._case, search.model, solution, search.bound))
             except SolveError:
                 continue  # A running solver's solution is only as exact as its tolerances.
         return None
 
     def without_schedule(self) -> Result:
-        if self._search and self._search.bound == math.inf:
-            return self._infeasible([])
+        if self._search and self._search.is_infeasible:
+            return self._infeasible(None)
         result = empty_result(self._case, "no_solution")
-        result.lower_bound = self._finite_bound()
+        result.lower_bound = self.progress().lower_bound
         return self._stamped(result)
+
+    def _explain(self, search: Search) -> Result | None:
+        """None if the solver turns out to have been wrong."""
+        with self.clock.timing("diagnosis"):
+            reasons = diagnose(self._case, search, is_known=True).reasons
+        if reasons is None or reasons:
+            return self._infeasible(reasons)
+        # Nothing had to give, so presolve may have been wrong: ask again without it.
+        search.bound = -math.inf
+        with self.clock.timing("proof"):
+            close_gap(search, search.model.program, careful=True)
+        if search.is_infeasible:
+            return self._infeasible(
+                [Reason(message="A limit is missed by less than the solver's tolerance.")]
+            )
+        return None
 
     def _finish(self, search: Search, best: Candidate) -> Result:
         with self.clock.timing("pricing"):
-            x, modes, row_duals = _final_dispatch(search, best.x)
+            solution = priced(search.model, search.dispatcher, best.x, best.decided, search.threads)
         with self.clock.timing("verify"):
-            result = verified_result(
-                search.model, read_schedule(search.model, x, modes), search.bound, row_duals
-            )
+            result = verified_result(self._case, search.model, solution, search.bound)
         if result.gap is not None and result.gap <= search.gap:
             result.status = "optimal"
         elif search.latest and search.latest.cost < best.cost:
             unpriced = self.snapshot()  # Time ran out before the newest schedule could be dispatched.
-            if unpriced and (unpriced.total_cost or 0) < (result.total_cost or 0) - search.money(0.01):
+            margin = search.model.units.money(search.money(thresholds.WORTH_LOSING_PRICES))
+            if unpriced and (unpriced.total_cost or 0) < (result.total_cost or 0) - margin:
                 return unpriced
-        return self._stamped(result)
+        had_time = self.clock.elapsed_s < self.clock.time_limit_s
+        return self._stamped(result, _PRICES_FAILED if had_time else _STOPPED_BEFORE_PRICES)
 
-    def _infeasible(self, reasons: list[Reason]) -> Result:
+    def _infeasible(self, reasons: list[Reason] | None) -> Result:
         result = empty_result(self._case, "infeasible")
         result.diagnosis = reasons or [
             Reason(message="No schedule exists; time ran out before the cause was found.")
         ]
         return self._stamped(result)
 
-    def _finite_bound(self) -> float | None:
-        bound = self._search.bound if self._search else math.inf
-        return bound if math.isfinite(bound) else None
-
-    def _stamped(self, result: Result) -> Result:
+    def _stamped(self, result: Result, why_no_prices: str = _STOPPED_BEFORE_PRICES) -> Result:
         seconds = self.clock.seconds | {"total": self.clock.elapsed_s}
         result.warnings = list(self._warnings)
+        if result.has_schedule and result.prices is None:
+            result.warnings.append(
+                Finding(pointer="", message=f"There are no prices or settlement: {why_no_prices}.")
+            )
         result.stats = stats = Stats(
             solver=self._case.options.solver,
             solver_version=self._solver_version,
@@ -145,34 +158,3 @@ class Run:
             )
             stats.integer_variables = int(program.integer.sum())
         return result
-
-
-def _final_dispatch(search: Search, x: Floats) -> tuple[Floats, list[Running], Floats | None]:
-    """Name the units that run, then dispatch and price with exactly those.
-
-    The new powers may allow still fewer starts, so this repeats until the units stay the same.
-    """
-    model = search.model
-    program = model.program
-    plant_decisions = np.zeros(program.columns, dtype=bool)
-    for psh in model.plants:
-        plant_decisions[psh.mode_columns] = True
-    held = program.integer & ~plant_decisions
-    committed = program.fixed(held, np.round(x[held]))
-
-    modes, row_duals = recover_modes(model, x, search.threads), None
-    trying = modes
-    for _ in range(_MAX_RECOVERY_ROUNDS):
-        pinned = committed
-        for psh, running in zip(model.plants, trying, strict=True):
-            pinned = psh.pin(pinned, running)
-        dispatch = search.dispatcher.price(pinned, x)
-        if dispatch is None:
-            break
-        x, modes, row_duals = dispatch.x, trying, dispatch.row_duals
-        trying = recover_modes(model, x, search.threads)
-        if all(
-            np.array_equal(new[key], old[key]) for new, old in zip(trying, modes, strict=True) for key in new
-        ):
-            break
-    return x, modes, row_duals

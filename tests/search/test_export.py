@@ -19,7 +19,7 @@ def test_another_solver_finds_the_true_optimum_in_the_exported_model(tmp_path, s
     with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.read(str(path), env) as model:
         model.optimize()
         assert model.ObjVal == pytest.approx(1450)
-        assert pytest.approx(50, abs=1e-3) == model.getVarByName("above_min_0_0").X
+        assert pytest.approx(50, abs=1e-3) == model.getVarByName("thermal_above_min_mw(e_0.1,0)").X
     reader = highspy.Highs()
     reader.silent()
     assert reader.readModel(str(path)) == highspy.HighsStatus.kOk

@@ -6,11 +6,12 @@ from dataclasses import replace
 import pytest
 
 from forebay import load_case, solve
+from forebay.case.scale import Scale
 from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
-from forebay.engine.search.capacity_rows import with_capacity_rows
+from forebay.engine.search.clock import Clock
 from forebay.engine.search.decomposition import Decomposition
-from forebay.engine.search.incumbent import Clock, Search
+from forebay.engine.search.incumbent import Search
 from forebay.engine.search.mip import attempt
 from forebay.engine.search.narrowing import hold_outputs, narrow, threshold_for
 from forebay.engine.search.tuning import Tuning
@@ -42,7 +43,7 @@ def test_no_narrowed_model_proves_too_much(seed):
     case = feasible_case(seed, **SIZE, extra_stages=False)
     optimum = solve(case).total_cost
     allowed = optimum + 1e-7 * abs(optimum)
-    search = Search(build_model(case), case.options, Tuning(), Clock(600))
+    search = Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
     search.tangents.spread(4)
     decomposition = Decomposition(search)
     relaxation = decomposition.bound(300)
@@ -64,7 +65,7 @@ def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one():
         {"id": "small", "min_mw": 0, "max_mw": 10, "cost": {"linear": 20, "no_load": 10}},
     ]
     case = load_case({"demand_mw": [110], "thermal_units": units}, options={"threads": 1})
-    search = Search(build_model(case), case.options, Tuning(), Clock(600))
+    search = Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
     decomposition = Decomposition(search)
     relaxation = decomposition.bound(300)
     assert relaxation.bound == pytest.approx(500 + 150, rel=1e-4)
@@ -77,7 +78,7 @@ def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one():
 def test_capacity_rows_cut_off_no_solution_of_the_model(seed):
     """Not even one of its relaxation: the least that each row can have to spare is not negative."""
     model = build_model(feasible_case(seed, **SIZE))
-    program, cut = model.program, with_capacity_rows(model, model.program)
+    program, cut = model.program, model.program.with_rows(model.capacity_rows)
     assert cut.rows == program.rows + SIZE["periods"]
     for row in range(program.rows, cut.rows):
         activity = replace(program, cost=cut.matrix[[row]].toarray()[0], offset=0)

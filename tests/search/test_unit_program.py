@@ -7,10 +7,12 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from forebay.case import parse_case
+from forebay.case.scale import Scale
 from forebay.engine.build import build_model
-from forebay.engine.diagnosis.quick import quick_reasons
+from forebay.engine.diagnosis import quick_reasons
 from forebay.engine.resources.thermal.tangents import Tangents
-from forebay.engine.search.unit_program import UnitPrograms
+from forebay.engine.resources.thermal.units import Thermal
+from forebay.engine.search.unit_program import UnitPrices, UnitPrograms
 from tests.engine.random_cases import random_case
 
 PERIODS = 9
@@ -27,18 +29,25 @@ def one_unit_model(unit, period_minutes=60, periods=PERIODS):
                 "penalties": {"shortfall_per_mwh": 0, "surplus_per_mwh": 0},
                 "reserves": [{"id": "r", "requirement_mw": 1, "shortfall_per_mwh": 0}],
             }
-        )
+        ),
+        scale=Scale(),
     )
 
 
-def priced(model, energy, reserve):
-    revenue = (model.thermal.mw * energy + model.thermal.reserve * reserve).matrix(model.program.columns)
+def decisions_of(model):
+    return model.resource(Thermal).decisions
+
+
+def priced(model, energy, reserve, on, start):
+    thermal = decisions_of(model)
+    paid = thermal.mw * energy + thermal.reserve * reserve + thermal.on * on + thermal.start * start
+    revenue = paid.matrix(model.program.columns)
     return replace(model.program, cost=model.program.cost - revenue.sum(axis=0))
 
 
 def least_value(model, program):
     """Too low by the tangents' error at most."""
-    tangents = Tangents(program, model.thermal)
+    tangents = Tangents(program, decisions_of(model))
     tangents.spread(TANGENTS)
     linear = tangents.linearise(program)
     if (linear.lower > linear.upper).any():
@@ -61,8 +70,8 @@ def check_unit(seed):
         per_hour = 60 / case.period_minutes
         unit |= {f"ramp_{way}_mw_per_hour": random.integers(0, 40) * per_hour for way in ("up", "down")}
     model = one_unit_model(unit, case.period_minutes)
-    fleet, thermal = model.thermal.fleet, model.thermal
-    if quick_reasons(model.case, fleet):
+    fleet, thermal = decisions_of(model).fleet, decisions_of(model)
+    if quick_reasons(model):
         assert least_value(model, model.program) == np.inf
         return
     # An LP's prices often equal a marginal cost exactly, so these do too.
@@ -70,8 +79,10 @@ def check_unit(seed):
     energy = (
         fleet.slope[0] + reserve + random.choice([-16, -4, 0, 0, 4, 16, 32], PERIODS) * fleet.period_hours
     )
-    response = UnitPrograms(fleet).respond(energy, reserve[None])
-    program = priced(model, energy, reserve)
+    on, start = random.choice([-300, 0, 0, 0, 200], (2, PERIODS)) * (seed % 3 > 0)
+    prices = np.array([energy, reserve, on + energy * fleet.min_mw, start])
+    response = UnitPrograms(fleet).respond(UnitPrices(*prices[:, None]))
+    program = priced(model, energy, reserve, on, start)
     error = PERIODS * fleet.quadratic[0] * (fleet.room[0] / (TANGENTS - 1) / 2) ** 2 + 1e-4
 
     assert response.value[0] == pytest.approx(least_value(model, program), abs=error)
@@ -103,7 +114,7 @@ def test_output_stays_free_while_the_price_equals_marginal_cost():
         "must_run": True,
         "initial": {"on": True, "mw": 50},
     }
-    fleet = one_unit_model(unit, periods=3).thermal.fleet
-    response = UnitPrograms(fleet).respond(np.array([10.0, 10.0, 12.0]), np.zeros((1, 3)))
+    fleet = decisions_of(one_unit_model(unit, periods=3)).fleet
+    response = UnitPrograms(fleet).respond(UnitPrices(np.array([[10.0, 10.0, 12.0]]), *np.zeros((3, 1, 3))))
     assert response.value[0] == pytest.approx(-200)
     assert response.above_min[0, 2] == pytest.approx(100)

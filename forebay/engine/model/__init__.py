@@ -1,1 +1,1 @@
-"""The optimisation model, stated in linopy."""
+"""What a model is made of: an algebra, a builder, and what resources and rules must offer."""

@@ -1,4 +1,7 @@
-"""Collects named variables and constraints in a linopy model, and reads it out as a Program."""
+"""Collects labelled variables and constraints in a linopy model, and reads it out as a Program."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
 
 import linopy
 import numpy as np
@@ -13,14 +16,30 @@ from forebay.arrays import Ints
 from ..solvers.program import Program
 from .linear import Linear, Relation, Variable
 
+Axes = tuple[pd.Index, ...]
+
+
+def axis(name: str, labels: Iterable[Hashable]) -> pd.Index:
+    return pd.Index(list(labels), name=name, tupleize_cols=False)
+
+
+@dataclass(frozen=True)
+class Family:
+    """Variables or constraints under one name."""
+
+    axes: Axes
+    positions: Ints
+    """Each cell's column or row in the program, or −1."""
+
 
 class Builder:
-    def __init__(self) -> None:
+    def __init__(self, periods: int) -> None:
         self.linopy = linopy.Model()
-        self.variables: dict[str, Variable] = {}
-        self.rows: dict[str, Ints] = {}
-        """By constraint name: the program's row for each cell, or −1."""
-        self._labels = np.zeros(0, dtype=int)
+        self.period = pd.RangeIndex(periods, name="period")
+        self.variables: dict[str, Family] = {}
+        self.rows: dict[str, Family] = {}
+        self.labels = np.zeros(0, dtype=int)
+        """linopy's label for each column."""
         self._row_count = 0
         self._cost = Linear.zeros()
         self._squares = Linear.zeros()
@@ -28,50 +47,43 @@ class Builder:
     @property
     def size(self) -> tuple[int, int]:
         """Rows and columns so far."""
-        return self._row_count, len(self._labels)
+        return self._row_count, len(self.labels)
 
-    def variable(
-        self,
-        name: str,
-        shape: tuple[int, ...],
-        *,
-        lower: ArrayLike = 0.0,
-        upper: ArrayLike = np.inf,
-        integer: bool = False,
-        where: ArrayLike = True,
+    def by_period(self, prefix: str, *axes: pd.Index) -> "Block":
+        return Block(self, prefix, (*axes, self.period))
+
+    def add_variable(
+        self, name: str, axes: Axes, lower: ArrayLike, upper: ArrayLike, integer: bool, where: ArrayLike
     ) -> Variable:
-        cells = np.flatnonzero(np.broadcast_to(where, shape))
-        columns = np.full(shape, -1)
-        columns.flat[cells] = len(self._labels) + np.arange(len(cells))
-        variable = self.variables[name] = Variable(columns)
-        if len(cells):
-            coords = [pd.Index(cells, name=f"{name}_cell")]
-            added = self.linopy.add_variables(
-                variable.pick(lower), variable.pick(upper), coords, name, integer=integer
+        shape = tuple(map(len, axes))
+        exists = np.broadcast_to(where, shape)
+        columns = _numbered(exists, len(self.labels))
+        if exists.any():
+            lowest, highest = (
+                xr.DataArray(np.broadcast_to(bound, shape).astype(float), axes) for bound in (lower, upper)
             )
-            self._labels = np.concatenate([self._labels, added.labels.values])
-        return variable
+            mask = None if exists.all() else xr.DataArray(exists, axes)
+            added = self.linopy.add_variables(lowest, highest, axes, name, mask, integer=integer)
+            self.labels = np.concatenate([self.labels, added.labels.values[exists]])
+            self.variables[name] = Family(axes, columns)
+        return Variable(columns)
 
-    def require(self, name: str, relation: Relation, where: ArrayLike = True) -> Ints:
-        """Add a family of constraints and return their rows. A row without variables is kept."""
-        expression = relation.expression
-        cells = np.flatnonzero(np.broadcast_to(where, expression.shape))
-        rows = self.rows[name] = np.full(expression.shape, -1)
-        rows.flat[cells] = self._row_count + np.arange(len(cells))
+    def add_rows(self, name: str, axes: Axes, relation: Relation, where: ArrayLike) -> Ints:
+        expression, shape = relation.expression, tuple(map(len, axes))
+        if expression.shape != shape:
+            raise ValueError(f"{name} has the shape {expression.shape}, but labels for {shape}")
+        exists = np.broadcast_to(where, shape)
+        rows, cells = _numbered(exists, self._row_count), np.flatnonzero(exists)
         if len(cells):
-            entries = expression.matrix(len(self._labels))[cells]
+            entries = expression.matrix(len(self.labels))[cells]
             by_label = sparse.csr_array(
-                (entries.data, self._labels[entries.indices], entries.indptr), shape=entries.shape
+                (entries.data, self.labels[entries.indices], entries.indptr),
+                shape=(len(cells), self.labels.max(initial=-1) + 1),
             )
-            constraint = linopy.CSRConstraint(
-                by_label,
-                np.arange(len(cells)),
-                -expression.constant.ravel()[cells],
-                relation.sign,
-                Grid.from_coords([pd.Index(cells, name=f"{name}_cell")]),
-                self.linopy,
-            )
+            limits, grid = -expression.constant.ravel()[cells], Grid.from_coords(axes)
+            constraint = linopy.CSRConstraint(by_label, cells, limits, relation.sign, grid, self.linopy)
             self.linopy.add_constraints(constraint, name=name, freeze=True)
+            self.rows[name] = Family(axes, rows)
             self._row_count += len(cells)
         return rows
 
@@ -84,9 +96,9 @@ class Builder:
         self._squares += _grand_total(variable * factor)
 
     def program(self) -> Program:
-        columns = len(self._labels)
+        columns = len(self.labels)
         cost = np.bincount(self._cost.column, self._cost.coefficient, columns).astype(float)
-        terms = xr.Dataset({"coeffs": ("_term", cost), "vars": ("_term", self._labels)})
+        terms = xr.Dataset({"coeffs": ("_term", cost), "vars": ("_term", self.labels)})
         self.linopy.add_objective(linopy.LinearExpression(terms, self.linopy), overwrite=True)
         matrices = self.linopy.matrices
         if matrices.A is None or matrices.A.shape != (self._row_count, columns):
@@ -104,6 +116,38 @@ class Builder:
             row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
             offset=float(self._cost.constant),
         )
+
+
+@dataclass(frozen=True)
+class Block:
+    """A way into the builder for families that share their labels and the start of their names."""
+
+    builder: Builder
+    prefix: str
+    axes: Axes
+
+    def by(self, *axes: pd.Index) -> "Block":
+        """With further axes in front."""
+        return replace(self, axes=(*axes, *self.axes))
+
+    def variable(
+        self,
+        name: str,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        integer: bool = False,
+        where: ArrayLike = True,
+    ) -> Variable:
+        return self.builder.add_variable(self.prefix + name, self.axes, lower, upper, integer, where)
+
+    def require(self, name: str, relation: Relation, where: ArrayLike = True) -> Ints:
+        """Add a family of constraints and return their rows. A row without variables is kept."""
+        return self.builder.add_rows(self.prefix + name, self.axes, relation, where)
+
+
+def _numbered(exists: ArrayLike, first: int) -> Ints:
+    return np.where(exists, first - 1 + np.cumsum(exists).reshape(np.shape(exists)), -1)
 
 
 def _grand_total(expression: Linear) -> Linear:

@@ -1,10 +1,10 @@
 """Arrays of linear expressions, with periods along the last axis.
 
-linopy's own arithmetic aligns labels at every step, which costs some 70 ms for each family of
-constraints however small the case, and pads ragged time windows to the longest. These are plain
-coordinate lists that `Builder` hands to linopy as sparse constraints.
+linopy's own arithmetic aligns labels at every step, however small the case, and pads ragged time
+windows to the longest. These are plain coordinate lists that `Builder` hands to linopy as sparse constraints.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,6 +27,20 @@ class Linear:
     @staticmethod
     def zeros(*shape: int) -> "Linear":
         return Linear(np.zeros(shape), np.zeros(0, dtype=int), np.zeros(0, dtype=int), np.zeros(0))
+
+    @staticmethod
+    def constants(values: Floats) -> "Linear":
+        return Linear.zeros(*values.shape) + values
+
+    @staticmethod
+    def stacked(rows: Sequence["Linear"]) -> "Linear":
+        """Expressions of one shape, along a new first axis."""
+        return Linear(
+            np.stack([row.constant for row in rows]),
+            np.concatenate([row.cell + index * row.constant.size for index, row in enumerate(rows)]),
+            np.concatenate([row.column for row in rows]),
+            np.concatenate([row.coefficient for row in rows]),
+        )
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -104,6 +118,17 @@ class Linear:
         constant = self.constant.sum(axis=0)
         return Linear(constant, self.cell % max(constant.size, 1), self.column, self.coefficient)
 
+    def over_horizon(self) -> "Linear":
+        """The sum over the periods."""
+        return Linear(self.constant.sum(axis=-1), self.cell // self.shape[-1], self.column, self.coefficient)
+
+    def rows(self, rows: Ints) -> "Linear":
+        """These rows of a table, in this order; a row may be taken more than once."""
+        periods = self.shape[-1]
+        cells = (rows[:, None] * periods + np.arange(periods)).ravel()
+        entries = self.matrix(int(self.column.max(initial=0)) + 1)[cells].tocoo()
+        return Linear(self.constant[rows], entries.row.astype(int), entries.col.astype(int), entries.data)
+
     def into(self, rows: Ints, count: int) -> "Linear":
         """Add row i into row `rows[i]` of `count` new rows."""
         periods = self.shape[-1]
@@ -139,6 +164,9 @@ class Variable(Linear):
     def repeated(self, rows: int) -> "Variable":
         """The same columns in each of several rows."""
         return Variable(np.repeat(self.columns[None], rows, axis=0))
+
+    def only(self, where: ArrayLike) -> "Variable":
+        return Variable(np.where(where, self.columns, -1))
 
     def pick(self, values: ArrayLike) -> Floats:
         """Of values in this variable's shape, those that have a column, in the order of `column`."""

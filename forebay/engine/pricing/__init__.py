@@ -1,1 +1,1 @@
-"""Prices and settlement."""
+"""The dispatch with every commitment fixed, its prices, and who is paid what."""

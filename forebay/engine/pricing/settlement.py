@@ -1,81 +1,52 @@
-"""Prices from the dispatch's duals, and what everyone is paid at them."""
+"""What everyone is paid at the published prices."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from forebay.arrays import Floats
-from forebay.case import Case, PshPlant, RenewableUnit, ThermalUnit
-from forebay.case.periods import by_period
-from forebay.result import Account, Prices, Settlement
+from forebay.case.resources import RESOURCES
+from forebay.result import Account, Prices, Result, Settlement
 
-from ..build import Model
-from ..schedule import Schedule
-from .costs import Costs
+from ..model.parts import Outcome, Resource
+from ..model.whole import Model
 
 
-def read_prices(model: Model, row_duals: Floats) -> Prices:
-    def listed(values: Floats) -> list[float]:
-        return [round(value, 6) + 0.0 for value in values.tolist()]
-
-    hours = model.case.period_hours
-    reserve = np.maximum(row_duals[model.reserve_rows], 0) * (model.reserve_rows >= 0) / hours
-    return Prices(
-        energy_per_mwh=listed(row_duals[model.balance_rows] / hours),
-        reserve_per_mwh={
-            product.id: listed(prices) for product, prices in zip(model.case.reserves, reserve, strict=True)
-        },
-        water_value_per_mwh={
-            psh.plant.id: listed(-row_duals[psh.reservoir.water_rows]) for psh in model.plants
-        },
+def settle(model: Model, outcomes: Sequence[Outcome], result: Result, prices: Prices) -> Settlement:
+    """In the user's units."""
+    accounts: dict[str, list[Account]] = {kind.field: [] for kind in RESOURCES} | {
+        resource.declared.field: _accounts(model, resource, outcome, prices)
+        for resource, outcome in zip(model.resources, outcomes, strict=True)
+    }
+    everyone = [account for own in accounts.values() for account in own]
+    served_mw = (
+        np.array(model.units.mw(np.array(model.case.demand_mw))) - result.shortfall_mw + result.surplus_mw
     )
-
-
-def settle(case: Case, schedule: Schedule, costs: Costs, prices: Prices) -> Settlement:
-    per_mw = np.array(prices.energy_per_mwh) * case.period_hours
-    per_reserve_mw = by_period(list(prices.reserve_per_mwh.values()), case.periods) * case.period_hours
-    thermal = _accounts(
-        case.thermal_units,
-        schedule.thermal_mw @ per_mw,
-        np.einsum("kut,kt->u", schedule.thermal_awards_mw, per_reserve_mw),
-        costs.thermal,
-    )
-    plants = _accounts(
-        case.psh_plants,
-        np.array([(run.mw["gen"] - run.mw["pump"]).sum(axis=0) @ per_mw for run in schedule.plants]),
-        np.array([np.einsum("kut,kt->", run.awards_mw, per_reserve_mw) for run in schedule.plants]),
-        costs.plants,
-    )
-    renewables = _accounts(
-        case.renewable_units,
-        schedule.renewable_mw @ per_mw,
-        np.zeros_like(costs.renewables),
-        costs.renewables,
-    )
-    served_mw = np.array(case.demand_mw) - schedule.shortfall_mw + schedule.surplus_mw
     return Settlement(
-        load_energy_payment=served_mw @ per_mw,
-        load_reserve_payment=sum(account.reserve_revenue for account in thermal + plants),
-        make_whole_total=sum(account.make_whole for account in thermal + plants + renewables),
-        thermal_units=thermal,
-        psh_plants=plants,
-        renewable_units=renewables,
+        load_energy_payment=served_mw @ prices.energy_per_mwh * model.case.period_hours,
+        load_reserve_payment=sum(account.reserve_revenue for account in everyone),
+        make_whole_total=sum(account.make_whole for account in everyone),
+        **accounts,
     )
 
 
-def _accounts(
-    owners: Sequence[ThermalUnit | PshPlant | RenewableUnit], energy: Floats, reserve: Floats, cost: Floats
-) -> list[Account]:
-    revenue = energy + reserve
+def _accounts(model: Model, resource: Resource, outcome: Outcome, prices: Prices) -> list[Account]:
+    hours, units = model.case.period_hours, model.units
+    energy = outcome.mw @ prices.energy_per_mwh * hours * units.scale.mw
+    reserve, reserve_prices = np.zeros(len(resource.ids)), list(prices.reserve_per_mwh.values())
+    for product, member, award in outcome.awards:
+        reserve[member] += np.dot(award.mw, reserve_prices[product]) * hours
+    costs = map(units.money, np.sum(list(outcome.costs.values()), axis=0))
     return [
         Account(
-            id=owner.id,
-            energy_revenue=energy[index],
-            reserve_revenue=reserve[index],
-            revenue=revenue[index],
-            cost=cost[index],
-            profit=revenue[index] - cost[index],
-            make_whole=max(0.0, cost[index] - revenue[index]),
+            id=id,
+            energy_revenue=for_energy,
+            reserve_revenue=for_reserve,
+            revenue=revenue,
+            cost=cost,
+            profit=revenue - cost,
+            make_whole=max(0.0, cost - revenue),
         )
-        for index, owner in enumerate(owners)
+        for id, for_energy, for_reserve, revenue, cost in zip(
+            resource.ids, energy, reserve, energy + reserve, costs, strict=True
+        )
     ]

@@ -2,21 +2,20 @@
 
 import math
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import numpy as np
-
-from forebay.arrays import Floats
+from forebay.arrays import Flags, Floats
 from forebay.case import Options
 from forebay.machine import usable_cores
 
-from ..build import Model
+from ..model.whole import Model
 from ..pricing.dispatch import Dispatcher
 from ..resources.thermal.tangents import Tangents
+from ..resources.thermal.units import Thermal
 from ..solvers import gurobi, highs
 from ..solvers.interface import Solver
+from . import thresholds
+from .clock import Clock
 from .tuning import Tuning
 
 # Solver tolerances cannot prove less, so a smaller request is met at this gap.
@@ -24,38 +23,9 @@ SMALLEST_GAP = 1e-8
 SOLVERS: dict[str, Solver] = {"highs": highs, "gurobi": gurobi}
 
 
-def relative_gap(cost: float, bound: float) -> float:
-    return (cost - bound) / max(abs(cost), 1)
-
-
-@dataclass
-class Clock:
-    """Written by the solving thread, and read and stopped by the caller's."""
-
-    time_limit_s: float
-    started: float = field(default_factory=time.monotonic)
-    phase: str = "build"
-    seconds: dict[str, float] = field(default_factory=dict)
-    stop_search: bool = False
-    """Finish with the best schedule so far."""
-    abandoned: bool = False
-    """Nobody waits for the answer any more."""
-
-    @property
-    def elapsed_s(self) -> float:
-        return time.monotonic() - self.started
-
-    @property
-    def deadline(self) -> float:
-        return self.started + self.time_limit_s
-
-    @contextmanager
-    def timing(self, phase: str) -> Iterator[None]:
-        self.phase, began = phase, time.monotonic()
-        try:
-            yield
-        finally:
-            self.seconds = self.seconds | {phase: self.seconds.get(phase, 0) + time.monotonic() - began}
+def relative_gap(cost: float, bound: float, least_cost: float = 1) -> float:
+    """The floor under a cost of next to nothing is one unit of the scale's money."""
+    return (cost - bound) / max(abs(cost), least_cost)
 
 
 @dataclass(frozen=True)
@@ -63,6 +33,8 @@ class Candidate:
     x: Floats
     cost: float
     """On the true cost curves."""
+    decided: Flags
+    """The columns that were held while it was dispatched."""
 
 
 class Search:
@@ -73,7 +45,8 @@ class Search:
         self.solver = SOLVERS[options.solver]
         self.gap = max(options.gap, SMALLEST_GAP)
         self.threads = min(options.threads or usable_cores(), usable_cores())
-        self.tangents = Tangents(model.program, model.thermal)
+        self.thermal = model.resource(Thermal).decisions
+        self.tangents = Tangents(model.program, self.thermal)
         self.dispatcher = Dispatcher(model, self.threads, clock.deadline, lambda: clock.abandoned)
         self.best: Candidate | None = None
         """With whole integers and its own least-cost dispatch."""
@@ -99,6 +72,10 @@ class Search:
         return self.clock.stop_search or self.seconds_left <= 0
 
     @property
+    def is_infeasible(self) -> bool:
+        return self.best is None and self.bound == math.inf
+
+    @property
     def done(self) -> bool:
         return self.interrupted or self.bound >= self.bound_to_prove(self.cost)
 
@@ -116,21 +93,21 @@ class Search:
         self.bound = max(self.bound, bound)
 
     def glimpse(self, x: Floats) -> float:
-        """Note a running solver's solution and return its true cost."""
+        """Note a running solver's solution and return its cost on the true curves."""
         cost = self.model.program.objective(x)
-        if self.latest is None or cost < self.latest.cost:
-            self.latest = Candidate(x, cost)
+        if (self.latest is None or cost < self.latest.cost) and self.model.admits(x):
+            self.latest = Candidate(x, cost, self.model.program.integer)
         return cost
 
     def offer(self, x: Floats) -> Candidate | None:
         """Dispatch these commitments, and keep them if they are the best. None if they do not work."""
         program, began = self.model.program, time.monotonic()
-        fixed = program.fixed(program.integer, np.round(x[program.integer]))
-        dispatch = self.dispatcher.improve(fixed, x, self.money(0.002))
+        fixed = program.fixed(program.integer, self.model.decided(x)[program.integer])
+        dispatch = self.dispatcher.improve(fixed, x, self.money(thresholds.DISPATCH_ERROR))
         self._slowest_dispatch_s = max(self._slowest_dispatch_s, time.monotonic() - began)
         if dispatch is None:
             return None
-        candidate = Candidate(dispatch.x, dispatch.cost)
+        candidate = Candidate(dispatch.x, dispatch.cost, program.integer | dispatch.decided)
         if candidate.cost < self.cost:
             self.best = self.latest = candidate
         return candidate

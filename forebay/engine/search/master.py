@@ -5,181 +5,210 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from forebay.arrays import Flags, Floats
+from forebay.arrays import Flags, Floats, Ints
 
-from ..build import Model
+from ..resources.thermal.units import Thermal
 from ..solvers.highs import Lp, LpSolution
+from ..solvers.program import Rows
+from . import thresholds
 from .incumbent import Search
-from .unit_program import Response, UnitPrograms
-
-# New columns and costs leave the last basis feasible.
-_PRIMAL_SIMPLEX = 4
-# How far a price may move in one round, as a share of it.
-_FIRST_WIDTH = 0.1
+from .price_box import PriceBox
+from .unit_program import Response, UnitPrices, UnitPrograms
 
 
 class Master:
     """The LP over everything but the thermal units, plus the schedules that those have offered.
 
-    A schedule enters as its difference from the unit's first, which keeps the LP sparse. Prices are
-    kept in a box around the best so far (the boxstep method), or they would swing from round to round.
+    It knows no rule. A *link* is any row outside the fleet's own that has an entry in the fleet's columns,
+    and a schedule is a vector over those columns. A schedule enters as its difference from the unit's first,
+    which keeps the LP sparse.
     """
 
     def __init__(self, search: Search, programs: UnitPrograms) -> None:
-        self._search = search
-        model = search.model
-        self._fleet = fleet = model.thermal.fleet
-        self._may_hold = np.array([award.columns >= 0 for award in model.thermal.awards], dtype=bool).reshape(
-            len(model.reserve_rows), fleet.size, fleet.periods
-        )
-        linking = np.vstack([model.balance_rows, model.reserve_rows])
-        self._linked = linking >= 0
-        own_rows, own_columns = model.thermal_size
-        self._linking_rows = linking[self._linked] - own_rows
-        rest = model.program.part(
-            np.arange(own_rows, model.program.rows), np.arange(own_columns, model.program.columns)
-        )
-        self._rest_rows = rest.rows
+        self._search, self._thermal = search, search.thermal
+        self._fleet = fleet = search.thermal.fleet
+        program = search.model.program
+        own = search.model.spans[search.model.resource(Thermal)]
+        self._is_own = np.zeros(program.columns, dtype=bool)
+        self._is_own[own.columns] = True
+        self._rest = np.flatnonzero(~self._is_own)
+        rows = np.setdiff1d(np.arange(program.rows), own.rows)
 
-        self._centre = np.zeros(linking.shape)
-        """Prices by [energy, product…] and period."""
-        self._centre[0] = _merit_order_prices(model)
-        self._scale = max(float(np.abs(self._centre[0]).mean()), 1e-6)
-        self._first = first = programs.respond(*self.unit_prices(self._centre))
-        self._first_supply, self._first_cost = self._supply_and_cost(first, self._centre)
-        supplied = np.zeros(rest.rows)
-        supplied[self._linking_rows] = self._first_supply.sum(axis=0)
-        rest = replace(
-            rest,
-            row_lower=rest.row_lower - supplied,
-            row_upper=rest.row_upper - supplied,
-            offset=rest.offset + float(self._first_cost.sum()),
-        )
-        links = len(self._linking_rows)
-        each_link = sparse.eye_array(rest.rows, format="csc")[:, self._linking_rows]
-        self._width = np.full(links, _FIRST_WIDTH)
-        self._last_push = np.zeros(links, dtype=int)
-        self._box = rest.columns + np.arange(2 * links)
-        zeros = np.zeros(2 * links)
-        rest = rest.with_columns(zeros, zeros, zeros + np.inf, sparse.hstack([each_link, -each_link]))
-        rest = rest.with_rows(
-            sparse.csr_array((fleet.size, rest.columns)), np.full(fleet.size, -np.inf), np.ones(fleet.size)
-        )
-        self._lp = Lp(
-            rest,
-            search.threads,
-            lambda: search.interrupted,
-            simplex_strategy=_PRIMAL_SIMPLEX,
-            presolve="off",
-        )
-        self._first_schedule_column = rest.columns
-        self._owner = np.zeros(0, dtype=int)
+        guess, usual_price = _merit_order_prices(search)
+        self._box = PriceBox()
+        self._usual_worth = np.zeros(program.columns)
+        """By column: what a unit of it is usually paid."""
+        for variable in (self._thermal.above_min, self._thermal.awards):
+            self._usual_worth[variable.column] = usual_price
+        for variable in (self._thermal.on, self._thermal.start):
+            size_mw = np.maximum(fleet.min_mw + fleet.room, 1)[:, None]
+            self._usual_worth[variable.column] = variable.pick(usual_price * size_mw)
+
+        self._links = self._own_entries(rows)
+        prices, product = self.unit_prices(guess[rows])
+        first = programs.respond(prices)
+        self._first_on, self._first_cost = first.on, self._cost(first)
+        self._first_by_unit = self._columns(first, product)
+        self._first = self._first_by_unit.sum(axis=1)
+        self._differences = sparse.csc_array((program.columns, 0))
+        self._schedules = self._owner = self._link_rows = np.zeros(0, dtype=int)
         self._on = np.zeros((0, fleet.periods), dtype=bool)
-        self._above_min = np.zeros((0, fleet.periods))
 
-    def solve(self) -> LpSolution | None:
-        centre = self._centre[self._linked]
-        reach = self._width * np.maximum(np.abs(centre), self._scale)
-        self._lp.set_costs(self._box, np.concatenate([centre + reach, reach - centre]))
-        return self._lp.solve(self._search.seconds_left)
+        rest = program.part(np.zeros(0, dtype=int), self._rest)
+        rest = replace(rest, offset=rest.offset + float(self._first_cost.sum()))
+        # New columns and costs leave the last basis feasible.
+        self._lp = Lp(rest, search.threads, lambda: search.interrupted, primal=True)
+        # The first rows, one for each unit, keep its schedules' weights within one.
+        no_entries = sparse.csr_array((fleet.size, rest.columns))
+        self._lp.add_rows(Rows(no_entries, np.full(fleet.size, -np.inf), np.ones(fleet.size)))
+        self._links = sparse.csr_array((0, program.columns))
+        self._take_rows(rows, guess[rows])
 
-    def move_box(self, solution: LpSolution, improved: bool, settled: bool) -> bool:
-        """Follow better prices, and widen where they keep pushing. Returns whether any price did."""
-        above, below = solution.x[self._box].reshape(2, -1) > 1e-6
-        push = above.astype(int) - below
-        if improved:
-            self._centre = self.prices(solution)
-            self._width *= np.where(push * self._last_push > 0, 2, 0.8)
-            self._last_push = push
-        else:
-            self._width *= 0.6
-        if settled:
-            self._width *= np.where(push != 0, 4, 1.5)
-        self._width = np.maximum(self._width, 1e-3)
-        return bool(push.any())
+    def _own_entries(self, rows: Ints) -> sparse.csr_array:
+        entries = self._search.model.program.matrix[rows]
+        entries.data *= self._is_own[entries.indices]
+        entries.eliminate_zeros()
+        return entries
+
+    def _take_rows(self, rows: Ints, guess: Floats) -> None:
+        program = self._search.model.program
+        self._rows_seen = program.rows
+        own = self._own_entries(rows)
+        rest, mixed = program.matrix[rows][:, self._rest].tocoo(), (own @ self._differences).tocoo()
+        cells = np.concatenate([rest.row, mixed.row]), np.concatenate([rest.col, self._schedules[mixed.col]])
+        entries = sparse.csr_array(
+            (np.concatenate([rest.data, mixed.data]), cells), (len(rows), self._lp.shape[1])
+        )
+        supplied = own @ self._first
+        placed = self._lp.add_rows(
+            Rows(entries, program.row_lower[rows] - supplied, program.row_upper[rows] - supplied)
+        )
+
+        is_link = np.diff(own.indptr) > 0
+        own, placed = own[is_link], placed[is_link]
+        self._links = sparse.vstack([self._links, own], format="csr")
+        self._link_rows = np.concatenate([self._link_rows, placed])
+        if len(placed):
+            per_worth = np.abs(own.data) / self._usual_worth[own.indices]
+            usual = 1 / np.maximum.reduceat(per_worth, own.indptr[:-1])
+            most_moved = abs(own) @ np.where(self._is_own, program.upper, 0)
+            self._box.add(self._lp, placed, guess[is_link], usual, most_moved)
+
+    @property
+    def has_every_row(self) -> bool:
+        return self._rows_seen == self._search.model.program.rows
 
     @property
     def diverged(self) -> bool:
-        """Prices grow without limit when demand cannot be met; the MIP is left to prove that."""
-        return bool(np.abs(self._centre).max() > 1e6 * self._scale or self._width.max() > 1e6)
+        return self._lp.infeasible or self._box.diverged
 
-    def prices(self, solution: LpSolution) -> Floats:
-        prices = np.zeros(self._linked.shape)
-        prices[self._linked] = solution.row_duals[self._linking_rows]
-        prices[1:] = np.maximum(prices[1:], 0)
-        return prices
+    def solve(self, seconds: float) -> LpSolution | None:
+        if not self.has_every_row:
+            rows = np.arange(self._rows_seen, self._search.model.program.rows)
+            self._take_rows(rows, np.zeros(len(rows)))
+        self._box.set_costs(self._lp)
+        return self._lp.solve(seconds)
 
-    def unit_prices(self, prices: Floats) -> tuple[Floats, Floats]:
-        """A unit sells its headroom to the best product open to it."""
-        return prices[0], (prices[1:, None] * self._may_hold).max(axis=0, initial=0)
+    def move_box(self, solution: LpSolution, improved: bool, settled: bool) -> bool:
+        """Returns whether the box held any price back."""
+        return self._box.move(solution.x, self.row_prices(solution), improved, settled)
+
+    def row_prices(self, solution: LpSolution) -> Floats:
+        return solution.row_duals[self._link_rows]
+
+    def unit_prices(self, row_prices: Floats) -> tuple[UnitPrices, Ints]:
+        """A unit sells its headroom to the best product open to it. Also that product, or −1."""
+        thermal, by_column = self._thermal, row_prices @ self._links
+        offers = np.where(thermal.awards.columns >= 0, np.maximum(thermal.awards.value(by_column), 0), -1)
+        offers = np.concatenate([np.full((1, *thermal.on.shape), -0.5), offers])
+        above_min, on, start = (
+            item.value(by_column) for item in (thermal.above_min, thermal.on, thermal.start)
+        )
+        return UnitPrices(above_min, np.maximum(offers.max(axis=0), 0), on, start), offers.argmax(axis=0) - 1
 
     def gains(self, solution: LpSolution, response: Response) -> Floats:
         """By unit: its best value less the value of what the LP uses. The LP's cost plus these is a bound."""
-        first_value = self._first_cost - self._first_supply @ solution.row_duals[self._linking_rows]
-        return np.asarray(response.value - first_value - solution.row_duals[self._rest_rows :])
+        first_value = self._first_cost - self.row_prices(solution) @ self._links @ self._first_by_unit
+        return np.asarray(response.value - first_value - solution.row_duals[: self._fleet.size])
 
-    def add(self, response: Response, prices: Floats, wanted: Flags) -> None:
+    def add(self, response: Response, product: Ints, wanted: Flags) -> None:
         units = np.flatnonzero(wanted)
-        supply, cost = self._supply_and_cost(response, prices)
-        change = (supply - self._first_supply)[units]
-        column, link = np.nonzero(np.abs(change) > 1e-9)
-        rows = np.concatenate([self._linking_rows[link], self._rest_rows + units])
-        columns = np.concatenate([column, np.arange(len(units))])
-        entries = np.concatenate([change[column, link], np.ones(len(units))])
-        shape = (self._rest_rows + self._fleet.size, len(units))
-        self._lp.add_columns(
-            sparse.csc_array((entries, (rows, columns)), shape=shape), (cost - self._first_cost)[units]
-        )
+        differences = (self._columns(response, product) - self._first_by_unit)[:, units]
+        differences.data[np.abs(differences.data) < 1e-9] = 0
+        differences.eliminate_zeros()
+        change = (self._links @ differences).tocoo()
+        rows = np.concatenate([self._link_rows[change.row], units])
+        columns = np.concatenate([change.col, np.arange(len(units))])
+        values = np.concatenate([change.data, np.ones(len(units))])
+        entries = sparse.csc_array((values, (rows, columns)), shape=(self._lp.shape[0], len(units)))
+        placed = self._lp.add_columns(entries, (self._cost(response) - self._first_cost)[units])
+        self._schedules = np.concatenate([self._schedules, placed])
+        self._differences = sparse.hstack([self._differences, differences], format="csc")
         self._owner = np.concatenate([self._owner, units])
         self._on = np.vstack([self._on, response.on[units]])
-        self._above_min = np.vstack([self._above_min, response.above_min[units]])
 
-    def mixture(self, solution: LpSolution) -> tuple[Floats, Floats]:
-        """Commitments and outputs above minimum, by unit and period."""
-        weights = solution.x[self._first_schedule_column :]
-        used = np.flatnonzero(weights)
-        owner, weight = self._owner[used], weights[used, None]
-        on, above_min = self._first.on.astype(float), self._first.above_min.copy()
-        np.add.at(on, owner, weight * (self._on[used] - on[owner]))
-        np.add.at(above_min, owner, weight * (self._above_min[used] - above_min[owner]))
-        return on, above_min
+    def mixture(self, solution: LpSolution) -> Floats:
+        """The point in the program's columns. Of the fleet's, only those that a link can name are filled."""
+        x: Floats = self._first + self._differences @ self._weights(solution)
+        x[self._rest] = solution.x[: len(self._rest)]
+        return x
+
+    def _weights(self, solution: LpSolution) -> Floats:
+        """Schedules that came after the solution have none."""
+        x: Floats = np.pad(solution.x, (0, self._lp.shape[1] - len(solution.x)))
+        return np.asarray(x[self._schedules])
 
     def likeliest(self, solution: LpSolution, unit: int) -> Flags:
         """The commitment that has the most weight in a unit's mixture."""
-        weights = solution.x[self._first_schedule_column :]
-        own = np.flatnonzero(self._owner[: len(weights)] == unit)
-        kinds, kind = np.unique(np.vstack([self._first.on[unit], self._on[own]]), axis=0, return_inverse=True)
-        shares = np.bincount(kind.ravel(), np.concatenate([[1 - weights[own].sum()], weights[own]]))
+        own = self._owner == unit
+        weights = self._weights(solution)[own]
+        kinds, kind = np.unique(np.vstack([self._first_on[unit], self._on[own]]), axis=0, return_inverse=True)
+        shares = np.bincount(kind.ravel(), np.concatenate([[1 - weights.sum()], weights]))
         return np.asarray(kinds[shares.argmax()])
 
     def commit(self, unit: int, on: Flags, where: Flags) -> None:
         """Rule out the unit's schedules that differ from `on` in these periods."""
-        differing = np.flatnonzero((self._owner == unit) & (self._on != on)[:, where].any(axis=1))
+        differing = self._schedules[(self._owner == unit) & (self._on != on)[:, where].any(axis=1)]
         zeros = np.zeros(len(differing))
-        self._lp.set_bounds(self._first_schedule_column + differing, zeros, zeros)
-        if (self._first.on[unit] != on)[where].any():
-            self._lp.set_row_bounds(self._rest_rows + unit, 1, 1)
-        self._width = np.maximum(self._width, _FIRST_WIDTH)
+        self._lp.set_bounds(differing, zeros, zeros)
+        if (self._first_on[unit] != on)[where].any():
+            self._lp.set_row_bounds(unit, 1, 1)
+        self._box.reopen()
 
-    def _supply_and_cost(self, response: Response, prices: Floats) -> tuple[Floats, Floats]:
-        """By unit: what it adds to each linking row, and what that costs."""
-        fleet = self._fleet
-        offers = np.where(self._may_hold, prices[1:, None], -1)
-        best_product = self._may_hold & (offers == offers.max(axis=0, initial=-1))
-        best_product &= np.cumsum(best_product, axis=0) == 1
-        mw = fleet.min_mw[:, None] * response.on + response.above_min
-        supply = np.concatenate([mw[None], best_product * response.reserve]).transpose(1, 0, 2)
-        cost = fleet.running_cost(response.on, response.above_min) + fleet.start_cost(response.on)
-        return supply[:, self._linked], cost.sum(axis=1)
+    def _cost(self, response: Response) -> Floats:
+        cost = self._fleet.running_cost(response.on, response.above_min) + self._fleet.start_cost(response.on)
+        return np.asarray(cost.sum(axis=1))
+
+    def _columns(self, response: Response, product: Ints) -> sparse.csc_array:
+        """Each unit's schedule, as a vector over the program's columns."""
+        thermal, fleet = self._thermal, self._fleet
+        starts = response.on & ~np.column_stack([fleet.initially_on, response.on[:, :-1]])
+        awards = (np.arange(thermal.awards.shape[0])[:, None, None] == product) * response.reserve
+        parts = (
+            (thermal.on, response.on),
+            (thermal.start, starts),
+            (thermal.above_min, response.above_min),
+            (thermal.awards, awards),
+        )
+        values = np.concatenate([variable.pick(own) for variable, own in parts])
+        rows = np.concatenate([variable.column for variable, _ in parts])
+        units = np.concatenate([variable.cell // fleet.periods % fleet.size for variable, _ in parts])
+        used = values != 0
+        return sparse.csc_array((values[used], (rows[used], units[used])), (len(self._is_own), fleet.size))
 
 
-def _merit_order_prices(model: Model) -> Floats:
-    """A first guess: the full-load average cost of the last unit needed."""
-    fleet, program = model.thermal.fleet, model.program
+def _merit_order_prices(search: Search) -> tuple[Floats, float]:
+    """A first guess by row, from the full-load average cost of the last unit needed; and its usual size."""
+    model, fleet = search.model, search.thermal.fleet
     max_mw = fleet.min_mw + fleet.room
     full_load = fleet.running_cost(np.ones((fleet.size, 1), dtype=bool), fleet.room[:, None])[:, 0]
     average = full_load / np.maximum(max_mw, 1e-6)
     order = np.argsort(average, kind="stable")
-    net_demand = np.array(model.case.demand_mw) - model.renewable_mw.total().value(program.upper)
+    net_demand = np.array(model.case.demand_mw) - sum(resource.expected_mw for resource in model.resources)
     last = (np.cumsum((max_mw[:, None] * ~fleet.forced_off)[order], axis=0) < net_demand).sum(axis=0)
-    return np.asarray(average[order][np.minimum(last, fleet.size - 1)])
+    by_period = average[order][np.minimum(last, fleet.size - 1)]
+    by_row = np.zeros(model.program.rows)
+    for rule in model.rules:
+        if rule.energy_rows.size:
+            by_row[rule.energy_rows] = by_period
+    return by_row, max(float(np.abs(by_period).mean()), thresholds.LEAST_USUAL_PRICE * fleet.period_hours)

@@ -1,7 +1,6 @@
 """Handing the model, or a narrowed copy of it, to the MIP solver."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,15 +8,8 @@ from forebay.arrays import Floats
 
 from ..solvers.interface import Request
 from ..solvers.program import Program, reduce
-from .capacity_rows import with_capacity_rows
+from . import thresholds
 from .incumbent import Search
-
-
-@dataclass(frozen=True)
-class Attempt:
-    finished: bool
-    """The solver ended by itself, not at a limit."""
-    new_tangents: int = 0
 
 
 def attempt(
@@ -29,24 +21,28 @@ def attempt(
     max_nodes: int | None = None,
     seconds: float = math.inf,
     careful: bool = False,
-) -> Attempt:
+) -> bool:
     """Solve a narrowed program, and stop as soon as the whole problem's gap is met.
 
     `bound_outside` is a proven bound on every schedule that the narrowing leaves out: infinite if
     it leaves out none, and minus infinity if nothing is known, so that only a schedule can come of it.
+    Returns whether the model or its tangents were refined, so that another attempt could do better.
     """
-    true_columns = program.columns
-    program = with_capacity_rows(search.model, program)
+    model, true_columns = search.model, program.columns
+    program = model.within(program)
+    known_rows = program.rows
+    program = program.with_rows(model.capacity_rows)
     linearised = not search.solver.TAKES_QUADRATIC
     reduction = reduce(search.tangents.linearise(program) if linearised else program)
     if reduction is None:
         search.prove(bound_outside)
-        return Attempt(finished=True)
+        return False
 
     start = None
     best = search.best
     if best and (best.x >= program.lower - 1e-9).all() and (best.x <= program.upper + 1e-9).all():
-        start = (search.tangents.extend(best.x) if linearised else best.x)[reduction.columns]
+        start = model.decided(best.x)
+        start = (search.tangents.extend(start) if linearised else start)[reduction.columns]
     cheapest: list[Floats] = []
     least_cost = search.cost
     enough = search.bound_to_prove(least_cost)
@@ -62,6 +58,8 @@ def attempt(
         search.prove(min(bound, bound_outside))
         return search.interrupted or max(search.bound, bound) >= enough
 
+    if max_nodes is not None:
+        seconds = min(seconds, thresholds.mip_seconds(reduction.program))
     outcome = search.solver.solve_mip(
         reduction.program,
         Request(
@@ -85,26 +83,28 @@ def attempt(
         search.glimpse(last)
         if not any(np.allclose(last, x) for x in cheapest):
             cheapest.append(last)
-    new_tangents = 0
+    refined = False
     for x in cheapest:
+        model.add_broken_rows(x)
         known = best is not None and np.allclose(x[program.integer], best.x[program.integer], atol=1e-3)
+        # The same integers can be cheaper where a column that may become one has turned.
+        known = known and model.program.objective(x) >= search.cost - search.money(thresholds.DISPATCH_ERROR)
         candidate = best if known else search.offer(x)
+        refined |= not search.done and model.add_integers(x)
         if linearised:
             for point in (x, *([candidate.x] if candidate else [])):
-                new_tangents += search.tangents.refine_at(point, search.money(0.02))
-    return Attempt(outcome.finished or outcome.bound >= enough, new_tangents)
+                refined |= search.tangents.refine_at(point, search.money(thresholds.TANGENT_ERROR)) > 0
+    return refined or model.program.rows > known_rows
 
 
 def close_gap(
     search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False
 ) -> None:
-    """Solve, and refine the tangents, until the true gap is met, time is up or nothing more helps."""
+    """Solve and refine until the true gap is met, time is up or nothing more helps."""
     approximate = len(search.tangents) > 0 and not search.solver.TAKES_QUADRATIC
-    # Most of the gap is left for the tangents' error: if that does not fit, the proof starts again.
-    gap = search.gap * (0.2 if approximate else 0.99)
+    gap = search.gap * (thresholds.PROOF_GAP_WITH_TANGENTS if approximate else 0.99)
     while not search.done:
-        outcome = attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful)
-        if not outcome.new_tangents:
+        if not attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful):
             # The solver is content but the true gap is open: its tolerances are to blame.
             if careful:
                 return

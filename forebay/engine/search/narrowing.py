@@ -6,7 +6,7 @@ heuristic when the threshold is small, and exact once it exceeds what is left of
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,7 +24,6 @@ class Core:
     program: Program
     bound_outside: float
     """No schedule that was ruled out costs less."""
-    open_cells: int
 
 
 def regrets(relaxation: Relaxation) -> Floats:
@@ -39,26 +38,35 @@ def threshold_for(relaxation: Relaxation, cells: int) -> float:
     return float(doubt[cells]) if cells < len(doubt) else math.inf
 
 
+def open_cells(search: Search, relaxation: Relaxation, threshold: float) -> int:
+    """How many unit-periods `narrow` leaves free to be on or off."""
+    allowed = _allowed(search, relaxation, threshold)
+    return int((allowed[:, _OFF] & allowed[:, _ON]).sum())
+
+
+def _allowed(search: Search, relaxation: Relaxation, threshold: float) -> Flags:
+    allowed = (regrets(relaxation) < threshold) | _decisions(search, relaxation.on)
+    if search.best:
+        allowed |= _decisions(search, search.thermal.on.value(search.best.x))
+    return allowed
+
+
 def narrow(search: Search, relaxation: Relaxation, threshold: float) -> Core:
     """Allow regrets under the threshold, and whatever the relaxation and the incumbent do."""
-    thermal = search.model.thermal
-    regret = regrets(relaxation)
-    allowed = (regret < threshold) | _decisions(search, relaxation.on)
-    if search.best:
-        allowed |= _decisions(search, thermal.on.value(search.best.x))
+    thermal, allowed = search.thermal, _allowed(search, relaxation, threshold)
     program = search.model.program.bounded(
         thermal.on.column, ~allowed[:, _OFF].ravel(), allowed[:, _ON].ravel()
     )
     program = program.bounded(thermal.start.column, 0, allowed[:, _START].ravel())
     program = program.bounded(thermal.stop.column, 0, allowed[:, _STOP].ravel())
-    bound_outside = relaxation.bound + float(regret[~allowed].min(initial=math.inf))
-    return Core(program, bound_outside, int((allowed[:, _OFF] & allowed[:, _ON]).sum()))
+    bound_outside = relaxation.bound + float(regrets(relaxation)[~allowed].min(initial=math.inf))
+    return Core(program, bound_outside)
 
 
 def _decisions(search: Search, on: Floats) -> Flags:
     """Those that a possibly fractional commitment may be taking."""
     may_be_off, may_be_on = on < 1 - 1e-6, on > 1e-6
-    initially_on = search.model.thermal.fleet.initially_on
+    initially_on = search.thermal.fleet.initially_on
     was_off = np.column_stack([~initially_on, may_be_off[:, :-1]])
     was_on = np.column_stack([initially_on, may_be_on[:, :-1]])
     return np.stack([may_be_off, may_be_on, may_be_on & was_off, may_be_off & was_on], axis=1)
@@ -69,19 +77,19 @@ def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price
 
     It proves nothing, but leaves the solver only the units near the margin.
     """
-    thermal = search.model.thermal
+    thermal = search.thermal
     on = thermal.on
     committed = on.value(program.lower)
     settled = (committed == on.value(program.upper)).all(axis=1)
     outputs = [relaxation.above_min]
     if search.best:
         outputs.append(thermal.above_min.value(search.best.x))
-    swing = price_swing * np.maximum(np.abs(relaxation.energy_price), np.abs(relaxation.energy_price).mean())
+    prices = relaxation.prices
+    swing = price_swing * np.maximum(np.abs(prices.above_min), np.abs(prices.above_min).mean())
     for sign in (-1, 1):
-        reserve_price = relaxation.reserve_price + swing * (sign < 0) * (relaxation.reserve_price > 0)
-        response = relaxation.programs.respond(
-            relaxation.energy_price + sign * swing, reserve_price, committed > 0.5
-        )
+        reserve = prices.reserve + swing * (sign < 0) * (prices.reserve > 0)
+        swung = replace(prices, above_min=prices.above_min + sign * swing, reserve=reserve)
+        response = relaxation.programs.respond(swung, committed > 0.5)
         outputs.append(response.above_min)
     low = np.where(settled[:, None], np.min(outputs, axis=0), 0)
     high = np.where(settled[:, None], np.max(outputs, axis=0), np.inf)

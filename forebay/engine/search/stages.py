@@ -5,110 +5,137 @@ from dataclasses import replace
 
 import numpy as np
 
+from forebay.errors import Finding
+
 from ..solvers.highs import Lp
 from ..solvers.program import reduce
-from . import machine_code
+from . import machine_code, thresholds
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
 from .mip import attempt, close_gap
-from .narrowing import Core, hold_outputs, narrow, threshold_for
+from .narrowing import hold_outputs, narrow, open_cells, threshold_for
 
-# Sizes in unit-periods. Below the first the solver alone is quicker. From the second, LPs are slow
-# enough to hold outputs in the first core, and from the third in every core.
-_TINY = 100
-_LARGE = 1000
-_HUGE = 10_000
-_TANGENT_LP_ROUNDS = 4
-# A typical share of the cost. With no schedule to place tangents by, a tighter gap needs more of them.
-_ERROR_OF_FOUR_TANGENTS = 3e-4
-# A core is worth solving only if the proof has this many times its open cells.
-_PROOF_TO_DIVED_CORE = 2.5
-_PROOF_TO_WIDER_CORE = 6
+_NOT_COMPILED = (
+    "Solved without the extra stages, which can be many times slower: their code is not compiled yet. "
+    "It is being compiled in the background, and later solves will use it."
+)
 
 
-def run_stages(search: Search) -> None:
-    timing = search.clock.timing
-    relaxation = None
-    if _stages_apply(search):
-        with timing("bound"):
-            decomposition = Decomposition(search)
-            relaxation = decomposition.bound(search.seconds_left / 2)
-    if relaxation is None:
-        with timing("proof"):
-            search.tangents.spread(4 if search.gap > _ERROR_OF_FOUR_TANGENTS else 7)
-            _place_tangents_by_lp(search)
-            close_gap(search, search.model.program)
-        return
+class Stages:
+    """Call `bound`, then `close`."""
 
-    on = relaxation.on
-    search.tangents.spread(4)
-    search.tangents.refine_towards(relaxation.above_min / np.maximum(on, 1e-6), on, search.money(0.02))
-    with timing("search"):
-        _search_cores(search, decomposition, relaxation)
-    if not search.done:
-        with timing("proof"):
-            core = narrow(search, relaxation, _exact_threshold(search, relaxation))
-            close_gap(search, core.program, core.bound_outside)
+    def __init__(self, search: Search) -> None:
+        self._search = search
+        self._cells = search.thermal.on.columns.size
+        self._decomposition: Decomposition | None = None
+        self._relaxation: Relaxation | None = None
+        self.warnings: list[Finding] = []
 
+    def bound(self) -> None:
+        search = self._search
+        if self._apply():
+            with search.clock.timing("bound"):
+                self._decomposition = Decomposition(search)
+                self._relaxation = self._decomposition.bound(search.seconds_left * thresholds.BOUND_TIME)
 
-def _cells(search: Search) -> int:
-    return search.model.thermal.on.columns.size
+    @property
+    def looks_infeasible(self) -> bool:
+        return self._decomposition is not None and self._decomposition.diverged and not self._search.best
 
+    def close(self) -> None:
+        search, relaxation, timing = self._search, self._relaxation, self._search.clock.timing
+        if self._decomposition is None or relaxation is None:
+            with timing("proof"):
+                search.tangents.spread(4 if search.gap > thresholds.ERROR_OF_FOUR_TANGENTS else 7)
+                _refine_by_lp(search)
+                close_gap(search, search.model.program)
+            return
 
-def _stages_apply(search: Search) -> bool:
-    options = search.model.case.options
-    if search.done or not options.extra_stages or options.solver != "highs" or not _cells(search):
+        on, allowed_error = relaxation.on, search.money(thresholds.TANGENT_ERROR)
+        search.tangents.spread(4)
+        search.tangents.refine_towards(relaxation.above_min / np.maximum(on, 1e-6), on, allowed_error)
+        with timing("search"):
+            self._search_cores(self._decomposition, relaxation)
+        if not search.done:
+            with timing("proof"):
+                core = narrow(search, relaxation, _exact_threshold(search, relaxation))
+                close_gap(search, core.program, core.bound_outside)
+
+    def _apply(self) -> bool:
+        search, options = self._search, self._search.model.case.options
+        if search.done or not options.extra_stages or options.solver != "highs" or not self._cells:
+            return False
+        if self._cells < thresholds.TINY and not search.tuning.force_stages:
+            return False
+        seconds = math.inf if search.tuning.force_stages else search.seconds_left
+        if machine_code.obtain(seconds, lambda: search.interrupted):
+            return True
+        self.warnings.append(Finding(pointer="/options/extra_stages", message=_NOT_COMPILED))
         return False
-    affordable = machine_code.obtain(search.seconds_left, lambda: search.interrupted)
-    return search.tuning.force_stages or (_cells(search) >= _TINY and affordable)
+
+    def _search_cores(self, decomposition: Decomposition, relaxation: Relaxation) -> None:
+        """Solve ever larger cores, while they stay much smaller than the one that the proof needs."""
+        search = self._search
+        size = math.inf if search.tuning.force_stages else self._cells
+
+        def is_worth_solving(cells: int, ratio: float) -> bool:
+            return cells * ratio < open_cells(search, relaxation, _exact_threshold(search, relaxation))
+
+        _solve_core(search, relaxation, 0, thresholds.FIRST_PRICE_SWING if size >= thresholds.LARGE else None)
+        ratio = thresholds.PROOF_TO_DIVED_CORE
+        # A dive only adds to the open cells.
+        if search.done or not (
+            search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)
+        ):
+            return
+        dived = replace(
+            relaxation, on=decomposition.dive(relaxation.on, search.seconds_left * thresholds.DIVE_TIME)
+        )
+        threshold, cells, price_swing = 0.0, 1, thresholds.DIVED_PRICE_SWING
+        while not search.done:
+            cells = max(cells, open_cells(search, dived, threshold))
+            if not is_worth_solving(cells, ratio):
+                return
+            _solve_core(search, dived, threshold, price_swing if size >= thresholds.HUGE else None)
+            cells, price_swing = thresholds.CORE_GROWTH * cells, thresholds.SWING_GROWTH * price_swing
+            threshold, ratio = threshold_for(relaxation, cells), thresholds.PROOF_TO_WIDER_CORE
 
 
 def _exact_threshold(search: Search, relaxation: Relaxation) -> float:
     """A schedule with a regret this large cannot beat the incumbent by more than the gap."""
-    return search.bound_to_prove(search.cost) - relaxation.bound + search.money(0.001)
+    return search.bound_to_prove(search.cost) - relaxation.bound + search.money(thresholds.REGRET_MARGIN)
 
 
-def _search_cores(search: Search, decomposition: Decomposition, relaxation: Relaxation) -> None:
-    """Solve ever larger cores, while they stay much smaller than the one that the proof needs."""
-    size = math.inf if search.tuning.force_stages else _cells(search)
-    first = narrow(search, relaxation, 0)
-    _solve_core(search, relaxation, first, 0.02 if size >= _LARGE else None)
-    if search.done:
-        return
-    dived = replace(relaxation, on=decomposition.dive(relaxation.on, search.seconds_left / 5))
-    core, cells, price_swing, ratio = narrow(search, dived, 0), 0, 0.05, _PROOF_TO_DIVED_CORE
-    while not search.done:
-        cells = max(cells, core.open_cells, 1)
-        if cells * ratio >= narrow(search, relaxation, _exact_threshold(search, relaxation)).open_cells:
-            return
-        _solve_core(search, relaxation, core, price_swing if size >= _HUGE else None)
-        cells, price_swing, ratio = 3 * cells, 2.5 * price_swing, _PROOF_TO_WIDER_CORE
-        core = narrow(search, dived, threshold_for(relaxation, cells))
-
-
-def _solve_core(search: Search, relaxation: Relaxation, core: Core, price_swing: float | None) -> None:
+def _solve_core(search: Search, relaxation: Relaxation, threshold: float, price_swing: float | None) -> None:
     """With a price swing, the settled units' outputs are held too."""
+    core = narrow(search, relaxation, threshold)
     program, bound_outside = core.program, core.bound_outside
     if price_swing is not None:
         program, bound_outside = hold_outputs(search, relaxation, program, price_swing), -math.inf
-    attempt(
-        search,
-        program,
-        gap=max(search.gap * 0.3, 1e-4),
-        bound_outside=bound_outside,
-        max_nodes=50,
-        seconds=search.seconds_left / 3,
-    )
+    give_up = search.seconds_left * (1 - thresholds.CORE_TIME)
+    while not search.done and search.seconds_left > give_up:
+        known = search.model.program
+        attempt(
+            search,
+            program,
+            gap=max(search.gap * thresholds.CORE_GAP, thresholds.LEAST_CORE_GAP),
+            bound_outside=bound_outside,
+            max_nodes=thresholds.CORE_NODES,
+            seconds=search.seconds_left - give_up,
+        )
+        if search.model.program is known:
+            return
 
 
-def _place_tangents_by_lp(search: Search) -> None:
-    """Tangents where the relaxation lands, so that the MIP seldom has to be solved twice."""
-    program = search.model.program
-    if search.solver.TAKES_QUADRATIC or not len(search.tangents):
+def _refine_by_lp(search: Search) -> None:
+    """Tangents and rows where the relaxation lands, so that the MIP seldom has to be solved twice."""
+    model, tangents = search.model, search.tangents
+    needs_tangents = len(tangents) > 0 and not search.solver.TAKES_QUADRATIC
+    if not needs_tangents and not any(rule.holds_rows_back for rule in model.rules):
         return
-    give_up = search.seconds_left * 0.8
-    for _ in range(_TANGENT_LP_ROUNDS):
-        reduction = None if search.done else reduce(search.tangents.linearise(program))
+    give_up, rounds = search.seconds_left * (1 - thresholds.TANGENT_LP_TIME), 0
+    while not search.done:
+        reduction = reduce(tangents.linearise(model.program))
         if reduction is None:
             return
         lp = Lp(reduction.program, search.threads, lambda: search.interrupted)
@@ -116,5 +143,7 @@ def _place_tangents_by_lp(search: Search) -> None:
         if solution is None:
             return
         search.prove(solution.objective)
-        if not search.tangents.refine_at(reduction.expand(solution.x), search.money(0.05)):
+        x, rounds = reduction.expand(solution.x)[: model.program.columns], rounds + 1
+        is_rough = tangents.refine_at(x, search.money(thresholds.ROUGH_TANGENT_ERROR)) > 0
+        if not model.add_broken_rows(x) and not (is_rough and rounds < thresholds.TANGENT_LP_ROUNDS):
             return

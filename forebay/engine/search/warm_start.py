@@ -1,12 +1,10 @@
 """Starting from an earlier result."""
 
-import numpy as np
-
 from forebay.errors import Finding
 from forebay.result import Result
 
-from ..resources.psh.plant import DIRECTIONS
 from ..solvers.program import Program
+from . import thresholds
 from .incumbent import Search
 from .mip import attempt
 
@@ -17,7 +15,9 @@ def try_warm_start(search: Search, earlier: Result) -> list[Finding]:
     if program is None:
         reason = "it has no schedule for the same units over the same number of periods"
     else:
-        attempt(search, program, gap=search.gap, max_nodes=100)
+        while attempt(search, program, gap=search.gap, max_nodes=thresholds.WARM_START_NODES):
+            if search.best or search.interrupted:
+                break
         if search.best or search.interrupted:
             return []
         reason = "its commitments no longer fit this case"
@@ -25,16 +25,7 @@ def try_warm_start(search: Search, earlier: Result) -> list[Finding]:
 
 
 def _with_commitments(search: Search, earlier: Result) -> Program | None:
-    model = search.model
-    case = model.case
-    on = {unit.id: unit.on for unit in earlier.thermal_units}
-    modes = {(plant.id, unit.id): unit.mode for plant in earlier.psh_plants for unit in plant.units}
-    thermal = [on.get(unit.id, []) for unit in case.thermal_units]
-    plants = [[modes.get((plant.id, unit.id), []) for unit in plant.units] for plant in case.psh_plants]
-    lengths = {len(series) for series in thermal} | {len(series) for plant in plants for series in plant}
-    if not earlier.has_schedule or lengths - {case.periods}:
-        return None
-    program = model.program.fixed(model.thermal.on.column, np.array(thermal, dtype=bool).ravel())
-    for psh, plant_modes in zip(model.plants, plants, strict=True):
-        program = psh.pin(program, {mode: np.array(plant_modes) == mode for mode in DIRECTIONS})
+    program = search.model.program if earlier.has_schedule else None
+    for resource in search.model.resources:
+        program = program and resource.follow(program, earlier)
     return program

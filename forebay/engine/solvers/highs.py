@@ -1,6 +1,7 @@
 """HiGHS, read through its own object: linopy's status cannot tell a time limit from a solution."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +15,7 @@ from forebay.arrays import Floats, Ints
 from forebay.errors import SolveError
 
 from .interface import Outcome, Request
-from .program import Program
+from .program import Program, Rows
 
 TAKES_QUADRATIC = False
 
@@ -31,6 +32,12 @@ _LEAN_WHEN_SMALL = {
     "mip_allow_restart": False,
     "mip_lp_age_limit": 3,
 }
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+# An LP's budget. The simplex method takes a few iterations for each row; the seconds are a backstop,
+# wide enough that the iterations decide, which they do alike on every machine.
+_LEAST_ITERATIONS, _ITERATIONS_PER_ROW = 2000, 30
+_LEAST_SECONDS, _SECONDS_PER_ENTRY = 5, 2e-5
 
 
 def version() -> str:
@@ -152,8 +159,11 @@ class Lp:
     """A linear program that is changed and solved again from its last basis."""
 
     def __init__(
-        self, program: Program, threads: int, should_stop: Callable[[], bool], **options: Any
+        self, program: Program, threads: int, should_stop: Callable[[], bool], *, primal: bool = False
     ) -> None:
+        self._strategy = _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX
+        # Presolve would drop the basis that the primal method is chosen for.
+        options = {"simplex_strategy": self._strategy, "presolve": "off" if primal else "choose"}
         self._highs = load(program.relaxed(), threads=threads, **options)
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(should_stop()))
@@ -163,14 +173,15 @@ class Lp:
         return self._highs.getModelStatus() in _INFEASIBLE
 
     def solve(self, seconds: float) -> LpSolution | None:
-        """None unless solved to optimality."""
-        highs = self._highs
-        # The limit counts the time of earlier solves too.
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
-        highs.run()
-        if highs.getModelStatus() not in (Status.kOptimal, *_STOPPED, *_INFEASIBLE):
-            highs.clearSolver()  # A stale basis can end in numerical trouble that a cold start avoids.
-            highs.run()
+        """None unless solved to optimality, within the time and within a budget that follows its size."""
+        highs, give_up = self._highs, time.monotonic() + seconds
+        self._run(seconds)
+        if highs.getModelStatus() not in (Status.kOptimal, Status.kInterrupt, *_INFEASIBLE):
+            # A stale basis, or the primal method, can stall where a cold start of the dual one does not.
+            highs.clearSolver()
+            highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            self._run(give_up - time.monotonic())
+            highs.setOptionValue("simplex_strategy", self._strategy)
         if highs.getModelStatus() == Status.kMemoryLimit:
             raise MemoryError
         if highs.getModelStatus() != Status.kOptimal:
@@ -179,6 +190,16 @@ class Lp:
         return LpSolution(
             np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue()
         )
+
+    def _run(self, seconds: float) -> None:
+        highs = self._highs
+        rows, entries = highs.getNumRow(), highs.getNumNz()
+        iterations = _LEAST_ITERATIONS + _ITERATIONS_PER_ROW * rows + highs.getNumCol()
+        seconds = min(seconds, _LEAST_SECONDS + _SECONDS_PER_ENTRY * entries * math.log2(2 + rows))
+        highs.setOptionValue("simplex_iteration_limit", min(iterations, 2**31 - 1))
+        # The limit counts the time of earlier solves too.
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
+        highs.run()
 
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
@@ -189,13 +210,21 @@ class Lp:
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
 
-    def add_rows(self, entries: sparse.csr_array, lower: Floats, upper: Floats) -> None:
-        self._highs.addRows(len(lower), lower, upper, entries.nnz, *_packed(entries))
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self._highs.getNumRow(), self._highs.getNumCol()
 
-    def add_columns(self, entries: sparse.csc_array, cost: Floats) -> None:
-        """Append non-negative columns."""
-        lower, upper = np.zeros(len(cost)), np.full(len(cost), np.inf)
-        self._highs.addCols(len(cost), cost, lower, upper, entries.nnz, *_packed(entries))
+    def add_rows(self, rows: Rows) -> Ints:
+        """Returns their positions."""
+        first, count = self.shape[0], len(rows.lower)
+        self._highs.addRows(count, rows.lower, rows.upper, rows.entries.nnz, *_packed(rows.entries))
+        return first + np.arange(count)
+
+    def add_columns(self, entries: sparse.csc_array, cost: Floats, upper: Floats | float = np.inf) -> Ints:
+        """Append non-negative columns, and return their positions."""
+        first, zeros = self.shape[1], np.zeros(len(cost))
+        self._highs.addCols(len(cost), cost, zeros, zeros + upper, entries.nnz, *_packed(entries))
+        return first + np.arange(len(cost))
 
 
 def _packed(entries: sparse.csr_array | sparse.csc_array) -> tuple[Any, Any, Any]:

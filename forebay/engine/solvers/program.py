@@ -11,6 +11,15 @@ _TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
+class Rows:
+    entries: sparse.csr_array
+    lower: Floats
+    upper: Floats
+    keys: Ints | None = None
+    """What each row stands for, to whoever made it."""
+
+
+@dataclass(frozen=True)
 class Program:
     """Minimise cost·x + quadratic·x² + offset over row_lower ≤ matrix·x ≤ row_upper, lower ≤ x ≤ upper."""
 
@@ -66,12 +75,12 @@ class Program:
             matrix=sparse.hstack([self.matrix, entries.tocsr()], format="csr"),
         )
 
-    def with_rows(self, entries: sparse.sparray, lower: Floats, upper: Floats) -> "Program":
+    def with_rows(self, rows: Rows) -> "Program":
         return replace(
             self,
-            matrix=sparse.vstack([self.matrix, entries], format="csr"),
-            row_lower=np.concatenate([self.row_lower, lower]),
-            row_upper=np.concatenate([self.row_upper, upper]),
+            matrix=sparse.vstack([self.matrix, rows.entries], format="csr"),
+            row_lower=np.concatenate([self.row_lower, rows.lower]),
+            row_upper=np.concatenate([self.row_upper, rows.upper]),
         )
 
     def part(self, rows: Ints, columns: Ints) -> "Program":

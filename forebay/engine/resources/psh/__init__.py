@@ -1,1 +1,1 @@
-"""What can be worked out about a PSH plant without a solver."""
+"""PSH plants. `formulations/` has the paper's three ways to state their units."""

@@ -1,15 +1,23 @@
 """Which formulation each plant gets."""
 
 from forebay.case import Case, Formulation
+from forebay.case.scale import restated, scale_of
 from forebay.errors import CaseError, Finding, pointer_to
 
 from .intervals import MAX_INTERVALS, TooManyIntervalsError
-from .plant import DIRECTIONS, Plant
+from .plant import DIRECTIONS, Plant, plants_of
 
 
 def choose_formulations(case: Case) -> dict[str, Formulation]:
     """By plant id. Raises CaseError where the formulation that was asked for would not be exact."""
-    plants = [Plant(case, spec) for spec in case.psh_plants]
+    if not case.psh_plants:
+        return {}
+    scale = scale_of(case)
+    plants = [restated(plant, scale) for plant in case.psh_plants]
+    return formulations_of(case, plants_of(case.model_copy(update={"psh_plants": plants})))
+
+
+def formulations_of(case: Case, plants: list[Plant]) -> dict[str, Formulation]:
     asked = case.options.formulation
     if asked == "auto":
         return {plant.id: _fastest_exact(plant) for plant in plants}
@@ -49,6 +57,8 @@ def _obstacles_to_presolve(plant: Plant) -> list[tuple[tuple[str | int, ...], st
             obstacles.append(((field,), f"a cap on pump starts ({field})"))
     if plant.reserve_periods.any():
         obstacles.append(((), "reserve from this plant, as headroom depends on which units run"))
+    if plant.modes_are_named:
+        obstacles.append(((), "a constraint on which of this plant's units are on or start"))
     if not _intervals_fit(plant):
         obstacles.append((("units",), f"these ranges: they merge into more than {MAX_INTERVALS} intervals"))
     return obstacles

@@ -8,7 +8,10 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, PshPlant
+from forebay.case.constraints import Directory
+from forebay.case.kind import Quantity
 from forebay.case.periods import by_period, whole_periods
+from forebay.case.psh import PSH, drawn_per_mwh
 
 from .intervals import Interval, merged_intervals
 
@@ -28,6 +31,8 @@ class Side:
     start_cost: Floats
     initially_running: Flags
     max_starts: int | None
+    starts_are_named: bool
+    """A user's constraint counts them."""
     blocked_periods: int
     """First periods still taken by a changeover from the other direction."""
 
@@ -36,11 +41,28 @@ class Side:
 
     @property
     def counts_starts(self) -> bool:
-        return bool(self.start_cost.any()) or self.max_starts is not None
+        return bool(self.start_cost.any()) or self.max_starts is not None or self.starts_are_named
+
+
+Named = set[tuple[int | None, Quantity]]
+"""The quantities that users' constraints name, each of one unit or, with None, of the whole plant."""
+
+
+def plants_of(case: Case) -> list["Plant"]:
+    named: list[Named] = [set() for _ in case.psh_plants]
+    if case.constraints and named:
+        directory = Directory(case)
+        for term in (term for constraint in case.constraints for term in constraint.terms):
+            if (target := directory.target(term)).resource is PSH:
+                named[target.member].add((target.unit, term.quantity))
+    return [Plant(case, spec, own) for spec, own in zip(case.psh_plants, named, strict=True)]
 
 
 class Plant:
-    def __init__(self, case: Case, spec: PshPlant) -> None:
+    def __init__(self, case: Case, spec: PshPlant, named: Named) -> None:
+        self.named = {quantity for _, quantity in named}
+        self.modes_are_named = bool(self.named & {"on", "start"})
+        """Then it matters which units run, not only what they make."""
         self.id = spec.id
         self.spec = spec
         self.periods = case.periods
@@ -66,10 +88,13 @@ class Plant:
         """Product × period: where this plant may hold reserve."""
 
         gen, pump = self.sides.values()
-        self.groups = _partition(zip(gen.water_per_mwh, pump.water_per_mwh, strict=True))
+        # A unit that a constraint names is like no other. Counts cannot show a swap, which is a start.
+        apart = {unit for unit, _ in named}
+        own = [unit if unit in apart or (None, "start") in named else -1 for unit in range(len(spec.units))]
+        self.groups = _partition(zip(gen.water_per_mwh, pump.water_per_mwh, own, strict=True))
         """Units of equal efficiencies: only their total power matters to the reservoir."""
         traits = [(side.min_mw, side.max_mw, side.water_per_mwh, side.start_cost) for side in (gen, pump)]
-        self.classes = _partition(map(tuple, np.column_stack([*traits[0], *traits[1], self.available])))
+        self.classes = _partition(map(tuple, np.column_stack([*traits[0], *traits[1], own, self.available])))
         """Identical units, outages included: only how many of them run matters."""
 
     def intervals(self, direction: Direction, group: Ints) -> list[list[Interval]]:
@@ -78,10 +103,14 @@ class Plant:
         merged = [merged_intervals(self.sides[direction].ranges(group[pattern])) for pattern in patterns.T]
         return [merged[index] for index in pattern_of.ravel()]
 
+    def label(self, units: Ints) -> str:
+        """For a class or group, in the names of variables."""
+        return "+".join(self.spec.units[unit].id for unit in units)
+
     def _side(self, direction: Direction) -> Side:
         spec, units = self.spec, self.spec.units
         if direction == "gen":
-            water = [unit.drawn_per_mwh_generated or 1 / (unit.gen_efficiency or 1) for unit in units]
+            water = [drawn_per_mwh(unit) for unit in units]
         else:
             water = [unit.pump_efficiency for unit in units]
         idle_hours = spec.changeover_hours
@@ -98,6 +127,7 @@ class Plant:
             start_cost=np.array([getattr(unit, f"{direction}_start_cost") for unit in units], dtype=float),
             initially_running=np.array([unit.initial_mode == direction for unit in units]),
             max_starts=cap if cap is not None and cap < len(units) else None,
+            starts_are_named="start" in self.named,
             blocked_periods=whole_periods(spec.changeover_hours - idle_hours, self.period_hours),
         )
 

@@ -13,6 +13,7 @@ from .plant import Plant, Side, firsts, totals
 _TOLERANCE_MW = 1e-7
 # A node limit, unlike a time limit, gives the same units on every machine.
 _MAX_NODES = 200
+_BACKSTOP_S, _BACKSTOP_S_PER_COLUMN = 5, 0.002
 
 
 def assign_units(counts: Floats, blocks: list[Ints], initially_running: Flags) -> Flags:
@@ -37,6 +38,8 @@ def steadiest_units(
     Where starts are free a solver picks among the many ways at random. `known` is one such way; the
     answer never costs more than it, and keeps to its periods so that changeovers still hold.
     """
+    if plant.modes_are_named:
+        return known
     open_periods = known.sum(axis=0) > 0
     if not side.counts_starts:
         open_periods &= (mw + reserve_mw).sum(axis=0) > _TOLERANCE_MW
@@ -55,7 +58,7 @@ def steadiest_units(
     program = _fewest_starts(plant, side, open_periods, low, high, known_starts)
     request = Request(
         gap=0,
-        seconds=np.inf,
+        seconds=_BACKSTOP_S + _BACKSTOP_S_PER_COLUMN * program.columns,
         threads=threads,
         start=np.concatenate([start.ravel(), known_starts.ravel()]),
         max_nodes=_MAX_NODES,

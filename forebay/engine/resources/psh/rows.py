@@ -1,132 +1,114 @@
-"""A PSH plant: its direction, its reservoir and its reserve, around any formulation of its units."""
-
-from dataclasses import dataclass
+"""One plant's machines: its direction and its reserve, around any formulation of its units."""
 
 import numpy as np
 
-from forebay.arrays import Flags, Ints
+from forebay.arrays import Flags, Floats
 from forebay.case import Formulation
-from forebay.engine.model.builder import Builder
+from forebay.case.kind import Quantity
+from forebay.engine.model.builder import axis
 from forebay.engine.model.linear import Linear, Variable
+from forebay.engine.model.parts import Setting
+from forebay.engine.model.units import tidy
 from forebay.engine.solvers.program import Program
 
 from .formulations import FORMULATIONS
 from .formulations.interface import Context, Units
 from .plant import DIRECTIONS, Direction, Plant, firsts
+from .recovery import share, share_power, steadiest_units
 
 
-@dataclass(frozen=True)
-class Reservoir:
-    level_mwh: Variable
-    spill_mwh: Variable
-    water_rows: Ints
-    missing_mwh: Variable
-    """Only in an elastic model: water added, then water removed, by period, to keep within the limits."""
-    final_miss_mwh: Variable
-    """Only in an elastic model: how far the final level is under, then over, its target."""
+class Machines:
+    """Arrays that stand for both directions have generating, then pumping, along their first axis."""
 
-
-class Psh:
-    def __init__(self, builder: Builder, name: str, plant: Plant, formulation: Formulation, elastic: bool):
+    def __init__(self, setting: Setting, plant: Plant, formulation: Formulation) -> None:
         self.plant = plant
         self.formulation = formulation
-        self._builder, self._name = builder, name
-        first_column = builder.size[1]
-        self.active = self._directions()
-        self.units: dict[Direction, Units] = {
-            direction: FORMULATIONS[formulation](
-                Context(builder, f"{name}_{direction}", plant, side, self.active[direction])
-            )
-            for direction, side in plant.sides.items()
-        }
-        self.mode_columns = np.arange(first_column, builder.size[1])
-        """The columns that `pin` decides."""
-        self.reservoir = self._reservoir(elastic)
-        self.awards = {direction: self._reserve(direction) for direction in DIRECTIONS}
-        """By direction: reserve by product, block and period."""
-
-    @property
-    def net_mw(self) -> Linear:
-        return self.units["gen"].mw.total() - self.units["pump"].mw.total()
-
-    @property
-    def most_mw(self) -> Linear:
-        """The net output plus reserve that the running units allow."""
-        return self.units["gen"].most_mw.total() - self.units["pump"].least_mw.total()
-
-    def reserve_mw(self, product: int) -> Linear:
-        return self.awards["gen"][product].total() + self.awards["pump"][product].total()
-
-    def pin(self, program: Program, running: dict[Direction, Flags]) -> Program:
-        """Narrow the program to these modes, given by unit and period."""
-        for direction, units in self.units.items():
-            program = units.pin(program, running[direction])
-            program = program.fixed(self.active[direction].column, running[direction].sum(axis=0) > 0)
-        return program
-
-    def _water_mwh(self, direction: Direction, mw: Linear) -> Linear:
-        per_mwh = self.plant.sides[direction].water_per_mwh[firsts(self.units[direction].blocks), None]
-        return (per_mwh * self.plant.period_hours * mw).total()
+        self._setting, self._prefix = setting, f"psh[{plant.id}]_"
+        self._active = self._directions()
+        self._units: dict[Direction, Units] = {}
+        self.awards: dict[Direction, Variable] = {}
+        """Reserve by product, block and period."""
+        for direction, side in plant.sides.items():
+            by_period = setting.builder.by_period(f"{self._prefix}{direction}_")
+            context = Context(by_period, plant, side, self._active[direction])
+            self._units[direction] = FORMULATIONS[formulation](context)
+            self.awards[direction] = self._reserve(context)
 
     def _directions(self) -> dict[Direction, Variable]:
-        builder, name, plant = self._builder, self._name, self.plant
+        plant, block = self.plant, self._setting.builder.by_period(self._prefix)
         period = np.arange(plant.periods)
         active = {
-            direction: builder.variable(
-                f"{name}_{direction}", (plant.periods,), upper=period >= side.blocked_periods, integer=True
-            )
+            direction: block.variable(direction, upper=period >= side.blocked_periods, integer=True)
             for direction, side in plant.sides.items()
         }
         lags = np.arange(-plant.changeover_periods, plant.changeover_periods + 1)
         pumping = active["pump"].repeated(len(lags)).lagged(lags, lags)
-        builder.require(f"{name}_one_direction", active["gen"].repeated(len(lags)) + pumping <= 1)
+        by_lag = block.by(axis(f"{self._prefix}lag", lags))
+        by_lag.require("one_direction", active["gen"].repeated(len(lags)) + pumping <= 1)
         return active
 
-    def _reservoir(self, elastic: bool) -> Reservoir:
-        builder, name, plant = self._builder, self._name, self.plant
-        spec, shape, inflow = plant.spec.reservoir, (plant.periods,), plant.inflow_mwh
-        level = builder.variable(f"{name}_level", shape, lower=plant.min_mwh, upper=plant.max_mwh)
-        spill = builder.variable(f"{name}_spill", shape, upper=inflow, where=inflow > 0)
-        missing = builder.variable(f"{name}_missing", (2, *shape), where=elastic)
-        before = level.previous(spec.initial_mwh)
-        drawn, stored = (self._water_mwh(direction, self.units[direction].mw) for direction in DIRECTIONS)
-        water_rows = builder.require(
-            f"{name}_water", level.equals(before + stored - drawn + inflow - spill + missing[0] - missing[1])
-        )
-
-        full = builder.variable(f"{name}_full", shape, upper=1, integer=True, where=inflow > 0)
-        builder.require(f"{name}_spill_if_full", spill <= inflow * full, where=inflow > 0)
-        builder.require(
-            f"{name}_full_level", level >= plant.min_mwh + (plant.max_mwh - plant.min_mwh) * full, inflow > 0
-        )
-
-        # Pumping and generating exclude each other, so each must fit alone (Baldick, Chen and Huang).
-        # In the other direction's periods only the previous limits are known to hold.
-        highest_before = np.concatenate([[spec.initial_mwh], plant.max_mwh[:-1]])
-        lowest_before = np.concatenate([[spec.initial_mwh], plant.min_mwh[:-1]])
-        ceiling = np.maximum(plant.max_mwh, highest_before)
-        floor = np.minimum(plant.min_mwh - inflow, lowest_before)
-        builder.require(f"{name}_room_to_pump", before + stored <= ceiling, where=not elastic)
-        builder.require(f"{name}_water_to_generate", before - drawn >= floor, where=not elastic)
-
-        final_miss = builder.variable(f"{name}_final_miss", (2, 1), where=elastic)
-        final = level[-1:] + final_miss[0] - final_miss[1]
-        if spec.final_mwh is not None:
-            builder.require(f"{name}_final_level", final.equals(spec.final_mwh))
-        if spec.final_min_mwh is not None:
-            builder.require(f"{name}_final_floor", final >= spec.final_min_mwh)
-        builder.pay((spec.initial_mwh - level[-1:]) * (spec.final_value_per_mwh or 0))
-        return Reservoir(level, spill, water_rows, missing, final_miss)
-
-    def _reserve(self, direction: Direction) -> Variable:
-        builder, name, plant = self._builder, f"{self._name}_{direction}", self.plant
-        units, wanted = self.units[direction], plant.reserve_periods
-        awards = builder.variable(f"{name}_reserve", (len(wanted), *units.mw.shape), where=wanted[:, None])
-        if not wanted.any():
-            return awards
+    def _reserve(self, context: Context) -> Variable:
+        direction, wanted = context.side.direction, self.plant.reserve_periods
+        units = self._units[direction]
+        block = context.by_block(units.blocks)
+        awards = block.by(self._setting.product).variable("reserve_mw", where=wanted[:, None])
         headroom = units.most_mw - units.mw if direction == "gen" else units.mw - units.least_mw
-        builder.require(f"{name}_headroom", awards.total() <= headroom, where=wanted.any(axis=0))
-        if direction == "gen":
-            left = self.reservoir.level_mwh - self._water_mwh("gen", awards.total())
-            builder.require(f"{name}_reserve_water", left >= plant.min_mwh, where=wanted.any(axis=0))
+        block.require("headroom", awards.total() <= headroom, where=wanted.any(axis=0))
         return awards
+
+    @property
+    def capacity_mw(self) -> Linear:
+        return self._units["gen"].most_mw.total() - self._units["pump"].least_mw.total()
+
+    def reserve_mw(self, product: int) -> Linear:
+        return self.awards["gen"][product].total() + self.awards["pump"][product].total()
+
+    def quantity(self, name: Quantity) -> Linear:
+        """By unit and period. A block's total stands with its first unit."""
+        table = Linear.zeros(*self.plant.available.shape)
+        for direction, units in self._units.items():
+            by_block = units.mw * (1 if direction == "gen" else -1) if name == "mw" else units.modes(name)
+            table += by_block.into(firsts(units.blocks), table.shape[0])
+        return table
+
+    def water_mwh(self, direction: Direction, mw: Linear | None = None) -> Linear:
+        """By period: what the units' power moves, or what this power by block would."""
+        units = self._units[direction]
+        per_mwh = self.plant.sides[direction].water_per_mwh[firsts(units.blocks), None]
+        return (per_mwh * self.plant.period_hours * (mw or units.mw)).total()
+
+    def _by_group(self, direction: Direction, variable: Variable, x: Floats) -> Floats:
+        first = firsts(self._units[direction].blocks)
+        return np.asarray(
+            np.array([np.isin(first, group) for group in self.plant.groups]) @ variable.value(x)
+        )
+
+    def recover(self, x: Floats, threads: int) -> Flags:
+        """By direction, unit and period: who runs."""
+        running = []
+        for direction, units in self._units.items():
+            mw = self._by_group(direction, units.mw, x)
+            reserve_mw = self._by_group(direction, self.awards[direction], x).sum(axis=0)
+            side = self.plant.sides[direction]
+            running.append(steadiest_units(self.plant, side, mw, reserve_mw, units.running(x), threads))
+        return np.array(running)
+
+    def pin(self, program: Program, running: Flags) -> Program:
+        for direction, own in zip(DIRECTIONS, running, strict=True):
+            program = self._units[direction].pin(program, own)
+            program = program.fixed(self._active[direction].column, own.sum(axis=0) > 0)
+        return program
+
+    def share_out(self, x: Floats, running: Flags) -> tuple[Floats, Floats]:
+        """Power by direction, and reserve by product; each by unit and period."""
+        plant, mw = self.plant, np.zeros(running.shape)
+        awards = np.zeros((len(plant.reserve_periods), *plant.available.shape))
+        for (direction, side), own, unit_mw in zip(plant.sides.items(), running, mw, strict=True):
+            group_mw = self._by_group(direction, self._units[direction].mw, x)
+            unit_mw[:] = share_power(plant, side, own, group_mw)
+            headroom = (
+                side.max_mw[:, None] - unit_mw if direction == "gen" else unit_mw - side.min_mw[:, None]
+            )
+            for product, held in enumerate(self._by_group(direction, self.awards[direction], x)):
+                awards[product] += share(plant, np.maximum(headroom, 0) * own, held)
+        return tidy(mw), tidy(awards)

@@ -8,6 +8,7 @@ import numpy as np
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, QuadraticCost, ThermalUnit
 from forebay.case.periods import by_period, whole_periods
+from forebay.case.thermal import initial_mw, trip
 
 _ROUNDING_MW = 1e-9
 
@@ -22,6 +23,7 @@ class Fleet:
         self.period_hours = case.period_hours
         self._read_limits()
         self._read_timing()
+        self._read_trips()
         self._read_running_costs()
         self._read_start_costs()
 
@@ -41,11 +43,13 @@ class Fleet:
         )
 
         self.initially_on: Flags = np.array([unit.initial.on for unit in self.units], dtype=bool)
-        initial_room = np.array([unit.initial.mw or 0 for unit in self.units]) - self.min_mw
-        reach = np.where(self.initially_on, np.minimum(initial_room + ramp_up, self.room), self.room)
+        initial_room = np.array([initial_mw(unit) for unit in self.units], dtype=float) - self.min_mw
+        is_ramping = self.initially_on & ~np.isnan(initial_room)
+        initial_room = np.nan_to_num(initial_room)
+        reach = np.where(is_ramping, np.minimum(initial_room + ramp_up, self.room), self.room)
         self.first_ceiling = np.where(reach < -_ROUNDING_MW, reach, np.maximum(reach, 0))
         """Room in period 0 for a unit that stays on; negative if it cannot even reach its minimum."""
-        self.first_floor = np.where(self.initially_on, np.clip(initial_room - ramp_down, 0, self.room), 0)
+        self.first_floor = np.where(is_ramping, np.clip(initial_room - ramp_down, 0, self.room), 0)
 
         self.can_start: Flags = start_room >= -_ROUNDING_MW
         self.can_stop: Flags = np.repeat((stop_room >= -_ROUNDING_MW)[:, None], self.periods, axis=1)
@@ -75,8 +79,18 @@ class Fleet:
         self.held_off[:, 0] |= self.first_ceiling < 0
         self.must_run: Flags = by_period([unit.must_run for unit in self.units], self.periods) > 0
         self.available: Flags = by_period([unit.available for unit in self.units], self.periods) > 0
-        self.forced_on: Flags = self.held_on | self.must_run
         self.forced_off: Flags = self.held_off | ~self.available
+
+    def _read_trips(self) -> None:
+        self.free_stop: Ints = np.full(self.size, -1)
+        """The period of a trip that no ramp or shut-down limit leads into, or −1."""
+        for index, unit in enumerate(self.units):
+            if tripped := trip(unit, self.period_hours):
+                period, obstacles = tripped
+                self.held_on[index, period:], self.can_stop[index, period] = False, True
+                if obstacles != ["minimum up time"]:
+                    self.free_stop[index] = period
+        self.forced_on: Flags = self.held_on | self.must_run
 
     def _read_running_costs(self) -> None:
         """A period on costs base + slope × room + quadratic × room², plus the kinks passed."""
@@ -97,7 +111,7 @@ class Fleet:
             slope = pieces[0][1] if pieces else 0.0
             curves[index] = base, slope, 0
             for mw, next_slope in pieces[1:]:
-                if next_slope > slope + 1e-12:
+                if next_slope > slope + 1e-9 * abs(slope) + 1e-12:
                     kinks.append((index, mw - least, (next_slope - slope) * self.period_hours))
                     slope = next_slope
         self.base_cost, self.slope, self.quadratic = np.ascontiguousarray(curves.T * self.period_hours)
@@ -119,6 +133,24 @@ class Fleet:
             thresholds = after[1:] - 1e-9 * self.period_hours
             self.restart_cost[index] = costs[np.searchsorted(thresholds, hours_off)]
             self.first_start_cost[index] = costs[np.searchsorted(thresholds, before + hours_off[:-1])]
+
+    def share_of_stop(self, units: Ints, at_start: Floats, at_stop: Floats) -> Floats:
+        """What a row may take off for a stop, beside `at_start` for a start.
+
+        A run of one period is both, and loses the larger of the two, not their sum.
+        """
+        return np.where(self.min_up[units] == 1, np.maximum(at_stop - at_start, 0), at_stop)
+
+    def reach_mw(self) -> tuple[Floats, Floats]:
+        """By unit and period: limits that the output keeps in any schedule."""
+        period, up = np.arange(self.periods), self.ramp_up[:, None]
+        staying = np.where(self.initially_on, self.first_ceiling, -np.inf)[:, None] + up * period
+        since_start = period - self.initially_on[:, None]
+        started = np.where(since_start >= 0, self.start_room[:, None] + up * since_start, -np.inf)
+        most = self.min_mw[:, None] + np.clip(np.maximum(staying, started), 0, self.room[:, None])
+        falling = np.maximum(self.first_floor[:, None] - self.ramp_down[:, None] * period, 0)
+        least = self.min_mw[:, None] + falling * np.logical_and.accumulate(self.forced_on, axis=1)
+        return least * self.forced_on, most * ~self.forced_off
 
     def running_cost(self, on: Flags, room: Floats) -> Floats:
         """By unit and period."""

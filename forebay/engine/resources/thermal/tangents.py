@@ -10,16 +10,16 @@ from scipy import sparse
 
 from forebay.arrays import Floats, Ints
 from forebay.engine.model.linear import Variable
-from forebay.engine.solvers.program import Program
+from forebay.engine.solvers.program import Program, Rows
 
 from .costs import start_and_stop_lift
-from .rows import Thermal
+from .rows import Decisions
 
 
 class Tangents:
     """A growing set of tangents to each unit's curve in each period."""
 
-    def __init__(self, program: Program, thermal: Thermal) -> None:
+    def __init__(self, program: Program, thermal: Decisions) -> None:
         self._thermal = thermal
         self._true_columns = program.columns
         fleet = thermal.fleet
@@ -75,7 +75,7 @@ class Tangents:
             np.ones(len(self)), np.zeros(len(self)), np.full(len(self), np.inf)
         )
         entries = self._rows()
-        return linear.with_rows(entries, np.zeros(entries.shape[0]), np.full(entries.shape[0], np.inf))
+        return linear.with_rows(Rows(entries, np.zeros(entries.shape[0]), np.full(entries.shape[0], np.inf)))
 
     def extend(self, x: Floats) -> Floats:
         """A solution of the true program as one of the linear program."""

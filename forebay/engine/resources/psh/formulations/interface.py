@@ -1,10 +1,14 @@
 """What a formulation is given, and what it hands back. Each is called once per direction."""
 
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
+import pandas as pd
+
 from forebay.arrays import Flags, Floats, Ints
-from forebay.engine.model.builder import Builder
+from forebay.case.kind import Quantity
+from forebay.engine.model.builder import Block, axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.solvers.program import Program
 
@@ -13,13 +17,21 @@ from ..plant import Plant, Side
 
 @dataclass(frozen=True)
 class Context:
-    builder: Builder
-    name: str
-    """Prefix for the names of variables and constraints."""
+    by_period: Block
     plant: Plant
     side: Side
     active: Variable
     """By period: whether the plant may run in this direction."""
+
+    def axis(self, name: str, labels: Iterable[Hashable]) -> pd.Index:
+        """Named for the plant too, since linopy takes axes of one name to be the same."""
+        return axis(self.by_period.prefix + name, labels)
+
+    def by_block(self, blocks: list[Ints]) -> Block:
+        labels = list(map(self.plant.label, blocks))
+        # Ids that hold a plus sign could spell the same label twice.
+        is_unique = len(set(labels)) == len(labels)
+        return self.by_period.by(self.axis("units", labels if is_unique else range(len(labels))))
 
 
 class Units(Protocol):
@@ -30,6 +42,9 @@ class Units(Protocol):
     least_mw: Linear
     most_mw: Linear
     """The range that the integers allow. Only under counts is it that of the running units."""
+
+    def modes(self, name: Quantity) -> Linear:
+        """How many units are `on`, or `start`. Starts are exact for a block of one unit."""
 
     def running(self, x: Floats) -> Flags:
         """By unit and period: one way to make the solution's power."""

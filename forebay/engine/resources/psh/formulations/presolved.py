@@ -3,6 +3,8 @@
 import numpy as np
 
 from forebay.arrays import Flags, Floats
+from forebay.case.kind import Quantity
+from forebay.engine.model.linear import Linear
 from forebay.engine.solvers.program import Program
 
 from ..intervals import subset_for
@@ -16,7 +18,7 @@ def add_units(context: Context) -> Units:
 
 class IntervalUnits:
     def __init__(self, context: Context) -> None:
-        builder, name, plant = context.builder, context.name, context.plant
+        plant = context.plant
         self.blocks = plant.groups
         self._plant, self._side = plant, context.side
         by_group = [plant.intervals(self._side.direction, group) for group in self.blocks]
@@ -30,18 +32,24 @@ class IntervalUnits:
                     (self._low[cell], self._high[cell]), exists[cell] = interval, True
 
         # A binary says "this interval or a higher one", so branching on it splits the range in two.
-        reached = builder.variable(f"{name}_reached", shape, upper=1, integer=True, where=exists)
+        block = context.by_block(self.blocks)
+        by_interval = block.by(context.axis("interval", range(shape[0])))
+        reached = by_interval.variable("reached", upper=1, integer=True, where=exists)
         self._reached = reached
-        builder.require(f"{name}_in_order", reached[1:] <= reached[:-1], where=exists[1:])
+        is_above = np.arange(shape[0])[:, None, None] > 0
+        by_interval.require("in_order", reached <= reached[np.arange(shape[0]) - 1], where=exists & is_above)
         self.least_mw, self.most_mw = (
             (np.diff(ends, axis=0, prepend=0) * reached).total() for ends in (self._low, self._high)
         )
-        self.mw = builder.variable(f"{name}_mw", shape[1:], upper=self._high.max(axis=0))
-        builder.require(f"{name}_min", self.mw >= self.least_mw)
-        builder.require(f"{name}_max", self.mw <= self.most_mw)
+        self.mw = block.variable("mw", upper=self._high.max(axis=0))
+        block.require("min", self.mw >= self.least_mw)
+        block.require("max", self.mw <= self.most_mw)
         active = context.active.repeated(len(self.blocks))
         alone = len(self.blocks) == 1
-        builder.require(f"{name}_direction", reached[0].equals(active) if alone else reached[0] <= active)
+        block.require("direction", reached[0].equals(active) if alone else reached[0] <= active)
+
+    def modes(self, name: Quantity) -> Linear:
+        raise NotImplementedError("merged intervals do not know which units run")
 
     def running(self, x: Floats) -> Flags:
         running = np.zeros_like(self._plant.available)

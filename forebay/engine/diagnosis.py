@@ -1,0 +1,88 @@
+"""Why a case has no schedule, in its own terms: the least that would have to give."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..case import Case
+from ..result import Reason
+from .build import build_model
+from .model.relief import CONSTRAINT_WEIGHT, NOTICEABLE
+from .model.whole import Model
+from .search import thresholds
+from .search.incumbent import Search
+from .solvers.interface import Outcome, Request
+from .solvers.program import Program, reduce
+
+_GAP = 1e-3
+_NOT_THE_LEAST = "Time ran out, so smaller changes than these may be enough."
+_RELAXED = "These amounts let units run in part; whole units may need more."
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    reasons: list[Reason] | None
+    """None if time ran out first; empty if nothing has to give."""
+    is_proof: bool = False
+    """Whether it shows by itself that there is no schedule."""
+
+
+def quick_reasons(model: Model) -> list[Reason]:
+    """Without a solver. Each check is a necessary condition, so any finding proves infeasibility."""
+    return [reason for part in model.parts for reason in part.conflicts()]
+
+
+def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
+    """Unless the case is known to be infeasible, it takes only a little of the time."""
+    model = build_model(case, elastic=True)
+    reliefs = [relief for part in model.parts for relief in part.reliefs]
+    cost = np.zeros(model.program.columns)
+    for relief in reliefs:
+        cost[relief.slack.column] = relief.weight
+    if not cost.any():
+        return Diagnosis([])
+    model.program = replace(model.program, cost=cost, quadratic=np.zeros_like(cost), offset=0.0)
+
+    def read(x: Floats) -> list[Reason]:
+        return [reason for relief in reliefs for reason in relief.wording.reasons(relief.slack.value(x))]
+
+    relaxed = _least_relief(model, search, search.seconds_left * thresholds.DIAGNOSIS_LP_TIME, relaxed=True)
+    rough = read(relaxed.x) if relaxed.x is not None and relaxed.finished else []
+    is_needed = is_known and not rough
+    seconds = math.inf if is_needed else thresholds.diagnosis_seconds(model.program)
+    whole = _least_relief(model, search, seconds, relaxed=False)
+    if rough and not (whole.finished and whole.x is not None):
+        return Diagnosis([*rough, Reason(message=_RELAXED)], is_proof=True)
+    if whole.x is None:
+        return Diagnosis(None)
+    found = read(whole.x)
+    is_proof = bool(found) and whole.bound > NOTICEABLE * CONSTRAINT_WEIGHT
+    return Diagnosis(
+        found + [Reason(message=_NOT_THE_LEAST)] * (bool(found) and not whole.finished), is_proof
+    )
+
+
+def _least_relief(model: Model, search: Search, seconds: float, *, relaxed: bool) -> Outcome:
+    give_up = max(search.seconds_left - seconds, 0)
+    while True:
+        outcome = _solve(model.program.relaxed() if relaxed else model.program, search, give_up)
+        if outcome.x is None:
+            return outcome
+        if not (model.add_broken_rows(outcome.x) | (not relaxed and model.add_integers(outcome.x))):
+            return outcome
+
+
+def _solve(program: Program, search: Search, give_up: float) -> Outcome:
+    reduction = reduce(program)
+    if reduction is None:
+        return Outcome(None, math.inf, finished=True)
+    request = Request(
+        gap=_GAP,
+        seconds=search.seconds_left - give_up,
+        threads=search.threads,
+        should_stop=lambda bound: search.interrupted,
+    )
+    outcome = search.solver.solve_mip(reduction.program, request)
+    return outcome if outcome.x is None else replace(outcome, x=reduction.expand(outcome.x))

@@ -1,1 +1,0 @@
-"""Why a case has no schedule, in its own terms."""

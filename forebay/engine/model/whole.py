@@ -1,0 +1,96 @@
+"""The whole model. It starts without what is seldom needed, and takes that on as solutions call for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from forebay.arrays import Floats, Ints
+
+from ..solvers.program import Program, Rows
+from .linear import Linear
+from .parts import NONE, Part, Resource, Rule, Setting
+
+Kind = TypeVar("Kind", bound=Resource)
+
+
+@dataclass(frozen=True)
+class Span:
+    """A resource's own rows and columns in the program."""
+
+    rows: range
+    columns: range
+
+
+class Model:
+    def __init__(self, setting: Setting, spans: dict[Resource, Span], rules: Sequence[Rule]) -> None:
+        self.setting, self.case, self.units = setting, setting.case, setting.units
+        self.spans = spans
+        self.resources = list(spans)
+        self.rules = rules
+        self.parts: list[Part] = [*spans, *rules]
+        self.program = setting.builder.program()
+        """A relaxation of the true problem. It gains rows and integers, never columns."""
+        self._first_late_row = self.program.rows
+
+    def resource(self, kind: type[Kind]) -> Kind:
+        return next(resource for resource in self.resources if isinstance(resource, kind))
+
+    @cached_property
+    def capacity_rows(self) -> Rows:
+        """Committed capacity covers demand and reserve: implied, but a knapsack that a solver cuts from."""
+        spare = Linear.zeros(self.case.periods)
+        spare = sum((resource.capacity_mw.total() for resource in self.resources), spare)
+        for rule in self.rules:
+            spare -= rule.capacity_needed_mw
+        return Rows(spare.matrix(self.program.columns), -spare.constant, np.full(spare.shape, np.inf))
+
+    @property
+    def priced_rows(self) -> Ints:
+        late = np.arange(self._first_late_row, self.program.rows)
+        rows = np.concatenate([late, *(part.priced_rows.ravel() for part in self.parts)])
+        return rows[rows >= 0]
+
+    def within(self, narrowed: Program) -> Program:
+        """The program as it stands now, in the bounds of an earlier one."""
+        return replace(self.program, lower=narrowed.lower, upper=narrowed.upper)
+
+    def admits(self, x: Floats) -> bool:
+        """Whether a solution of the program also keeps all that the program leaves out."""
+        return not len(self.undecided(x)) and not any(rule.broken_rows(x) for rule in self.rules)
+
+    def undecided(self, x: Floats) -> Ints:
+        return np.concatenate([NONE, *(resource.undecided(x) for resource in self.resources)])
+
+    def decided(self, x: Floats) -> Floats:
+        """A copy with whole values in every column that is, or may become, an integer."""
+        x = np.where(self.program.integer, np.round(x), x)
+        for resource in self.resources:
+            resource.decide(x)
+        return x
+
+    def tidied(self, x: Floats) -> Floats:
+        x = x.copy()
+        for rule in self.rules:
+            rule.tidy(x)
+        return x
+
+    def add_broken_rows(self, x: Floats) -> bool:
+        """Returns whether there were any."""
+        before = self.program
+        for rule in self.rules:
+            if rows := rule.broken_rows(x):
+                rule.took(rows, self.program.rows)
+                self.program = self.program.with_rows(rows)
+        return self.program is not before
+
+    def add_integers(self, x: Floats) -> bool:
+        """Make whole the columns that this point shows to be needed so. Returns whether there were any."""
+        integer = self.program.integer.copy()
+        integer[self.undecided(x)] = True
+        if (integer == self.program.integer).all():
+            return False
+        self.program = replace(self.program, integer=integer)
+        return True

@@ -1,0 +1,117 @@
+"""Batteries.
+
+Charging and discharging at once burns energy, which pays only where there is too much. So a battery's
+direction starts as a continuous column, and becomes an integer in the periods where a solution does both.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from forebay.arrays import Flags, Floats, Ints
+from forebay.case.batteries import BATTERIES
+from forebay.result import BatterySchedule, Reason
+
+from ..model.linear import Linear
+from ..model.parts import Outcome, Resource, Setting
+from ..model.units import tidy
+from .storage import Levels
+
+_NOTICEABLE_MW = 1e-7
+
+
+class Batteries(Resource):
+    declared = BATTERIES
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        block, hours = self.block, setting.case.period_hours
+        self._charge_max, self._discharge_max = (
+            self._series("charge_max_mw"),
+            self._series("discharge_max_mw"),
+        )
+        self._stored = hours * self._series("charge_efficiency")
+        self._drawn = hours / self._series("discharge_efficiency")
+        self._charge_cost = hours * self._series("charge_cost_per_mwh")
+        self._discharge_cost = hours * self._series("cost_per_mwh")
+
+        self._charge = charge = block.variable("charge_mw", upper=self._charge_max)
+        self._discharge = discharge = block.variable("discharge_mw", upper=self._discharge_max)
+        setting.builder.pay(self._charge_cost * charge + self._discharge_cost * discharge)
+        kept = (1 - self._series("self_discharge_per_hour")) ** hours
+        self._levels = Levels(self, self.members, self._stored * charge - self._drawn * discharge, kept)
+        self.reliefs = self._levels.reliefs
+
+        self.mw = discharge - charge
+        self.capacity_mw = Linear.constants(self._discharge_max)
+        self.reach_mw = -self._charge_max, self._discharge_max
+        self._one_direction(self._minimum_rates())
+        self._reserve()
+
+    def _series(self, name: str) -> Floats:
+        return self.setting.series(self.members, name)
+
+    def _minimum_rates(self) -> Flags:
+        """These need integers from the start. Returns where there is one."""
+        least = {way: self._series(f"{way}_min_mw") for way in ("charge", "discharge")}
+        has_minimum: Flags = least["charge"] + least["discharge"] > 0
+        running = Linear.zeros(*has_minimum.shape)
+        for way, mw, most in (
+            ("charge", self._charge, self._charge_max),
+            ("discharge", self._discharge, self._discharge_max),
+        ):
+            on = self.block.variable(f"{way}_on", upper=1, integer=True, where=has_minimum)
+            self.block.require(f"{way}_min", mw >= least[way] * on, has_minimum)
+            self.block.require(f"{way}_max", mw <= most * on, has_minimum)
+            running += on
+        self.block.require("one_direction", running <= 1, has_minimum)
+        return has_minimum
+
+    def _one_direction(self, has_minimum: Flags) -> None:
+        # Where a round trip neither loses energy nor earns money, doing both equals doing the difference.
+        nets_out = (self._stored == self._drawn) & (self._charge_cost + self._discharge_cost >= 0)
+        watched = ~has_minimum & ~nets_out & (self._charge_max > 0) & (self._discharge_max > 0)
+        self._charging = charging = self.block.variable(
+            "charging", upper=1, integer=self.setting.complete, where=watched
+        )
+        self.block.require("charge_if_charging", self._charge <= self._charge_max * charging, watched)
+        self.block.require(
+            "discharge_if_not", self._discharge <= self._discharge_max * (1 - charging), watched
+        )
+
+    def _reserve(self) -> None:
+        may_hold = self.setting.may_hold(self.ids)
+        self._awards = self.block.by(self.setting.product).variable("reserve_mw", where=may_hold)
+        self.reserve_mw = [self._awards[product] for product in range(len(may_hold))]
+        held, wanted = self._awards.total(), may_hold.any(axis=0)
+        self.block.require("headroom", self.mw + held <= self._discharge_max, wanted)
+        # Reserve that is called first stops the charging, and only then draws on the level.
+        spare = self._levels.level - self._levels.lowest
+        self.block.require("reserve_from_charging", self._stored * held <= spare, wanted)
+        called = self._stored * self._charge + self._drawn * (held - self._charge)
+        self.block.require("reserve_from_level", called <= spare, wanted)
+
+    def conflicts(self) -> Iterator[Reason]:
+        most_drawn, most_stored = self._drawn * self._discharge_max, self._stored * self._charge_max
+        return self._levels.conflicts(most_drawn, most_stored, np.zeros(most_drawn.shape))
+
+    def undecided(self, x: Floats) -> Ints:
+        """Of every battery in such a period, or the next one would take over the burning."""
+        both = np.minimum(self._charge.value(x), self._discharge.value(x)) > _NOTICEABLE_MW
+        return self._charging.only((both & (self._charging.columns >= 0)).any(axis=0)).column
+
+    def decide(self, x: Floats) -> None:
+        gained = self._stored * self._charge.value(x) - self._drawn * self._discharge.value(x)
+        x[self._charging.column] = self._charging.pick(gained > -_NOTICEABLE_MW / 100)
+
+    def read(self, x: Floats, recovered: Flags) -> Outcome:
+        units, mw = self.setting.units, tidy(self.mw.value(x))
+        charge, discharge = np.maximum(-mw, 0), np.maximum(mw, 0)
+        columns = map(units.mw, (charge, discharge, self._levels.level.value(x)))
+        schedules = [
+            BatterySchedule(id=id, charge_mw=taken, discharge_mw=given, level_mwh=level)
+            for id, taken, given, level in zip(self.ids, *columns, strict=True)
+        ]
+        cost = self._charge_cost * charge + self._discharge_cost * discharge + self._levels.cost.value(x)
+        awards = self.awards_of(tidy(self._awards.value(x)), kind=self.declared.kind)
+        return Outcome(schedules, mw, {"batteries": cost.sum(axis=1)}, awards)

@@ -1,0 +1,8 @@
+"""What ties the resources together. A rule is rows over their quantities, and knows none of their kinds."""
+
+from ..model.parts import Rule
+from .balance import Balance
+from .constraints import Constraints
+from .reserves import Reserves
+
+RULES: tuple[type[Rule], ...] = (Balance, Reserves, Constraints)

@@ -1,0 +1,60 @@
+"""Keeping the master's prices in a box around the best so far (the boxstep method), or they would swing."""
+
+import numpy as np
+from scipy import sparse
+
+from forebay.arrays import Floats, Ints
+
+from ..solvers.highs import Lp
+from . import thresholds
+
+# What a round does to a side's width: after a second push the same way, after any other gain, after none.
+_PUSHED_AGAIN, _IMPROVED, _NO_BETTER = 2, 0.8, 0.6
+# Once the LP has settled within the box: where it presses on a side, and elsewhere.
+_HELD_BACK, _FREE = 4, 1.5
+_LEAST_WIDTH = 1e-3
+
+
+class PriceBox:
+    """Two columns for each link, which add to it and take from it at the box's edges. Arrays are by link."""
+
+    def __init__(self) -> None:
+        self._columns = np.zeros((2, 0), dtype=int)
+        self._centre = self._usual = self._width = self._last_push = np.zeros(0)
+
+    def add(self, lp: Lp, rows: Ints, centre: Floats, usual: Floats, most_moved: Floats) -> None:
+        """`most_moved` is what the fleet could do to each row; a bound of it keeps the LP bounded."""
+        each = sparse.eye_array(lp.shape[0], format="csc")[:, rows]
+        added = [lp.add_columns(sign * each, np.zeros(len(rows)), 2 * most_moved + 1) for sign in (1, -1)]
+        self._columns = np.hstack([self._columns, added])
+        self._centre = np.concatenate([self._centre, centre])
+        self._usual = np.concatenate([self._usual, usual])
+        self._width = np.concatenate([self._width, np.full(len(rows), thresholds.FIRST_BOX_WIDTH)])
+        self._last_push = np.concatenate([self._last_push, np.zeros(len(rows))])
+
+    def set_costs(self, lp: Lp) -> None:
+        reach = self._width * np.maximum(np.abs(self._centre), self._usual)
+        lp.set_costs(self._columns.ravel(), np.concatenate([self._centre + reach, reach - self._centre]))
+
+    def move(self, x: Floats, prices: Floats, improved: bool, settled: bool) -> bool:
+        """Follow better prices, and widen where they keep pushing. Returns whether any price did."""
+        above, below = x[self._columns] > 1e-6
+        push = above.astype(float) - below
+        if improved:
+            self._centre = prices
+            self._width *= np.where(push * self._last_push > 0, _PUSHED_AGAIN, _IMPROVED)
+            self._last_push = push
+        else:
+            self._width *= _NO_BETTER
+        if settled:
+            self._width *= np.where(push != 0, _HELD_BACK, _FREE)
+        self._width = np.maximum(self._width, _LEAST_WIDTH)
+        return bool(push.any())
+
+    def reopen(self) -> None:
+        self._width = np.maximum(self._width, thresholds.FIRST_BOX_WIDTH)
+
+    @property
+    def diverged(self) -> bool:
+        """Prices grow without limit when a rule cannot be kept."""
+        return bool((np.maximum(np.abs(self._centre) / self._usual, self._width) > thresholds.DIVERGED).any())

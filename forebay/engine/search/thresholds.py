@@ -1,0 +1,84 @@
+"""Every number that steers the search, with its reason. None of them can make an answer wrong, only slow."""
+
+from ..solvers.program import Program
+
+# Sizes, in thermal unit-periods.
+TINY = 100
+"""Below this the solver alone is quicker than the stages."""
+LARGE = 1000
+"""From here LPs are slow enough to hold the settled units' outputs in the first core."""
+HUGE = 10_000
+"""And from here in every core."""
+
+# Shares of the gap.
+BOUND_SETTLED = 0.03
+"""The bound stops once more rounds could gain no more than this."""
+DIVE_SETTLED = 0.3
+"""A dive needs only the direction of the prices."""
+SCHEDULE_WORTH_ADDING = 0.003
+"""Over all units. Smaller gains only grow the master."""
+CORE_GAP = 0.3
+"""A core that is solved this far leaves room for what the bound lacks."""
+PROOF_GAP_WITH_TANGENTS = 0.2
+"""Most of the gap is left for the tangents' error: if that does not fit, the proof starts again."""
+TANGENT_ERROR = 0.02
+ROUGH_TANGENT_ERROR = 0.05
+"""At the relaxation, which is only near where schedules will land."""
+DISPATCH_ERROR = 0.002
+REGRET_MARGIN = 0.001
+"""Keeps rounding from ruling out a decision that the proof needs."""
+WORTH_LOSING_PRICES = 0.01
+"""A last schedule without prices must be this much cheaper than the one with."""
+
+# The bound.
+BOUND_ROUNDS = 200
+"""It settles in tens of rounds, or is cycling."""
+FIRST_BOX_WIDTH = 0.1
+"""How far a price may move in one round, as a share of it: about the error of the merit order."""
+LEAST_USUAL_PRICE = 0.3
+"""Per MWh, a hundredth of a typical one: where free power sets the price, the box still needs a size."""
+DIVERGED = 1e6
+"""Prices that reach this multiple of the usual one are growing without limit."""
+ROUNDS_BETWEEN_ROW_CHECKS = 4
+"""Looking for broken rows costs more than a round, and early mixtures break rows that never matter."""
+
+# Dives and cores.
+DIVE_STEPS = 20
+"""The largest units decide the cost; the rest is left to the solver."""
+DIVE_ROUNDS = 8
+CORE_NODES = 50
+"""A core's schedule comes from the root or soon after."""
+LEAST_CORE_GAP = 1e-4
+"""A core is not worth proving further."""
+PROOF_TO_DIVED_CORE = 2.5
+PROOF_TO_WIDER_CORE = 6
+"""A core is worth solving only if the proof has this many times its open cells."""
+CORE_GROWTH = 3
+FIRST_PRICE_SWING = 0.02
+DIVED_PRICE_SWING = 0.05
+SWING_GROWTH = 2.5
+"""Held outputs cover a swing of the prices by this share, more in each wider core."""
+WARM_START_NODES = 100
+"""Only spills and batteries' directions are left to decide."""
+
+# Tangents.
+TANGENT_LP_ROUNDS = 4
+ERROR_OF_FOUR_TANGENTS = 3e-4
+"""A typical share of the cost. With no schedule to place tangents by, a tighter gap needs more of them."""
+
+# Shares of the time that is left, so that a later stage always has some.
+BOUND_TIME = 1 / 2
+DIVE_TIME = 1 / 5
+CORE_TIME = 1 / 3
+TANGENT_LP_TIME = 1 / 5
+DIAGNOSIS_LP_TIME = 1 / 2
+
+
+def mip_seconds(program: Program) -> float:
+    """For a MIP that is not the proof: many times what its node limit should take."""
+    return 10 + 5e-4 * int(program.matrix.nnz)
+
+
+def diagnosis_seconds(program: Program) -> float:
+    """For sharpening a diagnosis that the relaxation has already given."""
+    return 2 + 2e-5 * int(program.matrix.nnz)
