@@ -1,6 +1,5 @@
 """From a JSON-like document to a model, with every fault put in a power engineer's words."""
 
-import difflib
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
 
@@ -9,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from ..errors import CaseError, Finding, pointer_to
 from .schema import Case
+from .suggestions import advice_for
 from .values import UNION_TAGS
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -77,10 +77,7 @@ def _finding(model: type[BaseModel], error: ErrorDetails, at: str) -> Finding:
 def _unknown_field(name: str, known: list[str]) -> str:
     if name in known:
         return "cannot be combined with points"
-    nearest = difflib.get_close_matches(name.lower()[:100], known, n=1, cutoff=0.5)
-    if nearest:
-        return f"unknown field; did you mean {nearest[0]}?"
-    return f"unknown field; known here are {', '.join(known)}"
+    return f"unknown field; {advice_for(name, known)}"
 
 
 def _fields_at(model: type[BaseModel], path: list[str | int]) -> list[str]:
