@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import pytest
@@ -141,7 +142,6 @@ def test_storage_becomes_a_plant_of_one_unit():
         (instance(parameters={"Power balance penalty ($/MW)": [1, 2]}), "penalty that changes"),
         (instance({"Maximum daily starts": 2}), "Maximum daily starts"),
         (instance({"Production cost curve (MW)": [10, 50, [100, 90]]}), "change over time"),
-        (instance({"Production cost curve ($)": [200, 1500, 1600]}), "not convex"),
         (instance({"Startup delays (h)": [3, 5], "Startup costs ($)": [1, 2]}), "first start-up tier"),
         (with_storage(**{"Charge cost ($/MW)": 2}), "cost per MW"),
         (with_storage(**{"Loss factor": 0.01}), "self-discharge"),
@@ -195,9 +195,78 @@ def test_each_published_file_loads_or_is_refused_by_name(shared_data):
     files = list((shared_data / "unitcommitment-jl").glob("*.json.gz"))
     assert files
     for file in files:
+        content, _ = json.JSONDecoder().raw_decode(gzip.decompress(file.read_bytes()).decode())
+        if file.name.startswith("case118-initcond"):
+            # It is the input to that package's generator of initial conditions, and has none yet.
+            assert faults_of(file)[0].pointer == "/Generators/g1/Initial status (h)"
+            continue
         case = load_case(file, drop_unsupported=True)
         assert case.thermal_units
-        if file.name.startswith(("case14", "ucjl")):
+        if content.get("Transmission lines"):
             assert "transmission lines" in faults_of(file)[0].message
         else:
             assert load_case(file) == case
+
+
+@pytest.mark.parametrize(
+    ("delays", "costs", "parameters", "tiers", "words"),
+    [
+        ([1, 4, 8], [300, 200, 500], {}, [(1, 300), (4, 300), (8, 500)], "cost that falls"),
+        ([1, 1, 1], [1, 2, 3], {}, [(1, 1), (2, 2), (3, 3)], "delay that does not rise"),
+        ([1, 4, 2], [1, 2, 3], HALF_HOURS, [(1, 1), (4, 2), (4.5, 3)], "delay that does not rise"),
+    ],
+)
+def test_start_tiers_are_repaired_with_a_warning(delays, costs, parameters, tiers, words):
+    case = load_case(instance({"Startup delays (h)": delays, "Startup costs ($)": costs}, parameters))
+    assert [(tier.after_hours, tier.cost) for tier in case.thermal_units[0].startup_cost] == tiers
+    (warning,) = case.import_warnings
+    assert words in warning
+    assert "'g1'" in warning
+
+
+def test_a_curve_that_is_not_convex_is_repaired_with_a_warning():
+    case = load_case(instance({"Production cost curve ($)": [200, 1400, 1600]}))
+    # The first slope is 1,200 / 40 = 30, and holds for the last 50 MW too.
+    assert [point.cost for point in case.thermal_units[0].cost.points] == [200, 1400, 2900]
+    assert ["not convex" in warning for warning in case.import_warnings] == [True]
+
+
+def test_a_start_limit_below_the_minimum_is_raised_with_a_warning():
+    case = load_case(instance({"Startup limit (MW)": 4}))
+    assert case.thermal_units[0].startup_limit_mw == 10
+    assert ["start-up limit" in warning for warning in case.import_warnings] == [True]
+
+
+HOLDS_RESERVE = {"Reserve eligibility": ["r"]}
+HIGH_MINIMUM = {"Production cost curve (MW)": [60, 80, 100], "Initial power (MW)": 60}
+
+
+@pytest.mark.parametrize(
+    ("unit", "reason"),
+    [
+        ({"Ramp up limit (MW)": 89}, "ramps to starts and stops"),
+        ({"Ramp up limit (MW)": 90}, None),
+        ({"Ramp up limit (MW)": 20, "Startup limit (MW)": 30}, None),
+        ({"Ramp up limit (MW)": 20, "Must run?": True}, None),
+        ({"Ramp down limit (MW)": 20}, "ramps to starts and stops"),
+        ({"Ramp down limit (MW)": 20, "Shutdown limit (MW)": 30}, None),
+        (HOLDS_RESERVE, None),
+        (HOLDS_RESERVE | {"Ramp down limit (MW)": 20, "Must run?": True}, "against the ramp down"),
+        (HOLDS_RESERVE | {"Shutdown limit (MW)": 99}, "against the shut-down limit"),
+        (HIGH_MINIMUM, None),
+        (HIGH_MINIMUM | {"Must run?": True}, "no surplus"),
+        (HIGH_MINIMUM | {"Minimum uptime (h)": 4}, "no surplus"),
+        ({"Initial power (MW)": 90, "Ramp down limit (MW)": 20, "Shutdown limit (MW)": 30}, "no surplus"),
+    ],
+)
+def test_a_file_is_warned_of_only_where_the_two_models_differ(unit, reason):
+    reserves = {"Reserves": {"r": {"Type": "spinning", "Amount (MW)": 1}}}
+    warnings = load_case(instance(unit, sections=reserves)).import_warnings
+    assert len(warnings) == bool(reason)
+    assert all(reason in warning for warning in warnings)
+
+
+def test_a_fleet_gets_one_warning_for_each_reason():
+    fleet = {f"g{number}": THERMAL | {"Ramp up limit (MW)": 5} for number in range(300)}
+    (warning,) = load_case(instance(sections={"Generators": fleet})).import_warnings
+    assert warning.endswith("'g4' and 295 more)")

@@ -3,12 +3,13 @@
 from itertools import pairwise
 
 from ..foreign import startup_cost
+from .differences import warn_of_ramp_rules
 from .member import Member, one_or_all, varies
 from .records import Profiled, Thermal
+from .repairs import convex_points, reachable_startup_limit_mw, rising_tiers
 
-# UnitCommitment.jl's own allowances for rounded data.
+# UnitCommitment.jl's own allowance for rounded data.
 _OFF_MW = 1e-3
-_SLOPE_NOISE = 1e-5
 
 _THERMAL_SOURCES = {
     "min_mw": "curve_mw",
@@ -53,7 +54,7 @@ def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> bool:
         return False
     points = _points(member)
     is_on = unit.initial_hours > 0
-    tiers = list(zip(unit.startup_delays, unit.startup_costs, strict=True))
+    tiers = rising_tiers(member)
     shortest_stop_hours = max(unit.min_down_hours, 1 / member.steps_per_hour)
     entry = {
         "min_mw": points[0][0],
@@ -66,12 +67,13 @@ def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> bool:
         "min_down_hours": unit.min_down_hours,
         "ramp_up_mw_per_hour": member.per_hour(unit.ramp_up_mw),
         "ramp_down_mw_per_hour": member.per_hour(unit.ramp_down_mw),
-        "startup_limit_mw": unit.startup_limit_mw,
+        "startup_limit_mw": reachable_startup_limit_mw(member, points[0][0]),
         "shutdown_limit_mw": unit.shutdown_limit_mw,
         "initial": {"on": is_on, "hours": abs(unit.initial_hours), "mw": unit.initial_mw if is_on else None},
         "must_run": one_or_all(must_run),
         "available": one_or_all(available),
     }
+    warn_of_ramp_rules(member, entry, holds_reserve=holds_reserve)
     member.add_to("thermal_units", entry, _THERMAL_SOURCES)
     return True
 
@@ -97,18 +99,9 @@ def _points(member: Member[Thermal]) -> list[tuple[float, float]]:
     )
     # A unit of fixed output is often written as one point repeated.
     given = list(dict.fromkeys(zip(mws, costs, strict=True)))
-    points, steepest, largest_dip = given[:1], -float("inf"), 0.0
-    for (mw_before, cost_before), (mw, cost) in pairwise(given):
-        if mw <= mw_before:
-            raise member.fault("curve_mw", "must rise from each point to the next")
-        slope = (cost - cost_before) / (mw - mw_before)
-        steepest = max(steepest, slope)
-        largest_dip = max(largest_dip, steepest - slope)
-        points.append((mw, points[-1][1] + steepest * (mw - mw_before) if largest_dip else cost))
-    if largest_dip > _SLOPE_NOISE:
-        instead = "each slope is raised to the one before it, as in UnitCommitment.jl"
-        member.unsupported("curve_cost", "a cost curve that is not convex", instead)
-    return points
+    if any(mw <= mw_before for (mw_before, _), (mw, _) in pairwise(given)):
+        raise member.fault("curve_mw", "must rise from each point to the next")
+    return convex_points(member, given)
 
 
 def _add_changing_curve(member: Member[Thermal], must_run: list[bool], *, is_free: bool) -> None:

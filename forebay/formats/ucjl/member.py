@@ -21,6 +21,8 @@ class Member(Generic[Kind]):
     steps_per_hour: int
     """The file's costs, penalties and ramps are per time step, whereas a case's are per hour."""
     draft: Draft
+    warned: dict[str, dict[str, None]]
+    """For the whole file: the names that each warning is about, in order."""
 
     def pointer(self, field: str) -> str:
         return self.at + pointer_to(type(self.record).model_fields[field].alias or field)
@@ -30,6 +32,9 @@ class Member(Generic[Kind]):
 
     def unsupported(self, field: str, what: str, instead: str = "left out") -> None:
         self.draft.unsupported.append(Unsupported(what, self.pointer(field), instead=instead))
+
+    def warn(self, warning: str) -> None:
+        self.warned.setdefault(warning, {})[self.name] = None
 
     def series(self, field: str) -> list[Any]:
         return self.by_period(getattr(self.record, field), field)

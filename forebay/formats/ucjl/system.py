@@ -11,6 +11,7 @@ from ..draft import Draft, Format, Unsupported
 from ..foreign import unknown_keys
 from ..source import Source
 from . import records
+from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
 from .member import Kind, Member, one_or_all, varies
 from .storage import add_storage
@@ -18,6 +19,7 @@ from .storage import add_storage
 _VERSIONS = (["0", "2"], ["0", "3"], ["0", "4"])
 # The horizon is one number that every series is expanded to; this is a year of five-minute steps.
 _MOST_PERIODS = 366 * 288
+_MOST_NAMES = 5
 _OLD_RESERVE_ID = "spinning"
 
 
@@ -65,6 +67,7 @@ class _Reader:
     def __init__(self, file: records.File, periods: int, draft: Draft) -> None:
         self._file, self._periods, self._draft = file, periods, draft
         self._steps_per_hour = 60 // file.parameters.step_minutes
+        self._warned: dict[str, dict[str, None]] = {}
         self._parameters = self._member("", file.parameters, "/Parameters")
         self._has_old_reserves = any(not isinstance(value, dict) for value in file.reserves.values())
         self._providers: dict[str, list[str]] = {}
@@ -99,6 +102,11 @@ class _Reader:
         for name, value in file.storage.items():
             with self._noting_faults():
                 add_storage(self._parse(records.Storage, "Storage units", name, value))
+        for warning, names in self._warned.items():
+            first = ", ".join(repr(name[:100]) for name in list(names)[:_MOST_NAMES])
+            more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
+            draft.warnings.append(f"/Generators: {warning} ({first}{more})")
+        draft.warnings += surplus_warnings(draft.document)
 
     @contextmanager
     def _noting_faults(self) -> Iterator[None]:
@@ -109,7 +117,7 @@ class _Reader:
 
     def _member(self, name: str, record: Kind, at: str) -> Member[Kind]:
         self._draft.unsupported += unknown_keys(record, at)
-        return Member(name, record, at, self._periods, self._steps_per_hour, self._draft)
+        return Member(name, record, at, self._periods, self._steps_per_hour, self._draft, self._warned)
 
     def _parse(self, kind: type[Kind], section: str, name: str, value: Any) -> Member[Kind]:
         at = pointer_to(section, name)

@@ -1,0 +1,68 @@
+"""Warnings for the files on which UnitCommitment.jl's model and ours can have different optima."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .member import Member
+from .records import Thermal
+
+_MAY_DIFFER = "the optimum may differ from UnitCommitment.jl's"
+_ROUNDING_MW = 1e-6
+
+
+def warn_of_ramp_rules(member: Member[Thermal], entry: dict[str, Any], *, holds_reserve: bool) -> None:
+    """`entry` is the unit as the case has it."""
+    unit, min_mw, max_mw = member.record, entry["min_mw"], entry["max_mw"]
+
+    def binds(ramp_mw: float | None, limit_mw: float | None) -> bool:
+        reach_mw = max_mw if limit_mw is None else min(limit_mw, max_mw)
+        return ramp_mw is not None and min_mw + ramp_mw < reach_mw - _ROUNDING_MW
+
+    can_stop = entry["must_run"] is not True
+    can_start = can_stop or unit.initial_hours < 0
+    if (can_start and binds(unit.ramp_up_mw, entry["startup_limit_mw"])) or (
+        can_stop and binds(unit.ramp_down_mw, unit.shutdown_limit_mw)
+    ):
+        member.warn(f"{_MAY_DIFFER}, whose default formulation also applies ramps to starts and stops")
+    if holds_reserve and binds(unit.ramp_down_mw, None):
+        member.warn(f"{_MAY_DIFFER}, whose default formulation counts reserve against the ramp down")
+    if holds_reserve and can_stop and unit.shutdown_limit_mw is not None and unit.shutdown_limit_mw < max_mw:
+        member.warn(f"{_MAY_DIFFER}, which does not count reserve against the shut-down limit")
+
+
+def surplus_warnings(document: dict[str, Any]) -> list[str]:
+    demand_mw = np.array(document["demand_mw"])
+    hours = np.arange(len(demand_mw)) * document["period_minutes"] / 60
+    forced_mw = np.zeros(len(demand_mw))
+    # Absurd numbers are left for validation to name.
+    with np.errstate(all="ignore"):
+        for unit in document.get("renewable_units", []):
+            forced_mw += unit["min_mw"]
+        for unit in document.get("thermal_units", []):
+            forced_mw += _least_output_mw(unit, hours, document["period_minutes"] / 60)
+        pump_mw = sum(plant["units"][0]["pump_max_mw"] for plant in document.get("psh_plants", []))
+        periods = np.flatnonzero(forced_mw > demand_mw + pump_mw + _ROUNDING_MW)
+    if not periods.size:
+        return []
+    return [f"{_MAY_DIFFER}, which allows no surplus: output cannot fall to the load in period {periods[0]}"]
+
+
+def _least_output_mw(
+    unit: dict[str, Any], hours: NDArray[np.float64], step_hours: float
+) -> NDArray[np.float64]:
+    """`hours` is when each period begins."""
+    least_mw = np.where(unit["must_run"], unit["min_mw"], np.zeros(len(hours)))
+    initial = unit["initial"]
+    if not initial["on"]:
+        return least_mw
+    ramp, limit_mw = (
+        math.inf if unit[name] is None else unit[name]
+        for name in ("ramp_down_mw_per_hour", "shutdown_limit_mw")
+    )
+    falling_mw = np.maximum(initial["mw"] - ramp * (hours + step_hours), unit["min_mw"])
+    before_mw = np.concatenate(([initial["mw"]], falling_mw[:-1]))
+    cannot_stop = (before_mw > limit_mw) | (hours + initial["hours"] < unit["min_up_hours"]) | (least_mw > 0)
+    return np.where(np.logical_and.accumulate(cannot_stop), falling_mw, least_mw)
