@@ -1,6 +1,7 @@
 """From any input to a validated case: recognise the format, read it, then check it once."""
 
 import os
+import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,14 @@ from ..errors import CaseError, Finding
 from . import native, pglib, rcuc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
+from .repeats import without_repeats
 from .source import Limits, Source, gunzip
 from .tables.containers import table_files
 
 # The first that recognises the input reads it, so binary formats come first and native JSON last.
 FORMATS: tuple[Format, ...] = (tables.FORMAT, rcuc.FORMAT, pglib.FORMAT, ucjl.FORMAT, native.FORMAT)
+
+_LONGEST_WARNING = 2000
 
 Location = str | os.PathLike[str]
 Plants = Location | bytes | Sequence[PshPlant | Mapping[str, Any]]
@@ -75,7 +79,9 @@ def _open(source: Location | bytes | dict[str, Any]) -> Source:
     try:
         if path.is_dir():
             files = {_printable(file.name): file for file in path.iterdir() if file.is_file()}
-            return Source(files={name: files[name].read_bytes() for name in table_files(files)})
+            # The other files are only named, in case none is a table.
+            contents = {name: files[name].read_bytes() for name in table_files(files)}
+            return Source(files=dict.fromkeys(files, b"") | contents)
         return Source(gunzip(path.read_bytes(), Limits()), name=_printable(path.name))
     except OSError as error:
         message = f"cannot read {_printable(str(error.filename or path))[:300]}: {error.strerror}"
@@ -98,6 +104,8 @@ def _draft(source: Source) -> Draft:
         raise CaseError([Finding(pointer="", message=f"{source.name or 'the input'} is empty")])
     names = "; ".join(candidate.name for candidate in reversed(FORMATS))
     message = f"{source.name or 'the input'} is in no format that Forebay reads. It reads {names}"
+    if advice := tables.advice_on_a_lone_table(source):
+        message += f". {advice}"
     raise CaseError([Finding(pointer="", message=message)])
 
 
@@ -162,8 +170,12 @@ def _validate(draft: Draft, drop_unsupported: bool, options: Mapping[str, Any] |
         # A cell that could not be read is not reported a second time as missing.
         unreadable = {fault.pointer for fault in draft.faults if draft.places and fault.pointer}
         faults += [draft.locate(fault) for fault in error.faults if fault.pointer not in unreadable]
-        raise CaseError(faults) from None
+        raise CaseError(without_repeats(faults)) from None
     if faults:
-        raise CaseError(faults)
-    case.import_warnings = [*case.import_warnings, *(warning[:2000] for warning in warnings)]
+        raise CaseError(without_repeats(faults))
+    case.import_warnings = [*case.import_warnings, *(part for text in warnings for part in _in_parts(text))]
     return case
+
+
+def _in_parts(warning: str) -> list[str]:
+    return [warning] if len(warning) <= _LONGEST_WARNING else textwrap.wrap(warning, _LONGEST_WARNING)

@@ -1,7 +1,7 @@
 """Words, times and numbers as every output writes them."""
 
 import unicodedata
-from datetime import UTC, datetime, timedelta
+from datetime import MINYEAR, UTC, datetime, time, timedelta
 
 from ..case import Case
 
@@ -38,8 +38,11 @@ def percent(share: float) -> str:
     return f"{share:z.3%}"
 
 
-def period_starts(case: Case) -> list[datetime]:
-    """When each period begins, in the time zone of the case's start; empty without one."""
+def period_starts(case: Case) -> list[datetime | time]:
+    """When each period begins: the case's times, else in the time zone of its start, else empty."""
+    if case.times:
+        # The year 1 stands for a time of day whose date is not known.
+        return [moment.time() if moment.year == MINYEAR else moment for moment in case.times]
     if case.start is None:
         return []
     step = timedelta(minutes=case.period_minutes)
@@ -51,13 +54,17 @@ def period_starts(case: Case) -> list[datetime]:
 
 
 def clock_labels(case: Case) -> list[str]:
-    """A short label for each period: its time if the case has a start, else its number."""
-    pattern = "%a %H:%M" if case.periods * case.period_hours > 25 else "%H:%M"
-    return [time.strftime(pattern) for time in period_starts(case)] or list(map(str, range(case.periods)))
+    """A short label for each period: its time if the case tells it, else its number."""
+    is_long = case.periods * case.period_hours > 25
+    return [
+        moment.strftime("%a %H:%M" if is_long and isinstance(moment, datetime) else "%H:%M")
+        for moment in period_starts(case)
+    ] or list(map(str, range(case.periods)))
 
 
 def horizon(case: Case) -> str:
-    start = f" from {case.start.isoformat(sep=' ', timespec='minutes')}" if case.start else ""
+    first = period_starts(case)[0] if case.times else case.start
+    start = f" from {first.isoformat(timespec='minutes').replace('T', ' ')}" if first else ""
     return f"{counted(case.periods, 'period')} of {case.period_minutes:g} minutes{start}"
 
 

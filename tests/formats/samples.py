@@ -41,6 +41,7 @@ def case_with_every_field():
     return {
         "name": "Tomorrow, zone Süd",
         "start": "2026-03-29T00:00:00+01:00",
+        "times": ["2026-03-29T00:00:00+01:00", "2026-03-29T01:30:00+02:00", "2026-03-29T02:00:00"],
         "period_minutes": 30,
         "demand_mw": [1300.5, 280.25, 520],
         "thermal_units": [

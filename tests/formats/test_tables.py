@@ -203,8 +203,14 @@ def test_a_time_column_gives_the_start_across_a_clock_change():
         ({"time_series": "demand_mw\n5\n6\n7\n8\n26\n"}, "row 6, column A (demand_mw): this is the sum"),
         ({"time_series": "demand_mw\n-\n5\n"}, "row 2, column A (demand_mw): '-' is not a number"),
         ({"time_series": "demand_mw\nkW\n5\n"}, "'kW' is not a number"),
-        ({"time_series": "time,demand_mw\n23:45,5\n0:00,5\n"}, "row 3, column A (time): this is 15 minutes"),
-        ({"time_series": "demand_mw,wind\n5,1\n"}, "row 1, column B (wind): no table uses this column"),
+        (
+            {
+                "time_series": "time,demand_mw\n23:45,5\n0:00,5\n",
+                "settings": "setting,value\nperiod_minutes,60",
+            },
+            "row 3, column A (time): this is 15 minutes",
+        ),
+        ({"time_series": "demand_mw,wind\n5,1\n"}, "should follow it): time_series.csv, row 1: 'wind'"),
         ({"fleet": UNITS}, "the table thermal_units is already given by fleet.csv"),
         ({"lines": "from,to\na,b\n"}, "lines.csv: Forebay cannot represent the table 'lines'"),
         ({"startup_tiers": "unit,after_hours,cost\nSud,1,2\n"}, "column A (unit): no unit has the id 'Sud'"),

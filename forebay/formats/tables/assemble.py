@@ -6,12 +6,13 @@ from typing import Any
 
 from forebay.errors import Finding, pointer_to
 
-from ..draft import Draft
+from ..draft import Draft, Unsupported
 from . import layout
 from .cells import read_cell, read_text
 from .layout import Column, Kind, Table, key
-from .sheets import Row, Sheet, nearest
-from .timeline import timeline_faults
+from .sheets import Row, Sheet
+from .timeline import read_timeline, time_columns
+from .unknown import absent_columns, with_suggestions
 
 
 @dataclass(frozen=True)
@@ -31,8 +32,6 @@ class Assembly:
     def run(self) -> None:
         document = self._draft.document
         self._read_settings()
-        for fault in timeline_faults(self._time_series, document):
-            self._fault("", fault)
         document["demand_mw"] = self._series("demand_mw", "number", "/demand_mw")
         thermal_units = self._read_list(layout.THERMAL_UNITS)
         plants = self._read_list(layout.PSH_PLANTS)
@@ -42,7 +41,10 @@ class Assembly:
         self._read_parts(layout.COST_POINTS, thermal_units, ("cost", "points"))
         self._read_parts(layout.STARTUP_TIERS, thermal_units, ("startup_cost",))
         self._read_providers(reserves)
-        self._check_every_series_is_used()
+        series = {name for name, _ in self._series_read}
+        times = time_columns(self._time_series, series)
+        read_timeline(self._time_series, times, self._draft)
+        self._note_unknown_columns({*series, *times})
 
     def _fault(self, pointer: str, message: str) -> None:
         self._draft.faults.append(Finding(pointer=pointer, message=message))
@@ -52,7 +54,8 @@ class Assembly:
             yield from ((sheet, row) for row in sheet.rows)
 
     def _read_settings(self) -> None:
-        known = {key(setting.name): setting for setting in layout.SETTING_ROWS}
+        known = {key(setting.name): setting for setting in (*layout.SETTING_ROWS, *layout.TIME_SETTING_ROWS)}
+        unknown: list[str] = []
         case, seen = _Entry(self._draft.document, ""), set()
         for sheet, row in self._rows(layout.SETTINGS):
             name, cell = read_text(sheet.cell(row, "setting") or ""), sheet.cell(row, "value")
@@ -69,10 +72,13 @@ class Assembly:
                     sheet,
                 )
             elif key(name) != key(layout.DECIMAL_MARK) and not layout.is_note(name):
-                advice = nearest(name, [*(setting.name for setting in known.values()), layout.DECIMAL_MARK])
-                self._fault("", f"{sheet.at(row[0], 'setting')}: unknown setting {name[:100]!r}; {advice}")
+                unknown.append(name[:100])
             if not layout.is_note(name):
                 seen.add(key(name))
+        if unknown:
+            names = [*(setting.name for setting in known.values()), layout.DECIMAL_MARK]
+            what = f"these unknown settings: {with_suggestions(unknown, names)}"
+            self._draft.unsupported.append(Unsupported(what, place=sheet.grid.place))
 
     def _read_list(self, table: Table) -> dict[str, _Entry]:
         """The entries by id. Validation reports ids that are missing or repeated."""
@@ -93,10 +99,27 @@ class Assembly:
             self._put(entry, column, sheet.cell(row, column.name), sheet.at(row[0], column.name), sheet)
         if sheet.table is layout.THERMAL_UNITS:
             self._draft.places[f"{at}/cost"] = f"{sheet.at(row[0], 'cost_linear')}, or rows in cost_points"
+            if sheet.cell(row, "initial_hours") is not None:
+                self._read_sign_of_hours(entry, sheet, row)
         elif sheet.table is layout.PSH_PLANTS:
             self._draft.places[f"{at}/units"] = f"{sheet.grid.at(row[0])}, the plant's rows in psh_units"
             entry.fields.setdefault("reservoir", {})
         return entry
+
+    def _read_sign_of_hours(self, unit: _Entry, sheet: Sheet, row: Row) -> None:
+        """In the literature, 5 is on for five hours and -5 is off for five."""
+        initial = unit.fields["initial"]
+        hours, place = initial.get("hours"), sheet.at(row[0], "initial_hours")
+        if sheet.cell(row, "initial_on") is None:
+            initial["on"] = hours is None or hours >= 0
+            if hours == 0:
+                self._fault("", f"{place}: 0 is neither on nor off; fill in initial_on")
+            if not hours:
+                del unit.fields["initial"]
+        elif hours and hours < 0 and initial.get("on"):
+            self._fault("", f"{place}: negative hours mean off, but initial_on says on")
+        if hours:
+            initial["hours"] = abs(hours)
 
     def _put(self, entry: _Entry, column: Column, cell: Any, place: str, sheet: Sheet) -> None:
         pointer = "/".join((entry.at, *column.path))
@@ -118,6 +141,8 @@ class Assembly:
         self._draft.places.setdefault(pointer, sheet.at(sheet.header_row, name))
         self._draft.period_places[pointer] = lambda period: sheet.at(sheet.rows[period][0], name)
         if (key(name), kind) not in self._series_read:
+            if kind != "flag" and (fault := sheet.unit_fault(name)):
+                self._fault("", fault)
             self._series_read[key(name), kind] = [
                 self._period_value(row, name, kind, f"{pointer}/{period}")
                 for period, row in enumerate(sheet.rows)
@@ -180,14 +205,19 @@ class Assembly:
                     "", f"{place}: must be all, or listed if the reserve has rows in reserve_providers"
                 )
 
-    def _check_every_series_is_used(self) -> None:
-        """A column of wind output that nothing refers to would otherwise be lost without a word."""
-        sheet = self._time_series
-        used = layout.TIME_SERIES.by_key.keys() | {name for name, _ in self._series_read}
-        for name, position in sheet.positions.items():
-            if name not in used:
-                self._fault(
-                    "",
-                    f"{sheet.at(sheet.header_row, sheet.names[position])}: no table uses this column; "
-                    "write its name in the cell that should follow it, or start it with # to skip it",
-                )
+    def _note_unknown_columns(self, used_series: set[str]) -> None:
+        """All in one sentence. A column of wind output that nothing refers to must not be lost unseen."""
+        used = layout.TIME_SERIES.by_key.keys() | used_series
+        unused = [position for name, position in self._time_series.positions.items() if name not in used]
+        parts = []
+        for sheet in self._sheets.values():
+            if positions := unused if sheet is self._time_series else sheet.unknown:
+                known = absent_columns(sheet.table, sheet.names.values())
+                names = with_suggestions([sheet.names[position] for position in positions], known)
+                parts.append(f"{sheet.grid.at(sheet.header_row)}: {names}")
+        if parts:
+            advice = "start a name with # to skip it"
+            if unused:
+                advice += "; to use a series, write its name in the cell that should follow it"
+            what = f"columns that no table has or uses ({advice}): {'; '.join(parts)}"
+            self._draft.unsupported.append(Unsupported(what))

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..csv_text import unguard_text
 from .layout import DECIMAL_MARK, Kind
+from .moments import date_orders, is_undated, read_moment
 
 # Spreadsheets write truth values in their own language.
 _TRUE = {"true", "yes", "y", "t", "on", "1", "1.0", "ja", "wahr", "waar", "oui", "vrai", "verdadero", "vero"}
@@ -100,13 +101,13 @@ def _read_number(cell: Any, decimal_mark: str | None) -> float:
         return cell
     readings = _readings(cell) if isinstance(cell, str) else {}
     if not readings:
-        raise ValueError(f"{_shown(cell)} is not a number")
+        raise ValueError(f"{shown(cell)} is not a number")
     if len(set(readings.values())) == 1:
         return readings.popitem()[1]
     if decimal_mark is None:
         smaller, larger = sorted(readings.values(), key=abs)
         raise ValueError(
-            f"{_shown(cell)} could be {smaller:.10g} or {larger:.10g}; "
+            f"{shown(cell)} could be {smaller:.10g} or {larger:.10g}; "
             f"add the row {DECIMAL_MARK} to the settings, with the value point or comma"
         )
     return readings[decimal_mark]
@@ -119,18 +120,17 @@ def _read_word(cell: Any) -> str:
 def _read_flag(cell: Any) -> bool:
     word = _read_word(cell)
     if word not in _TRUE and word not in _FALSE:
-        raise ValueError(f"{_shown(cell)} is not true or false (yes, no, 1 and 0 also work)")
+        raise ValueError(f"{shown(cell)} is not true or false (yes, no, 1 and 0 also work)")
     return word in _TRUE
 
 
 def _read_time(cell: Any) -> datetime:
-    if isinstance(cell, datetime):
-        return cell
-    try:
-        return datetime.fromisoformat(read_text(cell))
-    except ValueError:
-        raise ValueError(f"{_shown(cell)} is not a time such as 2026-03-29T00:00+01:00") from None
+    written = cell if isinstance(cell, datetime) else read_text(cell)
+    readings = [moment for order in date_orders(written) if (moment := read_moment(written, order))]
+    if len(set(readings)) != 1 or (is_undated(readings[0]) and not readings[0].tzinfo):
+        raise ValueError(f"{shown(cell)} is not a time such as 2026-03-29T00:00+01:00")
+    return readings[0]
 
 
-def _shown(cell: Any) -> str:
+def shown(cell: Any) -> str:
     return repr(str(cell).strip()[:60])

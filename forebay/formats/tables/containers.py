@@ -16,6 +16,7 @@ from ..text import decode
 from .cells import is_blank
 from .layout import TABLES, is_note, key, table_named
 from .sheets import CellBudget, Grid, Row, find_header
+from .unknown import TEMPLATE_ADVICE, listed
 
 _CSV_SUFFIXES = (".csv", ".tsv")
 _MOST_MEMBERS = 1000
@@ -46,9 +47,13 @@ def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
         return read_workbook(files, source)
     names = table_files(files)
     if not names:
-        raise _refusal(f"{source.name or 'the input'} holds no CSV files and is not an .xlsx workbook")
+        seen = listed([name[:100] for name in sorted(files)], 20) or "nothing"
+        raise _refusal(
+            f"{source.name or 'the input'} holds no CSV files and is not an .xlsx workbook; "
+            f"it holds {seen}. {TEMPLATE_ADVICE}"
+        )
     budget = CellBudget()
-    return [_csv_grid(name, files[name], warnings, budget) for name in names]
+    return [csv_grid(name, files[name], warnings, budget) for name in names]
 
 
 def _unzip(source: Source) -> dict[str, bytes]:
@@ -75,7 +80,7 @@ def _unzip(source: Source) -> dict[str, bytes]:
         ) from None
 
 
-def _csv_grid(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Grid:
+def csv_grid(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Grid:
     text = decode(data, name)
     if text.warning:
         warnings.append(text.warning)

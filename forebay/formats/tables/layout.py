@@ -80,6 +80,9 @@ SETTING_ROWS = (
 )
 # Two more rows: how the tables write numbers, and one row for each of the case's import warnings.
 DECIMAL_MARK, IMPORT_WARNING = "decimal_mark", "import_warning"
+# And two on how to read the time column, which are not fields of the case.
+DATE_ORDER, TIMES_ARE_LABELS = "date_order", "times_are_labels"
+TIME_SETTING_ROWS = (Column(DATE_ORDER, "word"), Column(TIMES_ARE_LABELS, "flag"))
 
 SETTINGS = Table(
     "settings",

@@ -10,9 +10,10 @@ from ..source import Source
 from . import layout
 from .assemble import Assembly
 from .cells import decimal_marks, read_text
-from .containers import open_grids
+from .containers import csv_grid, open_grids
 from .layout import key
-from .sheets import Row, Sheet, nearest, open_sheet, recognise
+from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise
+from .unknown import TEMPLATE_ADVICE, listed, what_was_seen, with_suggestions
 
 # Old .xls workbooks, and .xlsx ones locked with a password, are compound files.
 _COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -49,12 +50,11 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     seen: dict[str, str] = {}
     faults: list[Finding] = []
+    unknown: list[Grid] = []
     for grid in open_grids(source, draft.warnings):
         table = recognise(grid)
         if table is None and grid.rows:
-            advice = nearest(grid.name, [table.name for table in layout.TABLES])
-            what = f"the table {grid.name!r} ({advice}; start its name with # to skip it)"
-            draft.unsupported.append(Unsupported(what, place=grid.place))
+            unknown.append(grid)
         elif table and table.name in seen:
             message = f"{grid.place}: the table {table.name} is already given by {seen[table.name]}"
             faults.append(Finding(pointer="", message=message))
@@ -69,12 +69,40 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
             except CaseError as error:
                 faults += error.faults
     if layout.TIME_SERIES.name not in seen:
-        faults.append(
-            Finding(pointer="", message="the table time_series, with the column demand_mw, is required")
-        )
+        faults.append(Finding(pointer="", message=_no_time_series(seen, unknown)))
     if faults:
         raise CaseError(faults)
+    absent = [table.name for table in layout.TABLES if table.name not in seen]
+    if unknown:
+        names = with_suggestions([grid.name for grid in unknown], absent)
+        what = f"the table{'s' * (len(unknown) > 1)} {names} (start a name with # to skip it)"
+        draft.unsupported.append(Unsupported(what, place=unknown[0].place if len(unknown) == 1 else ""))
     return sheets
+
+
+def _no_time_series(seen: dict[str, str], unknown: list[Grid]) -> str:
+    sentences = ["the table time_series, with the column demand_mw, is required"]
+    if seen:
+        sentences.append(f"Recognised: {listed([f'{place} as {name}' for name, place in seen.items()])}")
+    if unknown:
+        sentences.append(f"{'Not' if seen else 'No table was'} recognised: {_described(unknown)}")
+    return ". ".join([*sentences, TEMPLATE_ADVICE])
+
+
+def _described(grids: list[Grid]) -> str:
+    return what_was_seen([(grid.place, grid.name, likely_header(grid)) for grid in grids])
+
+
+def advice_on_a_lone_table(source: Source) -> str | None:
+    """For an input in no known format, if it looks like one CSV file."""
+    try:
+        start = source.text.content[:100_000].encode(errors="replace")
+        grid = csv_grid(source.name or "the input", start, [], CellBudget())
+    except CaseError:
+        return None
+    if len(grid.rows) < 2 or (len(likely_header(grid)) < 2 and not recognise(grid)):
+        return None
+    return f"If it is a table, give the folder or zip of all tables: {_described([grid])}. {TEMPLATE_ADVICE}"
 
 
 def _choose_decimal_marks(sheets: dict[str, Sheet]) -> None:

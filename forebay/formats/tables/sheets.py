@@ -1,22 +1,23 @@
 """From a grid of cells to a recognised table: its header found, its rows numbered as the user sees them."""
 
-import difflib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from forebay.errors import CaseError, Finding
 
-from .cells import is_blank, is_number, read_text
+from .cells import is_blank, is_number, read_text, shown
 from .layout import TABLES, TIME_SERIES, Table, is_note, key, table_named
+from .moments import DATE_ORDERS, read_moment
+from .units_row import is_description, is_our_unit, is_placeholder
+from .unknown import TEMPLATE_ADVICE, absent_columns, with_suggestions
 
 Row = tuple[int, Sequence[Any]]
 """The row's number, from 1, and its cells."""
 
 _HEADER_WITHIN_ROWS = 30
 _LONGEST_NAME = 100
-# As keys, so that $/MWh is mwh.
-_UNITS = {"mw", "mwh", "mw2h", "mwh2", "h", "hours", "pu"}
+_NUMERIC = ("number", "fraction")
 _MOST_CELLS = 10_000_000
 _CELLS_PER_KEPT_ROW = 10
 
@@ -59,6 +60,9 @@ class Sheet:
     positions: dict[str, int] = field(default_factory=dict)
     """By the key of each column's name."""
     names: dict[int, str] = field(default_factory=dict)
+    unknown: list[int] = field(default_factory=list)
+    """The positions of columns that the table does not have."""
+    units: Row = (0, ())
     decimal_mark: str | None = None
 
     def cell(self, row: Row, column: str) -> Any:
@@ -75,6 +79,14 @@ class Sheet:
         if position is None:
             return f"{self.grid.at(row)}, missing column {column}"
         return f"{self.grid.at(row, position)} ({self.names[position]})"
+
+    def unit_fault(self, column: str) -> str | None:
+        if is_our_unit(unit := self.cell(self.units, column)):
+            return None
+        return (
+            f"{self.at(self.units[0], column)}: values cannot be read in {shown(unit)}; "
+            "give them in MW, MWh, hours and whole units of one currency"
+        )
 
 
 def find_header(rows: list[Row], table: Table) -> tuple[int, int]:
@@ -93,42 +105,66 @@ def recognise(grid: Grid) -> Table | None:
     return max(candidates, key=lambda table: find_header(grid.rows, table)[0], default=None)
 
 
+def likely_header(grid: Grid) -> list[str]:
+    """Of a grid that is none of our tables: the first row that is too full to be a title."""
+    rows = [[_name(cell) for cell in cells if not is_blank(cell)] for _, cells in grid.rows[:5]]
+    return next((row for row in rows if 2 * len(row) >= max(map(len, rows))), [])
+
+
 def open_sheet(grid: Grid, table: Table) -> Sheet:
-    """Raises CaseError unless every value stands under a header that can be understood."""
+    """Raises CaseError unless the required columns are there and every value stands under a header."""
     score, index = find_header(grid.rows, table)
     if not score:
-        required = ", ".join(column.name for column in table.columns if column.required)
-        raise CaseError([Finding(pointer="", message=f"{grid.place}: no header row names {required}")])
+        raise CaseError([Finding(pointer="", message=_lacking(grid.place, table, likely_header(grid)))])
     header_row, header = grid.rows[index]
     sheet = Sheet(table, grid, header_row, grid.rows[index + 1 :])
-    has_numbers = any(column.kind == "number" for column in table.columns)
-    if has_numbers and sheet.rows and _is_row_of_units(sheet.rows[0]):
-        del sheet.rows[0]
-    faults = [*_read_header(sheet, header), *_stray_values(sheet, grid.rows[:index])]
+    faults = list(_read_header(sheet, header))
+    if sheet.rows and _is_row_of_units(sheet, sheet.rows[0]):
+        sheet.units = sheet.rows.pop(0)
+        numbers = (column.name for column in table.columns if column.kind in _NUMERIC)
+        faults += filter(None, map(sheet.unit_fault, numbers))
+    faults += _stray_values(sheet, grid.rows[:index])
     if faults:
         raise CaseError(Finding(pointer="", message=fault) for fault in faults)
     # A row that holds only a note is no row of the table.
-    read = set(sheet.positions.values())
+    read = {*sheet.positions.values(), *sheet.unknown}
     sheet.rows = [
         row for row in sheet.rows if any(at in read and not is_blank(cell) for at, cell in enumerate(row[1]))
     ]
     return sheet
 
 
-def nearest(name: str, known: Sequence[str]) -> str:
-    """Advice for a name that is not known."""
-    close = difflib.get_close_matches(name.lower()[:_LONGEST_NAME], known[:200], n=1, cutoff=0.6)
-    return f"did you mean {close[0]}?" if close else f"known are {', '.join(known[:20]) or 'none'}"
+def _name(cell: Any) -> str:
+    return read_text(cell).encode(errors="replace").decode()[:_LONGEST_NAME]
 
 
 def _keys(row: Row) -> set[str]:
     return {key(cell) for cell in row[1] if isinstance(cell, str) and len(cell) <= _LONGEST_NAME}
 
 
-def _is_row_of_units(row: Row) -> bool:
-    """Only units that the columns do have: a row that says kW must not be passed over."""
-    units = {key(str(cell)) for cell in row[1] if not is_blank(cell)} - {""}
-    return bool(units) and units <= _UNITS
+def _is_row_of_units(sheet: Sheet, row: Row) -> bool:
+    """It names units or holds dashes, and has nothing that could be a unit's or a period's data."""
+    cells = {column: sheet.cell(row, column.name) for column in sheet.table.columns}
+    numeric = [column for column in cells if column.kind in _NUMERIC]
+    if not numeric or any(is_number(sheet.cell(row, name)) for name in sheet.positions):
+        return False
+    if any(
+        read_moment(cells[column], order)
+        for column in cells
+        if column.kind == "time"
+        for order in DATE_ORDERS
+    ):
+        return False
+    if all((is_our_unit if column in numeric else is_description)(cell) for column, cell in cells.items()):
+        if sheet.table is not TIME_SERIES or not all(map(is_placeholder, cells.values())):
+            return True
+        # A dash for the demand is a missing value, unless the periods are numbered or timed, and this is not.
+        series = [sheet.cell(row, name) for name in sheet.positions]
+        names_unit = any(is_our_unit(cell) and not is_placeholder(cell) for cell in series)
+        return names_unit or bool(sheet.positions.keys() & {"period", "time"})
+    # Among units that we know, one that we do not is worth a fault of its own.
+    plain = [cells[column] for column in numeric if not column.series]
+    return any(is_our_unit(cell) and not is_placeholder(cell) for cell in plain)
 
 
 def _has_required(grid: Grid, table: Table) -> bool:
@@ -146,14 +182,21 @@ def _read_header(sheet: Sheet, header: Sequence[Any]) -> Iterator[str]:
         place = sheet.grid.at(sheet.header_row, position)
         if is_note(name):
             continue
-        if sheet.positions.setdefault(key(name), position) != position:
+        if key(name) not in table.by_key and table is not TIME_SERIES:
+            sheet.unknown.append(position)
+        elif sheet.positions.setdefault(key(name), position) != position:
             yield f"{place}: the column {sheet.names[position]!r} is given twice"
-        elif key(name) not in table.by_key and table is not TIME_SERIES:
-            advice = nearest(name, [column.name for column in table.columns])
-            yield f"{place}: unknown column {sheet.names[position]!r} (start it with # to skip it); {advice}"
-    for column in table.columns:
-        if column.required and key(column.name) not in sheet.positions:
-            yield f"{sheet.grid.at(sheet.header_row)}: the column {column.name} is required"
+    if any(column.required and key(column.name) not in sheet.positions for column in table.columns):
+        names = [name for name in sheet.names.values() if not is_note(name)]
+        yield _lacking(sheet.grid.at(sheet.header_row), table, names)
+
+
+def _lacking(place: str, table: Table, header: list[str]) -> str:
+    absent = absent_columns(table, header)
+    required = [name for name in absent if table.by_key[key(name)].required]
+    needs = f"the column {required[0]} is" if len(required) == 1 else f"the columns {', '.join(required)} are"
+    others = with_suggestions([name for name in header if key(name) not in table.by_key], absent)
+    return f"{place}: {needs} required{'; not known are ' * bool(others)}{others}; {TEMPLATE_ADVICE}"
 
 
 def _stray_values(sheet: Sheet, above_header: list[Row]) -> Iterator[str]:

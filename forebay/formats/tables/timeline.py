@@ -1,37 +1,93 @@
 """Making sure that the rows of the time series are the periods, all of them and in order."""
 
 import math
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime, time, timedelta
 from itertools import pairwise
 from typing import Any
 
-from .cells import read_cell
-from .sheets import Sheet
+from forebay.errors import Finding
 
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::00)?", re.ASCII)
-_MINUTES_PER_DAY = 1440
+from ..draft import Draft
+from .cells import Broken, read_cell, read_text
+from .layout import DATE_ORDER, TIMES_ARE_LABELS, key
+from .moments import DATE_ORDERS, is_undated, read_moment
+from .sheets import Row, Sheet
+from .times import TimeError, read_times
+
+_TIME_NAMES = ("time", "timestamp", "datetime", "date")
 
 
-def timeline_faults(sheet: Sheet, document: dict[str, Any]) -> Iterator[str]:
-    """Also takes the case's start from a time column with UTC offsets, if the settings give none."""
-    if "period" in sheet.positions:
-        yield from _period_faults(sheet)
-    if "time" in sheet.positions:
-        yield from _time_faults(sheet, document)
+def time_columns(sheet: Sheet, series: Collection[str]) -> list[str]:
+    """One column, or a date and a time of day. Those that a table uses as `series` keep that meaning."""
+    names = [
+        name for name in _TIME_NAMES if name in sheet.positions and (name == "time" or name not in series)
+    ]
+    if len(names) > 1 and "date" in names and sheet.rows:
+        first = read_moment(_time_cell(sheet, sheet.rows[0], names[:1]), DATE_ORDERS[0])
+        if first and is_undated(first):
+            return ["date", names[0]]
+    return names[:1]
+
+
+def read_timeline(sheet: Sheet, columns: list[str], draft: Draft) -> None:
+    """Takes the settings for the time column out of the draft's document, and puts in what it tells."""
+    settings = dict(draft.document)
+    draft.document.pop(DATE_ORDER, None)
+    draft.document.pop(TIMES_ARE_LABELS, None)
+    faults = list(_period_faults(sheet)) if "period" in sheet.positions else []
+    if DATE_ORDER in settings:
+        settings[DATE_ORDER] = {key(order): order for order in DATE_ORDERS}.get(key(settings[DATE_ORDER]))
+    if settings.get(DATE_ORDER, "") is None:
+        faults.append(f"{draft.places[f'/{DATE_ORDER}']}: must be one of {', '.join(DATE_ORDERS)}")
+    elif columns and sheet.rows:
+        try:
+            timing = read_times([_time_cell(sheet, row, columns) for row in sheet.rows], settings)
+        except TimeError as error:
+            faults.append(f"{sheet.at(sheet.rows[error.period][0], columns[-1])}: {error}")
+        else:
+            draft.document |= timing.fields
+            for period, warning in timing.warnings.items():
+                draft.warnings.append(f"{sheet.at(sheet.rows[period][0], columns[-1])}: {warning}")
     elif "period" not in sheet.positions:
-        if _ends_in_total(sheet):
+        faults += _unnumbered_faults(sheet)
+    draft.faults += [Finding(pointer="", message=fault) for fault in faults]
+
+
+def _time_cell(sheet: Sheet, row: Row, columns: list[str]) -> Any:
+    cells = [sheet.cell(row, column) for column in columns]
+    if broken := [cell for cell in cells if isinstance(cell, Broken)]:
+        return broken[0]
+    *dates, moment = map(_written, cells)
+    if not dates or not dates[0] or moment == "":
+        return moment
+    day = dates[0].date() if isinstance(dates[0], datetime) else dates[0]
+    clock = None if isinstance(moment, str) else read_moment(moment, DATE_ORDERS[0])
+    if clock is None or not is_undated(clock):
+        return f"{day} {moment}"
+    # A workbook's 24:00 is no time of day, and belongs to the next date.
+    is_next_day = not isinstance(moment, time) and moment != timedelta() and clock.time() == time()
+    return f"{day} {'24:00' if is_next_day else clock.time()}"
+
+
+def _written(cell: Any) -> Any:
+    if isinstance(cell, datetime | time | timedelta):
+        return cell
+    return "" if cell is None else read_text(cell)
+
+
+def _unnumbered_faults(sheet: Sheet) -> Iterator[str]:
+    if _ends_in_total(sheet):
+        yield (
+            f"{sheet.at(sheet.rows[-1][0], 'demand_mw')}: this is the sum of the rows above; "
+            "delete it, or add a period column if it is a period"
+        )
+    for (before, _), (number, _) in pairwise(sheet.rows):
+        if number != before + 1:
             yield (
-                f"{sheet.at(sheet.rows[-1][0], 'demand_mw')}: this is the sum of the rows above; "
-                "delete it, or add a period column if it is a period"
+                f"{sheet.grid.at(before + 1)}: an empty row could be a missing period; "
+                "fill it in, delete it, or add a period column"
             )
-        for (before, _), (number, _) in pairwise(sheet.rows):
-            if number != before + 1:
-                yield (
-                    f"{sheet.grid.at(before + 1)}: an empty row could be a missing period; "
-                    "fill it in, delete it, or add a period column"
-                )
 
 
 def _ends_in_total(sheet: Sheet) -> bool:
@@ -60,38 +116,3 @@ def _period_faults(sheet: Sheet) -> Iterator[str]:
             yield f"{sheet.at(row[0], 'period')}: expected {wanted}; periods count up by one, in order"
             return
         expected = (int(period) + 1,)
-
-
-def _time_faults(sheet: Sheet, document: dict[str, Any]) -> Iterator[str]:
-    times = []
-    for row in sheet.rows:
-        try:
-            times.append(_read_time(sheet.cell(row, "time") or ""))
-        except ValueError as error:
-            yield f"{sheet.at(row[0], 'time')}: {error}; start the column's name with # to skip it"
-            return
-    period_minutes = document.get("period_minutes", 60)
-    for row, (earlier, later) in zip(sheet.rows[1:], pairwise(times), strict=True):
-        if earlier.tzinfo and later.tzinfo:
-            minutes = (later - earlier) / timedelta(minutes=1)
-        else:
-            minutes = (later.replace(tzinfo=None) - earlier.replace(tzinfo=None)) / timedelta(minutes=1)
-            minutes = minutes % _MINUTES_PER_DAY if later.year == 1 else minutes
-        if abs(minutes - period_minutes) > 0.02:
-            yield (
-                f"{sheet.at(row[0], 'time')}: this is {minutes:g} minutes after the row before, but "
-                f"period_minutes in the settings is {period_minutes:g}; across a clock change, give offsets"
-            )
-            return
-    if times and times[0].tzinfo and document.setdefault("start", times[0]) != times[0]:
-        yield f"{sheet.at(sheet.rows[0][0], 'time')}: this differs from start in the settings"
-
-
-def _read_time(cell: Any) -> datetime:
-    """A time of day alone is put in the year 1."""
-    if isinstance(cell, time):
-        return datetime.combine(datetime.min, cell)
-    if clock := _CLOCK.fullmatch(str(cell).strip()):
-        return datetime.min + timedelta(hours=int(clock[1]), minutes=int(clock[2]))
-    moment: datetime = read_cell(cell, "time", None)
-    return moment

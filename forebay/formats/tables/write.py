@@ -73,7 +73,10 @@ def _tables(case: Case) -> dict[str, Rows]:
     tables: dict[str, Rows] = {
         table.name: [[column.name for column in table.columns]] for table in layout.TABLES
     }
-    series: dict[str, list[Any]] = {"period": list(range(case.periods)), "demand_mw": case.demand_mw}
+    series: dict[str, list[Any]] = {"period": list(range(case.periods))}
+    if case.times:
+        series["time"] = [moment.isoformat() for moment in case.times]
+    series["demand_mw"] = case.demand_mw
     taken = set(layout.TIME_SERIES.by_key)
 
     def add(table: Table, fields: dict[str, Any], label: str = "") -> None:
@@ -85,6 +88,8 @@ def _tables(case: Case) -> dict[str, Rows]:
         tables[table.name].append(row)
 
     tables["settings"] += [[setting.name, _field(document, setting)] for setting in layout.SETTING_ROWS]
+    if case.times:
+        tables["settings"].append([layout.TIMES_ARE_LABELS, True])
     tables["settings"] += [[layout.IMPORT_WARNING, warning] for warning in case.import_warnings]
     for unit in document["thermal_units"]:
         has_tiers = isinstance(unit["startup_cost"], list)
