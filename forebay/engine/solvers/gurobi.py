@@ -73,14 +73,25 @@ def _solve(grb: Any, model: Any, program: Program, request: Request) -> Outcome:
         model.Params.Presolve = 0
         model.Params.IntFeasTol = 1e-9
 
+    failures: list[BaseException] = []
+
+    # Gurobi swallows an exception in a callback and carries on, so it is raised afterwards.
     def watch(model: Any, where: int) -> None:
-        if where == grb.Callback.MIPSOL:
-            request.on_solution(np.array(model.cbGetSolution(x)))
-        bound = model.cbGet(grb.Callback.MIP_OBJBND) if where == grb.Callback.MIP else -math.inf
-        if request.should_stop(_finite_or_unknown(bound)):
+        if failures:
+            return
+        try:
+            if where == grb.Callback.MIPSOL:
+                request.on_solution(np.array(model.cbGetSolution(x)))
+            bound = model.cbGet(grb.Callback.MIP_OBJBND) if where == grb.Callback.MIP else -math.inf
+            if request.should_stop(_finite_or_unknown(bound)):
+                model.terminate()
+        except BaseException as error:
+            failures.append(error)
             model.terminate()
 
     model.optimize(watch)
+    if failures:
+        raise failures[0]
     if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD):
         return Outcome(None, request.cutoff, finished=True)
     solved = model.Status == grb.OPTIMAL
