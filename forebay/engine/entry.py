@@ -1,10 +1,8 @@
 """Solving a case. The work runs on its own thread, so the caller can watch, stop and outlast it."""
 
-import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from typing import TypeVar
 
 from ..case import Case, parse_case
 from ..case.generator import example_case
@@ -13,15 +11,12 @@ from .build import build_model
 from .flow import Run
 from .resources.psh.choice import choose_formulations
 from .search.incumbent import Candidate
+from .search.machine_code import load_or_compile
+from .search.threads import GRACE_S, in_background
 from .search.tuning import Tuning
-from .search.unit_program import exercise
 
 _POLL_S = 0.05
 _PROGRESS_EVERY_S = 0.5
-# How long a solver may overrun a stop or the time limit before it is left behind.
-_GRACE_S = 2.0
-
-Value = TypeVar("Value")
 
 
 def solve(
@@ -36,7 +31,7 @@ def solve(
 
     `on_progress` is called about twice a second, and `on_schedule` with better schedules as they are
     found. Once `should_stop` returns true, the best schedule so far is returned. All three run on
-    the calling thread.
+    the calling thread; an exception from one stops the solver and is passed on.
 
     Raises CaseError for a case that cannot be solved as asked, and SolveError if the solver fails.
     """
@@ -65,8 +60,12 @@ def solve_with(
     run = Run(case, tuning, warm_start)
     clock, snapshots = run.clock, _Snapshots(run, on_schedule)
     clock.stop_search = bool(should_stop and should_stop())
-    answer = _in_background(run.execute)
-    give_up_at, next_progress = clock.deadline + _GRACE_S, 0.0
+
+    def abandon() -> None:
+        clock.stop_search = clock.abandoned = True
+
+    answer = in_background(run.execute, abandon)
+    give_up_at, next_progress = clock.deadline + GRACE_S, 0.0
     try:
         while not answer.done() and time.monotonic() < give_up_at:
             if on_progress and time.monotonic() >= next_progress:
@@ -75,15 +74,17 @@ def solve_with(
             snapshots.poll()
             if should_stop and should_stop():
                 clock.stop_search = True
-                give_up_at = min(give_up_at, time.monotonic() + _GRACE_S)
+                give_up_at = min(give_up_at, time.monotonic() + GRACE_S)
             wait([answer], timeout=_POLL_S)
     finally:
         finished = answer.done()
-        clock.stop_search = clock.abandoned = True
+        abandon()
+        # After an exception the solver is still at work, and the caller may fork or exit next.
+        wait([answer], timeout=min(give_up_at - time.monotonic(), GRACE_S))
         snapshots.settle()
     if finished:
         return answer.result()
-    return _in_background(run.snapshot).result() or snapshots.last or run.without_schedule()
+    return in_background(run.snapshot).result() or snapshots.last or run.without_schedule()
 
 
 class _Snapshots:
@@ -105,7 +106,7 @@ class _Snapshots:
             finishing = self._run.clock.phase in ("pricing", "verify") and self._run.clock.elapsed_s < 1
             if self._run.latest is not self._seen and now >= self._not_before and not finishing:
                 self._seen, self._began = self._run.latest, now
-                self._pending = _in_background(self._run.snapshot)
+                self._pending = in_background(self._run.snapshot)
         elif self._pending.done():
             result, self._pending = self._pending.result(), None
             if result and (self.last is None or (result.total_cost or 0) < (self.last.total_cost or 0)):
@@ -116,24 +117,10 @@ class _Snapshots:
     def settle(self) -> None:
         """Leave no thread inside the solver when the process may be about to exit."""
         if self._pending:
-            wait([self._pending], timeout=_GRACE_S)
-
-
-def _in_background(work: Callable[[], Value]) -> Future[Value]:
-    """On a new thread, because HiGHS fixes its thread count for the life of the thread that calls it."""
-    future: Future[Value] = Future()
-
-    def report() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=report, name="forebay-solve", daemon=True).start()
-    return future
+            wait([self._pending], timeout=GRACE_S)
 
 
 def warm_up() -> None:
     """Load and compile what a first solve would wait for. It starts no solver, so a fork may follow."""
     build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0))
-    exercise()
+    load_or_compile()
