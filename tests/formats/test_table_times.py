@@ -157,3 +157,8 @@ def test_a_missing_or_repeated_row_is_no_clock_change(times, row):
 def test_times_that_are_only_labels_are_not_checked():
     case = load_case(timed(on("2026-04-15", [0, 7, 9]), "times_are_labels,yes"))
     assert (case.period_minutes, clock_labels(case)) == (60, ["00:00", "07:00", "09:00"])
+
+
+def test_a_spreadsheets_count_of_days_is_refused_with_the_remedy():
+    (fault,) = faults_of(timed(["46113.5", "46113.75"]))
+    assert "format the cells as dates" in fault.message

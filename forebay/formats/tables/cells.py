@@ -101,7 +101,10 @@ def _read_number(cell: Any, decimal_mark: str | None) -> float:
         return cell
     readings = _readings(cell) if isinstance(cell, str) else {}
     if not readings:
-        raise ValueError(f"{shown(cell)} is not a number")
+        # Accountants mean a negative number by (2), but others a footnote.
+        is_accounting = re.fullmatch(r"\([\d.,]+\)|[\d.,]+-", str(cell).strip())
+        advice = "; if it is negative, write a minus sign before it" if is_accounting else ""
+        raise ValueError(f"{shown(cell)} is not a number{advice}")
     if len(set(readings.values())) == 1:
         return readings.popitem()[1]
     if decimal_mark is None:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 from typing import Any
 
-from .cells import Broken, shown
+from .cells import Broken, is_number, shown
 from .clock_changes import TOLERANCE, first_unexplained
 from .layout import DATE_ORDER, TIMES_ARE_LABELS
 from .moments import DATE_ORDERS, date_orders, is_undated, read_moment
@@ -63,10 +63,12 @@ def _moments(cells: Sequence[Any], date_order: str) -> list[datetime]:
         if isinstance(cell, Broken):
             raise TimeError(period, cell.reason)
         if (moment := read_moment(cell, date_order)) is None:
+            # A spreadsheet's count of days starts in 1900 or in 1904, and the number does not say which.
+            advice = "format the cells as dates, or " if is_number(cell) else ""
             raise TimeError(
                 period,
                 f"{shown(cell)} is not a time such as 2026-03-29 00:30, 2026-03-29T00:30+01:00 or 0:30; "
-                "start the column's name with # to skip it",
+                f"{advice}start the column's name with # to skip it",
             )
         times.append(moment)
     return times
