@@ -27,7 +27,7 @@ def contradictions(model: type[BaseModel], document: Any, setter: Node | None) -
             if len(series.value) != periods:
                 yield series.problem(
                     f"has {len(series.value)} values but {name} has {periods}; "
-                    "give one for each period, or a single value for all"
+                    f"give one for each period{', or a single value for all' * (series.path != ('times',))}"
                 )
     for resource in RESOURCES:
         yield from duplicate_ids(case[resource.field])

@@ -66,7 +66,7 @@ def _print_periods(out: Console, case: Case, result: Result) -> None:
         "Surplus": totals.surplus_mw,
     }
     columns = {"Period": [str(period) for period in range(case.periods)]}
-    if case.start:
+    if case.start or case.times:
         columns["Time"] = clock_labels(case)
     columns["Demand"] = [f"{mw:,.1f}" for mw in case.demand_mw]
     columns |= {name: [f"{mw:z,.1f}" for mw in flow] for name, flow in flows.items() if flow.max() > 1e-6}

@@ -12,8 +12,8 @@ from .flow import Run
 from .resources.psh.choice import choose_formulations
 from .search.incumbent import Candidate
 from .search.machine_code import load_or_compile
-from .search.threads import GRACE_S, in_background
 from .search.tuning import Tuning
+from .threads import GRACE_S, in_background
 
 _POLL_S = 0.05
 _PROGRESS_EVERY_S = 0.5

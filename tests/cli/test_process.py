@@ -17,7 +17,7 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals a
 NOISY_SOLVE = """
 import ctypes
 from forebay import cli
-from forebay.engine import entry as engine
+from forebay import engine
 
 def noisy(*arguments, solve=engine.solve, **more):
     print("from Python")

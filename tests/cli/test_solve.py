@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from forebay.engine import entry as engine
+from forebay import engine
 
 
 def test_the_summary_shows_each_unit(forebay):
