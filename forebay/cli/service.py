@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from ..result import Progress
 from . import options as flags
-from .delivery import check_outputs, deliver
+from .case_flags import CaseFlags, with_case_flags
+from .delivery import deliver
 from .failures import BAD_INPUT, FAILED, NO_SOLUTION, fail
-from .inputs import open_case
 from .progress import progress_display
 from .terminal import say
 
@@ -62,15 +62,21 @@ def worker(
     redis_url: Annotated[str | None, typer.Option(help="The store that the API uses.")] = None,
 ) -> None:
     """Solve jobs from a shared store, on any machine. SIGTERM hands the running job back."""
+    from ..service.child import StartError
+
     settings = _settings(redis_url=redis_url)
     if settings.redis_url is None:
         fail("a worker needs a store: give --redis-url or FOREBAY_REDIS_URL", BAD_INPUT)
-    # By name, because worker/ is forebay.worker only once it is installed.
-    import_module("forebay.worker.main").run(settings)
+    try:
+        # By name, because worker/ is forebay.worker only once it is installed.
+        import_module("forebay.worker.main").run(settings)
+    except StartError as error:
+        fail(str(error), BAD_INPUT)
 
 
+@with_case_flags
 def submit(
-    case_file: flags.CaseArgument,
+    case_flags: CaseFlags,
     url: Annotated[str, typer.Option(envvar="FOREBAY_URL", help="The service.")] = "http://127.0.0.1:8000",
     api_key: Annotated[str | None, typer.Option(envvar="FOREBAY_API_KEY", help="If it needs one.")] = None,
     as_json: flags.JsonOption = False,
@@ -83,14 +89,6 @@ def submit(
     warm_start: Annotated[
         str | None, typer.Option(metavar="JOB", help="Start the search from an earlier job's result.")
     ] = None,
-    plants: flags.PlantsOption = None,
-    drop_unsupported: flags.DropUnsupportedOption = False,
-    formulation: flags.FormulationOption = None,
-    solver: flags.SolverOption = None,
-    gap: flags.GapOption = None,
-    time_limit: flags.TimeLimitOption = None,
-    threads: flags.ThreadsOption = None,
-    no_extra_stages: flags.NoExtraStagesOption = False,
 ) -> None:
     """Send a case to a service, follow it and fetch the result. Ctrl-C cancels and keeps the best schedule.
 
@@ -98,9 +96,7 @@ def submit(
     """
     from ..client import Client, ServiceError
 
-    check_outputs(outputs, inputs=[case_file, plants])
-    options = flags.overrides(formulation, solver, gap, time_limit, threads, no_extra_stages)
-    case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, options=options)
+    case = case_flags.open_for(outputs)
     try:
         with Client(url, api_key=api_key, retry_for_s=_FIRST_CONTACT_S) as client:
             job = client.submit(
