@@ -17,6 +17,7 @@ from .case import Case, case_document
 from .errors import Finding
 from .formats import load_case
 from .result import Result
+from .service.http_settings import HttpSettingError, client_arguments, proxy_variable
 from .service.jobs.job import Job, Priority
 
 _WORTH_RETRYING = (429, 502, 503, 504)
@@ -40,11 +41,23 @@ class Client:
     ) -> None:
         headers = {b"Authorization": f"Bearer {api_key.strip()}".encode()} if api_key else {}
         try:
-            self._http = httpx.Client(base_url=url, headers=headers, timeout=httpx.Timeout(150, connect=5))
+            base_url = httpx.URL(url)
         except httpx.InvalidURL as error:
             raise ServiceError(f"The service's URL is not valid: {error}.") from None
-        if self._http.base_url.scheme not in ("http", "https"):
+        if base_url.scheme not in ("http", "https"):
             raise ServiceError("The service's URL must start with http:// or https://.")
+        try:
+            self._http = httpx.Client(
+                base_url=base_url,
+                headers=headers,
+                timeout=httpx.Timeout(150, connect=5),
+                **client_arguments(base_url),
+            )
+        except HttpSettingError as error:
+            raise ServiceError(f"{error}.") from None
+        self._route = base_url.netloc.decode()
+        if variable := proxy_variable(base_url):
+            self._route += f" through the proxy in {variable}"
         self._retry_for_s = retry_for_s
 
     def __enter__(self) -> Self:
@@ -143,8 +156,7 @@ class Client:
             except httpx.LocalProtocolError:
                 raise ServiceError("A key holds characters that cannot go in a header.") from None
             except httpx.TransportError as cause:
-                place = self._http.base_url.netloc.decode()
-                error = ServiceError(f"Cannot reach the service at {place}: {cause}")
+                error = ServiceError(f"Cannot reach the service at {self._route}: {cause}")
             else:
                 if reply.is_success:
                     return reply
