@@ -10,7 +10,7 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import Response
 from pydantic import BaseModel, Field
 from redis import RedisError
-from redis.exceptions import OutOfMemoryError
+from redis.exceptions import NoPermissionError, OutOfMemoryError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
@@ -18,6 +18,7 @@ from starlette.routing import compile_path
 from forebay.case import Options
 from forebay.errors import CaseError, Finding, pointer_to
 from forebay.formats import TooLargeError
+from forebay.service.jobs.outages import log_store_error
 from forebay.service.jobs.store import QueueFullError
 
 MEDIA_TYPE = "application/problem+json"
@@ -80,6 +81,10 @@ async def _respond(request: Request, error: Exception) -> Response:
             return _problem(429, "The queue is full.", headers={"Retry-After": "10"})
         case OutOfMemoryError():
             return _problem(503, "The job store is full.", headers={"Retry-After": "30"})
+        case NoPermissionError():
+            log_store_error("answering a request", error)
+            detail = "The job store refuses this service; the service's log says why."
+            return _problem(503, detail, headers={"Retry-After": "30"})
         case RedisError():
             return _problem(503, "The job store is unavailable.", headers={"Retry-After": "1"})
         case ClientDisconnect():

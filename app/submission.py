@@ -9,6 +9,7 @@ from fastapi import APIRouter, Header, Query, Response
 from forebay.errors import CaseError
 from forebay.service.jobs import keys
 from forebay.service.jobs.job import Delivery, Job
+from forebay.service.jobs.outages import Outages
 from forebay.service.jobs.record import JobRecord, new_job_id
 
 from . import documents
@@ -66,7 +67,11 @@ async def submit_job(
         message = f"was already used for a different request, job {record.id}"
         raise CaseError([parameter_fault("Idempotency-Key", message)])
     response.headers["Location"] = f"/v1/jobs/{record.id}"
-    return record.public(await service.reader.queue_position(record))
+    position = None
+    # The job is stored, so the reply must not say otherwise.
+    with Outages("finding a new job's place in the queue").tolerated():
+        position = await service.reader.queue_position(record)
+    return record.public(position)
 
 
 def _add(

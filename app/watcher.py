@@ -4,9 +4,8 @@ import asyncio
 from collections.abc import AsyncGenerator
 from contextlib import suppress
 
-from redis import RedisError
-
 from forebay.service.jobs.job import Job
+from forebay.service.jobs.outages import Outages
 from forebay.service.jobs.reader import JobReader
 
 # Also covers what is never announced: a move up the queue, and changes while the subscription was broken.
@@ -20,9 +19,11 @@ class Watcher:
         self.is_closing = False
 
     async def listen(self) -> None:
+        outages = Outages("listening for changes")
         while True:
-            with suppress(RedisError):
+            with outages.tolerated():
                 async for job_id in self._reader.changes():
+                    outages.note_recovery()
                     for waiter in self._waiters.get(job_id, ()):
                         waiter.set()
             await asyncio.sleep(0.2)

@@ -5,14 +5,15 @@ import hashlib
 import hmac
 import logging
 import time
-from contextlib import suppress
 from datetime import datetime, timedelta
+from itertools import product
 
 import httpx
-from redis import RedisError
 
+from forebay.service.http_settings import HttpSettingError, client_arguments, proxy_variable
 from forebay.service.jobs import keys
 from forebay.service.jobs.job import Delivery
+from forebay.service.jobs.outages import Outages
 from forebay.service.jobs.record import JobRecord
 from forebay.service.jobs.store import JobStore
 from forebay.service.settings import Settings
@@ -45,24 +46,44 @@ def refusal(url: str, settings: Settings) -> str | None:
 
 
 async def deliver_webhooks(store: JobStore, settings: Settings) -> None:
+    for fault in await asyncio.to_thread(_unusable_settings, settings):
+        log.warning("some webhooks cannot be called: %s", fault)
+    outages = Outages("calling webhooks")
     under_way: dict[str, asyncio.Task[None]] = {}
-    async with httpx.AsyncClient(follow_redirects=False, timeout=_TIMEOUT_S) as http:
-        while True:
-            under_way = {job_id: task for job_id, task in under_way.items() if not task.done()}
-            with suppress(RedisError):
-                for job_id in await asyncio.to_thread(store.due, keys.WEBHOOKS):
-                    if job_id not in under_way and len(under_way) < _MOST_AT_ONCE:
-                        under_way[job_id] = asyncio.create_task(_deliver(job_id, store, settings, http))
-            await asyncio.sleep(0.25)
+    while True:
+        under_way = {job_id: task for job_id, task in under_way.items() if not task.done()}
+        with outages.tolerated():
+            for job_id in await asyncio.to_thread(store.due, keys.WEBHOOKS):
+                if job_id not in under_way and len(under_way) < _MOST_AT_ONCE:
+                    under_way[job_id] = asyncio.create_task(_deliver(job_id, store, settings))
+        await asyncio.sleep(0.25)
 
 
-async def _deliver(job_id: str, store: JobStore, settings: Settings, http: httpx.AsyncClient) -> None:
-    with suppress(RedisError):
+def _unusable_settings(settings: Settings) -> set[str]:
+    faults = set()
+    for scheme, host in product(("http", "https"), settings.webhook_hosts):
+        try:
+            client_arguments(httpx.URL(f"{scheme}://{host}"))
+        except HttpSettingError as error:
+            faults.add(str(error))
+        except (httpx.InvalidURL, ValueError):
+            faults.add("an entry of FOREBAY_WEBHOOK_HOSTS is not a host or host:port")
+    return faults
+
+
+async def _deliver(job_id: str, store: JobStore, settings: Settings) -> None:
+    try:
         if job := await asyncio.to_thread(store.change, job_id, _reserve):
-            delivered = await _call(job, settings, http)
-            await asyncio.to_thread(store.change, job_id, lambda job, now: _record(job, now, delivered))
-            level = logging.INFO if delivered else logging.WARNING
-            log.log(level, "webhook %s", "delivered" if delivered else "not taken", extra={"job_id": job_id})
+            failure = await _call(job, settings)
+            if failure:
+                log.warning("webhook not taken", extra={"job_id": job_id, "reason": failure})
+            else:
+                log.info("webhook delivered", extra={"job_id": job_id})
+            await asyncio.to_thread(store.change, job_id, lambda job, now: _record(job, now, not failure))
+    except Exception:
+        log.exception("webhook failed", extra={"job_id": job_id})
+        # It may still be due, and would fill the log.
+        await asyncio.sleep(_TIMEOUT_S)
 
 
 def _reserve(job: JobRecord, now: datetime) -> JobRecord | None:
@@ -85,10 +106,11 @@ def _record(job: JobRecord, now: datetime, delivered: bool) -> JobRecord | None:
     return job.with_changes(webhook_due_at=now + timedelta(seconds=2 ** (calls - 1)))
 
 
-async def _call(job: JobRecord, settings: Settings, http: httpx.AsyncClient) -> bool:
+async def _call(job: JobRecord, settings: Settings) -> str | None:
+    """Why the call was not taken, if so, in words that hold nothing of its URL."""
     # The operator may have taken the host off the list since the job was accepted.
     if job.webhook_url is None or settings.webhook_secret is None or refusal(job.webhook_url, settings):
-        return False
+        return "its host is no longer allowed"
     body, timestamp = job.public().model_dump_json().encode(), str(int(time.time()))
     secret = settings.webhook_secret.get_secret_value().encode()
     signature = hmac.new(secret, timestamp.encode() + b"." + body, hashlib.sha256).hexdigest()
@@ -97,12 +119,17 @@ async def _call(job: JobRecord, settings: Settings, http: httpx.AsyncClient) -> 
         "Forebay-Timestamp": timestamp,
         "Forebay-Signature": f"sha256={signature}",
     }
-    # A request made outside the client carries no cookies from other calls; the reply's body is never read.
     request = httpx.Request("POST", job.webhook_url, content=body, headers=headers)
     try:
-        async with asyncio.timeout(_TIMEOUT_S):
-            reply = await http.send(request, stream=True)
+        arguments = await asyncio.to_thread(client_arguments, request.url)
+        async with asyncio.timeout(_TIMEOUT_S), httpx.AsyncClient(timeout=None, **arguments) as http:
+            # Streamed, so that the reply's body is never read.
+            reply = await http.send(request, stream=True, follow_redirects=False)
             await reply.aclose()
-    except (httpx.HTTPError, httpx.InvalidURL, TimeoutError):
-        return False
-    return reply.is_success
+    except HttpSettingError as error:
+        return str(error)
+    except Exception as error:
+        # Not only httpx's own: whatever goes wrong must count as a call, or the calls would never end.
+        variable = proxy_variable(request.url)
+        return type(error).__name__ + (f" through the proxy in {variable}" if variable else "")
+    return None if reply.is_success else f"the reply was {reply.status_code}"

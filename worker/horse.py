@@ -101,6 +101,8 @@ def _live(task: Task, worker_pid: int, pipe: int, should_stop: Callable[[], bool
                 output.flush()
 
             send(_solve(task, send, should_stop))
+    except BaseException:
+        log.exception("work horse crashed", extra={"job_id": task.job_id})
     finally:
         os._exit(1)
 

@@ -6,12 +6,12 @@ import secrets
 import signal
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, get_args
 
-from redis import RedisError
-from redis.exceptions import OutOfMemoryError
+from redis import ResponseError
 from rq import Queue
 from rq.exceptions import DequeueTimeout
 from rq.job import Job as Ticket
@@ -21,9 +21,12 @@ from rq.worker import BaseWorker, WorkerStatus
 from forebay.service.jobs.housekeeping import a_job_may_come_back, keep_house
 from forebay.service.jobs.job import Priority
 from forebay.service.jobs.lease import Lease
+from forebay.service.jobs.outages import Outages
+from forebay.service.jobs.permissions import check_permissions, warn_if_changes_go_unannounced
 from forebay.service.jobs.store import JobStore
 from forebay.service.jobs.tickets import open_queue
 from forebay.service.logs import configure_logging
+from forebay.service.preflight import require_permissions
 from forebay.service.settings import Settings
 
 from .attempt import Attempt
@@ -35,11 +38,14 @@ _DEQUEUE_TIMEOUT_S = 1
 
 
 class SolveWorker(BaseWorker):
-    """RQ's own bookkeeping is only for `rq info`, so a full store that refuses it does not stop work."""
+    """RQ's own bookkeeping is only for `rq info`, so a store that refuses it does not stop work."""
 
     def __init__(self, settings: Settings, identity: str, stopping: threading.Event) -> None:
         self._settings, self._identity, self._stopping = settings, identity, stopping
         self._store = JobStore(settings.store_url)
+        check_permissions(self._store.redis, "worker")
+        warn_if_changes_go_unannounced(self._store.redis)
+        self._bookkeeping_was_refused = False
         self._born_at = self._store.now()
         self._next_heartbeat_at = 0.0
         # RQ lengthens its connection's timeout, which would hold up the lease's renewals.
@@ -49,13 +55,14 @@ class SolveWorker(BaseWorker):
 
     def bootstrap(self, *_: Any, **__: Any) -> None:
         """Unlike RQ's, starts no thread for remote commands: threads and forking do not mix."""
-        with suppress(OutOfMemoryError):
+        with self._bookkeeping():
             self.register_birth()  # type: ignore[no-untyped-call]
         log.info("worker ready")
 
     def teardown(self) -> None:
         self._store.mark_worker_present(self._identity, for_s=0)
-        self.register_death()  # type: ignore[no-untyped-call]
+        with self._bookkeeping():
+            self.register_death()  # type: ignore[no-untyped-call]
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         self._stopping.set()
@@ -66,7 +73,7 @@ class SolveWorker(BaseWorker):
     def heartbeat(self, *_: Any, **__: Any) -> None:
         if time.monotonic() >= self._next_heartbeat_at:
             self._store.mark_worker_present(self._identity, self._settings.lease_s + _DEQUEUE_TIMEOUT_S)
-            with suppress(OutOfMemoryError):
+            with self._bookkeeping():
                 super().heartbeat()
             self._next_heartbeat_at = time.monotonic() + self._settings.lease_s / 3
 
@@ -96,25 +103,38 @@ class SolveWorker(BaseWorker):
             Attempt(lease, self._settings, self._stopping, self.heartbeat).run()
 
     def _show(self, status: WorkerStatus) -> None:
-        with suppress(OutOfMemoryError):
+        with self._bookkeeping():
             self.set_state(status)
+
+    @contextmanager
+    def _bookkeeping(self) -> Iterator[None]:
+        try:
+            yield
+        except ResponseError as error:
+            if not self._bookkeeping_was_refused:
+                log.warning(
+                    "the store refuses what `rq info` shows", extra={"exception": type(error).__name__}
+                )
+            self._bookkeeping_was_refused = True
 
 
 def run(settings: Settings) -> None:
     """Work until SIGTERM or SIGINT, through any absence of the store."""
     configure_logging("worker")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
+    require_permissions(settings.store_url, "worker")
     _warm_up()
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
     logging.getLogger("rq.worker").setLevel(logging.WARNING)
     identity = name_prefix() + secrets.token_hex(4)
+    outages = Outages("waiting for jobs")
     while not stopping.is_set():
-        try:
-            SolveWorker(settings, identity, stopping).work()
-        except RedisError as error:
-            log.warning("store unavailable", extra={"exception": type(error).__name__})
+        with outages.tolerated():
+            worker = SolveWorker(settings, identity, stopping)
+            outages.note_recovery()
+            worker.work()
         if not stopping.is_set():
             time.sleep(1)
     log.info("worker stopped")

@@ -4,10 +4,10 @@ import json
 import logging
 import re
 import sys
+import threading
 import traceback
 import warnings
 from datetime import UTC, datetime
-from types import TracebackType
 from typing import Any
 
 _FILE_PATH = re.compile(r"(?<![\w/.)\]])~?/[\w.~+@-]+(?:/[\w.~+@-]+)+/?")
@@ -52,12 +52,14 @@ def configure_logging(role: str) -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("forebay").setLevel(logging.INFO)
     warnings.showwarning = _log_warning
-    sys.excepthook = _log_crash
+    sys.excepthook = lambda _kind, error, _trace: _log_crash("process", error)
+    threading.excepthook = lambda crash: _log_crash("thread", crash.exc_value)
+    sys.unraisablehook = lambda crash: _log_crash("finaliser", crash.exc_value)
 
 
 def _log_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
     logging.getLogger(__name__).warning("%s: %s", category.__name__, message)
 
 
-def _log_crash(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-    logging.getLogger(__name__).critical("process crashed", exc_info=(kind, error, trace))
+def _log_crash(what: str, error: BaseException | None) -> None:
+    logging.getLogger(__name__).critical("%s crashed", what, exc_info=error)

@@ -11,7 +11,9 @@ from contextlib import ExitStack
 from ..machine import usable_cores
 from .child import Child, StartError, stop_all
 from .embedded import embedded_store
+from .jobs.permissions import Role
 from .logs import configure_logging
+from .preflight import require_permissions
 from .settings import Settings
 
 log = logging.getLogger(__name__)
@@ -27,6 +29,8 @@ def supervise(settings: Settings) -> None:
         children = []
         if settings.redis_url:
             url = settings.store_url
+            roles: list[Role] = ["api", "worker"] if settings.workers else ["api"]
+            require_permissions(url, *roles)
         else:
             store, url = stack.enter_context(
                 embedded_store(settings.data_dir, settings.store_memory_mb, lambda: bool(signals))

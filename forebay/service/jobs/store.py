@@ -9,6 +9,7 @@ from redis import Redis
 
 from . import keys, metrics, tickets
 from .commit import Command, Commit, commit
+from .contact import Contact
 from .record import JobRecord
 
 log = logging.getLogger(__name__)
@@ -30,6 +31,7 @@ class JobStore:
         self.redis = Redis.from_url(
             url, socket_timeout=STORE_TIMEOUT_S, socket_connect_timeout=STORE_TIMEOUT_S
         )
+        self.contact = Contact()
 
     def now(self) -> datetime:
         """Machines' clocks differ, so every time in a record is the store's."""
