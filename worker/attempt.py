@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import TypeVar
 
 import psutil
-from redis import RedisError
 
 from forebay import Progress, Result
 from forebay.errors import Finding
 from forebay.machine import usable_cores
 from forebay.service.jobs.job import JobError
 from forebay.service.jobs.lease import Lease
+from forebay.service.jobs.outages import Outages
 from forebay.service.settings import BYTES_PER_MB, Settings
 
 from .horse import Horse, Report, Task
@@ -39,6 +39,7 @@ class Attempt:
         self._lease, self._stopping, self._heartbeat = lease, stopping, heartbeat
         self._max_threads = settings.threads or usable_cores()
         self._memory_cap_mb = settings.job_memory_mb or int(0.8 * _machine_memory_bytes() / BYTES_PER_MB)
+        self._outages = Outages("running a job")
         self._started_at = time.monotonic()
         self._progress = Progress(phase="starting", elapsed_s=0)
         self._best: Result | None = None
@@ -102,7 +103,7 @@ class Attempt:
 
     def _renew(self) -> None:
         """The solve goes on while the store is away."""
-        with suppress(RedisError):
+        with self._outages.tolerated():
             job = self._lease.renew(self._progress, None if self._best is self._saved else self._best)
             self._saved = self._best
             self._lease_lost = job is None
@@ -135,17 +136,18 @@ class Attempt:
             return self._best
         cost = _cost(self._best)
         bound = min(max(bounds), cost)
-        return self._best.model_copy(update={"lower_bound": bound, "gap": (cost - bound) / max(abs(cost), 1)})
+        yardstick = _yardstick(self._best)
+        gap = (cost - bound) / yardstick if yardstick else (0.0 if bound == cost else None)
+        return self._best.model_copy(update={"lower_bound": bound, "gap": gap})
 
     def _insist(self, call: Callable[[], Answer]) -> Answer:
         """Wait for the store. A worker that must stop gives up, and the lapsing lease requeues the job."""
         while True:
-            try:
+            if self._stopping.is_set():
                 return call()
-            except RedisError:
-                if self._stopping.is_set():
-                    raise
-                time.sleep(_RENEW_EVERY_S)
+            with self._outages.tolerated():
+                return call()
+            time.sleep(_RENEW_EVERY_S)
 
 
 def _unpack(packed: bytes | None) -> Result | None:
@@ -156,9 +158,17 @@ def _cost(result: Result | None) -> float:
     return math.inf if result is None or result.total_cost is None else result.total_cost
 
 
+def _yardstick(schedule: Result) -> float:
+    """The money that its gap is a share of: its cost or, near zero, a floor that only its gap reveals."""
+    cost = _cost(schedule)
+    if schedule.gap and schedule.lower_bound is not None:
+        return max(abs(cost), (cost - schedule.lower_bound) / schedule.gap)
+    return abs(cost)
+
+
 def _as_good(result: Result, other: Result) -> bool:
     """A final result has prices, which an unpriced schedule must beat by more than rounding."""
-    return _cost(result) <= _cost(other) + 1e-7 * max(abs(_cost(other)), 1)
+    return _cost(result) <= _cost(other) + 1e-7 * _yardstick(other)
 
 
 def _with_overrun_warning(result: Result) -> Result:
