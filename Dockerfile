@@ -16,7 +16,9 @@ USER 10001
 WORKDIR /home/forebay
 # Compile now, so that a new worker does not have to.
 RUN python -c "from forebay.engine import warm_up; warm_up()"
+VOLUME /data
 EXPOSE 8000
-HEALTHCHECK --interval=10s --timeout=5s --start-period=30s \
-    CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+# The API starts only once the embedded store has loaded its data.
+HEALTHCHECK --interval=10s --timeout=5s --start-period=10m \
+    CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/healthz', timeout=4)"]
 CMD ["forebay", "serve", "--host", "0.0.0.0"]

@@ -22,7 +22,7 @@ services:
     ports:
       - "8000:8000"
     healthcheck:
-      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/healthz', timeout=4)"]
+      test: [CMD, python, -c, "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8000/healthz', timeout=4)"]
       interval: 10s
       timeout: 5s
       start_period: 30s
@@ -49,6 +49,8 @@ services:
       test: [CMD-SHELL, redis-cli ping | grep -q PONG]
       interval: 5s
       timeout: 3s
+      # It does not answer while it loads its data.
+      start_period: 10m
 
 volumes:
   store:

@@ -32,6 +32,19 @@ def test_the_file_requires_a_key_and_publishes_only_the_api():
     assert re.search(r"^USER 10001$", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
 
 
+def test_a_store_has_time_to_load_and_keeps_its_data_in_a_volume():
+    assert all("start_period" in service["healthcheck"] for service in SERVICES.values())
+    assert re.search(r"^VOLUME /data$", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
+
+
+def test_the_health_check_of_the_api_ignores_proxies(api_alone):
+    _, _, *arguments = SERVICES["api"]["healthcheck"]["test"]
+    assert arguments[-1] in (ROOT / "Dockerfile").read_text()
+    arguments = [word.replace("8000", api_alone.url.rpartition(":")[2]) for word in arguments]
+    env = {"http_proxy": f"http://127.0.0.1:{free_port()}"}
+    assert subprocess.run([sys.executable, *arguments], env=env).returncode == 0
+
+
 @pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
 def test_its_commands_solve_through_an_absent_and_a_full_store(tmp_path):
     api_port, store_port = free_port(), free_port()
