@@ -1,6 +1,5 @@
 """Every error as an RFC 9457 problem, with nothing in it about the service's insides."""
 
-import difflib
 from collections.abc import Mapping
 from http import HTTPStatus
 from typing import Any
@@ -16,6 +15,7 @@ from starlette.requests import ClientDisconnect
 from starlette.routing import compile_path
 
 from forebay.case import Options
+from forebay.case.suggestions import advice_for
 from forebay.errors import CaseError, Finding, pointer_to
 from forebay.formats import TooLargeError
 from forebay.service.jobs.outages import log_store_error
@@ -54,9 +54,7 @@ def parameter_fault(name: str, message: str) -> Finding:
 
 
 def unknown_parameter(name: str, known: list[str]) -> Finding:
-    nearest = difflib.get_close_matches(name[:100], known, n=1, cutoff=0.5)
-    hint = f"did you mean {nearest[0]}?" if nearest else f"known here are {', '.join(known)}"
-    return Finding(pointer="", message=f"parameter {name[:100]}: unknown; {hint}")
+    return Finding(pointer="", message=f"parameter {name[:100]}: unknown; {advice_for(name[:100], known)}")
 
 
 def handle_errors(app: FastAPI) -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .carry import carry_over
     from .client import Client, ServiceError
     from .engine import solve
-    from .engine.export import to_linopy
+    from .engine.linopy_model import to_linopy
     from .formats import load_case
     from .verifier import verify
 
@@ -38,7 +38,7 @@ _LAZY = {
     "carry_over": ".carry",
     "load_case": ".formats",
     "solve": ".engine",
-    "to_linopy": ".engine.export",
+    "to_linopy": ".engine.linopy_model",
     "verify": ".verifier",
 }
 

@@ -14,6 +14,7 @@ import numpy as np
 import xarray as xr
 
 from ..case import Case, PshPlant, QuadraticCost, case_document
+from ..case.thermal import initial_mw
 from ..errors import SolveError
 from ..result import PlantSchedule, PshUnitSchedule, Result, Stats, Status, ThermalSchedule
 from .names import UnsupportedError
@@ -22,7 +23,7 @@ _TANGENTS = 4
 _BEYOND_THE_PAPER = {
     *("renewable_units", "reserves", "penalties", "points", "after_hours", "must_run", "available"),
     *("reserve_mw", "gen_start_cost", "pump_start_cost", "max_pump_starts_per_period", "changeover_hours"),
-    *("final_min_mwh", "final_value_per_mwh", "inflow_mw"),
+    *("final_min_mwh", "final_value_per_mwh", "inflow_mw", "batteries", "demand_bids", "constraints"),
 }
 
 
@@ -57,6 +58,8 @@ def require_paper_features(case: Case) -> None:
     ]
     if any(isinstance(limit, list) for limit in limits):
         extras.add("level limits by period")
+    if any(unit.initial.on and initial_mw(unit) != (unit.initial.mw or 0) for unit in case.thermal_units):
+        extras.add("initial output that is unknown or above the maximum")
     if extras:
         raise UnsupportedError(f"the paper's model has no {', '.join(sorted(extras))}")
     if not case.thermal_units:

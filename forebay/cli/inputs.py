@@ -14,6 +14,7 @@ from ..output.labels import printable
 from ..result import Result
 
 _STANDARD_INPUT = Path("-")
+_ONLY_IN_A_CASE = Case.model_fields.keys() - Result.model_fields.keys()
 
 
 def open_case(
@@ -31,7 +32,7 @@ def open_result(path: Path) -> Result:
     data = _read(path)
     with naming(path):
         document = read_json(data)
-        if isinstance(document, dict) and "demand_mw" in document:
+        if isinstance(document, dict) and "status" not in document and document.keys() & _ONLY_IN_A_CASE:
             raise CaseError([Finding(pointer="", message="this is a case, not a result")])
         return parse(Result, document)
 

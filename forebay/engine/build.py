@@ -28,3 +28,8 @@ def build_model(
             resource = kind(setting)
             spans[resource] = Span(range(first_row, builder.size[0]), range(first_column, builder.size[1]))
     return Model(setting, spans, [rule(setting, list(spans)) for rule in RULES])
+
+
+def complete_model(case: Case) -> Model:
+    """For use elsewhere: in the user's units, and with nothing held back."""
+    return build_model(case, scale=Scale(), complete=True)

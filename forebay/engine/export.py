@@ -1,4 +1,4 @@
-"""The model for people and for other solvers: labelled, in the user's units, and with nothing held back."""
+"""Writing the model for another solver, under names that people can read."""
 
 import re
 import unicodedata
@@ -6,43 +6,19 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import highspy
-import linopy
 import numpy as np
-import xarray as xr
 
-from ..case import Case, parse_case
-from ..case.scale import Scale
-from .build import build_model
+from ..case import Case
+from .build import complete_model
 from .model.builder import Family
-from .model.whole import Model
 from .solvers import highs
 
 _LONGEST_LABEL = 60
 
 
-def to_linopy(case: Case) -> linopy.Model:
-    """The case as a linopy model, to read, extend or solve yourself. Its optimum is the least total cost.
-
-    Variables and constraints are labelled by id and period. With quadratic costs it needs a solver of MIQPs.
-    Raises CaseError for a case that cannot be modelled as asked.
-    """
-    model = _whole_model(parse_case(case.model_dump(warnings=False) if isinstance(case, Case) else case))
-    program, labels, result = model.program, model.setting.builder.labels, model.setting.builder.linopy
-    objective = result.objective.expression
-    if program.offset:
-        # linopy takes no constant in an objective.
-        objective = objective + program.offset * result.add_variables(1, 1, name="one")
-    if len(curved := np.flatnonzero(program.quadratic)):
-        factors = ("_factor", "_term"), np.tile(labels[curved], (2, 1))
-        terms = xr.Dataset({"coeffs": ("_term", program.quadratic[curved]), "vars": factors})
-        objective = linopy.QuadraticExpression(terms, result) + objective
-    result.add_objective(objective, overwrite=True)
-    return result
-
-
 def write_model(case: Case, path: Path) -> None:
     """Write the true model, quadratic cost included, as .mps or .lp."""
-    model = _whole_model(case)
+    model = complete_model(case)
     program, builder = model.program, model.setting.builder
     native = highs.load(program)
     curved = np.flatnonzero(program.quadratic)
@@ -64,14 +40,10 @@ def write_model(case: Case, path: Path) -> None:
         raise OSError(f"cannot write {path}")
 
 
-def _whole_model(case: Case) -> Model:
-    return build_model(case, scale=Scale(), complete=True)
-
-
 def _names(families: dict[str, Family]) -> Iterable[tuple[int, str]]:
     """As in thermal_on(coal_1,17)."""
     for title, family in zip(_plain(families, 2 * _LONGEST_LABEL), families.values(), strict=True):
-        labels = [_plain(axis, _LONGEST_LABEL) for axis in family.axes]
+        labels = [_plain(axis.labels, _LONGEST_LABEL) for axis in family.axes]
         for cell in np.argwhere(family.positions >= 0).tolist():
             place = ",".join(own[index] for own, index in zip(labels, cell, strict=True))
             yield int(family.positions[tuple(cell)]), f"{title}({place})"

@@ -46,24 +46,34 @@ IMPOSSIBLE = {
             ],
         ),
         (0, "a", None),
-        "must run",
+        "a must run, but its minimum down time keeps it off",
     ),
-    "an outage that a unit cannot ramp down for": (
+    "an outage within the run that must_run begins": (
+        case_of([90, 0], [thermal("a", 10, min_up_hours=2, must_run=[True, False], available=[True, False])]),
+        (1, "a", None),
+        "a is not available, but its minimum up time keeps it on",
+    ),
+    "an outage of a unit that can never stop": (
         case_of(
             [90, 0],
             [
                 thermal(
-                    "a",
-                    10,
-                    initial=running(100),
-                    ramp_down_mw_per_hour=10,
-                    shutdown_limit_mw=20,
-                    available=[True, False],
+                    "a", 10, min_mw=9, shutdown_limit_mw=5, must_run=[True, False], available=[True, False]
                 )
             ],
         ),
         (1, "a", None),
-        "not available",
+        "a is not available, but its shut-down limit keeps it on",
+    ),
+    "a unit that must run but can never start": (
+        case_of([50], [thermal("a", 10, min_mw=40, startup_limit_mw=30, must_run=True), thermal("b", 20)]),
+        (0, "a", None),
+        "a must run, but its start-up limit keeps it off",
+    ),
+    "a ramp from the initial output": (
+        case_of([90], [thermal("a", 10, initial=running(20), ramp_up_mw_per_hour=30, startup_limit_mw=0)]),
+        (0, None, 40),
+        "40 MW",
     ),
     "only whole units: demand between off and the minimum": (
         case_of([60, 10], [thermal("a", 10, min_mw=50)]),

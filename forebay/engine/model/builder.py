@@ -1,26 +1,29 @@
-"""Collects labelled variables and constraints in a linopy model, and reads it out as a Program."""
+"""Collects labelled variables, constraints and costs, and reads them out as a Program."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-import linopy
 import numpy as np
-import pandas as pd
-import xarray as xr
-from linopy.csr import Grid
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from forebay.arrays import Ints
+from forebay.arrays import Floats, Ints
 
-from ..solvers.program import Program
+from ..solvers.program import Program, Rows
 from .linear import Linear, Relation, Variable
 
-Axes = tuple[pd.Index, ...]
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    labels: Sequence[Hashable]
 
 
-def axis(name: str, labels: Iterable[Hashable]) -> pd.Index:
-    return pd.Index(list(labels), name=name, tupleize_cols=False)
+Axes = tuple[Axis, ...]
+
+
+def axis(name: str, labels: Iterable[Hashable]) -> Axis:
+    return Axis(name, list(labels))
 
 
 @dataclass(frozen=True)
@@ -34,57 +37,39 @@ class Family:
 
 class Builder:
     def __init__(self, periods: int) -> None:
-        self.linopy = linopy.Model()
-        self.period = pd.RangeIndex(periods, name="period")
+        self.period = Axis("period", range(periods))
         self.variables: dict[str, Family] = {}
         self.rows: dict[str, Family] = {}
-        self.labels = np.zeros(0, dtype=int)
-        """linopy's label for each column."""
-        self._row_count = 0
+        self.size = (0, 0)
+        """Rows and columns so far."""
+        self._columns: list[Floats] = []
+        self._rows: list[Rows] = []
         self._cost = Linear.zeros()
         self._squares = Linear.zeros()
 
-    @property
-    def size(self) -> tuple[int, int]:
-        """Rows and columns so far."""
-        return self._row_count, len(self.labels)
-
-    def by_period(self, prefix: str, *axes: pd.Index) -> "Block":
+    def by_period(self, prefix: str, *axes: Axis) -> "Block":
         return Block(self, prefix, (*axes, self.period))
 
     def add_variable(
-        self, name: str, axes: Axes, lower: ArrayLike, upper: ArrayLike, integer: bool, where: ArrayLike
+        self, name: str, axes: Axes, lower: ArrayLike, upper: ArrayLike, integer: ArrayLike, where: ArrayLike
     ) -> Variable:
-        shape = tuple(map(len, axes))
-        exists = np.broadcast_to(where, shape)
-        columns = _numbered(exists, len(self.labels))
-        if exists.any():
-            lowest, highest = (
-                xr.DataArray(np.broadcast_to(bound, shape).astype(float), axes) for bound in (lower, upper)
-            )
-            mask = None if exists.all() else xr.DataArray(exists, axes)
-            added = self.linopy.add_variables(lowest, highest, axes, name, mask, integer=integer)
-            self.labels = np.concatenate([self.labels, added.labels.values[exists]])
-            self.variables[name] = Family(axes, columns)
-        return Variable(columns)
+        variable = Variable(_add_family(self.variables, name, axes, where, self.size[1]))
+        self._columns.append(np.array([variable.pick(values) for values in (lower, upper, integer)]))
+        self.size = self.size[0], self.size[1] + len(variable.column)
+        return variable
 
     def add_rows(self, name: str, axes: Axes, relation: Relation, where: ArrayLike) -> Ints:
-        expression, shape = relation.expression, tuple(map(len, axes))
-        if expression.shape != shape:
-            raise ValueError(f"{name} has the shape {expression.shape}, but labels for {shape}")
-        exists = np.broadcast_to(where, shape)
-        rows, cells = _numbered(exists, self._row_count), np.flatnonzero(exists)
-        if len(cells):
-            entries = expression.matrix(len(self.labels))[cells]
-            by_label = sparse.csr_array(
-                (entries.data, self.labels[entries.indices], entries.indptr),
-                shape=(len(cells), self.labels.max(initial=-1) + 1),
+        expression, rows = relation.expression, _add_family(self.rows, name, axes, where, self.size[0])
+        if expression.shape != rows.shape:
+            raise ValueError(f"{name} has the shape {expression.shape}, but labels for {rows.shape}")
+        if len(cells := np.flatnonzero(rows >= 0)):
+            limits, endless = -expression.constant.ravel()[cells], np.full(len(cells), np.inf)
+            lower, upper = (
+                -endless if relation.sign == "<=" else limits,
+                endless if relation.sign == ">=" else limits,
             )
-            limits, grid = -expression.constant.ravel()[cells], Grid.from_coords(axes)
-            constraint = linopy.CSRConstraint(by_label, cells, limits, relation.sign, grid, self.linopy)
-            self.linopy.add_constraints(constraint, name=name, freeze=True)
-            self.rows[name] = Family(axes, rows)
-            self._row_count += len(cells)
+            self._rows.append(Rows(expression.matrix(self.size[1])[cells], lower, upper))
+            self.size = self.size[0] + len(cells), self.size[1]
         return rows
 
     def pay(self, cost: Linear) -> None:
@@ -95,25 +80,22 @@ class Builder:
         """Add factor × variable² to the objective."""
         self._squares += _grand_total(variable * factor)
 
-    def program(self) -> Program:
-        columns = len(self.labels)
-        cost = np.bincount(self._cost.column, self._cost.coefficient, columns).astype(float)
-        terms = xr.Dataset({"coeffs": ("_term", cost), "vars": ("_term", self.labels)})
-        self.linopy.add_objective(linopy.LinearExpression(terms, self.linopy), overwrite=True)
-        matrices = self.linopy.matrices
-        if matrices.A is None or matrices.A.shape != (self._row_count, columns):
-            raise RuntimeError("linopy dropped a part of the model")
-        # The constant and the squares go beside linopy's objective: it refuses the one, and each
-        # solver takes the other in its own way.
+    def take_program(self) -> Program:
+        """Once, at the end: only the labels stay behind."""
+        columns, rows = self.size[1], self._rows
+        lower, upper, integer = np.hstack(self._columns)
+        self._columns, self._rows = [], []
+        for block in rows:
+            block.entries.resize(len(block.lower), columns)
         return Program(
-            cost=matrices.c,
+            cost=np.bincount(self._cost.column, self._cost.coefficient, columns).astype(float),
             quadratic=np.bincount(self._squares.column, self._squares.coefficient, columns).astype(float),
-            lower=matrices.lb,
-            upper=matrices.ub,
-            integer=matrices.vtypes != "C",
-            matrix=matrices.A,
-            row_lower=np.where(matrices.sense == "<", -np.inf, matrices.b),
-            row_upper=np.where(matrices.sense == ">", np.inf, matrices.b),
+            lower=lower,
+            upper=upper,
+            integer=integer > 0,
+            matrix=sparse.vstack([block.entries for block in rows], format="csr"),
+            row_lower=np.concatenate([block.lower for block in rows]),
+            row_upper=np.concatenate([block.upper for block in rows]),
             offset=float(self._cost.constant),
         )
 
@@ -126,7 +108,7 @@ class Block:
     prefix: str
     axes: Axes
 
-    def by(self, *axes: pd.Index) -> "Block":
+    def by(self, *axes: Axis) -> "Block":
         """With further axes in front."""
         return replace(self, axes=(*axes, *self.axes))
 
@@ -146,8 +128,12 @@ class Block:
         return self.builder.add_rows(self.prefix + name, self.axes, relation, where)
 
 
-def _numbered(exists: ArrayLike, first: int) -> Ints:
-    return np.where(exists, first - 1 + np.cumsum(exists).reshape(np.shape(exists)), -1)
+def _add_family(families: dict[str, Family], name: str, axes: Axes, where: ArrayLike, first: int) -> Ints:
+    exists = np.broadcast_to(where, [len(item.labels) for item in axes])
+    positions = np.where(exists, first - 1 + np.cumsum(exists).reshape(exists.shape), -1)
+    if exists.any() and families.setdefault(name, Family(axes, positions)).positions is not positions:
+        raise ValueError(f"the name {name} is taken")
+    return positions
 
 
 def _grand_total(expression: Linear) -> Linear:

@@ -1,7 +1,7 @@
 """Arrays of linear expressions, with periods along the last axis.
 
 linopy's own arithmetic aligns labels at every step, however small the case, and pads ragged time
-windows to the longest. These are plain coordinate lists that `Builder` hands to linopy as sparse constraints.
+windows to the longest. These are plain coordinate lists that become the rows of a sparse matrix.
 """
 
 from collections.abc import Sequence

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
-import pandas as pd
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, kind
@@ -19,7 +18,7 @@ from forebay.case.periods import by_period
 from forebay.result import Reason, ReserveAward, Result
 
 from ..solvers.program import Program, Rows
-from .builder import Builder, axis
+from .builder import Axis, Builder, axis
 from .linear import Linear
 from .relief import Relief
 from .units import Units
@@ -40,7 +39,7 @@ class Setting:
     """No row or integer is held back."""
 
     @property
-    def product(self) -> pd.Index:
+    def product(self) -> Axis:
         return axis("product", (product.id for product in self.case.reserves))
 
     def series(self, members: Sequence[Any], name: str) -> Floats:

@@ -31,7 +31,7 @@ class Model:
         self.resources = list(spans)
         self.rules = rules
         self.parts: list[Part] = [*spans, *rules]
-        self.program = setting.builder.program()
+        self.program = setting.builder.take_program()
         """A relaxation of the true problem. It gains rows and integers, never columns."""
         self._first_late_row = self.program.rows
 

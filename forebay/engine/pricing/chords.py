@@ -17,6 +17,7 @@ from ..solvers.program import Program
 
 _GRID = np.array([-np.inf, -3, -1, 0, 1, 3, np.inf])
 _MAX_ROUNDS = 60
+_ERROR_IN_STEPS = 8
 
 
 class Chords:
@@ -31,7 +32,7 @@ class Chords:
         self._entries = program.matrix.tocsc()[:, curved]
         self._low, self._high = program.lower[curved], program.upper[curved]
         self._centre = np.clip(near[curved], self._low, self._high)
-        self._step = (self._high - self._low) / 24
+        self._step = self._first_step = (self._high - self._low) / 24
         pieces = len(_GRID) - 1
         self._pieces = program.columns + np.arange(len(curved) * pieces)
         zeros = np.zeros(len(self._pieces))
@@ -69,6 +70,8 @@ class Chords:
             if is_close(error, curvature):
                 break
             at_edge = np.abs(x - self._centre) > 2.99 * self._step
-            self._step = np.maximum(np.where(at_edge, 2 * self._step, self._step / 4), 1e-7)
+            # Ramps tie outputs together, so a grid that closed in too soon would hold all of them back.
+            least_step = np.minimum(error.max() / (2 * curvature) / _ERROR_IN_STEPS, self._first_step)
+            self._step = np.maximum(np.where(at_edge, 2 * self._step, self._step / 4), least_step)
             self._centre = x
         return best

@@ -1,4 +1,4 @@
-"""Every kind of resource. It stands apart from `__init__`, so that a plant can be checked without linopy."""
+"""Every kind of resource. Not in `__init__`, so that a plant can be checked without a solver."""
 
 from ..model.parts import Resource
 from .batteries import Batteries

@@ -37,7 +37,9 @@ def _numbered_by_unit(block: Block, name: str, units: Ints) -> Block:
     """For things of which a unit may have several, listed unit by unit: coal#0, coal#1."""
     ids, period = block.axes
     numbers = np.arange(len(units)) - np.searchsorted(units, units)
-    return replace(block, axes=(axis(name, map("{}#{}".format, ids[units], numbers)), period))
+    return replace(
+        block, axes=(axis(name, map("{}#{}".format, (ids.labels[unit] for unit in units), numbers)), period)
+    )
 
 
 def _piecewise(block: Block, thermal: Decisions) -> None:

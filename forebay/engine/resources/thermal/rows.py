@@ -4,10 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from forebay.arrays import Flags, Floats
-from forebay.engine.model.builder import Block
+from forebay.engine.model.builder import Axis, Block
 from forebay.engine.model.linear import Linear, Variable
 
 from .fleet import Fleet
@@ -44,7 +43,7 @@ def _is_free_stop(fleet: Fleet) -> Flags:
     return np.asarray(np.arange(fleet.periods) == fleet.free_stop[:, None])
 
 
-def add_rows(block: Block, fleet: Fleet, product: pd.Index, may_hold: Flags) -> Decisions:
+def add_rows(block: Block, fleet: Fleet, product: Axis, may_hold: Flags) -> Decisions:
     """`may_hold` says by product, unit and period where reserve can be awarded."""
     room = fleet.room[:, None]
     thermal = Decisions(

@@ -4,11 +4,9 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
-import pandas as pd
-
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case.kind import Quantity
-from forebay.engine.model.builder import Block, axis
+from forebay.engine.model.builder import Axis, Block, axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.solvers.program import Program
 
@@ -23,7 +21,7 @@ class Context:
     active: Variable
     """By period: whether the plant may run in this direction."""
 
-    def axis(self, name: str, labels: Iterable[Hashable]) -> pd.Index:
+    def axis(self, name: str, labels: Iterable[Hashable]) -> Axis:
         """Named for the plant too, since linopy takes axes of one name to be the same."""
         return axis(self.by_period.prefix + name, labels)
 
