@@ -1,5 +1,9 @@
 """Batteries in a result."""
 
+from typing import Any
+
+from ..case.batteries import Battery
+from ..case.values import value_at
 from .output import Output
 
 
@@ -14,3 +18,15 @@ class BatterySchedule(Output):
 class BatteryState(Output):
     id: str
     initial_mwh: float
+
+
+def state_after(
+    battery: Battery, schedule: BatterySchedule, kept: int, period_hours: float, reserve_mw: float
+) -> BatteryState:
+    # A solver's level can be a hair outside the limits, which the next case would refuse.
+    lowest, highest = value_at(battery.min_mwh, kept - 1), value_at(battery.max_mwh, kept - 1)
+    return BatteryState(id=battery.id, initial_mwh=min(max(schedule.level_mwh[kept - 1], lowest), highest))
+
+
+def start_from(state: BatteryState, battery: dict[str, Any]) -> None:
+    battery["initial_mwh"] = state.initial_mwh

@@ -2,39 +2,44 @@
 
 from ..case import Case
 from ..result import Result
-from .balance import check_balance, check_renewables
-from .plants import check_plants
-from .reserves import check_reserves, reserve_held
-from .shape import check_shape
-from .thermal import check_thermal
+from .awards import reserve_held
+from .kind import Costs
+from .resources import RESOURCE_CHECKS
+from .rules import RULE_CHECKS
+from .shape import Shape
+from .tolerances import tolerances_of
 from .violations import Verification, Violations
-
-# A cost that was rounded to the cent still passes.
-_ABSOLUTE_COST_TOLERANCE = 0.005
-_RELATIVE_COST_TOLERANCE = 1e-8
 
 
 def verify(case: Case, result: Result) -> Verification:
     """Check a schedule against every rule of the case, unit by unit, and recompute its cost."""
-    violations = Violations()
+    violations = Violations(tolerances_of(case))
     check_shape(case, result, violations)
     if not (misshapen := violations.verdict(None)).valid:
         return misshapen
     held = reserve_held(case, result)
-    costs = (
-        check_thermal(case, result, held, violations)
-        | check_plants(case, result, held, violations)
-        | check_renewables(case, result, violations)
-        | check_reserves(case, result, violations)
-        | check_balance(case, result, violations)
-    )
+    operations = {kind.resource.kind: kind.check(case, result, held, violations) for kind in RESOURCE_CHECKS}
+    costs = {part: cost for operation in operations.values() for part, cost in operation.costs.items()}
+    for rule in RULE_CHECKS:
+        costs |= rule.check(case, result, operations, violations)
     _check_stated_costs(result, costs, violations)
     return violations.verdict(sum(costs.values()))
 
 
-def _check_stated_costs(result: Result, costs: dict[str, float], violations: Violations) -> None:
+def check_shape(case: Case, result: Result, violations: Violations) -> None:
+    shape = Shape(case.periods, violations)
+    if not result.has_schedule:
+        shape.fault(None, f"the result is {result.status} and holds no schedule")
+        return
+    for kind in RESOURCE_CHECKS:
+        kind.check_shape(case, result, shape)
+    for rule in RULE_CHECKS:
+        rule.check_shape(case, result, shape)
+
+
+def _check_stated_costs(result: Result, costs: Costs, violations: Violations) -> None:
     total = sum(costs.values())
-    allowed = _ABSOLUTE_COST_TOLERANCE + _RELATIVE_COST_TOLERANCE * sum(map(abs, costs.values()))
+    allowed = violations.tolerances.cost(sum(map(abs, costs.values())))
     claims = [("total_cost", "total_cost", result.total_cost, total)]
     for part, stated_part in result.cost_breakdown or ():
         claims.append(("cost_breakdown", f"cost_breakdown.{part}", stated_part, costs.get(part, 0)))

@@ -1,27 +1,29 @@
 """Reserve products: who holds them, and whether there is enough."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from ..case import Case
 from ..result import ReserveSchedule, Result
-from .tables import Table, row, table
+from .awards import Suppliers
+from .kind import Costs, Operations, RuleCheck
+from .shape import Shape
+from .tables import row, table
 from .violations import Violations
 
-# By (plant id or None, unit id): MW held over all products.
-Held = dict[tuple[str | None, str], Table]
 
-
-def reserve_held(case: Case, result: Result) -> Held:
-    held: Held = defaultdict(lambda: np.zeros(case.periods))
+def _check_shape(case: Case, result: Result, shape: Shape) -> None:
+    shape.check_ids("reserve product", case.reserves, result.reserves, all_needed=False)
+    suppliers = Suppliers(case)
     for product in result.reserves:
+        shape.check_series(product.id, optional=True, shortfall_mw=product.shortfall_mw)
         for award in product.awards:
-            held[award.plant, award.id] += row(award.mw, case.periods)
-    return held
+            shape.check_series(award.id, mw=award.mw)
+            if award not in suppliers:
+                noun = f"{award.kind} supplier" if award.kind else "thermal or PSH unit"
+                shape.fault(award.id, f"has an award of {product.id!r} but is no {noun} of the case")
 
 
-def check_reserves(case: Case, result: Result, violations: Violations) -> dict[str, float]:
+def _check(case: Case, result: Result, operations: Operations, violations: Violations) -> Costs:
     schedules = {schedule.id: schedule for schedule in result.reserves}
     cost = 0.0
     for product in case.reserves:
@@ -45,3 +47,6 @@ def check_reserves(case: Case, result: Result, violations: Violations) -> dict[s
         violations.at_most("reserve_requirement", ids, required, covered, "reserve is {} MW short")
         cost += (product.shortfall_per_mwh or 0) * float(shortfall.sum()) * case.period_hours
     return {"reserve_shortfall": cost}
+
+
+CHECK = RuleCheck(_check_shape, _check)

@@ -10,13 +10,13 @@ Table = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 
-def row(series: float | Sequence[float], periods: int) -> Table:
+def row(series: float | Sequence[float] | Table, periods: int) -> Table:
     """A series by period. An empty list, as in a result's optional fields, is all zeros."""
     values = np.asarray(series, dtype=float)
     return np.broadcast_to(values, periods) if values.size else np.zeros(periods)
 
 
-def table(rows: Iterable[float | Sequence[float]], periods: int) -> Table:
+def table(rows: Iterable[float | Sequence[float] | Table], periods: int) -> Table:
     return np.array([row(series, periods) for series in rows]).reshape(-1, periods)
 
 

@@ -5,11 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Case, PiecewiseCost, ThermalUnit
+from ..case.thermal import THERMAL
 from ..result import Result
-from .reserves import Held
-from .shape import in_order_of
+from .awards import Held, Holder
+from .kind import Operation, ResourceCheck
+from .shape import Shape, in_order_of
 from .tables import Flags, Table, column, flags, one_period_before, table
-from .violations import ROUNDING_GUARD, Violations
+from .tolerances import ROUNDING_GUARD
+from .violations import Violations
+
+# As a share of the unit's maximum. Finer than the model's, so that whatever it waives is waived here too.
+_LEAST_MISS_OF_A_TRIP = 1e-10
 
 
 @dataclass(frozen=True)
@@ -18,13 +24,22 @@ class _Fleet:
     ids: list[str]
     on: Flags
     was_on: Flags
+    available: Flags
+    initial_mw: Table
+    """Where it is not known, the minimum."""
     mw: Table
     reserve_mw: Table
     state_hours: Table
     """How long the state of the period before had lasted when each period begins."""
 
 
-def check_thermal(case: Case, result: Result, held: Held, violations: Violations) -> dict[str, float]:
+def _check_shape(case: Case, result: Result, shape: Shape) -> None:
+    shape.check_ids(THERMAL.noun, case.thermal_units, result.thermal_units)
+    for unit in result.thermal_units:
+        shape.check_series(unit.id, on=unit.on, mw=unit.mw)
+
+
+def _check(case: Case, result: Result, held: Held, violations: Violations) -> Operation:
     units = case.thermal_units
     schedules = in_order_of(units, result.thermal_units)
     on = flags((schedule.on for schedule in schedules), case.periods)
@@ -34,17 +49,21 @@ def check_thermal(case: Case, result: Result, held: Held, violations: Violations
         ids=[unit.id for unit in units],
         on=on,
         was_on=was_on,
+        available=flags((unit.available for unit in units), case.periods),
+        initial_mw=column(u.min_mw if u.initial.mw is None else min(u.initial.mw, u.max_mw) for u in units),
         mw=table((schedule.mw for schedule in schedules), case.periods),
-        reserve_mw=np.array([held[None, unit.id] for unit in units]).reshape(on.shape),
+        reserve_mw=table((held[Holder(THERMAL.kind, unit.id)] for unit in units), case.periods),
         state_hours=_state_hours(case, on != was_on),
     )
     _check_commitment(case, fleet, violations)
     _check_output(fleet, violations)
     _check_changes(case, fleet, violations)
+    _check_stops(case, fleet, violations)
     starts = on & ~was_on
     running = sum(_hourly_costs(unit, fleet.mw[index, on[index]]) for index, unit in enumerate(units))
     starting = sum(_start_costs(unit, fleet.state_hours[i, starts[i]]) for i, unit in enumerate(units))
-    return {"thermal_running": running * case.period_hours, "thermal_starts": starting}
+    costs = {"thermal_running": running * case.period_hours, "thermal_starts": starting}
+    return Operation(costs, fleet.mw, {"mw": fleet.mw, "on": on.astype(float), "start": starts.astype(float)})
 
 
 def _state_hours(case: Case, switched: Flags) -> Table:
@@ -58,14 +77,10 @@ def _state_hours(case: Case, switched: Flags) -> Table:
 def _check_commitment(case: Case, fleet: _Fleet, violations: Violations) -> None:
     units, ids, on = fleet.units, fleet.ids, fleet.on
     must_run = flags((unit.must_run for unit in units), case.periods)
-    available = flags((unit.available for unit in units), case.periods)
     violations.where("must_run", ids, must_run & ~on, "is off but must run")
-    violations.where("available", ids, on & ~available, "is on but not available")
+    violations.where("available", ids, on & ~fleet.available, "is on but not available")
 
     guard = ROUNDING_GUARD * case.period_hours
-    owed = column(unit.min_up_hours for unit in units) - fleet.state_hours
-    text = "stops {} h before its minimum up time is over"
-    violations.where("min_up", ids, fleet.was_on & ~on & (owed > guard), text, owed)
     owed = column(unit.min_down_hours for unit in units) - fleet.state_hours
     text = "starts {} h before its minimum down time is over"
     violations.where("min_down", ids, on & ~fleet.was_on & (owed > guard), text, owed)
@@ -84,25 +99,52 @@ def _check_output(fleet: _Fleet, violations: Violations) -> None:
 
 def _check_changes(case: Case, fleet: _Fleet, violations: Violations) -> None:
     units, ids, on, was_on = fleet.units, fleet.ids, fleet.on, fleet.was_on
-    mw_before = one_period_before(fleet.mw, column(unit.initial.mw or 0 for unit in units))
-    reserve_before = one_period_before(fleet.reserve_mw, column(unit.initial.reserve_mw for unit in units))
+    mw_before = one_period_before(fleet.mw, fleet.initial_mw)
+    ramping = on & one_period_before(on, column(u.initial.on and u.initial.mw is not None for u in units) > 0)
     offered = fleet.mw + fleet.reserve_mw
 
     highest = mw_before + column(unit.ramp_up_mw_per_hour for unit in units) * case.period_hours
     text = "output plus reserve is {} MW beyond the ramp up"
-    violations.at_most("ramp_up", ids, offered, highest, text, when=on & was_on)
+    violations.at_most("ramp_up", ids, offered, highest, text, when=ramping)
     lowest = mw_before - column(unit.ramp_down_mw_per_hour for unit in units) * case.period_hours
     text = "output falls {} MW more than the ramp down allows"
-    violations.at_most("ramp_down", ids, lowest, fleet.mw, text, when=on & was_on)
+    violations.at_most("ramp_down", ids, lowest, fleet.mw, text, when=ramping)
 
     limit = column(unit.startup_limit_mw for unit in units)
     text = "starts with output plus reserve {} MW above the start-up limit"
     violations.at_most("startup_limit", ids, offered, limit, text, when=on & ~was_on)
-    limit = column(
-        unit.max_mw if unit.shutdown_limit_mw is None else unit.shutdown_limit_mw for unit in units
-    )
+
+
+def _check_stops(case: Case, fleet: _Fleet, violations: Violations) -> None:
+    units, ids = fleet.units, fleet.ids
+    stops = fleet.was_on & ~fleet.on
+    owed = column(unit.min_up_hours for unit in units) - fleet.state_hours
+    too_soon = owed > ROUNDING_GUARD * case.period_hours
+    limit = column(unit.shutdown_limit_mw for unit in units)
+    initial_offer_mw = fleet.initial_mw + column(unit.initial.reserve_mw for unit in units)
+    least_miss_mw = _LEAST_MISS_OF_A_TRIP * column(unit.max_mw for unit in units)
+    out_of_reach = _least_offer_before_mw(case, fleet, initial_offer_mw) > limit + least_miss_mw
+
+    # A trip: an outage ends an initial run that could not have ended in period 0 either.
+    in_initial_run = np.logical_and.accumulate(fleet.was_on, axis=1)
+    first_outage = ~fleet.available & (np.cumsum(~fleet.available, axis=1) == 1)
+    tripped = in_initial_run & first_outage & (too_soon | out_of_reach)[:, :1]
+
+    text = "stops {} h before its minimum up time is over"
+    violations.where("min_up", ids, stops & too_soon & ~tripped, text, owed)
+    offered_before = one_period_before(fleet.mw + fleet.reserve_mw, initial_offer_mw)
     text = "stops from an output plus reserve {} MW above the shut-down limit"
-    violations.at_most("shutdown_limit", ids, mw_before + reserve_before, limit, text, when=was_on & ~on)
+    violations.at_most(
+        "shutdown_limit", ids, offered_before, limit, text, when=stops & ~(tripped & out_of_reach)
+    )
+
+
+def _least_offer_before_mw(case: Case, fleet: _Fleet, initial_offer_mw: Table) -> Table:
+    """The least output plus reserve that the initial run could have come down to before each period."""
+    units = fleet.units
+    ramp = column(None if unit.initial.mw is None else unit.ramp_down_mw_per_hour for unit in units)
+    ramped_mw = fleet.initial_mw - ramp * np.arange(1, case.periods) * case.period_hours
+    return np.hstack([initial_offer_mw, np.maximum(ramped_mw, column(unit.min_mw for unit in units))])
 
 
 def _hourly_costs(unit: ThermalUnit, mw_while_on: Table) -> float:
@@ -119,3 +161,6 @@ def _start_costs(unit: ThermalUnit, hours_off: Table) -> float:
         return tiers * len(hours_off)
     reached = np.searchsorted([tier.after_hours for tier in tiers], hours_off + ROUNDING_GUARD, side="right")
     return float(sum(tiers[max(count - 1, 0)].cost for count in reached))
+
+
+CHECK = ResourceCheck(THERMAL, _check_shape, _check)

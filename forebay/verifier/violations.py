@@ -1,18 +1,14 @@
-"""What the verifier reports, and the tolerances that it allows."""
+"""What the verifier reports."""
 
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import BaseModel, ConfigDict
 
 from .tables import Flags, Table
+from .tolerances import Tolerances
 
-ABSOLUTE_TOLERANCE = 1e-5
-RELATIVE_TOLERANCE = 1e-8
-# Keeps 0.1 + 0.2 hours from rounding up to one more period than 0.3.
-ROUNDING_GUARD = 1e-9
 MOST_LISTED_PER_RULE = 100
 
 
@@ -25,7 +21,7 @@ class Violation(BaseModel):
     message: str
     period: int | None = None
     id: str | None = None
-    """The unit, plant or reserve product; a PSH unit is `plant/unit`."""
+    """The resource, reserve product or constraint; a PSH unit is `plant/unit`."""
     amount: float | None = None
     """By how much the rule is missed, in the unit that the message names."""
 
@@ -41,14 +37,11 @@ class Verification(BaseModel):
     """Recomputed from the schedule; null when the schedule does not fit the case's shape."""
 
 
-def tolerance(size: ArrayLike) -> Table:
-    return np.asarray(ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.abs(size), dtype=float)
-
-
 class Violations:
     """Collects violations from tables with a row for each id and a column for each period."""
 
-    def __init__(self) -> None:
+    def __init__(self, tolerances: Tolerances) -> None:
+        self.tolerances = tolerances
         self._listed: list[Violation] = []
         self._counts: Counter[str] = Counter()
 
@@ -87,8 +80,10 @@ class Violations:
         text: str,
         when: Flags | bool = True,
     ) -> None:
+        """For MW and MWh only, since their tolerance follows the size of the case."""
         excess = np.where(when, np.subtract(value, limit), 0.0)
-        self.where(rule, ids, excess > tolerance(np.minimum(np.abs(value), np.abs(limit))), text, excess)
+        allowed = self.tolerances.mw(np.minimum(np.abs(value), np.abs(limit)))
+        self.where(rule, ids, excess > allowed, text, excess)
 
     def equal(
         self,
@@ -100,7 +95,7 @@ class Violations:
         when: Flags | bool = True,
     ) -> None:
         miss = np.where(when, np.abs(value - expected), 0.0)
-        self.where(rule, ids, miss > tolerance(expected), text, miss)
+        self.where(rule, ids, miss > self.tolerances.mw(expected), text, miss)
 
     def verdict(self, total_cost: float | None) -> Verification:
         unlisted = [
