@@ -108,3 +108,31 @@ def test_keeping_the_look_ahead_by_mistake_is_refused():
 def test_what_cannot_be_carried_is_a_clear_error(result, next_case, periods, words):
     with pytest.raises(CaseError, match=words):
         carry_over(today(), result, next_case, periods=periods)
+
+
+def battery(id):
+    limits = {"charge_max_mw": 50, "discharge_max_mw": 50, "min_mwh": 5, "max_mwh": [40, 40, 30, 40]}
+    return {"id": id, "initial_mwh": 10, "charge_efficiency": 1, "discharge_efficiency": 1} | limits
+
+
+def result_with_battery(id, **fields):
+    levels = [10, 20, 30 + 1e-9, 5 - 1e-9]
+    schedule = {"id": id, "charge_mw": [0, 20, 20, 0], "discharge_mw": [0, 0, 0, 50], "level_mwh": levels}
+    return Result.model_validate(result_with().model_dump() | {"batteries": [schedule]} | fields)
+
+
+@pytest.mark.parametrize(("periods", "level_mwh"), [(2, 20), (3, 30), (None, 5)])
+def test_a_batterys_level_is_carried_within_its_limits(periods, level_mwh):
+    case, result = today(batteries=[battery("cell")]), result_with_battery("cell")
+    assert final_state(case, result, periods).model_dump()["batteries"] == [
+        {"id": "cell", "initial_mwh": level_mwh}
+    ]
+    tomorrow = carry_over(case, result, today(batteries=[battery("new"), battery("cell")]), periods=periods)
+    assert [battery.initial_mwh for battery in tomorrow.batteries] == [10, level_mwh]
+
+
+def test_a_batterys_reserve_is_not_carried_by_a_unit_of_the_same_id():
+    case = today(batteries=[battery("steady")], reserves=[{"id": "spin", "requirement_mw": 0}])
+    reserves = [{"id": "spin", "awards": [{"id": "steady", "kind": "battery", "mw": [4] * 4}]}]
+    state = final_state(case, result_with_battery("steady", reserves=reserves), 2)
+    assert state.thermal_units[0].initial.reserve_mw == 0

@@ -1,6 +1,9 @@
 import subprocess
 import sys
 
+from forebay.case.resources import RESOURCES
+from forebay.verifier.resources import RESOURCE_CHECKS
+
 
 def test_the_verifier_loads_nothing_of_the_model():
     script = "import sys, forebay.verifier; print(*sys.modules)"
@@ -8,3 +11,7 @@ def test_the_verifier_loads_nothing_of_the_model():
     parts = {name.split(".")[1] for name in loaded.split() if name.startswith("forebay.")}
     assert parts == {"case", "errors", "result", "verifier"}
     assert not {"forebay.case.periods", "linopy"} & set(loaded.split())
+
+
+def test_every_kind_of_resource_is_checked():
+    assert tuple(check.resource for check in RESOURCE_CHECKS) == RESOURCES
