@@ -5,7 +5,8 @@ from contextlib import contextmanager
 
 from rich import progress as bars
 
-from ..output.labels import money, percent, printable
+from ..output.labels import percent, printable
+from ..output.precision import money_decimals
 from ..result import Progress
 from .terminal import console, say
 
@@ -44,10 +45,10 @@ class _LogLines:
 
 def _describe(now: Progress) -> str:
     parts = [f"{now.elapsed_s:.0f} s", printable(now.phase)]
-    if now.best_cost is not None:
-        parts.append(f"best {money(now.best_cost)}")
-    if now.lower_bound is not None:
-        parts.append(f"bound {money(now.lower_bound)}")
+    named = {"best": now.best_cost, "bound": now.lower_bound}
+    sums = {name: amount for name, amount in named.items() if amount is not None}
+    decimals = money_decimals(max(map(abs, sums.values()), default=0))
+    parts += [f"{name} {amount:z,.{decimals}f}" for name, amount in sums.items()]
     if now.gap is not None:
         parts.append(f"gap {percent(now.gap)}")
     return "  ".join(parts)

@@ -1,33 +1,35 @@
 """A result, laid out for a terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
-from rich import box
 from rich.console import Console
-from rich.table import Table
 
 from ..case import Case
-from ..output.figures import ThermalFigures, count_starts, missed_mwh, system_totals, thermal_figures
-from ..output.labels import STATUS_WORDS, clock_labels, horizon, money, percent, printable
+from ..output.constraints import constraint_figures
+from ..output.flows import system_flows
+from ..output.labels import STATUS_WORDS, clock_labels, horizon, percent
+from ..output.misses import misses
+from ..output.precision import Precision, precision_of
+from ..output.tables import Table, constraint_table
 from ..result import Result
+from .summary_layout import print_table
+from .summary_resources import print_resources
 from .terminal import console, say
 
-_MOST_UNITS = 80
 _MOST_PERIODS = 48
+_MOST_CONSTRAINTS = 20
 _MOST_WARNINGS = 20
-_MODE_LETTERS = {"off": ".", "gen": "G", "pump": "P"}
 _STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "no_solution": "red"}
 
 
 def print_summary(case: Case, result: Result) -> None:
-    out = console()
+    out, precision = console(), precision_of(case)
     if result.has_schedule:
         # Piped output has no width to fit, so nothing in it is folded.
         out.width = out.width if out.is_terminal else 2000
-        _print_periods(out, case, result)
-        _print_thermal_units(out, case, result)
-        _print_plants(out, case, result)
-        _print_renewables(out, case, result)
+        _print_periods(out, case, result, precision)
+        print_resources(out, case, result, precision)
+        _print_constraints(out, case, result)
     # The verdict comes last, where it stays on the screen.
     for warning in result.warnings[:_MOST_WARNINGS]:
         say(f"Warning: {warning}", style="yellow")
@@ -37,108 +39,39 @@ def print_summary(case: Case, result: Result) -> None:
     say(f"{result.status}: {STATUS_WORDS[result.status]}", style=f"bold {_STATUS_STYLES[result.status]}")
     for reason in result.diagnosis:
         say(f"  {reason.message}")
-    for name, mwh in missed_mwh(case, result).items():
-        say(f"{name}: {mwh:,.1f} MWh", style="red")
-    say(", ".join(_headline_figures(result)))
+    for name, amount in misses(case, result, precision):
+        say(f"{name}: {amount}", style="red")
+    say(", ".join(_headline_figures(result, precision)))
 
 
-def _headline_figures(result: Result) -> Iterable[str]:
+def _headline_figures(result: Result, precision: Precision) -> Iterable[str]:
     if result.total_cost is not None:
-        yield f"total cost {money(result.total_cost)}"
+        yield f"total cost {precision.money(result.total_cost)}"
     if result.lower_bound is not None:
-        yield f"lower bound {money(result.lower_bound)}"
+        yield f"lower bound {precision.money(result.lower_bound)}"
     if result.gap is not None:
         yield f"gap {percent(result.gap)}"
     if "total" in result.stats.seconds:
         yield f"solve time {result.stats.seconds['total']:.1f} s"
 
 
-def _print_periods(out: Console, case: Case, result: Result) -> None:
+def _print_periods(out: Console, case: Case, result: Result, precision: Precision) -> None:
     if case.periods > _MOST_PERIODS:
         return
-    totals = system_totals(case, result)
-    flows = {
-        "Thermal": totals.thermal_mw,
-        "Renewable": totals.renewable_mw,
-        "PSH gen": totals.gen_mw,
-        "PSH pump": totals.pump_mw,
-        "Shortfall": totals.shortfall_mw,
-        "Surplus": totals.surplus_mw,
-    }
     columns = {"Period": [str(period) for period in range(case.periods)]}
     if case.start or case.times:
         columns["Time"] = clock_labels(case)
-    columns["Demand"] = [f"{mw:,.1f}" for mw in case.demand_mw]
-    columns |= {name: [f"{mw:z,.1f}" for mw in flow] for name, flow in flows.items() if flow.max() > 1e-6}
+    columns["Demand"] = list(map(precision.power, case.demand_mw))
+    for flow in system_flows(case, result, precision):
+        columns[flow.label] = list(map(precision.power, flow.mw))
     if result.prices:
-        columns["Price/MWh"] = [money(price) for price in result.prices.energy_per_mwh]
-    _print_table(out, "System, in MW", list(columns), zip(*columns.values(), strict=True), text_columns=0)
+        columns["Price/MWh"] = list(map(precision.price, result.prices.energy_per_mwh))
+    table = Table("System, in MW", list(columns), list(zip(*columns.values(), strict=True)))
+    print_table(out, table, text_columns=0)
 
 
-def _print_thermal_units(out: Console, case: Case, result: Result) -> None:
-    units = thermal_figures(case, result)
-    if not units:
-        return
-    largest = sorted(units, key=lambda unit: -unit.energy_mwh)[:_MOST_UNITS]
-    shown = {unit.id for unit in largest}
-    levels = "▁▂▃▄▅▆▇█" if out.encoding.startswith("utf") else "123456789"
-    rows = [
-        (unit.id, _output_strip(unit, levels), f"{unit.energy_mwh:z,.1f}", str(unit.starts))
-        for unit in units
-        if unit.id in shown
-    ]
-    title = f"Thermal units (. off, {levels[0]} to {levels[-1]} share of maximum output)"
-    _print_table(out, title, ["Unit", "By period", "MWh", "Starts"], rows, text_columns=2)
-    if len(units) > len(rows):
-        say(f"These are the {len(rows)} largest producers of {len(units)}; --json and -o give them all.")
-        out.line()
-
-
-def _output_strip(unit: ThermalFigures, levels: str) -> str:
-    return "".join(
-        levels[min(int(share * len(levels)), len(levels) - 1)] if on else "."
-        for on, share in zip(unit.on, unit.share_of_max, strict=True)
-    )
-
-
-def _print_plants(out: Console, case: Case, result: Result) -> None:
-    for plant, schedule in zip(case.psh_plants, result.psh_plants, strict=True):
-        rows = [
-            (
-                unit.id,
-                "".join(_MODE_LETTERS[mode] for mode in run.mode),
-                f"{sum(run.gen_mw) * case.period_hours:z,.1f}",
-                f"{sum(run.pump_mw) * case.period_hours:z,.1f}",
-                str(count_starts(unit.initial_mode, run.mode, idle="off")),
-            )
-            for unit, run in zip(plant.units, schedule.units, strict=True)
-        ]
-        title = (
-            f"Plant {plant.id} (G generating, P pumping): {schedule.formulation}, "
-            f"level {plant.reservoir.initial_mwh:,.1f} to {schedule.level_mwh[-1]:z,.1f} MWh"
-        )
-        _print_table(out, title, ["Unit", "By period", "Gen MWh", "Pump MWh", "Starts"], rows, text_columns=2)
-
-
-def _print_renewables(out: Console, case: Case, result: Result) -> None:
-    if not result.renewable_units:
-        return
-    totals = [(unit.id, sum(unit.mw), sum(unit.curtailed_mw)) for unit in result.renewable_units]
-    if len(totals) > _MOST_UNITS:
-        totals = [(f"all {len(totals)}", sum(row[1] for row in totals), sum(row[2] for row in totals))]
-    rows = [(name, *(f"{mw * case.period_hours:z,.1f}" for mw in sums)) for name, *sums in totals]
-    _print_table(out, "Renewable units", ["Unit", "MWh", "Curtailed MWh"], rows, text_columns=1)
-
-
-def _print_table(
-    out: Console, title: str, headers: list[str], rows: Iterable[Sequence[str]], *, text_columns: int
-) -> None:
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for index, header in enumerate(headers):
-        is_text = index < text_columns
-        table.add_column(header, justify="left" if is_text else "right", overflow="fold", no_wrap=not is_text)
-    for row in rows:
-        table.add_row(*map(printable, row))
-    say(title, style="bold")
-    out.print(table)
-    out.line()
+def _print_constraints(out: Console, case: Case, result: Result) -> None:
+    if constraints := constraint_figures(case, result):
+        shown = constraints[:_MOST_CONSTRAINTS]
+        note = f"These are the {len(shown)} most pressing of {len(constraints)}; --json and -o give them all."
+        print_table(out, constraint_table(shown), text_columns=1, note=note * (len(shown) < len(constraints)))

@@ -3,7 +3,7 @@
 import typer
 
 from ..output.json_layout import json_text
-from ..output.labels import money
+from ..output.precision import precision_of
 from . import options as flags
 from .failures import FAILED
 from .inputs import naming, open_case, open_result
@@ -31,6 +31,7 @@ def verify(
     else:
         for violation in verdict.violations:
             say(f"{violation.message} [{violation.rule}]")
+        money = precision_of(case).money
         cost = "" if verdict.total_cost is None else f"; total cost {money(verdict.total_cost)}"
         if verdict.valid:
             say(f"valid: the schedule keeps every rule{cost}", style="bold green")

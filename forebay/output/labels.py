@@ -1,4 +1,4 @@
-"""Words, times and numbers as every output writes them."""
+"""Words and times as every output writes them."""
 
 import unicodedata
 from datetime import MINYEAR, UTC, datetime, time, timedelta
@@ -12,6 +12,7 @@ STATUS_WORDS = {
     "no_solution": "stopped before any schedule was found; one may still exist",
 }
 
+_SPELLINGS = {"psh": "PSH", "mwh": "MWh"}
 _INVISIBLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 
@@ -30,8 +31,13 @@ def _is_control(character: str) -> bool:
     )
 
 
-def money(amount: float) -> str:
-    return f"{amount:z,.2f}"
+def plain_words(field: str) -> str:
+    return " ".join(_SPELLINGS.get(word, word) for word in field.split("_"))
+
+
+def title(field: str) -> str:
+    words = plain_words(field)
+    return words[:1].upper() + words[1:]
 
 
 def percent(share: float) -> str:

@@ -1,14 +1,24 @@
-"""A result as one long table: a row for each number."""
+"""A result as one long table: a row for each number. Its rows follow from the result's types."""
 
 import csv
 import io
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..case import Case
+from ..case.kind import Resource
 from ..formats.csv_text import guard_text
-from ..result import PlantSchedule, Result
+from ..result import Prices, Result
+from .kinds import kinds_in, series_of
 from .labels import period_starts
+
+# Where a list's prices are, and their variable. Any other list's are under its own name, as `price`.
+_PRICES = {
+    "psh_plants": ("water_value_per_mwh", "water_value_per_mwh"),
+    "reserves": ("reserve_per_mwh", "price_per_mwh"),
+}
+# Flags instead of the mode's name keep the value column numeric.
+_MODE_FLAGS = {"gen": "generating", "pump": "pumping"}
 
 
 class _Series(NamedTuple):
@@ -18,54 +28,71 @@ class _Series(NamedTuple):
     values: Sequence[float]
     plant: str = ""
     product: str = ""
+    is_over_horizon: bool = False
 
 
 def result_csv(case: Case, result: Result) -> str:
     """Every series of the result. Without a schedule there is only the header."""
     times = [time.isoformat() for time in period_starts(case)]
-    when = [(period, times[period]) if times else (period,) for period in range(case.periods)]
+    periods = [(period, times[period]) if times else (period,) for period in range(case.periods)]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(
         ["period", *["time"] * bool(times), "kind", "plant", "id", "product", "variable", "value"]
     )
     for series in _all_series(case, result) if result.has_schedule else ():
+        when: Sequence[Sequence[object]] = [[""] * len(periods[0])] if series.is_over_horizon else periods
         names = (series.kind, *map(guard_text, (series.plant, series.id, series.product)), series.variable)
         writer.writerows((*when[period], *names, value + 0) for period, value in enumerate(series.values))
     return text.getvalue()
 
 
 def _all_series(case: Case, result: Result) -> Iterator[_Series]:
-    yield _Series("system", "", "demand_mw", case.demand_mw)
-    yield _Series("system", "", "shortfall_mw", result.shortfall_mw)
-    yield _Series("system", "", "surplus_mw", result.surplus_mw)
-    if result.prices:
-        yield _Series("system", "", "price_per_mwh", result.prices.energy_per_mwh)
-    for thermal in result.thermal_units:
-        yield _Series("thermal", thermal.id, "on", thermal.on)
-        yield _Series("thermal", thermal.id, "mw", thermal.mw)
-    for renewable in result.renewable_units:
-        yield _Series("renewable", renewable.id, "mw", renewable.mw)
-        yield _Series("renewable", renewable.id, "curtailed_mw", renewable.curtailed_mw)
-    for plant in result.psh_plants:
-        yield from _plant_series(plant, result)
-    for product in result.reserves:
-        prices = result.prices.reserve_per_mwh.get(product.id, []) if result.prices else []
-        yield _Series("reserve", product.id, "shortfall_mw", product.shortfall_mw, product=product.id)
-        yield _Series("reserve", product.id, "price_per_mwh", prices, product=product.id)
-        for award in product.awards:
-            kind = "thermal" if award.plant is None else "psh_unit"
-            yield _Series(kind, award.id, "reserve_mw", award.mw, award.plant or "", product.id)
+    system = {"demand_mw": case.demand_mw} | series_of(result)
+    system["price_per_mwh"] = result.prices.energy_per_mwh if result.prices else []
+    for variable, values in system.items():
+        yield _Series("system", "", variable, values)
+    kinds = kinds_in(case)
+    for kind in kinds:
+        yield from _resource_series(kind, result)
+    for field, value in result:
+        if isinstance(value, list) and not any(kind.field == field for kind in kinds):
+            for schedule in filter(_has_id, value):
+                yield from _rule_series(case, field, schedule, result.prices)
 
 
-def _plant_series(plant: PlantSchedule, result: Result) -> Iterator[_Series]:
-    water_values = result.prices.water_value_per_mwh.get(plant.id, []) if result.prices else []
-    for variable in ("level_mwh", "gen_mw", "pump_mw", "spill_mwh"):
-        yield _Series("psh_plant", plant.id, variable, getattr(plant, variable), plant.id)
-    yield _Series("psh_plant", plant.id, "water_value_per_mwh", water_values, plant.id)
-    for unit in plant.units:
-        # Flags instead of the mode's name keep the value column numeric.
-        yield _Series("psh_unit", unit.id, "generating", [mode == "gen" for mode in unit.mode], plant.id)
-        yield _Series("psh_unit", unit.id, "pumping", [mode == "pump" for mode in unit.mode], plant.id)
-        yield _Series("psh_unit", unit.id, "gen_mw", unit.gen_mw, plant.id)
-        yield _Series("psh_unit", unit.id, "pump_mw", unit.pump_mw, plant.id)
+def _has_id(item: object) -> bool:
+    return getattr(item, "id", None) is not None
+
+
+def _resource_series(kind: Resource[Any], result: Result) -> Iterator[_Series]:
+    for member in kind.members(result):
+        plant = member.id if kind.unit_kind else ""
+        for variable, values in (_variables(member) | _price(kind.field, member.id, result.prices)).items():
+            yield _Series(kind.kind, member.id, variable, values, plant)
+        for unit in member.units if kind.unit_kind else ():
+            for variable, values in _variables(unit).items():
+                yield _Series(str(kind.unit_kind), unit.id, variable, values, plant)
+
+
+def _rule_series(case: Case, field: str, schedule: Any, prices: Prices | None) -> Iterator[_Series]:
+    kind, id = field.removesuffix("s"), schedule.id
+    product = id if field == "reserves" else ""
+    is_over_horizon = field == "constraints" and any(
+        item.id == id and item.over == "horizon" for item in case.constraints
+    )
+    for variable, values in (_variables(schedule) | _price(field, id, prices)).items():
+        yield _Series(kind, id, variable, values, product=product, is_over_horizon=is_over_horizon)
+    for award in getattr(schedule, "awards", ()):
+        holder = award.kind or ("thermal" if award.plant is None else "psh_unit")
+        yield _Series(holder, award.id, "reserve_mw", award.mw, award.plant or "", product)
+
+
+def _variables(schedule: Any) -> dict[str, list[float]]:
+    modes = getattr(schedule, "mode", [])
+    return {flag: [now == mode for now in modes] for mode, flag in _MODE_FLAGS.items()} | series_of(schedule)
+
+
+def _price(field: str, id: str, prices: Prices | None) -> dict[str, list[float]]:
+    source, variable = _PRICES.get(field, (field, "price"))
+    return {variable: getattr(prices, source, {}).get(id, [])}

@@ -53,7 +53,7 @@ def test_a_schedule_without_prices_says_so():
     case, result = scheduled()
     stopped = dict.fromkeys(("prices", "settlement", "gap", "lower_bound")) | {"status": "feasible"}
     html = render_report(case, result.model_copy(update=stopped))
-    assert "stopped before pricing" in html
+    assert "This result has no prices or settlement." in Page(html).texts
     assert not {"Gap", "Settlement", "None"} & set(Page(html).texts)
 
 

@@ -3,20 +3,28 @@
 import io
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import matplotlib.style
+import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
+from matplotlib.colors import Colormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
 
-from ..case import Case
-from .labels import clock_labels, period_starts
+from forebay.arrays import Floats
+from forebay.case import Case
 
-INK, MUTED, GRID = "#1c2733", "#5d6b7a", "#e4e9ee"
+from ..labels import clock_labels, period_starts, printable
+from ..precision import significant
+
+INK, MUTED, GRID, OFF = "#1c2733", "#5d6b7a", "#e4e9ee", "#eef1f4"
+DASHES = (0, (4, 3))
+MOST_NAMED_ROWS = 80
 
 _STYLE = {
     "svg.fonttype": "none",
@@ -38,6 +46,8 @@ _STYLE = {
 # Every chart has the same margins, so that their time axes line up down the page.
 _WIDTH_IN, _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 11.0, 1.15, 0.15, 0.08, 0.42
 _MOST_TICKS = 12
+_LONGEST_ROW_LABEL = 14
+_LONGEST_TICK_LABEL = 12
 # Matplotlib's settings are shared by all threads, and a service renders on several.
 _DRAWING = threading.Lock()
 
@@ -76,7 +86,58 @@ def value_axis(axes: Axes, unit: str) -> None:
     axes.set_ylabel(unit)
     axes.grid(axis="y")
     axes.yaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 2.5, 5, 10]))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6):z,.10g}"))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: _tick_label(value, axes.get_yticks())))
+
+
+def _tick_label(value: float, ticks: Floats) -> str:
+    """In powers of ten on an axis whose figures would not fit the margin."""
+    step = ticks[1] - ticks[0]
+    value, *others = np.round(np.array([value, *ticks]) / step, 6) * step + 0.0
+    fits = all(len(significant(tick, 10)) <= _LONGEST_TICK_LABEL for tick in others)
+    return significant(value, 10) if fits or not value else np.format_float_scientific(value, 5, trim="-")
+
+
+def line(
+    axes: Axes, chart: Chart, label: str, colour: str, values: Sequence[float] | Floats, width: float = 1.8
+) -> None:
+    edges = np.arange(len(values) + 1)
+    axes.plot(edges, [*values, values[-1]], drawstyle="steps-post", color=colour, linewidth=width)
+    chart.legend.append((label, colour))
+
+
+def edges(case: Case) -> Floats:
+    return np.arange(case.periods + 1.0)
+
+
+def timeline(
+    chart: Chart,
+    case: Case,
+    names: list[str],
+    cells: ArrayLike,
+    colours: Colormap,
+    row_order: str = "In the order of the case",
+) -> None:
+    """A row for each name and a cell for each period, coloured from 0 to 1."""
+    rows = len(names)
+    is_named = rows <= MOST_NAMED_ROWS
+    with drawing(chart, case, height_in=rows * (0.2 if rows <= 20 else 0.145) if is_named else 4.5) as axes:
+        # As one small image, since 900 units would be too many rectangles for a browser.
+        extent = (0, case.periods, rows, 0)
+        axes.imshow(cells, cmap=colours, vmin=0, vmax=1, aspect="auto", interpolation="none", extent=extent)
+        if is_named:
+            axes.set_yticks(np.arange(rows) + 0.5, [_shortened(name) for name in names])
+            axes.hlines(range(1, rows), 0, case.periods, color="white", linewidth=1.5)
+        else:
+            axes.set_ylabel(row_order)
+        if case.periods <= 96:
+            axes.vlines(range(1, case.periods), 0, rows, color="white", linewidth=0.5)
+        axes.set_ylim(rows, 0)
+
+
+def _shortened(name: str) -> str:
+    """Cut in the middle, since units of one station differ at the end."""
+    name, keep = printable(name), _LONGEST_ROW_LABEL // 2
+    return name if len(name) <= _LONGEST_ROW_LABEL else f"{name[:keep]}…{name[1 - keep :]}"
 
 
 def _time_axis(axes: Axes, case: Case) -> None:

@@ -1,0 +1,60 @@
+"""Fitting a table to a terminal without ever cutting a number."""
+
+from collections.abc import Iterator, Sequence
+
+import rich.table
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+
+from ..output.labels import printable
+from ..output.tables import Table
+from .terminal import say
+
+_GAP = 2
+# Ids and strips fold when there is no room, but not to less than this.
+_NARROWEST_TEXT = 16
+
+
+def print_table(out: Console, table: Table, *, text_columns: int, note: str = "") -> None:
+    """Columns that do not fit follow in a further table, beside the first column again."""
+    rows = [list(map(printable, row)) for row in table.rows]
+    columns = list(zip(table.headers, *rows, strict=True))
+    widths = [max(map(cell_len, column)) for column in columns]
+    if _width(widths) > out.width:
+        widths = [max(map(cell_len, [*header.split(), *cells])) for header, *cells in columns]
+    least = [min(width, _NARROWEST_TEXT) for width in widths[:text_columns]] + widths[text_columns:]
+    say(table.title, style="bold")
+    for part, shown in enumerate(_parts(least, out.width)):
+        drawn = rich.table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for index in shown:
+            if index < text_columns:
+                drawn.add_column(table.headers[index], overflow="fold")
+            else:
+                header = _wrapped(table.headers[index], widths[index])
+                drawn.add_column(header, justify="right", overflow="fold", no_wrap=True)
+        for row in rows:
+            drawn.add_row(*(row[index] for index in shown))
+        out.line(min(part, 1))
+        out.print(drawn)
+    if note:
+        say(note)
+    out.line()
+
+
+def _width(widths: Sequence[int]) -> int:
+    return sum(widths) + _GAP * (len(widths) - 1)
+
+
+def _wrapped(header: str, width: int) -> str:
+    return header if len(header) <= width else header.replace(" ", "\n")
+
+
+def _parts(widths: list[int], room: int) -> Iterator[list[int]]:
+    shown = [0]
+    for index in range(1, len(widths)):
+        if len(shown) > 1 and _width([widths[other] for other in (*shown, index)]) > room:
+            yield shown
+            shown = [0]
+        shown.append(index)
+    yield shown

@@ -1,0 +1,76 @@
+"""The charts of the whole system."""
+
+import numpy as np
+
+from forebay.arrays import Floats
+from forebay.case import Case
+from forebay.case.periods import by_period
+from forebay.result import Prices, Result
+
+from ..figures import ThermalFigures
+from ..flows import system_flows
+from ..precision import Precision
+from .canvas import INK, MUTED, Chart, drawing, edges, line, value_axis
+from .thermal import Band, thermal_bands
+
+_CAPACITY = "#fae5b4"
+_LINE_COLOURS = ("#d9730d", "#5cae6e", "#8e5cc2", "#d6283b", "#7a8794")
+
+
+def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures], precision: Precision) -> Chart:
+    bands: list[Band] = []
+    for flow in sorted(system_flows(case, result, precision), key=lambda flow: flow.takes):
+        if flow.field == "thermal_units":
+            bands += thermal_bands(units, case.periods, precision.negligible_mw)
+        else:
+            bands.append((flow.label, flow.colour, flow.supplied_mw))
+    chart, above, below = Chart("Dispatch"), np.zeros(case.periods), np.zeros(case.periods)
+    with drawing(chart, case, height_in=2.7) as axes:
+        for label, colour, mw in bands:
+            if np.abs(mw).max() > precision.negligible_mw:
+                base = np.where(mw < 0, below, above)
+                axes.stairs(base + mw, edges(case), baseline=base, fill=True, color=colour, linewidth=0)
+                chart.legend.append((label, colour))
+                above, below = above + np.maximum(mw, 0), below + np.minimum(mw, 0)
+        axes.use_sticky_edges = False
+        line(axes, chart, "Demand", INK, case.demand_mw)
+        value_axis(axes, "MW")
+    if below.min() < -precision.negligible_mw:
+        chart.note = "Supply above the demand line goes into what is drawn below zero."
+    return chart
+
+
+def demand_chart(case: Case) -> Chart:
+    """For a result without a schedule: where demand leaves the range that the fleet could cover."""
+    note = "Capacity counts every available unit and battery, ignoring ramps and stored energy."
+    chart = Chart("Demand and capacity", note, legend=[("Available capacity", _CAPACITY)])
+    with drawing(chart, case, height_in=2.4) as axes:
+        axes.stairs(capacity_mw(case), edges(case), fill=True, color=_CAPACITY)
+        line(axes, chart, "Demand", INK, case.demand_mw)
+        value_axis(axes, "MW")
+    return chart
+
+
+def capacity_mw(case: Case) -> Floats:
+    thermal, psh = case.thermal_units, [unit for plant in case.psh_plants for unit in plant.units]
+    ratings = np.array([unit.max_mw for unit in thermal] + [unit.gen_max_mw for unit in psh])
+    available = [unit.available for unit in thermal] + [unit.available for unit in psh]
+    offers = [unit.max_mw for unit in case.renewable_units]
+    offers += [battery.discharge_max_mw for battery in case.batteries]
+    offered = by_period(offers, case.periods).sum(axis=0)
+    return np.asarray(ratings @ by_period(available, case.periods) + offered)
+
+
+def price_chart(case: Case, prices: Prices) -> Chart:
+    chart = Chart("Prices", "From the dispatch with every start and stop fixed.")
+    others = [(f"Reserve: {name}", series) for name, series in prices.reserve_per_mwh.items()]
+    others += [(f"Water value: {name}", series) for name, series in prices.water_value_per_mwh.items()]
+    if len(others) > len(_LINE_COLOURS):
+        chart.note += f" {len(others) - len(_LINE_COLOURS)} more series are in the JSON and CSV results."
+    with drawing(chart, case, height_in=1.7) as axes:
+        line(axes, chart, "Energy", INK, prices.energy_per_mwh)
+        for (label, series), colour in zip(others, _LINE_COLOURS, strict=False):
+            line(axes, chart, label, colour, series, width=1.1)
+        axes.axhline(0, color=MUTED, linewidth=0)  # Keeps zero in view, so that noise is not magnified.
+        value_axis(axes, "per MWh")
+    return chart
