@@ -22,7 +22,7 @@ def print_table(out: Console, table: Table, *, text_columns: int, note: str = ""
     columns = list(zip(table.headers, *rows, strict=True))
     widths = [max(map(cell_len, column)) for column in columns]
     if _width(widths) > out.width:
-        widths = [max(map(cell_len, [*header.split(), *cells])) for header, *cells in columns]
+        widths = [max(map(cell_len, [*_stacked(header).split(), *cells])) for header, *cells in columns]
     least = [min(width, _NARROWEST_TEXT) for width in widths[:text_columns]] + widths[text_columns:]
     say(table.title, style="bold")
     for part, shown in enumerate(_parts(least, out.width)):
@@ -31,7 +31,8 @@ def print_table(out: Console, table: Table, *, text_columns: int, note: str = ""
             if index < text_columns:
                 drawn.add_column(table.headers[index], overflow="fold")
             else:
-                header = _wrapped(table.headers[index], widths[index])
+                header = table.headers[index]
+                header = header if len(header) <= widths[index] else _stacked(header)
                 drawn.add_column(header, justify="right", overflow="fold", no_wrap=True)
         for row in rows:
             drawn.add_row(*(row[index] for index in shown))
@@ -46,8 +47,8 @@ def _width(widths: Sequence[int]) -> int:
     return sum(widths) + _GAP * (len(widths) - 1)
 
 
-def _wrapped(header: str, width: int) -> str:
-    return header if len(header) <= width else header.replace(" ", "\n")
+def _stacked(header: str) -> str:
+    return header.replace(" ", "\n").replace("/", "\n/")
 
 
 def _parts(widths: list[int], room: int) -> Iterator[list[int]]:

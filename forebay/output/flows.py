@@ -24,13 +24,18 @@ class _Look(NamedTuple):
     label: str
     colour: str
     takes: bool = False
+    legend: str = ""
+    """A longer label, for where there is room."""
 
 
 # A kind that is not listed shows its `mw` as supply, under its own name.
 _LOOKS = {
     "thermal_units": [_Look("mw", "Thermal", "#c9782a")],
-    "renewable_units": [_Look("mw", "Renewable", "#5cae6e")],
-    "psh_plants": [_Look("gen_mw", "PSH gen", GEN), _Look("pump_mw", "PSH pump", PUMP, takes=True)],
+    "renewable_units": [_Look("mw", "Renewable", "#5cae6e", legend="Renewables")],
+    "psh_plants": [
+        _Look("gen_mw", "PSH gen", GEN, legend="PSH generating"),
+        _Look("pump_mw", "PSH pump", PUMP, takes=True, legend="PSH pumping"),
+    ],
     "batteries": [
         _Look("discharge_mw", "Battery discharge", DISCHARGE),
         _Look("charge_mw", "Battery charge", CHARGE, takes=True),
@@ -47,6 +52,7 @@ class Flow:
     colour: str
     mw: Floats
     takes: bool = False
+    legend: str = ""
 
     @property
     def supplied_mw(self) -> Floats:
@@ -60,7 +66,7 @@ def system_flows(case: Case, result: Result, precision: Precision) -> list[Flow]
         members = [series_of(schedule) for schedule in kind.members(result)]
         for look in _LOOKS.get(kind.field) or [_Look("mw", title(kind.field), next(spare_colours))]:
             mw = total((member.get(look.series, []) for member in members), case.periods)
-            flows.append(Flow(kind.field, look.label, look.colour, mw, look.takes))
+            flows.append(Flow(kind.field, look.label, look.colour, mw, look.takes, look.legend))
     flows += [
         Flow("shortfall_mw", "Shortfall", "#d6283b", total([result.shortfall_mw], case.periods)),
         Flow("surplus_mw", "Surplus", "#8d99a6", total([result.surplus_mw], case.periods), takes=True),

@@ -25,7 +25,9 @@ def misses(case: Case, result: Result, precision: Precision) -> list[tuple[str, 
     missed = [constraint for constraint in constraint_figures(case, result) if constraint.missed.any()]
     if len(missed) > _MOST_NAMED_CONSTRAINTS:
         return [*found, ("Constraints missed", f"{len(missed):,} of {len(case.constraints):,}")]
-    return found + [(f"Constraint {item.id} missed by", significant(item.missed.sum())) for item in missed]
+    return found + [
+        (f"Constraint {item.id}", f"missed by {significant(item.missed.sum())}") for item in missed
+    ]
 
 
 def _never_zero(mwh: float, precision: Precision) -> str:

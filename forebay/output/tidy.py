@@ -55,10 +55,11 @@ def _all_series(case: Case, result: Result) -> Iterator[_Series]:
     kinds = kinds_in(case)
     for kind in kinds:
         yield from _resource_series(kind, result)
+    over_horizon = {("constraints", item.id) for item in case.constraints if item.over == "horizon"}
     for field, value in result:
         if isinstance(value, list) and not any(kind.field == field for kind in kinds):
             for schedule in filter(_has_id, value):
-                yield from _rule_series(case, field, schedule, result.prices)
+                yield from _rule_series(field, schedule, result.prices, (field, schedule.id) in over_horizon)
 
 
 def _has_id(item: object) -> bool:
@@ -75,12 +76,11 @@ def _resource_series(kind: Resource[Any], result: Result) -> Iterator[_Series]:
                 yield _Series(str(kind.unit_kind), unit.id, variable, values, plant)
 
 
-def _rule_series(case: Case, field: str, schedule: Any, prices: Prices | None) -> Iterator[_Series]:
+def _rule_series(
+    field: str, schedule: Any, prices: Prices | None, is_over_horizon: bool
+) -> Iterator[_Series]:
     kind, id = field.removesuffix("s"), schedule.id
     product = id if field == "reserves" else ""
-    is_over_horizon = field == "constraints" and any(
-        item.id == id and item.over == "horizon" for item in case.constraints
-    )
     for variable, values in (_variables(schedule) | _price(field, id, prices)).items():
         yield _Series(kind, id, variable, values, product=product, is_over_horizon=is_over_horizon)
     for award in getattr(schedule, "awards", ()):

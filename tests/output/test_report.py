@@ -7,9 +7,10 @@ from html.parser import HTMLParser
 import pytest
 
 from forebay import Result, load_case
+from forebay.output.charts.system import capacity_mw
 from forebay.output.report import render_report
 
-from .samples import scheduled
+from .samples import flexible, scheduled
 
 
 class Page(HTMLParser):
@@ -109,3 +110,42 @@ def test_in_a_browser_a_unit_named_like_markup_is_text(tmp_path):
     ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     assert "<title>bold 0 labels 2 charts 5 overflow false</title>" in dom
+
+
+def test_batteries_bids_and_constraints_have_charts_tables_and_accounts():
+    texts = [text for text in Page(render_report(*flexible())).texts if text]
+    page = " | ".join(texts)
+    assert "1 thermal unit · 1 battery · 1 demand bid · 2 constraints" in page
+    assert "Constraint cell | missed by 2" in page
+    assert "Battery discharge | Battery charge | Bids served | Demand" in page
+    assert "Charge MWh | Discharge MWh | Initial MWh | Final MWh | cell | 20.0 | 20.0 | 5.0 | 5.0" in page
+    assert "Served MWh | Bid MWh | Bid price | cell | 40.0 | 80.0 | 35.00" in page
+    assert "cell | 1 | 2 | 0 of 2 | 9 | 2 | co2 | 340 | 340 | yes | 15" in page
+    assert "Value of bids served | -1,400.00 | Constraint penalties | 18.00" in page
+    assert {"Power", "Level", "Served against bid", "Batteries (1)", "Demand bids (1)"} <= set(texts)
+
+
+def test_many_of_each_make_few_charts_and_their_ids_stay_text():
+    html = render_report(*flexible("<b>", copies=50))
+    page = Page(html)
+    # Dispatch, commitment and prices; four of batteries, two of bids and four of constraints.
+    assert page.tags.count("svg") == 13
+    assert "b" not in page.tags
+    assert {"50 of 51", "<b> 49", "all 50"} <= set(page.texts)
+    assert "the 49 never served" in html
+
+
+def test_capacity_counts_batteries_but_not_bids():
+    assert capacity_mw(flexible(copies=2)[0]).tolist() == [310, 310]
+
+
+def test_a_tiny_case_keeps_its_figures_bands_axes_and_losses():
+    html = render_report(*flexible(power=1e-8, money=1e-10))
+    texts = set(Page(html).texts)
+    assert {"Battery charge", "0.000000200", "0.00000054180", "0.000001"} <= texts
+    assert html.count('<td class="loss">') == 2
+
+
+def test_a_huge_case_has_whole_sums_and_short_tick_labels():
+    texts = set(Page(render_report(*flexible(money=1e9))).texts)
+    assert {"5,418,000,000,000", "2e+10"} <= texts

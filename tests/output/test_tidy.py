@@ -1,6 +1,6 @@
 import csv
 import io
-from datetime import datetime
+from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -8,7 +8,7 @@ import pytest
 from forebay import Result
 from forebay.output.tidy import result_csv
 
-from .samples import scheduled
+from .samples import flexible, scheduled
 
 
 def rows_of(case, result):
@@ -65,3 +65,26 @@ def test_other_ids_are_unchanged(name):
 
 def test_without_a_schedule_there_is_only_the_header():
     assert len(result_csv(scheduled()[0], Result(status="infeasible")).splitlines()) == 1
+
+
+def test_batteries_bids_and_constraints_have_rows_and_the_horizon_has_no_period():
+    case, result = flexible()
+    series = {}
+    for row in rows_of(case.model_copy(update={"start": datetime(2026, 4, 1, tzinfo=UTC)}), result):
+        assert bool(row["time"]) == bool(row["period"])
+        if row["kind"] not in ("system", "thermal"):
+            key = row["kind"], row["id"], row["product"], row["variable"]
+            series.setdefault(key, {})[row["period"]] = float(row["value"])
+    assert series == {
+        ("battery", "cell", "", "charge_mw"): {"0": 20, "1": 0},
+        ("battery", "cell", "", "discharge_mw"): {"0": 0, "1": 20},
+        ("battery", "cell", "", "level_mwh"): {"0": 25, "1": 5},
+        ("battery", "cell", "spin", "reserve_mw"): {"0": 3, "1": 3},
+        ("demand_bid", "cell", "", "mw"): {"0": 40, "1": 0},
+        ("constraint", "co2", "", "value"): {"": 340},
+        ("constraint", "co2", "", "missed"): {"": 0},
+        ("constraint", "co2", "", "price"): {"": 15},
+        ("constraint", "cell", "", "value"): {"0": 1, "1": 1},
+        ("constraint", "cell", "", "missed"): {"0": 1, "1": 1},
+        ("constraint", "cell", "", "price"): {"0": 9, "1": 9},
+    }

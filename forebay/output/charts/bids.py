@@ -12,6 +12,7 @@ from ..flows import SERVED
 from .canvas import INK, OFF, Chart, drawing, edges, line, timeline, value_axis
 
 _DEAREST_FIRST = "Dearest first"
+_MOST_ROWS_WITH_IDLE_BIDS = 20
 
 
 def bid_charts(case: Case, result: Result) -> list[Chart]:
@@ -22,13 +23,16 @@ def bid_charts(case: Case, result: Result) -> list[Chart]:
         axes.stairs(served_mw, edges(case), fill=True, color=SERVED, linewidth=0)
         line(axes, together, "Bid", INK, by_period([bid.max_mw for bid in bids], case.periods).sum(axis=0))
         value_axis(axes, "MW")
-    if len(bids) == 1:
-        return [together]
     prices = by_period([bid.price_per_mwh for bid in bids], case.periods).mean(axis=1)
-    order = np.argsort(-prices, kind="stable")
+    order, shares = np.argsort(-prices, kind="stable"), served_shares(case, result)
     note = f"{_DEAREST_FIRST}. Blank where nothing is bid."
+    is_served = np.nansum(shares, axis=1) > 0
+    if len(bids) > _MOST_ROWS_WITH_IDLE_BIDS and not is_served.all():
+        order = order[is_served[order]]
+        note += f" Not shown: the {len(bids) - len(order):,} never served."
+    if len(bids) == 1 or not len(order):
+        return [together]
     each = Chart("Share served by bid", note, legend=[("Not served", OFF), ("Served in full", SERVED)])
     colours = LinearSegmentedColormap.from_list("served", [OFF, SERVED])
-    shares = served_shares(case, result)[order]
-    timeline(each, case, [bids[index].id for index in order], shares, colours, _DEAREST_FIRST)
+    timeline(each, case, [bids[index].id for index in order], shares[order], colours, _DEAREST_FIRST)
     return [together, each]

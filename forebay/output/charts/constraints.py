@@ -7,7 +7,7 @@ from forebay.case import Case
 from ..constraints import ConstraintFigures
 from .canvas import DASHES, INK, MUTED, Chart, drawing, edges, line, value_axis
 
-_MISSED = "#f0a3ab"
+_LIMIT, _MISSED = "#e08a1e", "#f0a3ab"
 _MOST_CHARTS = 4
 
 
@@ -27,8 +27,10 @@ def _value_chart(case: Case, constraint: ConstraintFigures) -> Chart:
     with drawing(chart, case, height_in=1.0) as axes:
         line(axes, chart, "Value", INK, value)
         for limit in limits.values():
-            axes.stairs(limit, edges(case), baseline=None, color=MUTED, linewidth=0.9, linestyle=DASHES)
-        chart.legend.append(("Limits", MUTED))
+            axes.stairs(
+                limit, edges(case), baseline=None, color=_LIMIT, linewidth=1.3, linestyle=DASHES, zorder=3
+            )
+        chart.legend.append(("Limits", _LIMIT))
         if constraint.missed.any():
             kept = np.clip(value, limits.get("min"), limits.get("max"))
             axes.stairs(value, edges(case), baseline=kept, fill=True, color=_MISSED, linewidth=0)

@@ -23,7 +23,7 @@ def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures], prec
         if flow.field == "thermal_units":
             bands += thermal_bands(units, case.periods, precision.negligible_mw)
         else:
-            bands.append((flow.label, flow.colour, flow.supplied_mw))
+            bands.append((flow.legend or flow.label, flow.colour, flow.supplied_mw))
     chart, above, below = Chart("Dispatch"), np.zeros(case.periods), np.zeros(case.periods)
     with drawing(chart, case, height_in=2.7) as axes:
         for label, colour, mw in bands:
