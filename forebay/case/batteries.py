@@ -22,7 +22,8 @@ class Battery(Part):
     min_mwh: Series[Mwh] = 0.0
     """Lowest level at the end of each period."""
     max_mwh: Series[Mwh]
-    initial_mwh: Mwh
+    initial_mwh: Mwh | None = None
+    """Required, unless the battery is cyclic."""
     charge_efficiency: Series[Efficiency]
     """MWh stored per MWh charged."""
     discharge_efficiency: Series[Efficiency]
@@ -39,12 +40,22 @@ class Battery(Part):
     """Lowest level at the end of the last period."""
     final_value_per_mwh: Price | None = None
     """Credited on the final minus the initial level."""
+    cyclic: bool = False
+    """The level before the first period is free, and equals the one after the last."""
+    bus: Id | None = None
+    """Required in a case with a network."""
 
 
 def _contradictions(battery: Node) -> Iterator[Problem]:
     yield from ordered(battery, "charge_min_mw", "charge_max_mw")
     yield from ordered(battery, "discharge_min_mw", "discharge_max_mw")
     yield from level_contradictions(battery, "battery")
+    if battery["cyclic"].value is True:
+        for name in ("initial_mwh", "final_value_per_mwh"):
+            if battery[name].given:
+                yield battery[name].problem("cannot be combined with cyclic, which ends where it starts")
+    elif isinstance(battery.value, dict) and not battery["initial_mwh"].given:
+        yield battery["initial_mwh"].problem("is required")
 
 
 def _doubts(battery: Battery, horizon: Horizon) -> Iterator[Doubt]:

@@ -11,6 +11,8 @@ class DemandBid(Part):
     max_mw: Series[Mw]
     price_per_mwh: Series[Price]
     """What a MWh is worth to the bidder. The value of what is served comes off the total cost."""
+    bus: Id | None = None
+    """Required in a case with a network."""
 
 
 BIDS = Resource(

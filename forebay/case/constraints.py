@@ -1,12 +1,12 @@
 """A user's own constraint, as a case states it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 from pydantic import Field
 
-from .kind import Doubt, Quantity, Resource, Rule
+from .kind import Doubt, Quantity, Rule
 from .loose import Node, Problem, duplicate_ids, ordered
 from .resources import RESOURCES
 from .values import Charge, Id, Part, Series, Signed, values_of
@@ -14,12 +14,14 @@ from .values import Charge, Id, Part, Series, Signed, values_of
 if TYPE_CHECKING:
     from .schema import Case
 
+_BRANCH_KINDS = ("line", "link")
+
 
 class Term(Part):
     id: Id
-    """A resource's id. One unit of a plant is its own id, or `plant/unit`."""
+    """The id of a resource, line or link. One unit of a plant is its own id, or `plant/unit`."""
     kind: str | None = None
-    """thermal, psh_plant, psh_unit, renewable, battery or demand_bid. Needed only for an ambiguous id."""
+    """thermal, psh_plant, psh_unit, renewable, battery, demand_bid, line or link; for an ambiguous id."""
     quantity: Quantity
     """`mw` is storage's net output, and what a bid is served. A plant's `on` and `start` count its units."""
     factor: Series[Signed] = 1.0
@@ -33,7 +35,7 @@ class Constraint(Part):
     min: Series[Signed] | None = None
     max: Series[Signed] | None = None
     over: Literal["period", "horizon"] = "period"
-    """Over the horizon, `mw` adds up MWh, `on` hours and `start` starts."""
+    """Over the horizon, `mw` and `flow_mw` add up MWh, `on` hours and `start` starts."""
     penalty_per_unit: Charge | None = None
     """Paid for each unit by which a limit is missed, in each period that misses it. Left out: hard."""
 
@@ -42,13 +44,14 @@ class Constraint(Part):
 class Target:
     """What a term's id stands for."""
 
-    resource: Resource[Any]
+    owner: str
+    """The kind of resource, or `line` or `link`."""
     member: int
     unit: int | None = None
-
-    @property
-    def kind(self) -> str:
-        return self.resource.kind if self.unit is None else str(self.resource.unit_kind)
+    """Its place among the member's units, if it is one."""
+    kind: str = ""
+    noun: str = ""
+    quantities: tuple[Quantity, ...] = ()
 
 
 class Directory:
@@ -59,20 +62,33 @@ class Directory:
         for resource in RESOURCES:
             for index, member in enumerate(Node(case)[resource.field]):
                 name = str(member["id"].value)
-                self._targets.setdefault(name, []).append(Target(resource, index))
+                whole = Target(resource.kind, index, None, resource.kind, resource.noun, resource.quantities)
+                self._targets.setdefault(name, []).append(whole)
                 for position, unit in enumerate(member["units"] if resource.unit_kind else ()):
                     for alias in (str(unit["id"].value), f"{name}/{unit['id'].value}"):
-                        self._targets.setdefault(alias, []).append(Target(resource, index, position))
+                        self._targets.setdefault(alias, []).append(
+                            replace(whole, unit=position, kind=str(resource.unit_kind))
+                        )
+        for kind in _BRANCH_KINDS:
+            for index, branch in enumerate(Node(case)["network"][f"{kind}s"]):
+                target = Target(kind, index, None, kind, kind, ("flow_mw",))
+                self._targets.setdefault(str(branch["id"].value), []).append(target)
 
-    def matches(self, id: str, kind: str | None) -> list[Target]:
-        return [target for target in self._targets.get(id, []) if kind in (None, target.kind)]
+    def matches(self, id: str, kind: str | None, quantity: object) -> list[Target]:
+        """A line and a unit often share a number for an id, and the quantity tells them apart."""
+        named = [target for target in self._targets.get(id, []) if kind in (None, target.kind)]
+        return [
+            target for target in named if (target.kind in _BRANCH_KINDS) == (quantity == "flow_mw")
+        ] or named
 
     def target(self, term: Term) -> Target:
-        (target,) = self.matches(term.id, term.kind)
+        (target,) = self.matches(term.id, term.kind, term.quantity)
         return target
 
 
-_KINDS = [kind for resource in RESOURCES for kind in (resource.kind, resource.unit_kind) if kind]
+_KINDS = [kind for resource in RESOURCES for kind in (resource.kind, resource.unit_kind) if kind] + [
+    *_BRANCH_KINDS
+]
 
 
 def _contradictions(case: Node) -> Iterator[Problem]:
@@ -100,16 +116,18 @@ def _term_contradictions(term: Node, directory: Directory) -> Iterator[Problem]:
         return
     if not isinstance(id, str) or not isinstance(kind, str | None):
         return
-    targets = directory.matches(id, kind)
+    targets = directory.matches(id, kind, quantity)
     kinds = list(dict.fromkeys(target.kind for target in targets))
     if not targets:
-        yield term["id"].problem(f"{id!r} is not the id of {f'any {kind}' if kind else 'a resource'}")
+        yield term["id"].problem(
+            f"{id!r} is not the id of {f'any {kind}' if kind else 'a resource, line or link'}"
+        )
     elif len(kinds) > 1:
         yield term["kind"].problem(f"is required, as {id!r} could be {' or '.join(kinds)}")
     elif len(targets) > 1 and targets[0].unit is not None:
         yield term["id"].problem(f"several plants have a unit {id!r}; write it as plant/unit")
-    elif quantity in ("on", "start") and quantity not in (offered := targets[0].resource.quantities):
-        noun = targets[0].resource.noun
+    elif quantity in get_args(Quantity) and quantity not in (offered := targets[0].quantities):
+        noun = targets[0].noun
         yield term["quantity"].problem(f"a {noun} has no {quantity!r}, only {', '.join(offered)}")
 
 

@@ -8,7 +8,7 @@ from .loose import Node, Path, Problem
 from .values import Part
 
 Spec = TypeVar("Spec", bound=Part)
-Quantity = Literal["mw", "on", "start"]
+Quantity = Literal["mw", "on", "start", "flow_mw"]
 
 Doubt = tuple[Path, str]
 """A path below the part being looked at, and what is suspicious there."""

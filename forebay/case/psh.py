@@ -80,6 +80,8 @@ class PshPlant(Part):
     """Time with every unit off between pumping and generating, either way; rounded up to whole periods."""
     last_active: LastActive | None = None
     """Only for a plant whose units are all off at the start."""
+    bus: Id | None = None
+    """Required in a case with a network."""
 
 
 def _contradictions(plant: Node) -> Iterator[Problem]:

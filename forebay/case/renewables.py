@@ -11,6 +11,8 @@ class RenewableUnit(Part):
     """Power on offer; what is not taken is curtailed."""
     min_mw: Series[Mw] = 0.0
     cost_per_mwh: Series[Price] = 0.0
+    bus: Id | None = None
+    """Required in a case with a network."""
 
 
 RENEWABLES = Resource(

@@ -2,6 +2,7 @@
 
 from .balance import BALANCE
 from .constraints import CONSTRAINTS
+from .network import NETWORK
 from .reserves import RESERVES
 
-RULES = (RESERVES, BALANCE, CONSTRAINTS)
+RULES = (RESERVES, BALANCE, NETWORK, CONSTRAINTS)

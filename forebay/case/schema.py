@@ -11,7 +11,8 @@ from .batteries import Battery
 from .bids import DemandBid
 from .checks import contradictions, horizon_setter
 from .constraints import Constraint
-from .loose import Problem
+from .loose import Node
+from .network import Network, settle_demand, too_large
 from .psh import PshPlant
 from .renewables import RenewableUnit
 from .reserves import ReserveProduct
@@ -43,7 +44,7 @@ class Case(Part):
     """When each period begins, for labels that `start` cannot give, as across a clock change."""
     period_minutes: Annotated[float, Field(ge=1, le=1440), not_boolean] = 60.0
     demand_mw: list[NetMw] = Field(default=[], min_length=1)
-    """Net load by period; its length is the horizon. Left out where another list sets the horizon: zero."""
+    """Net load by period; its length is the horizon. Left out: the buses' sum, or zero."""
     thermal_units: list[ThermalUnit] = []
     psh_plants: list[PshPlant] = []
     renewable_units: list[RenewableUnit] = []
@@ -51,6 +52,7 @@ class Case(Part):
     demand_bids: list[DemandBid] = []
     reserves: list[ReserveProduct] = []
     constraints: list[Constraint] = []
+    network: Network | None = None
     penalties: Penalties = Field(default_factory=Penalties)
     options: Options = Field(default_factory=Options)
     import_warnings: list[Annotated[str, Field(max_length=2000)]] = []
@@ -69,24 +71,30 @@ class Case(Part):
     def _check_between_fields(cls, document: Any, validate_fields: ModelWrapValidatorHandler[Self]) -> Self:
         """Report contradictions together with field faults, so that one reply lists everything."""
         errors: list[Any] = []
-        problems: list[Problem] = []
         setter = horizon_setter(cls, document)
-        if isinstance(document, dict) and document.get("demand_mw") is None:
-            document = document | {"demand_mw": [0.0] * (len(setter.value) if setter else 1)}
-            if setter is None:
-                problems.append((("demand_mw",), "is required, unless another list sets the horizon"))
-        try:
-            case = validate_fields(document)
-            document = case.model_dump()
-            setter = setter or (None if problems else horizon_setter(cls, document))
-            problems += out_of_proportion(case)
-        except ValidationError as error:
-            errors = error.errors()
+        periods = len(setter.value) if setter else 1
+        problems = list(too_large(Node(document), periods))
+        if not problems:
+            has_demand = not isinstance(document, dict) or document.get("demand_mw") is not None
+            if not has_demand:
+                document = document | {"demand_mw": [0.0] * periods}
+                problems += (
+                    [] if setter else [(("demand_mw",), "is required, unless another list sets the horizon")]
+                )
+            try:
+                case = validate_fields(document)
+                document = case.model_dump()
+                setter = horizon_setter(cls, document) if has_demand else setter
+            except ValidationError as error:
+                errors = error.errors()
+            problems += contradictions(cls, document, setter)
+        if not errors and not problems:
+            problems += (*settle_demand(case, has_demand), *out_of_proportion(case))
         errors += [
             InitErrorDetails(
                 type=PydanticCustomError("contradiction", "{text}", {"text": text}), loc=path, input=None
             )
-            for path, text in (*problems, *contradictions(cls, document, setter))
+            for path, text in problems
         ]
         if errors:
             raise ValidationError.from_exception_data(cls.__name__, errors)

@@ -11,10 +11,12 @@ from .values import values_of
 class Store(Protocol):
     min_mwh: float | list[float]
     max_mwh: float | list[float]
-    initial_mwh: float
     final_mwh: float | None
     final_min_mwh: float | None
     final_value_per_mwh: float | None
+
+    @property
+    def initial_mwh(self) -> float | None: ...
 
 
 def level_contradictions(store: Node, noun: str = "reservoir") -> Iterator[Problem]:
@@ -44,7 +46,7 @@ def level_contradictions(store: Node, noun: str = "reservoir") -> Iterator[Probl
 
 def level_doubts(store: Store, content: str) -> Iterator[Doubt]:
     if (store.final_mwh, store.final_min_mwh, store.final_value_per_mwh) == (None, None, None):
-        if store.initial_mwh > values_of(store.min_mwh)[-1]:
+        if (store.initial_mwh or 0) > values_of(store.min_mwh)[-1]:
             yield (
                 (),
                 f"the final level is free, so the stored {content} costs nothing and will be used up; "

@@ -20,6 +20,7 @@ from .values import (
     Id,
     Money,
     Mw,
+    NetMw,
     Part,
     Price,
     Series,
@@ -44,7 +45,7 @@ class QuadraticCost(Part):
 
 
 class CostPoint(Part):
-    mw: Mw
+    mw: NetMw
     cost: Money
     """Cost per hour at this output."""
 
@@ -68,7 +69,7 @@ class InitialState(Part):
     on: bool
     hours: Amount | None = None
     """How long the state has lasted. Left out: longer than any limit."""
-    mw: Mw | None = None
+    mw: NetMw | None = None
     """Output. Left out for a unit that is on: unknown, so that no ramp leads into period 0."""
     reserve_mw: Mw = 0.0
     """Reserve held. With the output it must fit under the shut-down limit for a stop in period 0."""
@@ -81,9 +82,9 @@ def _cost_kind(cost: Any) -> str:
 
 class ThermalUnit(Part):
     id: Id
-    min_mw: Mw
-    """Least output while on."""
-    max_mw: Mw
+    min_mw: NetMw
+    """Least output while on. Below zero, the unit can take power."""
+    max_mw: NetMw
     cost: Annotated[
         Annotated[QuadraticCost, Tag(POLYNOMIAL)] | Annotated[PiecewiseCost, Tag(POINTS)],
         Discriminator(_cost_kind),
@@ -107,6 +108,10 @@ class ThermalUnit(Part):
     must_run: Series[bool] = False
     available: Series[bool] = True
     """False keeps the unit off. It must stop by its own rules, unless its initial state forbids that."""
+    shutdown_cost: Charge = 0.0
+    """Paid in the first period off."""
+    bus: Id | None = None
+    """Required in a case with a network."""
 
 
 def initial_mw(unit: ThermalUnit) -> float | None:
@@ -127,7 +132,7 @@ def obstacles_to_stop(unit: ThermalUnit, period: int, period_hours: float) -> li
     ):
         found.append("minimum up time")
     if unit.shutdown_limit_mw is not None:
-        limit_mw, from_mw = unit.shutdown_limit_mw + _ROUNDING * unit.max_mw, initial_mw(unit)
+        limit_mw, from_mw = unit.shutdown_limit_mw + _ROUNDING * abs(unit.max_mw), initial_mw(unit)
         ramp = unit.ramp_down_mw_per_hour
         if period == 0:
             if (unit.min_mw if from_mw is None else from_mw) + unit.initial.reserve_mw > limit_mw:
@@ -192,7 +197,7 @@ def _initial_state(unit: Node) -> Iterator[Problem]:
     elif (
         mw.number is not None
         and max_mw is not None
-        and mw.number > max_mw * (1 + _METERING_ERROR + _ROUNDING)
+        and mw.number > max_mw + abs(max_mw) * (_METERING_ERROR + _ROUNDING)
     ):
         yield mw.problem(
             f"the initial output ({mw.number:.10g}) is above max_mw ({max_mw:.10g}) "
@@ -222,14 +227,14 @@ def _cost_points(unit: Node) -> Iterator[Problem]:
             )
         slope_before = slope
     min_mw, max_mw = unit["min_mw"].number, unit["max_mw"].number
-    if min_mw is not None and curve[0][0] > min_mw * (1 + _ROUNDING):
+    if min_mw is not None and curve[0][0] > min_mw + abs(min_mw) * _ROUNDING:
         yield points[0]["mw"].problem(f"the curve must start at or below min_mw ({min_mw:.10g})")
-    if max_mw is not None and curve[-1][0] < max_mw * (1 - _ROUNDING):
+    if max_mw is not None and curve[-1][0] < max_mw - abs(max_mw) * _ROUNDING:
         yield points[-1]["mw"].problem(f"the curve must reach max_mw ({max_mw:.10g})")
 
 
 def _doubts(unit: ThermalUnit, horizon: Horizon) -> Iterator[Doubt]:
-    rounding_mw = _ROUNDING_OF_LIMITS * unit.max_mw
+    rounding_mw = _ROUNDING_OF_LIMITS * abs(unit.max_mw)
     for field, name, limit, action in (
         ("startup_limit_mw", "start-up", unit.startup_limit_mw, "start"),
         ("shutdown_limit_mw", "shut-down", unit.shutdown_limit_mw, "stop"),

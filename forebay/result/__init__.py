@@ -4,6 +4,7 @@ from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
 from .money import Account, CostBreakdown, Prices, Settlement
+from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
 from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
 from .renewables import RenewableSchedule
 from .reserves import ReserveAward, ReserveSchedule
@@ -15,9 +16,13 @@ __all__ = [
     "BatterySchedule",
     "BatteryState",
     "BidSchedule",
+    "BindingLimit",
+    "BusMiss",
     "ConstraintSchedule",
     "CostBreakdown",
     "FinalState",
+    "LineSchedule",
+    "LinkSchedule",
     "PlantSchedule",
     "PlantState",
     "Prices",

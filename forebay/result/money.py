@@ -1,5 +1,6 @@
 """What a schedule costs, its prices, and who is paid what."""
 
+from .network import BindingLimit
 from .output import Output
 
 
@@ -20,18 +21,26 @@ class CostBreakdown(Output):
     demand_bids: float = 0.0
     """Minus the value of what is served."""
     constraint_penalties: float = 0.0
+    thermal_stops: float = 0.0
+    overloads: float = 0.0
 
 
 class Prices(Output):
     """By period, from the dispatch with every integer decision fixed."""
 
     energy_per_mwh: list[float]
+    """With a network, the mean of the nodal prices, weighted by load."""
     reserve_per_mwh: dict[str, list[float]]
     """By product id: per MW held for an hour."""
     water_value_per_mwh: dict[str, list[float]]
     """By plant id: the saving from one more MWh in the reservoir."""
     constraints: dict[str, list[float]] = {}
     """By constraint id: what one unit more room would save. One number for a constraint over the horizon."""
+    nodal_per_mwh: dict[str, list[float]] = {}
+    """By bus id."""
+    congestion_per_mwh: dict[str, list[float]] = {}
+    """By bus id: the nodal price less the energy price."""
+    binding_limits: list[BindingLimit] = []
 
 
 class Account(Output):
@@ -50,7 +59,7 @@ class Account(Output):
 
 class Settlement(Output):
     load_energy_payment: float
-    """Price × (demand − shortfall + surplus): the sum of all energy revenue."""
+    """Price × (demand − shortfall + surplus): the sum of all energy revenue, plus the congestion rent."""
     load_reserve_payment: float
     make_whole_total: float
     thermal_units: list[Account]
@@ -58,3 +67,5 @@ class Settlement(Output):
     renewable_units: list[Account]
     batteries: list[Account] = []
     demand_bids: list[Account] = []
+    congestion_rent: float = 0.0
+    """Each line's and link's flow, times the rise in price along it."""

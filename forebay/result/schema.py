@@ -8,6 +8,7 @@ from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
 from .money import CostBreakdown, Prices, Settlement
+from .network import BusMiss, LineSchedule, LinkSchedule
 from .output import Output
 from .psh import PlantSchedule, PlantState
 from .renewables import RenewableSchedule
@@ -67,6 +68,10 @@ class Result(Output):
     demand_bids: list[BidSchedule] = []
     reserves: list[ReserveSchedule] = []
     constraints: list[ConstraintSchedule] = []
+    lines: list[LineSchedule] = []
+    links: list[LinkSchedule] = []
+    buses: list[BusMiss] = []
+    """Only those with a shortfall or a surplus."""
     shortfall_mw: list[float] = []
     surplus_mw: list[float] = []
     cost_breakdown: CostBreakdown | None = None

@@ -58,7 +58,7 @@ def _sum_of_terms(
 
 
 def _quantity(term: Term, target: Target, operations: Operations) -> Table:
-    operation = operations[target.resource.kind]
+    operation = operations[target.owner]
     if target.unit is None:
         return np.asarray(operation.quantities[term.quantity][target.member])
     return np.asarray(operation.unit_quantities[target.member][term.quantity][target.unit])

@@ -25,4 +25,4 @@ def check_levels(ids: list[str], stores: Sequence[Store], level_mwh: Table, viol
 
 
 def final_credit(store: Store, level_mwh: Sequence[float]) -> float:
-    return (store.final_value_per_mwh or 0) * (level_mwh[-1] - store.initial_mwh)
+    return (store.final_value_per_mwh or 0) * (level_mwh[-1] - (store.initial_mwh or 0))

@@ -171,7 +171,7 @@ class Rule(Part, ABC):
         self.resources = resources
 
     def resource_of(self, target: Target) -> Resource:
-        return next(resource for resource in self.resources if resource.declared is target.resource)
+        return next(resource for resource in self.resources if resource.declared.kind == target.owner)
 
     def broken_rows(self, x: Floats) -> Rows | None:
         """Rows that it has held back so far, and that this point breaks. It has no memory of the call."""

@@ -53,7 +53,7 @@ def plants_of(case: Case) -> list["Plant"]:
     if case.constraints and named:
         directory = Directory(case)
         for term in (term for constraint in case.constraints for term in constraint.terms):
-            if (target := directory.target(term)).resource is PSH:
+            if (target := directory.target(term)).owner == PSH.kind:
                 named[target.member].add((target.unit, term.quantity))
     return [Plant(case, spec, own) for spec, own in zip(case.psh_plants, named, strict=True)]
 
