@@ -36,6 +36,16 @@ def plant(name="lake"):
     }
 
 
+def battery(name="cell"):
+    ratings = {
+        "charge_max_mw": 5,
+        "discharge_max_mw": 6,
+        "charge_efficiency": 0.9,
+        "discharge_efficiency": 0.8,
+    }
+    return {"id": name, "max_mwh": 20, "initial_mwh": 10, **ratings}
+
+
 def case_with_every_field():
     """Each field of the schema is away from its default somewhere."""
     return {
@@ -103,6 +113,35 @@ def case_with_every_field():
         "renewable_units": [
             {"id": "wind", "max_mw": [50, 60, 0], "min_mw": 0.0, "cost_per_mwh": -3},
             {"id": "river", "max_mw": 9, "min_mw": [1, 2, 3]},
+        ],
+        "batteries": [
+            battery("gas") | {"final_mwh": 10},
+            battery()
+            | {
+                "charge_min_mw": 1,
+                "discharge_min_mw": [0, 1, 2],
+                "min_mwh": 2,
+                "charge_efficiency": [0.9, 0.85, 1],
+                "self_discharge_per_hour": [0, 0.001, 0.002],
+                "cost_per_mwh": 4,
+                "charge_cost_per_mwh": -0.5,
+                "final_min_mwh": 5,
+                "final_value_per_mwh": 30,
+            },
+        ],
+        "demand_bids": [{"id": "smelter", "max_mw": 40, "price_per_mwh": [55, -1, 70.5]}],
+        "constraints": [
+            {
+                "id": "CO2",
+                "terms": [
+                    {"id": "gas", "kind": "thermal", "quantity": "mw", "factor": [0.4, 0.5, 0.6]},
+                    {"id": "gas", "kind": "thermal", "quantity": "start", "factor": [3, 2, 1]},
+                ],
+                "max": 900,
+                "over": "horizon",
+                "penalty_per_unit": 80,
+            },
+            {"id": "inertia", "terms": [{"id": "lake/u1", "quantity": "on"}], "min": [0, 1, 0]},
         ],
         "reserves": [
             {

@@ -6,7 +6,7 @@ from forebay.formats.tables import layout
 from .samples import faults_of, small_case
 from .test_tables import UNITS, tables
 
-THERMAL_COLUMNS = [column.name for column in layout.THERMAL_UNITS.columns]
+THERMAL_COLUMNS = [column.name for column in layout.table_named("thermal_units").columns]
 
 
 @pytest.mark.parametrize(

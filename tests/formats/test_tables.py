@@ -10,7 +10,7 @@ from forebay import Case, CaseError, load_case
 from forebay.formats import TooLargeError, read_case
 from forebay.formats.tables import layout, write
 
-from .samples import case_with_every_field, faults_of, plant, small_case, zipped
+from .samples import battery, case_with_every_field, faults_of, plant, small_case, zipped
 
 SERIES = "period,demand_mw\n0,300\n1,1280.5\n"
 UNITS = "id,min_mw,max_mw,cost_linear,must_run\nSüd,10,1500,20.5,true\n"
@@ -64,6 +64,16 @@ def case_named(ids):
             "psh_plants": [plant(name) for name in ids],
             "renewable_units": [{"id": name, "max_mw": [index, 1]} for index, name in enumerate(ids)],
             "reserves": [{"id": name, "requirement_mw": 1, "eligible": [name]} for name in ids],
+            "batteries": [battery(name) for name in ids],
+            "demand_bids": [{"id": name, "max_mw": [1, 2], "price_per_mwh": [3, 4]} for name in ids],
+            "constraints": [
+                {
+                    "id": name,
+                    "max": [1, 2],
+                    "terms": [{"id": name, "kind": "battery", "quantity": "mw", "factor": [5, 6]}],
+                }
+                for name in ids
+            ],
         }
     )
 
@@ -215,6 +225,7 @@ def test_a_time_column_gives_the_start_across_a_clock_change():
         ({"lines": "from,to\na,b\n"}, "lines.csv: Forebay cannot represent the table 'lines'"),
         ({"startup_tiers": "unit,after_hours,cost\nSud,1,2\n"}, "column A (unit): no unit has the id 'Sud'"),
         ({"cost_points": "unit,mw,cost\nSüd,0,0\nSüd,1500,9\n"}, "leave cost empty"),
+        ({"settings": "setting,value\n,15\n"}, "row 2, column A (setting): is required"),
         ({"settings": "setting,value\nperiod_minuts,15\n"}, "did you mean period_minutes?"),
         ({"settings": "setting,value\nstart,01/02/2026\n"}, "row 2, column B (value), start: '01/02/2026'"),
     ],

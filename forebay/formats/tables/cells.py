@@ -9,8 +9,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
+from forebay.case.reflection import ValueKind
+
 from ..csv_text import unguard_text
-from .layout import DECIMAL_MARK, Kind
+from .layout import DECIMAL_MARK
 from .moments import date_orders, is_undated, read_moment
 
 # Spreadsheets write truth values in their own language.
@@ -43,7 +45,7 @@ def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def read_cell(cell: Any, kind: Kind, decimal_mark: str | None) -> Any:
+def read_cell(cell: Any, kind: ValueKind, decimal_mark: str | None) -> Any:
     if isinstance(cell, Broken):
         raise ValueError(cell.reason)
     match kind:
@@ -55,7 +57,7 @@ def read_cell(cell: Any, kind: Kind, decimal_mark: str | None) -> Any:
             return _read_flag(cell)
         case "time":
             return _read_time(cell)
-        case "fraction" if isinstance(cell, str) and cell.strip().endswith("%"):
+        case "fraction" | "share" if isinstance(cell, str) and cell.strip().endswith("%"):
             return round(_read_number(cell.strip()[:-1], decimal_mark) / 100, 15)
         case _:
             return _read_number(cell, decimal_mark)

@@ -14,8 +14,9 @@ from forebay.errors import CaseError, Finding
 from ..source import Source, TooLargeError
 from ..text import decode
 from .cells import is_blank
-from .layout import TABLES, is_note, key, table_named
+from .layout import TABLES, table_named
 from .sheets import CellBudget, Grid, Row, find_header
+from .table import is_note, key
 from .unknown import TEMPLATE_ADVICE, listed
 
 _CSV_SUFFIXES = (".csv", ".tsv")

@@ -11,14 +11,13 @@ from . import layout
 from .assemble import Assembly
 from .cells import decimal_marks, read_text
 from .containers import csv_grid, open_grids
-from .layout import key
 from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise
+from .table import NUMERIC, key
 from .unknown import TEMPLATE_ADVICE, listed, what_was_seen, with_suggestions
 
 # Old .xls workbooks, and .xlsx ones locked with a password, are compound files.
 _COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
-_TEXT_COLUMNS = {column.name for table in layout.TABLES for column in table.columns if column.kind == "text"}
 
 
 def _recognises(source: Source) -> bool:
@@ -32,14 +31,7 @@ def _read(source: Source) -> Draft:
     draft = Draft()
     sheets = _open_sheets(source, draft)
     # Refuses early what is plainly too large; the assembled document is measured again.
-    lists = (
-        layout.THERMAL_UNITS,
-        layout.PSH_PLANTS,
-        layout.PSH_UNITS,
-        layout.RENEWABLE_UNITS,
-        layout.RESERVES,
-    )
-    longest = max((len(sheet.rows) for sheet in sheets.values() if sheet.table in lists), default=0)
+    longest = max((len(sheet.rows) for sheet in sheets.values() if "id" in sheet.table.by_key), default=0)
     source.limits.check_size(longest, len(sheets[layout.TIME_SERIES.name].rows))
     _choose_decimal_marks(sheets)
     Assembly(sheets, draft).run()
@@ -81,7 +73,7 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
 
 
 def _no_time_series(seen: dict[str, str], unknown: list[Grid]) -> str:
-    sentences = ["the table time_series, with the column demand_mw, is required"]
+    sentences = ["the table time_series, with the column demand_mw or another series, is required"]
     if seen:
         sentences.append(f"Recognised: {listed([f'{place} as {name}' for name, place in seen.items()])}")
     if unknown:
@@ -117,9 +109,10 @@ def _choose_decimal_marks(sheets: dict[str, Sheet]) -> None:
 
 def _number_cells(sheet: Sheet) -> Iterator[Any]:
     if sheet.table is layout.SETTINGS:
-        numeric = {key(row.name) for row in layout.SETTING_ROWS if row.kind in ("number", "fraction")}
+        numeric = {key(row.name) for row in layout.SETTING_ROWS if row.kind in NUMERIC}
         return (sheet.cell(row, "value") for row in sheet.rows if _setting(sheet, row) in numeric)
-    positions = {position for name, position in sheet.positions.items() if name not in _TEXT_COLUMNS}
+    texts = {name for name, column in sheet.table.by_key.items() if column.kind == "text"}
+    positions = {position for name, position in sheet.positions.items() if name not in texts}
     return (cell for _, cells in sheet.rows for position, cell in enumerate(cells) if position in positions)
 
 

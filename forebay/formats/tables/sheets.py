@@ -2,22 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import Any
 
+from forebay.case.reflection import ValueKind
 from forebay.errors import CaseError, Finding
 
-from .cells import is_blank, is_number, read_text, shown
-from .layout import TABLES, TIME_SERIES, Table, is_note, key, table_named
+from .cells import is_blank, is_number, read_cell, read_text, shown
+from .layout import FIRST_TABLES, TABLES, TIME_SERIES, table_named
 from .moments import DATE_ORDERS, read_moment
-from .units_row import is_description, is_our_unit, is_placeholder
-from .unknown import TEMPLATE_ADVICE, absent_columns, with_suggestions
+from .table import NUMERIC, Table, is_note, key
+from .units_row import is_description, is_our_unit, is_percent, is_placeholder
+from .unknown import lacking
 
 Row = tuple[int, Sequence[Any]]
 """The row's number, from 1, and its cells."""
 
 _HEADER_WITHIN_ROWS = 30
 _LONGEST_NAME = 100
-_NUMERIC = ("number", "fraction")
 _MOST_CELLS = 10_000_000
 _CELLS_PER_KEPT_ROW = 10
 
@@ -74,6 +76,19 @@ class Sheet:
             else cells[position]
         )
 
+    def read(self, row: Row, column: str, kind: ValueKind) -> Any:
+        """The value of a cell that is not empty. Raises ValueError with advice."""
+        cell = self.cell(row, column)
+        value = read_cell(cell, kind, self.decimal_mark)
+        if kind == "share" and value and not is_percent(cell):
+            headings = (self.names[self.positions[key(column)]], self.cell(self.units, column))
+            if any(map(is_percent, headings)):
+                raise ValueError(
+                    f"{shown(cell)} could be {value:g}% or {value * 100:g}%; "
+                    "give fractions, and take the % out of the heading"
+                )
+        return value
+
     def at(self, row: int, column: str) -> str:
         position = self.positions.get(key(column))
         if position is None:
@@ -93,35 +108,48 @@ def find_header(rows: list[Row], table: Table) -> tuple[int, int]:
     """How many of the table's columns the best candidate for a header names, and that row's index."""
     scores = [len(_keys(row) & table.by_key.keys()) for row in rows[:_HEADER_WITHIN_ROWS]]
     best = max(scores, default=0)
-    return best, scores.index(best) if scores else 0
+    return best, scores.index(best) if best else _likely_header_index(rows)
 
 
 def recognise(grid: Grid) -> Table | None:
-    """By the sheet's name, or else by its header."""
-    if table := table_named(grid.name):
-        return table
+    """By the sheet's name, or else by its header. A sheet called Batteries may well hold plants."""
+    named = table_named(grid.name)
+    if named in FIRST_TABLES:
+        return named
     keys = set().union(*map(_keys, grid.rows[:_HEADER_WITHIN_ROWS]))
-    candidates = [table for table in TABLES if key(table.signature) in keys and _has_required(grid, table)]
+    candidates = [named] if named else []
+    candidates += [
+        table
+        for table in (FIRST_TABLES if named else TABLES)
+        if table.signature and key(table.signature) in keys and _has_required(grid, table)
+    ]
     return max(candidates, key=lambda table: find_header(grid.rows, table)[0], default=None)
 
 
 def likely_header(grid: Grid) -> list[str]:
-    """Of a grid that is none of our tables: the first row that is too full to be a title."""
-    rows = [[_name(cell) for cell in cells if not is_blank(cell)] for _, cells in grid.rows[:5]]
-    return next((row for row in rows if 2 * len(row) >= max(map(len, rows))), [])
+    """Of a grid that names none of our columns."""
+    cells = grid.rows[_likely_header_index(grid.rows)][1] if grid.rows else ()
+    return [_name(cell) for cell in cells if not is_blank(cell)]
+
+
+def _likely_header_index(rows: list[Row]) -> int:
+    """The first of the fullest rows above any number, since a title fills fewer cells."""
+    above = takewhile(lambda row: not any(map(is_number, row[1])), rows[:_HEADER_WITHIN_ROWS])
+    widths = [sum(not is_blank(cell) for cell in cells) for _, cells in above]
+    return widths.index(max(widths)) if widths else 0
 
 
 def open_sheet(grid: Grid, table: Table) -> Sheet:
     """Raises CaseError unless the required columns are there and every value stands under a header."""
     score, index = find_header(grid.rows, table)
-    if not score:
-        raise CaseError([Finding(pointer="", message=_lacking(grid.place, table, likely_header(grid)))])
+    if not score and table is not TIME_SERIES:
+        raise CaseError([Finding(pointer="", message=lacking(grid.place, table, likely_header(grid)))])
     header_row, header = grid.rows[index]
     sheet = Sheet(table, grid, header_row, grid.rows[index + 1 :])
     faults = list(_read_header(sheet, header))
     if sheet.rows and _is_row_of_units(sheet, sheet.rows[0]):
         sheet.units = sheet.rows.pop(0)
-        numbers = (column.name for column in table.columns if column.kind in _NUMERIC)
+        numbers = (column.name for column in table.columns if column.kind in NUMERIC)
         faults += filter(None, map(sheet.unit_fault, numbers))
     faults += _stray_values(sheet, grid.rows[:index])
     if faults:
@@ -145,8 +173,11 @@ def _keys(row: Row) -> set[str]:
 def _is_row_of_units(sheet: Sheet, row: Row) -> bool:
     """It names units or holds dashes, and has nothing that could be a unit's or a period's data."""
     cells = {column: sheet.cell(row, column.name) for column in sheet.table.columns}
-    numeric = [column for column in cells if column.kind in _NUMERIC]
+    numeric = [column for column in cells if column.kind in NUMERIC]
     if not numeric or any(is_number(sheet.cell(row, name)) for name in sheet.positions):
+        return False
+    may_lack_numbers = sheet.table is not TIME_SERIES and not any(column.required for column in numeric)
+    if may_lack_numbers and all(cells[column] is None for column in numeric):
         return False
     if any(
         read_moment(cells[column], order)
@@ -188,15 +219,7 @@ def _read_header(sheet: Sheet, header: Sequence[Any]) -> Iterator[str]:
             yield f"{place}: the column {sheet.names[position]!r} is given twice"
     if any(column.required and key(column.name) not in sheet.positions for column in table.columns):
         names = [name for name in sheet.names.values() if not is_note(name)]
-        yield _lacking(sheet.grid.at(sheet.header_row), table, names)
-
-
-def _lacking(place: str, table: Table, header: list[str]) -> str:
-    absent = absent_columns(table, header)
-    required = [name for name in absent if table.by_key[key(name)].required]
-    needs = f"the column {required[0]} is" if len(required) == 1 else f"the columns {', '.join(required)} are"
-    others = with_suggestions([name for name in header if key(name) not in table.by_key], absent)
-    return f"{place}: {needs} required{'; not known are ' * bool(others)}{others}; {TEMPLATE_ADVICE}"
+        yield lacking(sheet.grid.at(sheet.header_row), table, names)
 
 
 def _stray_values(sheet: Sheet, above_header: list[Row]) -> Iterator[str]:

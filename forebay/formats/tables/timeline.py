@@ -10,9 +10,10 @@ from forebay.errors import Finding
 
 from ..draft import Draft
 from .cells import Broken, read_cell, read_text
-from .layout import DATE_ORDER, TIMES_ARE_LABELS, key
+from .layout import DATE_ORDER
 from .moments import DATE_ORDERS, is_undated, read_moment
 from .sheets import Row, Sheet
+from .table import key
 from .times import TimeError, read_times
 
 _TIME_NAMES = ("time", "timestamp", "datetime", "date")
@@ -30,15 +31,16 @@ def time_columns(sheet: Sheet, series: Collection[str]) -> list[str]:
     return names[:1]
 
 
-def read_timeline(sheet: Sheet, columns: list[str], draft: Draft) -> None:
-    """Takes the settings for the time column out of the draft's document, and puts in what it tells."""
-    settings = dict(draft.document)
-    draft.document.pop(DATE_ORDER, None)
-    draft.document.pop(TIMES_ARE_LABELS, None)
+def read_timeline(
+    sheet: Sheet, columns: list[str], series: Collection[str], time_settings: dict[str, Any], draft: Draft
+) -> None:
+    """Puts what the time column tells into the draft's document. `series` are the columns that were read."""
+    settings = draft.document | time_settings
     faults = list(_period_faults(sheet)) if "period" in sheet.positions else []
+    orders = {key(order): order for order in DATE_ORDERS}
     if DATE_ORDER in settings:
-        settings[DATE_ORDER] = {key(order): order for order in DATE_ORDERS}.get(key(settings[DATE_ORDER]))
-    if settings.get(DATE_ORDER, "") is None:
+        settings[DATE_ORDER] = orders.get(key(settings[DATE_ORDER]))
+    if DATE_ORDER in settings and not settings[DATE_ORDER]:
         faults.append(f"{draft.places[f'/{DATE_ORDER}']}: must be one of {', '.join(DATE_ORDERS)}")
     elif columns and sheet.rows:
         try:
@@ -50,7 +52,7 @@ def read_timeline(sheet: Sheet, columns: list[str], draft: Draft) -> None:
             for period, warning in timing.warnings.items():
                 draft.warnings.append(f"{sheet.at(sheet.rows[period][0], columns[-1])}: {warning}")
     elif "period" not in sheet.positions:
-        faults += _unnumbered_faults(sheet)
+        faults += _unnumbered_faults(sheet, series)
     draft.faults += [Finding(pointer="", message=fault) for fault in faults]
 
 
@@ -76,10 +78,11 @@ def _written(cell: Any) -> Any:
     return "" if cell is None else read_text(cell)
 
 
-def _unnumbered_faults(sheet: Sheet) -> Iterator[str]:
-    if _ends_in_total(sheet):
+def _unnumbered_faults(sheet: Sheet, series: Collection[str]) -> Iterator[str]:
+    telling = ["demand_mw"] if key("demand_mw") in sheet.positions else sorted(series)
+    if total := next((name for name in telling if _ends_in_total(sheet, name)), None):
         yield (
-            f"{sheet.at(sheet.rows[-1][0], 'demand_mw')}: this is the sum of the rows above; "
+            f"{sheet.at(sheet.rows[-1][0], total)}: this is the sum of the rows above; "
             "delete it, or add a period column if it is a period"
         )
     for (before, _), (number, _) in pairwise(sheet.rows):
@@ -90,18 +93,12 @@ def _unnumbered_faults(sheet: Sheet) -> Iterator[str]:
             )
 
 
-def _ends_in_total(sheet: Sheet) -> bool:
+def _ends_in_total(sheet: Sheet, column: str) -> bool:
     try:
-        demand_mw = [
-            read_cell(sheet.cell(row, "demand_mw"), "number", sheet.decimal_mark) for row in sheet.rows
-        ]
+        values = [read_cell(sheet.cell(row, column), "number", sheet.decimal_mark) for row in sheet.rows]
     except ValueError:
         return False
-    return (
-        len(demand_mw) > 4
-        and demand_mw[-1] > 0
-        and math.isclose(sum(demand_mw[:-1]), demand_mw[-1], rel_tol=1e-4)
-    )
+    return len(values) > 4 and values[-1] > 0 and math.isclose(sum(values[:-1]), values[-1], rel_tol=1e-4)
 
 
 def _period_faults(sheet: Sheet) -> Iterator[str]:

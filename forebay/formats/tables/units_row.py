@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from .cells import is_blank
-from .layout import key
+from .table import key
 
 _MONEY = (
     "usd|eur|euros?|gbp|chf|jpy|yen|cny|rmb|krw|won|inr|rs|idr|rp|cad|aud|nzd|nok|sek|dkk|pln|czk|brl|mxn|zar"
@@ -16,6 +16,7 @@ _OURS = re.compile(
     rf"(?:{_MONEY})?(?:per)?(?:mw2?(?:per)?(?:{_HOURS})?2?|{_HOURS}|start(?:up)?)?"
     r"|pu|na|none|fraction|percent|mwhmwh"
 )
+_SIGN = re.compile("[$€£¥%]")
 _DESCRIPTION = re.compile(
     r"text|string|name|bool(?:ean)?|flag|yesno|yn|truefalse|onoff|local(?:time)?"
     r"|(?:yyyymmdd|ddmmyyyy|mmddyyyy)?t?(?:hhmm(?:ss)?)?"
@@ -32,6 +33,10 @@ def is_description(cell: Any) -> bool:
     return is_our_unit(cell) or _DESCRIPTION.fullmatch(key(str(cell))) is not None
 
 
+def is_percent(cell: Any) -> bool:
+    return isinstance(cell, str) and ("%" in cell or "percent" in key(cell))
+
+
 def is_placeholder(cell: Any) -> bool:
     """It may as well stand for a value that is missing."""
-    return is_blank(cell) or key(str(cell)) in ("", "na", "none")
+    return is_blank(cell) or (key(str(cell)) in ("", "na", "none") and not _SIGN.search(str(cell)))

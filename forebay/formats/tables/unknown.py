@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from forebay.case.suggestions import nearest_name
 
-from .layout import TABLES, Table, key
+from .layout import TABLES
+from .table import Table, key
 
 TEMPLATE_ADVICE = "`forebay example -o fleet.xlsx` writes a template with every table and column"
 _MOST_NAMES = 500
@@ -27,6 +28,15 @@ def with_suggestions(names: Sequence[str], known: Sequence[str]) -> str:
 def absent_columns(table: Table, names: Iterable[str]) -> list[str]:
     present = set(map(key, names))
     return [column.name for column in table.columns if key(column.name) not in present]
+
+
+def lacking(place: str, table: Table, header: Sequence[str]) -> str:
+    """For a header without some required column."""
+    absent = absent_columns(table, header)
+    required = [name for name in absent if table.by_key[key(name)].required]
+    needs = f"the column {required[0]} is" if len(required) == 1 else f"the columns {', '.join(required)} are"
+    others = with_suggestions([name for name in header if key(name) not in table.by_key], absent)
+    return f"{place}: {needs} required{'; not known are ' * bool(others)}{others}; {TEMPLATE_ADVICE}"
 
 
 def what_was_seen(headers: Sequence[tuple[str, str, Sequence[str]]]) -> str:

@@ -14,8 +14,8 @@ from forebay.errors import CaseError, Finding
 
 from ..source import Source
 from .cells import Broken, is_blank
-from .layout import is_note
 from .sheets import CellBudget, Grid
+from .table import is_note
 
 _MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
 _FORMULA = re.compile(rb"<(?:\w+:)?f[\s>/]")

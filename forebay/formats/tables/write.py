@@ -19,7 +19,7 @@ from forebay.errors import CaseError, Finding
 from ..csv_text import guard_text
 from . import layout
 from .cells import read_text
-from .layout import Column, Table, key
+from .table import ALL, LISTED, Column, Table, field_at, is_total, key
 
 Rows = list[list[Any]]
 
@@ -79,42 +79,36 @@ def _tables(case: Case) -> dict[str, Rows]:
     series["demand_mw"] = case.demand_mw
     taken = set(layout.TIME_SERIES.by_key)
 
-    def add(table: Table, fields: dict[str, Any], label: str = "") -> None:
-        row = [_field(fields, column) for column in table.columns]
-        for position, column in enumerate(table.columns):
-            if column.series and isinstance(row[position], list):
-                name = _free_name(f"{label or fields['id']} {column.name}", taken)
-                series[name], row[position] = row[position], name
-        tables[table.name].append(row)
+    def cell(item: Any, column: Column, label: str) -> Any:
+        value = field_at(item, column.path)
+        if column.is_switch:
+            return ALL if value is None else LISTED
+        if column.series and isinstance(value, list):
+            name = _free_name(f"{label} {column.name}", taken)
+            series[name] = value
+            return name
+        if isinstance(value, list):
+            return None  # It has a table of its own.
+        return value.isoformat() if isinstance(value, datetime) else value
 
-    tables["settings"] += [[setting.name, _field(document, setting)] for setting in layout.SETTING_ROWS]
+    def add_rows(table: Table, owner: dict[str, Any], owner_ids: list[str]) -> None:
+        items = field_at(owner, table.path)
+        for item in items if isinstance(items, list) else []:
+            ids = [*owner_ids, field_at(item, ("id",)) or ""]
+            tables[table.name].append(
+                [*owner_ids, *(cell(item, column, " ".join(ids)) for column in table.fields)]
+            )
+            for child in table.children:
+                add_rows(child, item, ids)
+
+    tables["settings"] += [[setting.name, cell(document, setting, "")] for setting in layout.SETTING_ROWS]
     if case.times:
         tables["settings"].append([layout.TIMES_ARE_LABELS, True])
     tables["settings"] += [[layout.IMPORT_WARNING, warning] for warning in case.import_warnings]
-    for unit in document["thermal_units"]:
-        has_tiers = isinstance(unit["startup_cost"], list)
-        add(layout.THERMAL_UNITS, unit | {"startup_cost": None} if has_tiers else unit)
-        for tier in unit["startup_cost"] if has_tiers else []:
-            add(layout.STARTUP_TIERS, tier | {"unit": unit["id"]})
-        for point in unit["cost"].get("points", []):
-            add(layout.COST_POINTS, point | {"unit": unit["id"]})
-    for plant in document["psh_plants"]:
-        add(layout.PSH_PLANTS, plant)
-        for unit in plant["units"]:
-            add(layout.PSH_UNITS, unit | {"plant": plant["id"]}, label=f"{plant['id']} {unit['id']}")
-    for unit in document["renewable_units"]:
-        add(layout.RENEWABLE_UNITS, unit)
-    for product in document["reserves"]:
-        add(layout.RESERVES, product | {"eligible": "all" if product["eligible"] is None else "listed"})
-        for provider in product["eligible"] or []:
-            add(layout.RESERVE_PROVIDERS, {"reserve": product["id"], "provider": provider})
+    for table in layout.LISTS:
+        add_rows(table, document, [])
     tables["time_series"] = [list(series), *map(list, zip(*series.values(), strict=True))]
     return tables
-
-
-def _field(fields: dict[str, Any], column: Column) -> Any:
-    value = ((fields[column.within] or {}) if column.within else fields).get(column.path[-1])
-    return value.isoformat() if isinstance(value, datetime) else value
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:
@@ -129,7 +123,7 @@ def _free_name(wanted: str, taken: set[str]) -> str:
 
 def _exact(text: str) -> str:
     """The text itself if it would be read back so, and otherwise in JSON's double quotes."""
-    is_plain = text.isprintable() and not _XML_ESCAPE.search(text) and not layout.is_total(text)
+    is_plain = text.isprintable() and not _XML_ESCAPE.search(text) and not is_total(text)
     if text and is_plain and read_text(text) == text:
         return text
     return json.dumps(text, ensure_ascii=not text.isprintable()).replace("_", "\\u005f")
