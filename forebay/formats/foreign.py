@@ -5,9 +5,11 @@ from typing import Annotated
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from ..case.resources import RESOURCES
 from ..case.values import not_boolean
 from ..errors import pointer_to
 from .draft import Draft, Unsupported
+from .source import Source
 
 Real = Annotated[float, not_boolean]
 Whole = Annotated[int, Field(ge=0, le=10**9), not_boolean]
@@ -17,6 +19,13 @@ class Record(BaseModel):
     """An object of a foreign file. Keys that the reader does not know are kept, to be refused by name."""
 
     model_config = ConfigDict(extra="allow", allow_inf_nan=False)
+
+
+def is_marked(source: Source, marks: set[str]) -> bool:
+    """Whether these keys of another format outweigh ours. A stray one is then named as an unknown field."""
+    keys = source.json_object.keys()
+    ours = keys & {resource.field for resource in RESOURCES}
+    return "demand_mw" not in keys and len(keys & marks) > len(ours)
 
 
 def unknown_keys(record: Record, at: str) -> Iterator[Unsupported]:

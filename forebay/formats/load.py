@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case, PshPlant, parse_case
-from ..case.loose import Node
 from ..errors import CaseError, Finding
 from . import native, pglib, rcuc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
 from .repeats import without_repeats
+from .size import units_and_periods
 from .source import Limits, Source, gunzip
 from .tables.containers import table_files
 
@@ -55,7 +55,7 @@ def read_case(
     """Read an untrusted upload, without touching the file system. Raises CaseError or TooLargeError."""
     limits = Limits(max_bytes, max_unit_periods)
     draft = _draft(Source(gunzip(data, limits), limits=limits))
-    limits.check_size(*_units_and_periods(draft.document))
+    limits.check_size(*units_and_periods(draft.document))
     return _validate(draft, drop_unsupported, options)
 
 
@@ -132,17 +132,6 @@ def _add_plants(draft: Draft, plants: Plants) -> None:
     draft.places |= {
         f"/psh_plants/{len(own) + index}": f"{name}, entry {index}" for index in range(len(added))
     }
-
-
-def _units_and_periods(document: Any) -> tuple[int, int]:
-    def length(node: Node) -> int:
-        return len(node.value) if isinstance(node.value, list) else 0
-
-    case = Node(document)
-    units = length(case["thermal_units"]) + length(case["renewable_units"])
-    units += sum(max(length(plant["units"]), 1) for plant in case["psh_plants"])
-    # Each reserve product takes a row for each period, as a unit does.
-    return max(units, length(case["reserves"])), length(case["demand_mw"])
 
 
 def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:

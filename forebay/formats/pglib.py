@@ -8,7 +8,7 @@ from pydantic import Field
 from ..case import parse
 from ..errors import CaseError, Finding, pointer_to
 from .draft import Draft, Format, Unsupported
-from .foreign import Real, Record, Whole, startup_cost, unknown_keys
+from .foreign import Real, Record, Whole, is_marked, startup_cost, unknown_keys
 from .source import Source
 
 
@@ -73,8 +73,7 @@ _RENEWABLE_ORIGINS = {"/min_mw": "/power_output_minimum", "/max_mw": "/power_out
 
 
 def _recognises(source: Source) -> bool:
-    keys = source.json_object.keys()
-    return "demand_mw" not in keys and bool(keys & {"thermal_generators", "time_periods"})
+    return is_marked(source, {"thermal_generators", "time_periods"})
 
 
 def _read(source: Source) -> Draft:

@@ -43,7 +43,8 @@ class Limits:
         if self.max_unit_periods is not None and max(units, 1) * max(periods, 1) > self.max_unit_periods:
             message = (
                 f"the case is too large: {units:,} units × {periods:,} periods "
-                f"is above the limit of {self.max_unit_periods:,} unit-periods"
+                f"is above the limit of {self.max_unit_periods:,} unit-periods "
+                "(every resource counts as a unit, and so does a reserve or a term of a constraint)"
             )
             raise CaseError([Finding(pointer="", message=message)])
 

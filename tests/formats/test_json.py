@@ -6,8 +6,9 @@ import pytest
 from forebay import CaseError, load_case
 from forebay.case import PshPlant
 from forebay.formats import TooLargeError, read_case, read_json
+from forebay.formats.tables import write
 
-from .samples import faults_of, plant, small_case
+from .samples import battery, faults_of, plant, small_case
 
 TEXT = json.dumps(small_case(), ensure_ascii=False, indent=1)
 
@@ -118,6 +119,38 @@ def test_the_size_limit_counts_every_kind_of_unit():
     assert read_case(data, max_unit_periods=4).periods == 2
     with pytest.raises(CaseError, match="2 units × 2 periods"):
         read_case(data, max_unit_periods=3)
+
+
+TERM = {"id": "Süd", "quantity": "mw"}
+
+
+@pytest.mark.parametrize(
+    ("more", "units"),
+    [
+        ({"batteries": [battery()], "demand_bids": [{"id": "b", "max_mw": 1, "price_per_mwh": 1}]}, 3),
+        (
+            {
+                "constraints": [{"id": "c", "max": 1, "terms": [TERM] * 4}],
+                "reserves": [{"id": "r", "requirement_mw": 1}],
+            },
+            5,
+        ),
+        ({"demand_mw": None, "renewable_units": [{"id": "wind", "max_mw": [1, 2]}]}, 2),
+    ],
+)
+def test_the_size_limit_counts_the_other_resources_and_the_rules(more, units):
+    document = small_case() | more
+    for data in (json.dumps(document).encode(), write.as_zip(load_case(document))):
+        assert read_case(data, max_unit_periods=units * 2).periods == 2
+        with pytest.raises(CaseError, match=f"{units} units × 2 periods"):
+            read_case(data, max_unit_periods=units * 2 - 1)
+
+
+@pytest.mark.parametrize("stray", ["time_periods", "Buses"])
+def test_a_case_without_demand_is_not_taken_for_another_format(stray):
+    document = {"renewable_units": [{"id": "wind", "max_mw": [1, 2]}]}
+    assert load_case(json.dumps(document).encode()).demand_mw == [0, 0]
+    assert [fault.pointer for fault in faults_of(document | {stray: 2})] == [f"/{stray}"]
 
 
 def test_an_upload_of_countless_lists_is_refused_unparsed():
