@@ -45,6 +45,11 @@ def with_storage(**changes):
     return instance(sections={"Storage units": {"s": STORAGE | changes}})
 
 
+def with_load(**changes):
+    load = {"Bus": "b1", "Revenue ($/MW)": [15, 5], "Demand (MW)": 30} | changes
+    return instance(parameters=HALF_HOURS, sections={"Price-sensitive loads": {"p": load}})
+
+
 def test_defaults_are_the_formats_own():
     case = load_case(instance())
     unit = case.thermal_units[0]
@@ -136,17 +141,13 @@ def test_storage_becomes_a_plant_of_one_unit():
     [
         (instance(sections={"Transmission lines": {"l1": {}}}), "transmission lines"),
         (instance(sections={"Contingencies": {"c1": {}}}), "contingencies"),
-        (instance(sections={"Price-sensitive loads": {"p1": {}}}), "price-sensitive loads"),
         (instance(sections={"Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 1}}}), "flexiramp"),
         (instance(sections={"Reserves": {"Up-flexiramp (MW)": [1, 1]}}), "flexiramp"),
         (instance(parameters={"Power balance penalty ($/MW)": [1, 2]}), "penalty that changes"),
         (instance({"Maximum daily starts": 2}), "Maximum daily starts"),
         (instance({"Production cost curve (MW)": [10, 50, [100, 90]]}), "change over time"),
         (instance({"Startup delays (h)": [3, 5], "Startup costs ($)": [1, 2]}), "first start-up tier"),
-        (with_storage(**{"Charge cost ($/MW)": 2}), "cost per MW"),
-        (with_storage(**{"Loss factor": 0.01}), "self-discharge"),
-        (with_storage(**{"Charge efficiency": [0.8, 0.7]}), "change over time"),
-        (with_storage(**{"Allow simultaneous charging and discharging": None}), "at once"),
+        (with_storage(**{"Loss factor": 1 - 1e-8 / 2}) | {"Parameters": HALF_HOURS}, "next to nothing"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -172,6 +173,10 @@ def test_what_cannot_be_represented_is_refused_or_dropped_with_a_warning(documen
             "/Generators/g1/Production cost curve (MW)",
         ),
         (instance({"Reserve eligibility": ["r9"]}), "/Generators/g1/Reserve eligibility"),
+        (with_storage(**{"Loss factor": 2}), "/Storage units/s/Loss factor"),
+        (with_storage(**{"Charge efficiency": [0.8, 80]}), "/Storage units/s/Charge efficiency"),
+        (with_load(**{"Demand (MW)": -1}), "/Price-sensitive loads/p/Demand (MW)"),
+        (with_load(**{"Revenue ($/MW)": [1]}), "/Price-sensitive loads/p/Revenue ($~1MW)"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -270,3 +275,86 @@ def test_a_fleet_gets_one_warning_for_each_reason():
     fleet = {f"g{number}": THERMAL | {"Ramp up limit (MW)": 5} for number in range(300)}
     (warning,) = load_case(instance(sections={"Generators": fleet})).import_warnings
     assert warning.endswith("'g4' and 295 more)")
+
+
+AT_ONCE = {"Allow simultaneous charging and discharging": True}
+IDEAL = {"Charge efficiency": 1, "Discharge efficiency": 1, "Minimum charge rate (MW)": 0}
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_battery", "could_gain"),
+    [
+        (AT_ONCE | IDEAL, False, False),
+        ({"Charge cost ($/MW)": 2}, True, False),
+        ({"Discharge cost ($/MW)": [0, 2]}, True, False),
+        ({"Loss factor": 0.01}, True, False),
+        ({"Charge efficiency": [0.8, 0.7]}, True, False),
+        ({"Maximum discharge rate (MW)": [8, 0]}, True, False),
+        (AT_ONCE, True, True),
+        (AT_ONCE | IDEAL | {"Minimum discharge rate (MW)": 1}, True, True),
+        (AT_ONCE | IDEAL | {"Charge cost ($/MW)": -2, "Discharge cost ($/MW)": 1}, True, True),
+        (AT_ONCE | IDEAL | {"Charge cost ($/MW)": -2, "Discharge cost ($/MW)": 2}, True, False),
+    ],
+)
+def test_storage_that_is_no_plant_becomes_a_battery(changes, is_battery, could_gain):
+    case = load_case(with_storage(**changes))
+    assert (len(case.batteries), len(case.psh_plants)) == (is_battery, not is_battery)
+    assert len(case.import_warnings) == could_gain
+    assert all(text.startswith("/Storage units: ") and "at once" in text for text in case.import_warnings)
+
+
+def test_a_batterys_costs_and_loss_are_per_time_step():
+    changes = {"Charge cost ($/MW)": 2, "Discharge cost ($/MW)": [3, 4], "Loss factor": 0.1}
+    (battery,) = load_case(with_storage(**changes) | {"Parameters": HALF_HOURS}).batteries
+    assert battery.model_dump(exclude_defaults=True) == {
+        "id": "s",
+        "charge_min_mw": 4,
+        "charge_max_mw": 10,
+        "discharge_max_mw": 8,
+        "max_mwh": [100, 85],
+        "initial_mwh": 70,
+        "final_min_mwh": 60,
+        "charge_efficiency": 0.8,
+        "discharge_efficiency": 0.9,
+        "self_discharge_per_hour": pytest.approx(1 - 0.9 * 0.9),
+        "charge_cost_per_mwh": 4,
+        "cost_per_mwh": [6, 8],
+    }
+
+
+def test_a_battery_solves_as_in_that_package():
+    changes = {"Discharge cost ($/MW)": 3, "Loss factor": 0.5, "Initial level (MWh)": 10}
+    document = with_storage(
+        **changes, **{"Last period minimum level (MWh)": 0, "Maximum charge rate (MW)": 4}
+    )
+    # Charging 4 MW at 20 stores 1.6 MWh, so 6.6 MWh are held and 3.3 are left a step later.
+    # They give 3.3 × 0.9 / 0.5 = 5.94 MW of the 10 that the generator lacks.
+    cost = (600 + 4 * 20) + 1600 + 5.94 * 3 + (10 - 5.94) * 1000
+    assert solve(load_case(document | {"Parameters": HALF_HOURS})).total_cost == pytest.approx(cost)
+
+
+def test_a_battery_holds_no_reserve_even_under_a_generators_name():
+    storage = {"g1": STORAGE | {"Loss factor": 0.01}, "g1 storage": STORAGE | {"Loss factor": 0.01}}
+    sections = {"Reserves": {"r": {"Type": "spinning", "Amount (MW)": 1}}, "Storage units": storage}
+    case = load_case(instance(HOLDS_RESERVE, sections=sections))
+    assert case.reserves[0].eligible == ["g1"]
+    assert [battery.id for battery in case.batteries] == ["g1 storage storage", "g1 storage"]
+    assert ["added to its id" in warning for warning in case.import_warnings] == [True]
+
+
+def test_a_price_sensitive_load_becomes_a_bid():
+    (bid,) = load_case(with_load()).demand_bids
+    assert (bid.id, bid.max_mw, bid.price_per_mwh) == ("p", 30, [30, 10])
+
+
+def test_a_surplus_that_a_bid_can_take_is_not_warned_of():
+    generators = {"Generators": {"g1": THERMAL | HIGH_MINIMUM | {"Must run?": True}}}
+    assert load_case(with_load() | generators).import_warnings == []
+    assert "no surplus" in load_case(with_load(**{"Demand (MW)": 9}) | generators).import_warnings[0]
+
+
+def test_the_published_storage_and_loads_are_all_read(shared_data):
+    file = shared_data / "unitcommitment-jl" / "case14-storage.json.gz"
+    content, case = json.loads(gzip.decompress(file.read_bytes())), load_case(file, drop_unsupported=True)
+    assert {store.id for store in (*case.batteries, *case.psh_plants)} == set(content["Storage units"])
+    assert [bid.id for bid in case.demand_bids] == list(content["Price-sensitive loads"])

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .member import Member
 from .records import Thermal
 
-_MAY_DIFFER = "the optimum may differ from UnitCommitment.jl's"
+MAY_DIFFER = "the optimum may differ from UnitCommitment.jl's"
 _ROUNDING_MW = 1e-6
 
 
@@ -26,11 +26,11 @@ def warn_of_ramp_rules(member: Member[Thermal], entry: dict[str, Any], *, holds_
     if (can_start and binds(unit.ramp_up_mw, entry["startup_limit_mw"])) or (
         can_stop and binds(unit.ramp_down_mw, unit.shutdown_limit_mw)
     ):
-        member.warn(f"{_MAY_DIFFER}, whose default formulation also applies ramps to starts and stops")
+        member.warn(f"{MAY_DIFFER}, whose default formulation also applies ramps to starts and stops")
     if holds_reserve and binds(unit.ramp_down_mw, None):
-        member.warn(f"{_MAY_DIFFER}, whose default formulation counts reserve against the ramp down")
+        member.warn(f"{MAY_DIFFER}, whose default formulation counts reserve against the ramp down")
     if holds_reserve and can_stop and unit.shutdown_limit_mw is not None and unit.shutdown_limit_mw < max_mw:
-        member.warn(f"{_MAY_DIFFER}, which does not count reserve against the shut-down limit")
+        member.warn(f"{MAY_DIFFER}, which does not count reserve against the shut-down limit")
 
 
 def surplus_warnings(document: dict[str, Any]) -> list[str]:
@@ -43,11 +43,16 @@ def surplus_warnings(document: dict[str, Any]) -> list[str]:
             forced_mw += unit["min_mw"]
         for unit in document.get("thermal_units", []):
             forced_mw += _least_output_mw(unit, hours, document["period_minutes"] / 60)
-        pump_mw = sum(plant["units"][0]["pump_max_mw"] for plant in document.get("psh_plants", []))
-        periods = np.flatnonzero(forced_mw > demand_mw + pump_mw + _ROUNDING_MW)
+        for most_taken_mw in (
+            *(plant["units"][0]["pump_max_mw"] for plant in document.get("psh_plants", [])),
+            *(battery["charge_max_mw"] for battery in document.get("batteries", [])),
+            *(bid["max_mw"] for bid in document.get("demand_bids", [])),
+        ):
+            forced_mw -= most_taken_mw
+        periods = np.flatnonzero(forced_mw > demand_mw + _ROUNDING_MW)
     if not periods.size:
         return []
-    return [f"{_MAY_DIFFER}, which allows no surplus: output cannot fall to the load in period {periods[0]}"]
+    return [f"{MAY_DIFFER}, which allows no surplus: output cannot fall to the load in period {periods[0]}"]
 
 
 def _least_output_mw(

@@ -32,7 +32,7 @@ def add_profiled(member: Member[Profiled]) -> None:
     entry = {
         "min_mw": one_or_all(member.series("min_mw")),
         "max_mw": one_or_all(member.series("max_mw")),
-        "cost_per_mwh": one_or_all([member.per_hour(cost) for cost in member.series("cost")]),
+        "cost_per_mwh": member.price_per_mwh("cost"),
     }
     member.add_to("renewable_units", entry, {"min_mw": "min_mw", "max_mw": "max_mw", "cost_per_mwh": "cost"})
 

@@ -34,7 +34,8 @@ class Member(Generic[Kind]):
         self.draft.unsupported.append(Unsupported(what, self.pointer(field), instead=instead))
 
     def warn(self, warning: str) -> None:
-        self.warned.setdefault(warning, {})[self.name] = None
+        section = self.at.rpartition("/")[0]
+        self.warned.setdefault(f"{section}: {warning}", {})[self.name] = None
 
     def series(self, field: str) -> list[Any]:
         return self.by_period(getattr(self.record, field), field)
@@ -48,6 +49,10 @@ class Member(Generic[Kind]):
 
     def per_hour(self, per_step: float | None) -> float | None:
         return None if per_step is None else per_step * self.steps_per_hour
+
+    def price_per_mwh(self, field: str) -> Any:
+        """From a series of prices per MW and time step."""
+        return one_or_all([self.per_hour(price) for price in self.series(field)])
 
     def penalty_per_mwh(self, field: str) -> float | None:
         """None for a hard limit, which the file writes as a negative penalty."""

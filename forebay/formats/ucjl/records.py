@@ -80,16 +80,22 @@ class Storage(_Record):
     simultaneous: FlagSeries = Field(True, alias="Allow simultaneous charging and discharging")
     charge_cost: Series = Field(alias="Charge cost ($/MW)")
     discharge_cost: Series = Field(alias="Discharge cost ($/MW)")
-    pump_efficiency: Series = Field(1.0, alias="Charge efficiency")
-    gen_efficiency: Series = Field(1.0, alias="Discharge efficiency")
+    charge_efficiency: Series = Field(1.0, alias="Charge efficiency")
+    discharge_efficiency: Series = Field(1.0, alias="Discharge efficiency")
     loss_factor: Series = Field(0.0, alias="Loss factor")
-    pump_min_mw: Series = Field(0.0, alias="Minimum charge rate (MW)")
-    pump_max_mw: Series = Field(alias="Maximum charge rate (MW)")
-    gen_min_mw: Series = Field(0.0, alias="Minimum discharge rate (MW)")
-    gen_max_mw: Series = Field(alias="Maximum discharge rate (MW)")
+    charge_min_mw: Series = Field(0.0, alias="Minimum charge rate (MW)")
+    charge_max_mw: Series = Field(alias="Maximum charge rate (MW)")
+    discharge_min_mw: Series = Field(0.0, alias="Minimum discharge rate (MW)")
+    discharge_max_mw: Series = Field(alias="Maximum discharge rate (MW)")
     initial_mwh: Real = Field(0.0, alias="Initial level (MWh)")
     final_min_mwh: Real | None = Field(None, alias="Last period minimum level (MWh)")
     final_max_mwh: Real | None = Field(None, alias="Last period maximum level (MWh)")
+
+
+class FlexibleLoad(_Record):
+    bus: Any = Field(None, alias="Bus")
+    revenue: Series = Field(alias="Revenue ($/MW)")
+    demand_mw: Series = Field(alias="Demand (MW)")
 
 
 class Reserve(_Record):

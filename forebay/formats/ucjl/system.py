@@ -8,11 +8,12 @@ from forebay.case import parse
 from forebay.errors import CaseError, Finding, pointer_to
 
 from ..draft import Draft, Format, Unsupported
-from ..foreign import unknown_keys
+from ..foreign import is_marked, unknown_keys
 from ..source import Source
 from . import records
 from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
+from .loads import add_flexible_load
 from .member import Kind, Member, one_or_all, varies
 from .storage import add_storage
 
@@ -24,8 +25,7 @@ _OLD_RESERVE_ID = "spinning"
 
 
 def _recognises(source: Source) -> bool:
-    keys = source.json_object.keys()
-    return "demand_mw" not in keys and bool(keys & {"Parameters", "Generators", "Buses"})
+    return is_marked(source, {"Parameters", "Generators", "Buses"})
 
 
 def _read(source: Source) -> Draft:
@@ -37,7 +37,7 @@ def _read(source: Source) -> Draft:
         periods = _periods(file.parameters)
     except CaseError as error:
         raise CaseError(draft.faults + error.faults) from None
-    members = len(file.generators) + len(file.storage) + len(file.reserves)
+    members = sum(map(len, (file.generators, file.storage, file.flexible_loads, file.reserves)))
     source.limits.check_size(members, periods)
     _Reader(file, periods, draft).read()
     return draft
@@ -75,11 +75,7 @@ class _Reader:
     def read(self) -> None:
         file, draft = self._file, self._draft
         draft.unsupported += unknown_keys(file, "")
-        for key, section in (
-            ("Transmission lines", file.lines),
-            ("Contingencies", file.contingencies),
-            ("Price-sensitive loads", file.flexible_loads),
-        ):
+        for key, section in (("Transmission lines", file.lines), ("Contingencies", file.contingencies)):
             if section:
                 draft.unsupported.append(Unsupported(f"{key.lower()} ({len(section)})", pointer_to(key)))
         draft.document = {"period_minutes": file.parameters.step_minutes, "demand_mw": self._demand_mw()}
@@ -99,13 +95,18 @@ class _Reader:
         for name, value in file.generators.items():
             with self._noting_faults():
                 self._add_generator(name, value)
+        providers = {name for names in self._providers.values() for name in names}
+        taken = {*file.generators, *file.storage}
         for name, value in file.storage.items():
             with self._noting_faults():
-                add_storage(self._parse(records.Storage, "Storage units", name, value))
+                add_storage(self._parse(records.Storage, "Storage units", name, value), providers, taken)
+        for name, value in file.flexible_loads.items():
+            with self._noting_faults():
+                add_flexible_load(self._parse(records.FlexibleLoad, "Price-sensitive loads", name, value))
         for warning, names in self._warned.items():
             first = ", ".join(repr(name[:100]) for name in list(names)[:_MOST_NAMES])
             more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-            draft.warnings.append(f"/Generators: {warning} ({first}{more})")
+            draft.warnings.append(f"{warning} ({first}{more})")
         draft.warnings += surplus_warnings(draft.document)
 
     @contextmanager
