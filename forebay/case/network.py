@@ -168,7 +168,7 @@ def _doubts(case: "Case") -> Iterator[Doubt]:
         yield (
             ("network", "contingencies"),
             f"outages that would split the network are skipped, in the periods when they would "
- f"({len(skipped):,}): {listed}",
+            f"({len(skipped):,}): {listed}",
         )
     for index, line in enumerate(network.lines):
         if line.limit_mw is not None and not any(values_of(line.limit_mw)):
@@ -176,7 +176,9 @@ def _doubts(case: "Case") -> Iterator[Doubt]:
                 ("network", "lines", index, "limit_mw"),
                 f"{line.id}: a limit of 0 allows no flow; leave it out for none",
             )
-        elif line.emergency_limit_mw is not None and np.less(line.emergency_limit_mw, line.limit_mw or 0).any():
+        elif (
+            line.emergency_limit_mw is not None and np.less(line.emergency_limit_mw, line.limit_mw or 0).any()
+        ):
             yield ("network", "lines", index, "emergency_limit_mw"), f"{line.id}: it is below limit_mw"
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..case import Case, PshPlant, parse_case
 from ..errors import CaseError, Finding
-from . import native, pglib, rcuc, tables, ucjl
+from . import native, pglib, pypsa, rcuc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
 from .repeats import without_repeats
@@ -17,7 +17,14 @@ from .source import Limits, Source, gunzip
 from .tables.containers import table_files
 
 # The first that recognises the input reads it, so binary formats come first and native JSON last.
-FORMATS: tuple[Format, ...] = (tables.FORMAT, rcuc.FORMAT, pglib.FORMAT, ucjl.FORMAT, native.FORMAT)
+FORMATS: tuple[Format, ...] = (
+    pypsa.FORMAT,
+    tables.FORMAT,
+    rcuc.FORMAT,
+    pglib.FORMAT,
+    ucjl.FORMAT,
+    native.FORMAT,
+)
 
 _LONGEST_WARNING = 2000
 
@@ -97,7 +104,7 @@ def _draft(source: Source) -> Draft:
     for candidate in FORMATS:
         if candidate.recognises(source):
             draft = candidate.read(source)
-            if source.data and not source.is_zip and source.text.warning:
+            if source.data and not source.is_binary and source.text.warning:
                 draft.warnings.append(source.text.warning)
             return draft
     if not source.text.content.strip():

@@ -65,6 +65,10 @@ class Source:
     def is_zip(self) -> bool:
         return self.data.startswith(_ZIP_MAGIC)
 
+    @property
+    def is_binary(self) -> bool:
+        return self.is_zip
+
     @cached_property
     def text(self) -> Text:
         return decode(self.data, self.name or "the file")

@@ -36,7 +36,10 @@ def battery_charts(case: Case, result: Result) -> list[Chart]:
         power.legend.append(("Limits", MUTED))
         axes.use_sticky_edges = False
         value_axis(axes, "MW")
-    levels_mwh = [sum(battery.initial_mwh or 0 for battery in case.batteries), *scheduled("level_mwh").sum(axis=0)]
+    levels_mwh = [
+        sum(battery.initial_mwh or 0 for battery in case.batteries),
+        *scheduled("level_mwh").sum(axis=0),
+    ]
     limits_mwh = np.array([given("min_mwh").sum(axis=0), given("max_mwh").sum(axis=0)])
     level = level_chart(case, "Total level" if is_fleet else "Level", DISCHARGE, levels_mwh, limits_mwh)
     if not is_fleet:
