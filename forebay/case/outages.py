@@ -36,14 +36,14 @@ class Wiring:
         return ((available[own[0]], np.array(own)) for own in periods_of.values())
 
     def outages(self, in_service: Flags) -> Iterator[tuple[int, list[int], bool]]:
-        """Each outage's position, those of its lines that are in service, and if it splits an island."""
+        """Each outage's position, its lines that are in service, and if it splits an island."""
         loops = self._loops(in_service) if self._outages else []
         for index, lines in enumerate(self._outages):
             failing = [line for line in lines if in_service[line]]
             yield index, failing, _are_dependent([loops[line] for line in failing])
 
     def _loops(self, in_service: Flags) -> list[int]:
-        """For each line, as bits, the loops that it lies on: one loop for each line outside a spanning forest.
+        """For each line, as bits, the loops that it lies on. Each line outside a spanning forest closes one.
 
         Lines cut an island in two exactly if every loop crosses some of them an even number of times.
         """

@@ -45,7 +45,7 @@ def verified_result(case: Case, model: Model, solution: Solution, bound: float) 
     result.final_state = final_state(case, result)
     if solution.row_duals is not None:
         fields = {
-            name: value for part in model.parts for name, value in part.prices(solution.row_duals).items()
+            name: value for part in model.parts for name, value in part.prices(x, solution.row_duals).items()
         }
         result.prices = Prices(**{"water_value_per_mwh": {}} | fields)
         result.settlement = settle(model, outcomes, result, result.prices)

@@ -27,7 +27,7 @@ def build_model(
             first_row, first_column = builder.size
             resource = kind(setting)
             spans[resource] = Span(range(first_row, builder.size[0]), range(first_column, builder.size[1]))
-    return Model(setting, spans, [rule(setting, list(spans)) for rule in RULES])
+    return Model(setting, spans, [rule(setting, list(spans)) for rule in RULES if rule.applies(case)])
 
 
 def complete_model(case: Case) -> Model:

@@ -46,7 +46,8 @@ def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
     model.program = replace(model.program, cost=cost, quadratic=np.zeros_like(cost), offset=0.0)
 
     def read(x: Floats) -> list[Reason]:
-        return [reason for relief in reliefs for reason in relief.wording.reasons(relief.slack.value(x))]
+        missed = [reason for relief in reliefs for reason in relief.wording.reasons(relief.slack.value(x))]
+        return missed + [reason for part in model.parts for reason in part.explain(x)]
 
     relaxed = _least_relief(model, search, search.seconds_left * thresholds.DIAGNOSIS_LP_TIME, relaxed=True)
     rough = read(relaxed.x) if relaxed.x is not None and relaxed.finished else []

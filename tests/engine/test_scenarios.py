@@ -45,5 +45,9 @@ def check_scenario(path, formulation):
         assert result.prices.energy_per_mwh == pytest.approx(expected["energy_prices"], rel=1e-6, abs=1e-5)
     for id, prices in expected.get("constraint_prices", {}).items():
         assert result.prices.constraints[id] == pytest.approx(prices)
+    for bus, prices in expected.get("nodal_prices", {}).items():
+        assert result.prices.nodal_per_mwh[bus] == pytest.approx(prices)
+    if "congestion_rent" in expected:
+        assert result.settlement.congestion_rent == pytest.approx(expected["congestion_rent"])
     if "warned" in expected:
         assert bool(result.warnings) == expected["warned"]

@@ -84,7 +84,7 @@ def test_the_check_of_prices_knows_both_ends_of_a_kink():
     model = build_model(case_of([100], base_and_peaker()))
     solution = highs.Lp(model.program, 1, lambda: False).solve(60)
     fixed = model.program.fixed(model.program.integer, solution.x[model.program.integer])
-    margin, duals = Margin(fixed, solution, 1e-5), np.zeros(fixed.rows)
+    margin, duals = Margin(fixed, solution.x, solution.row_duals, 1e-5), np.zeros(fixed.rows)
     for price, holds in ((9.9, False), (10, True), (50, True), (50.1, False)):
         duals[model.rules[0].energy_rows] = price / model.units.scale.price
         assert margin.nobody_would_move(duals) == holds

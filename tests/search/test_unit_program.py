@@ -81,7 +81,7 @@ def check_unit(seed):
     )
     on, start = random.choice([-300, 0, 0, 0, 200], (2, PERIODS)) * (seed % 3 > 0)
     prices = np.array([energy, reserve, on + energy * fleet.min_mw, start])
-    response = UnitPrograms(fleet).respond(UnitPrices(*prices[:, None]))
+    response = UnitPrograms(fleet).respond(UnitPrices(*prices[:, None]), with_regrets=True)
     program = priced(model, energy, reserve, on, start)
     error = PERIODS * fleet.quadratic[0] * (fleet.room[0] / (TANGENTS - 1) / 2) ** 2 + 1e-4
 

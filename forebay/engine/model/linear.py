@@ -130,12 +130,11 @@ class Linear:
         return Linear(self.constant[rows], entries.row.astype(int), entries.col.astype(int), entries.data)
 
     def into(self, rows: Ints, count: int) -> "Linear":
-        """Add row i into row `rows[i]` of `count` new rows."""
+        """Add row i into row `rows[i]` of `count` new rows. `rows` may also differ by period."""
         periods = self.shape[-1]
-        constant = np.zeros((count, periods))
-        np.add.at(constant, rows, self.constant)
-        row, period = np.divmod(self.cell, periods)
-        return Linear(constant, rows[row] * periods + period, self.column, self.coefficient)
+        cells = ((rows if rows.ndim > 1 else rows[:, None]) * periods + np.arange(periods)).ravel()
+        constant = np.bincount(cells, self.constant.ravel(), count * periods).astype(float)
+        return Linear(constant.reshape(count, periods), cells[self.cell], self.column, self.coefficient)
 
     def matrix(self, columns: int) -> sparse.csr_array:
         """One matrix row for each cell."""

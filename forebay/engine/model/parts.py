@@ -5,7 +5,7 @@ quantities, and knows no kind of resource. Everything here is in the scale's uni
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -13,9 +13,8 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, kind
-from forebay.case.constraints import Target
 from forebay.case.periods import by_period
-from forebay.result import Reason, ReserveAward, Result
+from forebay.result import Prices, Reason, ReserveAward, Result
 
 from ..solvers.program import Program, Rows
 from .builder import Axis, Builder, axis
@@ -37,6 +36,8 @@ class Setting:
     """Hard limits get slack, so that the model can show what is missing."""
     complete: bool = False
     """No row or integer is held back."""
+    tables: dict[str, Callable[[kind.Quantity, int | None], Linear]] = field(default_factory=dict)
+    """By kind: a quantity that terms can name, of each member, or of each unit of one member."""
 
     @property
     def product(self) -> Axis:
@@ -76,12 +77,18 @@ class Part:
     """What could give, in an elastic model."""
     priced_rows: Ints = NONE
     """Those whose duals `prices` reads."""
+    dormant_columns: Ints = NONE
+    """Seldom used, and in priced rows only. LPs and cores hold them at zero until they are called for."""
+
+    def explain(self, x: Floats) -> Iterator[Reason]:
+        """What else there is to say of an elastic model's solution."""
+        return iter(())
 
     def conflicts(self) -> Iterator[Reason]:
         """What proves, without a solver, that there is no schedule."""
         return iter(())
 
-    def prices(self, row_duals: Floats) -> dict[str, Any]:
+    def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         """Fields of the result's prices."""
         return {}
 
@@ -107,6 +114,9 @@ class Resource(Part, ABC):
         self.members = self.declared.members(setting.case)
         self.ids: list[str] = [member.id for member in self.members]
         self.block = setting.builder.by_period(f"{self.declared.kind}_", axis(self.declared.kind, self.ids))
+        setting.tables[self.declared.kind] = lambda name, member: (
+            self.quantity(name) if member is None else self.unit_quantity(name, member)
+        )
 
     @property
     def expected_mw(self) -> Floats | float:
@@ -158,7 +168,7 @@ class Resource(Part, ABC):
 
 class Rule(Part, ABC):
     energy_rows: Ints = NONE
-    """Equalities of supply and demand, with periods along the last axis."""
+    """Equalities of supply and demand, with periods along the last axis; −1 where there is none."""
     roomy_rows: Ints = NONE
     """Where a price is not unique, these get the one for a little more room."""
     capacity_needed_mw: Linear | float = 0.0
@@ -170,15 +180,21 @@ class Rule(Part, ABC):
         self.setting = setting
         self.resources = resources
 
-    def resource_of(self, target: Target) -> Resource:
-        return next(resource for resource in self.resources if resource.declared.kind == target.owner)
+    @staticmethod
+    def applies(case: Case) -> bool:
+        return True
 
     def broken_rows(self, x: Floats) -> Rows | None:
         """Rows that it has held back so far, and that this point breaks. It has no memory of the call."""
         return None
 
-    def took(self, rows: Rows, first_row: int) -> None:
-        """Told where in the program the rows that it handed over now stand."""
+    def took(self, rows: Rows, first_row: int) -> Ints:
+        """Told where in the program the rows that it handed over now stand. Returns columns to wake."""
+        return NONE
+
+    def payments(self, result: Result, prices: Prices) -> dict[str, float]:
+        """Fields of the settlement."""
+        return {}
 
     def tidy(self, x: Floats) -> None:
         """Take out of a solution what is free and would only puzzle a reader."""

@@ -15,6 +15,10 @@ from .parts import NONE, Part, Resource, Rule, Setting
 
 Kind = TypeVar("Kind", bound=Resource)
 
+_NOTICEABLE_GAIN = 1e-7
+# A high price calls for every bus around it, when the best few would bring it down.
+_MOST_WOKEN = 200
+
 
 @dataclass(frozen=True)
 class Span:
@@ -33,6 +37,8 @@ class Model:
         self.parts: list[Part] = [*spans, *rules]
         self.program = setting.builder.take_program()
         """A relaxation of the true problem. It gains rows and integers, never columns."""
+        self.dormant = np.zeros(self.program.columns, dtype=bool)
+        self.dormant[np.concatenate([part.dormant_columns for part in self.parts])] = True
         self._first_late_row = self.program.rows
 
     def resource(self, kind: type[Kind]) -> Kind:
@@ -48,9 +54,12 @@ class Model:
         return Rows(spare.matrix(self.program.columns), -spare.constant, np.full(spare.shape, np.inf))
 
     @property
+    def late_rows(self) -> Ints:
+        return np.arange(self._first_late_row, self.program.rows)
+
+    @property
     def priced_rows(self) -> Ints:
-        late = np.arange(self._first_late_row, self.program.rows)
-        rows = np.concatenate([late, *(part.priced_rows.ravel() for part in self.parts)])
+        rows = np.concatenate([self.late_rows, *(part.priced_rows.ravel() for part in self.parts)])
         return rows[rows >= 0]
 
     def within(self, narrowed: Program) -> Program:
@@ -82,9 +91,19 @@ class Model:
         before = self.program
         for rule in self.rules:
             if rows := rule.broken_rows(x):
-                rule.took(rows, self.program.rows)
+                self.dormant[rule.took(rows, self.program.rows)] = False
                 self.program = self.program.with_rows(rows)
         return self.program is not before
+
+    def wake_gainful(self, row_duals: Floats) -> bool:
+        """Wake the dormant columns that would gain most at these prices. Returns whether any would."""
+        if not self.dormant.any():
+            return False
+        rows, asleep = np.flatnonzero(row_duals), np.flatnonzero(self.dormant)
+        gain = (row_duals[rows] @ self.program.matrix[rows] - self.program.cost)[asleep]
+        gainful = np.flatnonzero(gain > _NOTICEABLE_GAIN)
+        self.dormant[asleep[gainful[np.argsort(-gain[gainful], kind="stable")[:_MOST_WOKEN]]]] = False
+        return len(gainful) > 0
 
     def add_integers(self, x: Floats) -> bool:
         """Make whole the columns that this point shows to be needed so. Returns whether there were any."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forebay.arrays import Flags, Floats
+from forebay.arrays import Flags, Floats, Ints
 
-from ..model.parts import NONE
+from ..model.live import LiveLp, Point
 from ..model.whole import Model
-from ..solvers.highs import Lp, LpSolution
-from ..solvers.program import Program, Reduction, reduce
+from ..solvers.highs import Lp
+from ..solvers.program import Program, reduce
 from .chords import Chords
 from .duals import Margin
 
@@ -41,7 +41,6 @@ class Dispatcher:
             program,
             near,
             lambda error, curvature: (error**2 / curvature).sum() / 4 <= cost_error,
-            priced=False,
         )
         return found and found[0]
 
@@ -49,56 +48,51 @@ class Dispatcher:
         """The exact dispatch, with the duals that a little more demand would meet."""
         model = self._model
         allowed = _PRICE_ERROR_PER_MWH * model.case.period_hours
-        found = self._admitted(program, near, lambda error, _: bool((error <= allowed).all()), priced=True)
+        found = self._admitted(program, near, lambda error, _: bool((error <= allowed).all()))
         if found is None:
             return None
-        dispatch, reduction, solution = found
-        energy_rows, roomy_rows = (
-            np.flatnonzero(
-                np.isin(
-                    reduction.rows,
-                    np.concatenate([NONE, *(getattr(rule, name).ravel() for rule in model.rules)]),
-                )
-            )
-            for name in ("energy_rows", "roomy_rows")
-        )
-        margin = Margin(reduction.program, solution, 2 * allowed)
+        dispatch, program, point = found
+        # Again, now with the rows that came late and the columns that stayed dormant.
+        reduction = reduce(program, model.priced_rows)
+        if reduction is None:
+            return dispatch
+        rows, columns = reduction.rows, reduction.columns
+
+        def places(*wanted: Ints) -> Ints:
+            return np.flatnonzero(np.isin(rows, np.concatenate([own.ravel() for own in wanted])))
+
+        margin = Margin(reduction.program, dispatch.x[columns], point.row_duals[rows], 2 * allowed)
         next_mwh = margin.duals_for_more(
-            energy_rows,
-            roomy_rows,
-            lambda lp: Lp(lp, self._threads, self._should_stop),
+            places(*(rule.energy_rows for rule in model.rules)),
+            places(model.late_rows, *(rule.roomy_rows for rule in model.rules)),
+            np.flatnonzero(~model.dormant[columns]),
+            lambda steps: Lp(steps, self._threads, self._should_stop),
             lambda: self._deadline - time.monotonic(),
         )
-        for duals in (next_mwh, solution.row_duals):
+        for duals in (next_mwh, point.row_duals[rows]):
             if duals is not None and margin.nobody_would_move(duals):
                 row_duals = np.zeros(model.program.rows)
-                row_duals[reduction.rows] = duals
+                row_duals[rows] = duals
                 return replace(dispatch, row_duals=row_duals)
         return dispatch
 
     def _admitted(
-        self, program: Program, near: Floats, is_close: Callable[[Floats, Floats], bool], *, priced: bool
-    ) -> tuple[Dispatch, Reduction, LpSolution] | None:
+        self, program: Program, near: Floats, is_close: Callable[[Floats, Floats], bool]
+    ) -> tuple[Dispatch, Program, Point] | None:
         """Dispatch until the solution keeps what the program leaves out, too."""
-        model, decided, x = self._model, np.zeros(program.columns, dtype=bool), near
-        while True:
-            program = model.within(program)
-            reduction = reduce(program, model.priced_rows if priced else None)
-            if reduction is None:
-                return None
-            # A solver gives no duals without a column.
-            reduced = reduction.program.with_columns(*np.zeros((3, int(not reduction.program.columns))))
-            reduction = replace(reduction, program=reduced)
-            guess = np.resize(x[reduction.columns], reduced.columns)
-            solution = Chords(reduced, guess, self._threads, self._deadline, self._should_stop).converge(
-                is_close
-            )
-            if solution is None:
-                return None
-            x = np.clip(reduction.expand(solution.x), program.lower, program.upper)
+        model, decided = self._model, np.zeros(program.columns, dtype=bool)
+        live = LiveLp(model, model.within(program), self._threads, self._should_stop)
+        if live.reduction is None:
+            return None
+        chords = Chords(live, live.reduction, near)
+        while point := chords.converge(is_close, self._deadline):
+            x = np.clip(point.x, program.lower, program.upper)
             undecided = model.undecided(x)
             undecided = undecided[program.lower[undecided] < program.upper[undecided]]
             if not model.add_broken_rows(x) and not len(undecided):
-                return Dispatch(x, program.objective(x), decided), reduction, solution
+                return Dispatch(x, program.objective(x), decided), model.within(program), point
             # As `near` has them, so that a `near` which was admitted itself stays within reach.
-            program, decided[undecided] = program.fixed(undecided, model.decided(near)[undecided]), True
+            values, decided[undecided] = model.decided(near)[undecided], True
+            program = program.fixed(undecided, values)
+            live.fix(undecided, values)
+        return None

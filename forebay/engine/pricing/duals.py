@@ -8,7 +8,7 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 
-from ..solvers.highs import Lp, LpSolution
+from ..solvers.highs import Lp
 from ..solvers.program import Program
 
 # A column or row this close to a limit is at it.
@@ -23,9 +23,9 @@ _ERROR_GROWTH = 50
 class Margin:
     """A dispatch as its participants see it: their true marginal costs, and how each can move."""
 
-    def __init__(self, program: Program, solution: LpSolution, price_error: float) -> None:
-        x, activity = solution.x, program.matrix @ solution.x
-        self._program, self._row_duals, self._price_error = program, solution.row_duals, price_error
+    def __init__(self, program: Program, x: Floats, row_duals: Floats, price_error: float) -> None:
+        activity = program.matrix @ x
+        self._program, self._row_duals, self._price_error = program, row_duals, price_error
         self._marginal_cost = program.cost + 2 * program.quadratic * x
         self._can_fall, self._can_rise = x > program.lower + _AT_LIMIT, x < program.upper - _AT_LIMIT
         self._row_can_fall = activity > program.row_lower + _AT_LIMIT
@@ -48,21 +48,22 @@ class Margin:
         self,
         energy_rows: Ints,
         roomy_rows: Ints,
+        columns: Ints,
         load: Callable[[Program], Lp],
         seconds_left: Callable[[], float],
     ) -> Floats | None:
         """Where duals are not unique, those of more demand, or failing that, of less.
 
-        They are the duals of the cheapest step from the dispatch that meets such a change.
+        They are the duals of the cheapest step from the dispatch that meets such a change with these columns.
         """
-        steps, count = self._steps(roomy_rows), len(energy_rows)
+        steps, count = self._steps(roomy_rows).part(np.arange(self._program.rows), columns), len(energy_rows)
         extra_demand = steps.columns + np.arange(count)
         entries = sparse.csr_array((-np.ones(count), (energy_rows, np.arange(count))), (steps.rows, count))
         lp = load(steps.with_columns(np.zeros(count), np.ones(count), np.ones(count), entries))
         if solution := lp.solve(seconds_left()):
             return solution.row_duals
 
-        reward = 100 * max(np.abs(steps.cost).max(), np.abs(self._row_duals).max(), 1)
+        reward = 100 * max(np.abs(steps.cost).max(initial=0), np.abs(self._row_duals).max(), 1)
         change = np.zeros(count)
         for way in (1, -1):
             trying = change == 0

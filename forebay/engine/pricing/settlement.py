@@ -1,6 +1,7 @@
 """What everyone is paid at the published prices."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -18,20 +19,20 @@ def settle(model: Model, outcomes: Sequence[Outcome], result: Result, prices: Pr
         for resource, outcome in zip(model.resources, outcomes, strict=True)
     }
     everyone = [account for own in accounts.values() for account in own]
-    served_mw = (
-        np.array(model.units.mw(np.array(model.case.demand_mw))) - result.shortfall_mw + result.surplus_mw
-    )
+    payments: dict[str, Any] = {
+        name: paid for rule in model.rules for name, paid in rule.payments(result, prices).items()
+    }
     return Settlement(
-        load_energy_payment=served_mw @ prices.energy_per_mwh * model.case.period_hours,
         load_reserve_payment=sum(account.reserve_revenue for account in everyone),
         make_whole_total=sum(account.make_whole for account in everyone),
-        **accounts,
+        **accounts | payments,
     )
 
 
 def _accounts(model: Model, resource: Resource, outcome: Outcome, prices: Prices) -> list[Account]:
     hours, units = model.case.period_hours, model.units
-    energy = outcome.mw @ prices.energy_per_mwh * hours * units.scale.mw
+    own_prices = [prices.nodal_per_mwh.get(member.bus, prices.energy_per_mwh) for member in resource.members]
+    energy = (outcome.mw * np.reshape(own_prices, outcome.mw.shape)).sum(axis=1) * hours * units.scale.mw
     reserve, reserve_prices = np.zeros(len(resource.ids)), list(prices.reserve_per_mwh.values())
     for product, member, award in outcome.awards:
         reserve[member] += np.dot(award.mw, reserve_prices[product]) * hours

@@ -33,7 +33,11 @@ class Levels:
         self._is_last = is_last = np.arange(setting.case.periods) == setting.case.periods - 1
 
         self.level = level = block.variable("level_mwh", lower=self.lowest, upper=self.highest)
-        self.before = level.previous(self.initial)
+        # A store without an initial level starts where it ends.
+        is_cyclic, last = np.isnan(self.initial), setting.case.periods - 1
+        self.before = level.previous(np.nan_to_num(self.initial)) + level.only(is_cyclic[:, None]).lagged(
+            -last, -last
+        )
         added, removed = (block.variable(name, where=elastic) for name in ("added_mwh", "removed_mwh"))
         self.rows = block.require("level", level.equals(kept * self.before + gained_mwh + added - removed))
 
@@ -41,7 +45,7 @@ class Levels:
         exact, floor = self._final[:, None], self._final_floor[:, None]
         block.require("final_level", (level + under - over).equals(exact), is_last & ~np.isnan(exact))
         block.require("final_floor", level + under >= floor, is_last & ~np.isnan(floor))
-        self.cost = np.nan_to_num(value)[:, None] * is_last * (self.initial[:, None] - level)
+        self.cost = np.nan_to_num(value)[:, None] * is_last * (np.nan_to_num(self.initial)[:, None] - level)
         setting.builder.pay(self.cost)
 
         self._too_low, self._too_high, self._final_miss = (
@@ -55,7 +59,9 @@ class Levels:
 
     def conflicts(self, most_drawn: Floats, most_stored: Floats, inflow: Floats) -> Iterator[Reason]:
         """Follow the highest and the lowest level that the machines could reach. Inflow can be spilled."""
-        lowest = highest = self.initial
+        lowest, highest = np.where(
+            np.isnan(self.initial), [self.lowest[:, -1], self.highest[:, -1]], self.initial
+        )
         missing, excess = np.zeros((2, *self.lowest.shape))
         for period, (floor, ceiling, kept) in enumerate(
             zip(self.lowest.T, self.highest.T, self._kept.T, strict=True)

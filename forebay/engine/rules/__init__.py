@@ -3,6 +3,7 @@
 from ..model.parts import Rule
 from .balance import Balance
 from .constraints import Constraints
+from .network.rule import Transmission
 from .reserves import Reserves
 
-RULES: tuple[type[Rule], ...] = (Balance, Reserves, Constraints)
+RULES: tuple[type[Rule], ...] = (Balance, Transmission, Reserves, Constraints)

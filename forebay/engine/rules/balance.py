@@ -1,4 +1,4 @@
-"""Supply meets demand in every period."""
+"""Supply meets demand in every period, on one bus."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from forebay.arrays import Floats
-from forebay.result import Reason, Result
+from forebay.case import Case
+from forebay.result import Prices, Reason, Result
 
 from ..model.linear import Linear
 from ..model.parts import Outcome, Resource, Rule, Setting
@@ -18,6 +19,10 @@ _TOO_LITTLE = "period {period}: output that cannot be turned down or stored exce
 
 
 class Balance(Rule):
+    @staticmethod
+    def applies(case: Case) -> bool:
+        return case.network is None
+
     def __init__(self, setting: Setting, resources: Sequence[Resource]) -> None:
         super().__init__(setting, resources)
         case, block = setting.case, setting.builder.by_period("")
@@ -63,6 +68,13 @@ class Balance(Rule):
         hours = self.setting.case.period_hours
         return {side: (self._prices[side] or 0) * hours * mw.sum() for side, mw in missed.items()}
 
-    def prices(self, row_duals: Floats) -> dict[str, Any]:
+    def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         per_mwh = row_duals[self.energy_rows] / self.setting.case.period_hours
         return {"energy_per_mwh": self.setting.units.per_mwh(per_mwh)}
+
+    def payments(self, result: Result, prices: Prices) -> dict[str, float]:
+        case = self.setting.case
+        served_mw = (
+            np.multiply(case.demand_mw, self.setting.units.scale.mw) - result.shortfall_mw + result.surplus_mw
+        )
+        return {"load_energy_payment": float(served_mw @ prices.energy_per_mwh) * case.period_hours}

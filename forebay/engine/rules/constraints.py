@@ -41,12 +41,12 @@ class Constraints(Rule):
         owner = np.array([index for index, _ in terms])
         factors = setting.series([term for _, term in terms], "factor")
         # Terms that read one table are taken from it together.
-        by_table: dict[tuple[Resource, Quantity, int | None], list[tuple[int, int]]] = defaultdict(list)
+        by_table: dict[tuple[str, Quantity, int | None], list[tuple[int, int]]] = defaultdict(list)
         for position, (_, term) in enumerate(terms):
             target = directory.target(term)
             of_member, row = (None, target.member) if target.unit is None else (target.member, target.unit)
-            by_table[self.resource_of(target), term.quantity, of_member].append((position, row))
-            factors[position] *= setting.units.scale.mw if term.quantity == "mw" else 1
+            by_table[target.owner, term.quantity, of_member].append((position, row))
+            factors[position] *= setting.units.scale.mw if term.quantity.endswith("mw") else 1
             factors[position] *= case.period_hours if over_horizon and term.quantity != "start" else 1
         sizes = np.zeros(len(constraints))
         np.maximum.at(sizes, owner, np.abs(factors).max(axis=1))
@@ -54,9 +54,9 @@ class Constraints(Rule):
         factors = _rounded(factors / sizes[owner, None])
 
         sums = Linear.zeros(len(constraints), case.periods)
-        for (resource, name, member), pairs in by_table.items():
+        for (kind, name, member), pairs in by_table.items():
             positions, rows = np.transpose(pairs)
-            table = resource.quantity(name) if member is None else resource.unit_quantity(name, member)
+            table = setting.tables[kind](name, member)
             sums += (factors[positions] * table.rows(rows)).into(owner[positions], len(constraints))
         return sums, sizes
 
@@ -68,7 +68,7 @@ class Constraints(Rule):
         result.constraints = list(self._in_order(schedules).values())
         return {"constraint_penalties": sum(group.cost(x) for group in self._groups)}
 
-    def prices(self, row_duals: Floats) -> dict[str, Any]:
+    def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         prices = {id: price for group in self._groups for id, price in group.prices(row_duals).items()}
         return {"constraints": self._in_order(prices)}
 

@@ -56,7 +56,7 @@ class Reserves(Rule):
                 result.reserves[product].awards.append(award)
         return {"reserve_shortfall": float(self._cost.value(x).sum())}
 
-    def prices(self, row_duals: Floats) -> dict[str, Any]:
+    def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         duals = np.maximum(row_duals[self.priced_rows], 0) * (self.priced_rows >= 0)
         per_mwh = self.setting.units.per_mwh(duals / self.setting.case.period_hours)
         return {"reserve_per_mwh": dict(zip(self._ids, per_mwh, strict=True))}

@@ -6,7 +6,7 @@ gives new prices. Every round yields a valid bound, which ends at least as high 
 bound and is on the true quadratic cost.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..solvers.highs import LpSolution
 from . import thresholds
 from .incumbent import Search
 from .master import Master
-from .unit_program import Response, UnitPrices, UnitPrograms
+from .unit_program import UnitPrices, UnitPrograms
 
 
 @dataclass(frozen=True)
@@ -25,12 +25,13 @@ class Relaxation:
 
     bound: float
     prices: UnitPrices
-    response: Response
-    """To the prices that gave the bound."""
+    """Those that gave the bound."""
     on: Floats
     """The mixture of schedules; fractional for a few units."""
     above_min: Floats
     programs: UnitPrograms
+    regrets: Floats = field(default_factory=lambda: np.zeros(0))
+    """By unit, decision [off, on, start, stop] and period: what the unit would lose by it at those prices."""
 
 
 class Decomposition:
@@ -38,20 +39,24 @@ class Decomposition:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._programs = UnitPrograms(search.thermal.fleet)
+        self._programs = UnitPrograms(search.thermal.fleet, search.threads)
         self._master = Master(search, self._programs)
         self._solution: LpSolution | None = None
 
     def bound(self, seconds: float) -> Relaxation | None:
         """Raise the search's bound until more rounds would gain little against the gap."""
         search = self._search
-        return self._settle(
+        settled = self._settle(
             self._programs,
             thresholds.BOUND_ROUNDS,
             thresholds.BOUND_SETTLED,
             search.seconds_left - seconds,
             proves=True,
         )
+        if settled is None:
+            return None
+        response = self._programs.respond(settled.prices, with_regrets=True)
+        return replace(settled, regrets=np.maximum(response.value_if - response.value[:, None, None], 0))
 
     @property
     def diverged(self) -> bool:
@@ -101,7 +106,7 @@ class Decomposition:
             on, above_min = search.thermal.on.value(x), search.thermal.above_min.value(x)
             improved = best is None or bound > best.bound
             if best is None or improved:
-                best = Relaxation(bound, prices, response, on, above_min, programs)
+                best = Relaxation(bound, prices, on, above_min, programs)
             best = replace(best, on=on, above_min=above_min)
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
             settled = solution.objective - best.bound <= enough

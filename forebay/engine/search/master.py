@@ -1,5 +1,6 @@
 """The decomposition's LP, which mixes the thermal units' schedules and gives the next prices."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,10 @@ from ..resources.thermal.units import Thermal
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.program import Rows
 from . import thresholds
+from .best_schedule import Response
 from .incumbent import Search
 from .price_box import PriceBox
-from .unit_program import Response, UnitPrices, UnitPrograms
+from .unit_program import UnitPrices, UnitPrograms
 
 
 class Master:
@@ -31,7 +33,9 @@ class Master:
         own = search.model.spans[search.model.resource(Thermal)]
         self._is_own = np.zeros(program.columns, dtype=bool)
         self._is_own[own.columns] = True
-        self._rest = np.flatnonzero(~self._is_own)
+        self._asleep = np.flatnonzero(search.model.dormant)
+        self._rest = np.flatnonzero(~self._is_own & ~search.model.dormant)
+        self._rest_places = np.arange(len(self._rest))
         rows = np.setdiff1d(np.arange(program.rows), own.rows)
 
         guess, usual_price = _merit_order_prices(search)
@@ -51,7 +55,7 @@ class Master:
         self._first_by_unit = self._columns(first, product)
         self._first = self._first_by_unit.sum(axis=1)
         self._differences = sparse.csc_array((program.columns, 0))
-        self._schedules = self._owner = self._link_rows = np.zeros(0, dtype=int)
+        self._schedules = self._owner = self._link_rows = self._rows = np.zeros(0, dtype=int)
         self._on = np.zeros((0, fleet.periods), dtype=bool)
 
         rest = program.part(np.zeros(0, dtype=int), self._rest)
@@ -72,10 +76,13 @@ class Master:
 
     def _take_rows(self, rows: Ints, guess: Floats) -> None:
         program = self._search.model.program
-        self._rows_seen = program.rows
+        self._rows, self._rows_seen = np.concatenate([self._rows, rows]), program.rows
         own = self._own_entries(rows)
         rest, mixed = program.matrix[rows][:, self._rest].tocoo(), (own @ self._differences).tocoo()
-        cells = np.concatenate([rest.row, mixed.row]), np.concatenate([rest.col, self._schedules[mixed.col]])
+        cells = (
+            np.concatenate([rest.row, mixed.row]),
+            np.concatenate([self._rest_places[rest.col], self._schedules[mixed.col]]),
+        )
         entries = sparse.csr_array(
             (np.concatenate([rest.data, mixed.data]), cells), (len(rows), self._lp.shape[1])
         )
@@ -100,14 +107,34 @@ class Master:
 
     @property
     def diverged(self) -> bool:
+        # Dormant columns might have made the LP feasible, but the diagnosis will tell.
         return self._lp.infeasible or self._box.diverged
 
     def solve(self, seconds: float) -> LpSolution | None:
+        """Optimal over the model's dormant columns too."""
+        model, deadline = self._search.model, time.monotonic() + seconds
         if not self.has_every_row:
-            rows = np.arange(self._rows_seen, self._search.model.program.rows)
+            rows = np.arange(self._rows_seen, model.program.rows)
             self._take_rows(rows, np.zeros(len(rows)))
         self._box.set_costs(self._lp)
-        return self._lp.solve(seconds)
+        while True:
+            self._take_woken_columns()
+            solution = self._lp.solve(deadline - time.monotonic())
+            if solution is None:
+                return None
+            row_duals = np.zeros(model.program.rows)
+            row_duals[self._rows] = solution.row_duals[self._fleet.size :]
+            if not model.wake_gainful(row_duals):
+                return solution
+
+    def _take_woken_columns(self) -> None:
+        program, is_asleep = self._search.model.program, self._search.model.dormant[self._asleep]
+        if len(woken := self._asleep[~is_asleep]):
+            above = sparse.csr_array((self._fleet.size, len(woken)))
+            entries = sparse.vstack([above, program.matrix[self._rows][:, woken]], format="csc")
+            places = self._lp.add_columns(entries, program.cost[woken], program.upper[woken])
+            self._rest, self._rest_places = np.append(self._rest, woken), np.append(self._rest_places, places)
+            self._asleep = self._asleep[is_asleep]
 
     def move_box(self, solution: LpSolution, improved: bool, settled: bool) -> bool:
         """Returns whether the box held any price back."""
@@ -150,13 +177,15 @@ class Master:
     def mixture(self, solution: LpSolution) -> Floats:
         """The point in the program's columns. Of the fleet's, only those that a link can name are filled."""
         x: Floats = self._first + self._differences @ self._weights(solution)
-        x[self._rest] = solution.x[: len(self._rest)]
+        x[self._rest] = self._padded(solution)[self._rest_places]
         return x
 
+    def _padded(self, solution: LpSolution) -> Floats:
+        """Columns that came after the solution are at zero."""
+        return np.concatenate([solution.x, np.zeros(self._lp.shape[1] - len(solution.x))])
+
     def _weights(self, solution: LpSolution) -> Floats:
-        """Schedules that came after the solution have none."""
-        x: Floats = np.pad(solution.x, (0, self._lp.shape[1] - len(solution.x)))
-        return np.asarray(x[self._schedules])
+        return np.asarray(self._padded(solution)[self._schedules])
 
     def likeliest(self, solution: LpSolution, unit: int) -> Flags:
         """The commitment that has the most weight in a unit's mixture."""
@@ -176,7 +205,8 @@ class Master:
         self._box.reopen()
 
     def _cost(self, response: Response) -> Floats:
-        cost = self._fleet.running_cost(response.on, response.above_min) + self._fleet.start_cost(response.on)
+        cost = self._fleet.running_cost(response.on, response.above_min)
+        cost += self._fleet.start_cost(response.on) + self._fleet.stop_cost(response.on)
         return np.asarray(cost.sum(axis=1))
 
     def _columns(self, response: Response, product: Ints) -> sparse.csc_array:
@@ -209,6 +239,6 @@ def _merit_order_prices(search: Search) -> tuple[Floats, float]:
     by_period = average[order][np.minimum(last, fleet.size - 1)]
     by_row = np.zeros(model.program.rows)
     for rule in model.rules:
-        if rule.energy_rows.size:
-            by_row[rule.energy_rows] = by_period
+        cells = np.nonzero(rule.energy_rows >= 0)
+        by_row[rule.energy_rows[cells]] = by_period[cells[-1]]
     return by_row, max(float(np.abs(by_period).mean()), thresholds.LEAST_USUAL_PRICE * fleet.period_hours)

@@ -26,11 +26,17 @@ def attempt(
 
     `bound_outside` is a proven bound on every schedule that the narrowing leaves out: infinite if
     it leaves out none, and minus infinity if nothing is known, so that only a schedule can come of it.
+    With `max_nodes` it is no proof, and leaves dormant columns out.
     Returns whether the model or its tangents were refined, so that another attempt could do better.
     """
     model, true_columns = search.model, program.columns
     program = model.within(program)
     known_rows = program.rows
+    if model.dormant.any():
+        has_entries = np.bincount(program.matrix.indices, minlength=true_columns) > 0
+        if max_nodes is not None and (model.dormant & has_entries).any():
+            program, bound_outside = program.fixed(model.dormant, 0.0), -math.inf
+        program = program.fixed(model.dormant & ~has_entries, 0.0)
     program = program.with_rows(model.capacity_rows)
     linearised = not search.solver.TAKES_QUADRATIC
     reduction = reduce(search.tangents.linearise(program) if linearised else program)
@@ -85,6 +91,7 @@ def attempt(
             cheapest.append(last)
     refined = False
     for x in cheapest:
+        model.dormant[x > 0] = False
         model.add_broken_rows(x)
         known = best is not None and np.allclose(x[program.integer], best.x[program.integer], atol=1e-3)
         # The same integers can be cheaper where a column that may become one has turned.

@@ -26,15 +26,9 @@ class Core:
     """No schedule that was ruled out costs less."""
 
 
-def regrets(relaxation: Relaxation) -> Floats:
-    """By unit, decision [off, on, start, stop] and period."""
-    response = relaxation.response
-    return np.maximum(response.value_if - response.value[:, None, None], 0)
-
-
 def threshold_for(relaxation: Relaxation, cells: int) -> float:
     """The regret under which about this many unit-periods stay open."""
-    doubt = np.sort(regrets(relaxation)[:, [_OFF, _ON]].max(axis=1), axis=None)
+    doubt = np.sort(relaxation.regrets[:, [_OFF, _ON]].max(axis=1), axis=None)
     return float(doubt[cells]) if cells < len(doubt) else math.inf
 
 
@@ -45,7 +39,7 @@ def open_cells(search: Search, relaxation: Relaxation, threshold: float) -> int:
 
 
 def _allowed(search: Search, relaxation: Relaxation, threshold: float) -> Flags:
-    allowed = (regrets(relaxation) < threshold) | _decisions(search, relaxation.on)
+    allowed = (relaxation.regrets < threshold) | _decisions(search, relaxation.on)
     if search.best:
         allowed |= _decisions(search, search.thermal.on.value(search.best.x))
     return allowed
@@ -59,7 +53,7 @@ def narrow(search: Search, relaxation: Relaxation, threshold: float) -> Core:
     )
     program = program.bounded(thermal.start.column, 0, allowed[:, _START].ravel())
     program = program.bounded(thermal.stop.column, 0, allowed[:, _STOP].ravel())
-    bound_outside = relaxation.bound + float(regrets(relaxation)[~allowed].min(initial=math.inf))
+    bound_outside = relaxation.bound + float(relaxation.regrets[~allowed].min(initial=math.inf))
     return Core(program, bound_outside)
 
 

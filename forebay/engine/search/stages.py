@@ -1,14 +1,14 @@
 """The order of the stages: bound → schedule near it → dive → wider cores → proof, until the gap is met."""
 
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
 
 from forebay.errors import Finding
 
-from ..solvers.highs import Lp
-from ..solvers.program import reduce
+from ..model.live import LiveLp
 from . import machine_code, thresholds
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
@@ -133,17 +133,18 @@ def _refine_by_lp(search: Search) -> None:
     needs_tangents = len(tangents) > 0 and not search.solver.TAKES_QUADRATIC
     if not needs_tangents and not any(rule.holds_rows_back for rule in model.rules):
         return
-    give_up, rounds = search.seconds_left * (1 - thresholds.TANGENT_LP_TIME), 0
-    while not search.done:
-        reduction = reduce(tangents.linearise(model.program))
-        if reduction is None:
+    deadline = time.monotonic() + search.seconds_left * thresholds.RELAXATION_TIME
+    for _ in range(thresholds.TANGENT_LP_ROUNDS):
+        if search.done:
             return
-        lp = Lp(reduction.program, search.threads, lambda: search.interrupted)
-        solution = lp.solve(search.seconds_left - give_up)
-        if solution is None:
-            return
-        search.prove(solution.objective)
-        x, rounds = reduction.expand(solution.x)[: model.program.columns], rounds + 1
-        is_rough = tangents.refine_at(x, search.money(thresholds.ROUGH_TANGENT_ERROR)) > 0
-        if not model.add_broken_rows(x) and not (is_rough and rounds < thresholds.TANGENT_LP_ROUNDS):
+        live = LiveLp(model, tangents.linearise(model.program), search.threads, lambda: search.interrupted)
+        while True:
+            point = live.reduction and live.solve(deadline)
+            if not point:
+                return
+            search.prove(point.objective)
+            x = point.x[: model.program.columns]
+            if not model.add_broken_rows(x):
+                break
+        if not tangents.refine_at(x, search.money(thresholds.ROUGH_TANGENT_ERROR)):
             return

@@ -9,6 +9,8 @@ LARGE = 1000
 """From here LPs are slow enough to hold the settled units' outputs in the first core."""
 HUGE = 10_000
 """And from here in every core."""
+WORTH_THREADS = 2000
+"""Below this the units answer prices in less time than it takes to start a thread."""
 
 # Shares of the gap.
 BOUND_SETTLED = 0.03
@@ -70,7 +72,7 @@ ERROR_OF_FOUR_TANGENTS = 3e-4
 BOUND_TIME = 1 / 2
 DIVE_TIME = 1 / 5
 CORE_TIME = 1 / 3
-TANGENT_LP_TIME = 1 / 5
+RELAXATION_TIME = 1 / 3
 DIAGNOSIS_LP_TIME = 1 / 2
 
 

@@ -1,5 +1,6 @@
 """Each thermal unit's answer to prices."""
 
+from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import dataclass
 from typing import Self
@@ -10,7 +11,9 @@ from forebay.arrays import Flags, Floats
 from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
-from .best_schedule import Unit, best_schedule
+from . import thresholds
+from .best_schedule import FleetData, Response, best_schedules
+from .runs import Unit
 
 
 @dataclass(frozen=True)
@@ -24,61 +27,46 @@ class UnitPrices:
     start: Floats
 
 
-@dataclass(frozen=True)
-class Response:
-    """By unit, or by unit and period."""
-
-    value: Floats
-    """Cost less revenue."""
-    on: Flags
-    above_min: Floats
-    reserve: Floats
-    value_if: Floats
-    """The best value if the unit had to be [off, on, starting, stopping] in that period."""
-
-
 class UnitPrograms:
-    def __init__(self, fleet: Fleet) -> None:
-        self._shape = (fleet.size, fleet.periods)
-        edges = np.searchsorted(fleet.kink_unit, np.arange(fleet.size + 1))
-
-        def field(name: str, index: int) -> object:
-            values = getattr(fleet, name)
-            if name.startswith("kink"):
-                return values[edges[index] : edges[index + 1]]
-            return values[index].item() if values.ndim == 1 else np.ascontiguousarray(values[index])
-
-        self._units = [Unit._make(field(name, index) for name in Unit._fields) for index in range(fleet.size)]
+    def __init__(self, fleet: Fleet, threads: int = 1) -> None:
+        self._threads = threads if fleet.size * fleet.periods >= thresholds.WORTH_THREADS else 1
+        self._fleet = FleetData(
+            np.column_stack([getattr(fleet, name) for name in Unit._fields]).astype(float, order="C"),
+            np.searchsorted(fleet.kink_unit, np.arange(fleet.size + 1)),
+            np.column_stack([fleet.kink_room, fleet.kink_rise]),
+            *(np.ascontiguousarray(getattr(fleet, name)) for name in FleetData._fields[3:]),
+        )
 
     def committed(self, index: int, on: Flags, where: Flags) -> Self:
         """A copy in which one unit must follow `on` in these periods."""
-        unit, other = self._units[index], copy(self)
-        other._units = self._units.copy()
-        other._units[index] = unit._replace(
-            forced_on=unit.forced_on | (on & where), forced_off=unit.forced_off | (~on & where)
-        )
+        other, forced_on, forced_off = copy(self), self._fleet.forced_on.copy(), self._fleet.forced_off.copy()
+        forced_on[index] |= on & where
+        forced_off[index] |= ~on & where
+        other._fleet = self._fleet._replace(forced_on=forced_on, forced_off=forced_off)
         return other
 
-    def respond(self, prices: UnitPrices, on: Flags | None = None) -> Response:
+    def respond(self, prices: UnitPrices, on: Flags | None = None, *, with_regrets: bool = False) -> Response:
         """With `on`, the commitment is given and only the outputs are chosen."""
-        units, periods = shape = self._shape
+        fleet = self._fleet
+        if on is not None:
+            fleet = fleet._replace(forced_on=np.ascontiguousarray(on), forced_off=np.ascontiguousarray(~on))
+        units, periods = shape = fleet.forced_on.shape
+        value_if = np.full((units * with_regrets, 4, periods), np.inf)
         response = Response(
-            np.zeros(units),
-            np.zeros(shape, dtype=bool),
-            np.zeros(shape),
-            np.zeros(shape),
-            np.zeros((units, 4, periods)),
+            np.zeros(units), np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(shape), value_if
         )
-        paid = np.stack([prices.above_min, prices.reserve, prices.on, prices.start], axis=1)
-        for index, unit in enumerate(self._units):
-            response.value[index] = best_schedule(
-                unit if on is None else unit._replace(forced_on=on[index], forced_off=~on[index]),
-                paid[index],
-                response.on[index],
-                response.above_min[index],
-                response.reserve[index],
-                response.value_if[index],
-            )
+        paid = np.ascontiguousarray(
+            np.stack([prices.above_min, prices.reserve, prices.on, prices.start], axis=1)
+        )
+
+        def solve_share(first: int) -> None:
+            best_schedules(fleet, paid, np.arange(first, units, self._threads), response)
+
+        if self._threads == 1:
+            solve_share(0)
+        else:
+            with ThreadPoolExecutor(self._threads) as pool:
+                list(pool.map(solve_share, range(self._threads)))
         return response
 
 

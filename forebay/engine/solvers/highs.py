@@ -33,6 +33,8 @@ _LEAN_WHEN_SMALL = {
     "mip_lp_age_limit": 3,
 }
 
+# A shift factor that HiGHS would drop by default can still move a flow by more than the verifier allows.
+_SMALLEST_ENTRY = 1e-12
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 # An LP's budget. The simplex method takes a few iterations for each row; the seconds are a backstop,
 # wide enough that the iterations decide, which they do alike on every machine.
@@ -152,6 +154,7 @@ def _solve_without_integers(program: Program, request: Request) -> Outcome:
 class LpSolution:
     x: Floats
     row_duals: Floats
+    reduced_costs: Floats
     objective: float
 
 
@@ -164,7 +167,7 @@ class Lp:
         self._strategy = _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX
         # Presolve would drop the basis that the primal method is chosen for.
         options = {"simplex_strategy": self._strategy, "presolve": "off" if primal else "choose"}
-        self._highs = load(program.relaxed(), threads=threads, **options)
+        self._highs = load(program.relaxed(), threads=threads, small_matrix_value=_SMALLEST_ENTRY, **options)
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(should_stop()))
 
@@ -187,9 +190,9 @@ class Lp:
         if highs.getModelStatus() != Status.kOptimal:
             return None
         solution = highs.getSolution()
-        return LpSolution(
-            np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue()
-        )
+        values = (solution.col_value, solution.row_dual, solution.col_dual)
+        x, row_duals, reduced_costs = map(np.array, values)
+        return LpSolution(x, row_duals, reduced_costs, highs.getObjectiveValue())
 
     def _run(self, seconds: float) -> None:
         highs = self._highs

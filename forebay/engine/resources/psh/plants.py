@@ -153,6 +153,6 @@ class Plants(Resource):
         costs = {"psh_starts": np.array(start_costs), "stored_water": self._levels.cost.value(x).sum(axis=1)}
         return Outcome(schedules, np.array(net_mw), costs, awards)
 
-    def prices(self, row_duals: Floats) -> dict[str, Any]:
+    def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         values = self.setting.units.per_mwh(-row_duals[self._levels.rows])
         return {"water_value_per_mwh": dict(zip(self.ids, values, strict=True))}

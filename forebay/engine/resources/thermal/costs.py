@@ -15,6 +15,7 @@ def add_costs(block: Block, thermal: Decisions) -> None:
     fleet = thermal.fleet
     block.builder.pay(fleet.base_cost[:, None] * thermal.on + fleet.slope[:, None] * thermal.above_min)
     block.builder.pay_squared(thermal.above_min, fleet.quadratic[:, None])
+    block.builder.pay(fleet.cost_per_stop[:, None] * thermal.stop)
     _piecewise(block, thermal)
     _starts(block, thermal)
 

@@ -119,6 +119,7 @@ class Fleet:
         self.kink_unit: Ints = owner.astype(int)
 
     def _read_start_costs(self) -> None:
+        self.cost_per_stop = self._column("shutdown_cost")
         self.restart_cost: Floats = np.empty((self.size, self.periods + 1))
         """By periods off, after a stop inside the horizon."""
         self.first_start_cost: Floats = np.empty((self.size, self.periods))
@@ -150,7 +151,8 @@ class Fleet:
         most = self.min_mw[:, None] + np.clip(np.maximum(staying, started), 0, self.room[:, None])
         falling = np.maximum(self.first_floor[:, None] - self.ramp_down[:, None] * period, 0)
         least = self.min_mw[:, None] + falling * np.logical_and.accumulate(self.forced_on, axis=1)
-        return least * self.forced_on, most * ~self.forced_off
+        least, most = np.where(self.forced_on, [least, most], [np.minimum(least, 0), np.maximum(most, 0)])
+        return least * ~self.forced_off, most * ~self.forced_off
 
     def running_cost(self, on: Flags, room: Floats) -> Floats:
         """By unit and period."""
@@ -166,6 +168,12 @@ class Fleet:
         stopped_in = np.maximum.accumulate(np.where(was_on, period, -1), axis=1)
         restart = np.take_along_axis(self.restart_cost, period - stopped_in, axis=1)
         return np.where(on & ~was_on, np.where(stopped_in < 0, self.first_start_cost, restart), 0.0)
+
+    def stop_cost(self, on: Flags) -> Floats:
+        """By unit and period."""
+        return np.asarray(
+            self.cost_per_stop[:, None] * (np.column_stack([self.initially_on, on[:, :-1]]) & ~on)
+        )
 
 
 def _hours_owed(unit: ThermalUnit) -> float:

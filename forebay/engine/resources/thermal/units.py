@@ -59,6 +59,7 @@ class Thermal(Resource):
         costs = {
             "thermal_running": fleet.running_cost(on, above_min).sum(axis=1),
             "thermal_starts": fleet.start_cost(on).sum(axis=1),
+            "thermal_stops": fleet.stop_cost(on).sum(axis=1),
         }
         schedules = [ThermalSchedule(id=id, on=flags, mw=output) for id, flags, output in rows]
         return Outcome(schedules, mw, costs, self.awards_of(tidy(decisions.awards.value(x) * on)))

@@ -1,0 +1,1 @@
+"""The transmission network: a balance for each island, and line limits that arrive on demand."""
