@@ -12,7 +12,7 @@ from . import native, pglib, pypsa, rcuc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
 from .repeats import without_repeats
-from .size import units_and_periods
+from .size import check_size
 from .source import Limits, Source, gunzip
 from .tables.containers import table_files
 
@@ -62,7 +62,7 @@ def read_case(
     """Read an untrusted upload, without touching the file system. Raises CaseError or TooLargeError."""
     limits = Limits(max_bytes, max_unit_periods)
     draft = _draft(Source(gunzip(data, limits), limits=limits))
-    limits.check_size(*units_and_periods(draft.document))
+    check_size(draft.document, limits)
     return _validate(draft, drop_unsupported, options)
 
 

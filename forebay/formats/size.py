@@ -1,17 +1,23 @@
 """How large a case is, from a document that has not been validated."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..case import Case
 from ..case.checks import horizon_setter
 from ..case.loose import Node
+from ..case.network import MOST_CELLS
 from ..case.reflection import FieldFacts, fields_of
 from ..case.resources import RESOURCES
 from ..case.rules import RULES
+from ..errors import CaseError, Finding
+from .source import Limits
+
+# In a period, a bus or line takes a number or two, where a unit takes variables and rows.
+_ELEMENTS_PER_UNIT = 10
 
 
-def units_and_periods(document: Any) -> tuple[int, int]:
+def check_size(document: Any, limits: Limits) -> None:
     """A reserve or a constraint's term takes room in each period as a unit does; the larger count is told."""
     case = Node(document)
     units = sum(
@@ -19,10 +25,31 @@ def units_and_periods(document: Any) -> tuple[int, int]:
         for resource in RESOURCES
         for member in case[resource.field]
     )
-    rules = {rule.field for rule in RULES}
+    rules = {rule.field for rule in RULES} - {"network"}
     rule_entries = _entries((field for field in fields_of(Case) if field.name in rules), case)
     setter = horizon_setter(Case, document)
-    return max(units, rule_entries), _length(setter) if setter else 0
+    periods = _length(setter) if setter else 0
+    limits.check_size(max(units, rule_entries), periods)
+    network = case["network"]
+    counts = {name: _length(network[name]) for name in ("buses", "lines", "links")}
+    outages = network["contingencies"]
+    counts["outages"] = counts["lines"] if outages.value == "all" else _length(outages)
+    check_network_size(counts, periods, limits)
+
+
+def check_network_size(counts: Mapping[str, int], periods: int, limits: Limits) -> None:
+    """For a reader to call before it lays anything out by period. `counts` goes by plural nouns."""
+    for noun, count in counts.items():
+        if count * periods > MOST_CELLS:
+            message = f"{count:,} {noun} × {periods:,} periods is more than the limit of {MOST_CELLS:,}"
+            raise CaseError([Finding(pointer="", message=message)])
+    elements, most = sum(counts.values()), limits.max_unit_periods
+    if most is not None and elements * max(periods, 1) > most * _ELEMENTS_PER_UNIT:
+        message = (
+            f"the network is too large: {elements:,} buses, lines, links and outages × {periods:,} periods "
+            f"is above the limit of {most:,} unit-periods ({_ELEMENTS_PER_UNIT} of them count as a unit)"
+        )
+        raise CaseError([Finding(pointer="", message=message)])
 
 
 def _length(node: Node) -> int:

@@ -139,7 +139,7 @@ def test_storage_becomes_a_plant_of_one_unit():
 @pytest.mark.parametrize(
     ("document", "feature"),
     [
-        (instance(sections={"Transmission lines": {"l1": {}}}), "transmission lines"),
+        (instance(sections={"Buses": {"b1": {"Load (MW)": 20}}, "Transmission lines": {"l": {}}}), "lines"),
         (instance(sections={"Contingencies": {"c1": {}}}), "contingencies"),
         (instance(sections={"Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 1}}}), "flexiramp"),
         (instance(sections={"Reserves": {"Up-flexiramp (MW)": [1, 1]}}), "flexiramp"),
@@ -207,8 +207,9 @@ def test_each_published_file_loads_or_is_refused_by_name(shared_data):
             continue
         case = load_case(file, drop_unsupported=True)
         assert case.thermal_units
-        if content.get("Transmission lines"):
-            assert "transmission lines" in faults_of(file)[0].message
+        assert len(case.network.lines if case.network else ()) == len(content.get("Transmission lines", ()))
+        if file.name.startswith("case14-flex"):
+            assert "flexiramp" in faults_of(file)[0].message
         else:
             assert load_case(file) == case
 

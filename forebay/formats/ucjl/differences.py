@@ -34,6 +34,8 @@ def warn_of_ramp_rules(member: Member[Thermal], entry: dict[str, Any], *, holds_
 
 
 def surplus_warnings(document: dict[str, Any]) -> list[str]:
+    if document.get("penalties", {}).get("surplus_per_mwh") is None:
+        return []
     demand_mw = np.array(document["demand_mw"])
     hours = np.arange(len(demand_mw)) * document["period_minutes"] / 60
     forced_mw = np.zeros(len(demand_mw))

@@ -1,12 +1,14 @@
 """One object of the file, with what is needed to read its series and to point at its keys."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Generic, TypeVar
 
 from forebay.errors import CaseError, Finding, pointer_to
 
 from ..draft import Draft, Unsupported
 from ..foreign import Record
+from .records import AtBus
 
 Kind = TypeVar("Kind", bound=Record)
 Value = TypeVar("Value")
@@ -25,7 +27,7 @@ class Member(Generic[Kind]):
     """For the whole file: the names that each warning is about, in order."""
 
     def pointer(self, field: str) -> str:
-        return self.at + pointer_to(type(self.record).model_fields[field].alias or field)
+        return self.at + _key_pointer(type(self.record), field)
 
     def fault(self, field: str, message: str) -> CaseError:
         return CaseError([Finding(pointer=self.pointer(field), message=message)])
@@ -63,11 +65,20 @@ class Member(Generic[Kind]):
 
     def add_to(self, section: str, entry: dict[str, Any], sources: dict[str, str]) -> None:
         """`sources` names the record's field behind each pointer within the entry."""
-        entries = self.draft.document.setdefault(section, [])
+        document = self.draft.document
+        owner, _, name = section.rpartition("/")
+        entries = (document[owner] if owner else document).setdefault(name, [])
+        if "network" in document and isinstance(self.record, AtBus):
+            entry, sources = entry | {"bus": self.record.bus}, sources | {"bus": "bus"}
         ours = f"/{section}/{len(entries)}"
         entries.append({"id": self.name, **entry})
         self.draft.origins[ours] = self.at
         self.draft.origins |= {f"{ours}/{path}": self.pointer(field) for path, field in sources.items()}
+
+
+@cache
+def _key_pointer(record: type[Record], field: str) -> str:
+    return pointer_to(record.model_fields[field].alias or field)
 
 
 def varies(series: list[Any]) -> bool:

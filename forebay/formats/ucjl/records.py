@@ -41,8 +41,29 @@ class Bus(_Record):
     load_mw: Series = Field(alias="Load (MW)")
 
 
-class Thermal(_Record):
+class Line(_Record):
+    source: str = Field(alias="Source bus")
+    target: str = Field(alias="Target bus")
+    susceptance: Real = Field(alias="Susceptance (S)")
+    limit_mw: Series | None = Field(None, alias="Normal flow limit (MW)")
+    emergency_limit_mw: Series | None = Field(None, alias="Emergency flow limit (MW)")
+    penalty: Series = Field(5000.0, alias="Flow limit penalty ($/MW)")
+    # That package's flows follow the susceptance alone.
+    reactance: Any = Field(None, alias="Reactance (ohms)")
+
+
+class Contingency(_Record):
+    lines: list[str] = Field([], alias="Affected lines")
+    # Its format guide has the first name, and its reader the second.
+    generators: list[str] = Field([], alias="Affected generators")
+    units: list[str] = Field([], alias="Affected units")
+
+
+class AtBus(_Record):
     bus: Any = Field(None, alias="Bus")
+
+
+class Thermal(AtBus):
     kind: Any = Field(None, alias="Type")
     curve_mw: list[Series] = Field(alias="Production cost curve (MW)", min_length=1)
     curve_cost: list[Series] = Field(alias="Production cost curve ($)", min_length=1)
@@ -65,16 +86,14 @@ class Thermal(_Record):
     provides_flexiramp: Any = Field(None, alias="Provides flexible capacity?")
 
 
-class Profiled(_Record):
-    bus: Any = Field(None, alias="Bus")
+class Profiled(AtBus):
     kind: Any = Field(None, alias="Type")
     cost: Series = Field(alias="Cost ($/MW)")
     min_mw: Series = Field(0.0, alias="Minimum power (MW)")
     max_mw: Series = Field(alias="Maximum power (MW)")
 
 
-class Storage(_Record):
-    bus: Any = Field(None, alias="Bus")
+class Storage(AtBus):
     min_mwh: Series = Field(0.0, alias="Minimum level (MWh)")
     max_mwh: Series = Field(alias="Maximum level (MWh)")
     simultaneous: FlagSeries = Field(True, alias="Allow simultaneous charging and discharging")
@@ -92,8 +111,7 @@ class Storage(_Record):
     final_max_mwh: Real | None = Field(None, alias="Last period maximum level (MWh)")
 
 
-class FlexibleLoad(_Record):
-    bus: Any = Field(None, alias="Bus")
+class FlexibleLoad(AtBus):
     revenue: Series = Field(alias="Revenue ($/MW)")
     demand_mw: Series = Field(alias="Demand (MW)")
 
@@ -123,3 +141,7 @@ class File(_Record):
     flexible_loads: dict[str, Any] = Field({}, alias="Price-sensitive loads")
     licence: Any = Field(None, alias="LICENSE")
     credit: Any = Field(None, alias="SOURCE")
+
+    @property
+    def has_network(self) -> bool:
+        return bool(self.lines) and len(self.buses) > 1

@@ -1,4 +1,4 @@
-"""The file as a whole: its horizon, buses, reserves and what has to be refused."""
+"""The file as a whole: its horizon, demand, reserves and what has to be refused."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,12 +9,14 @@ from forebay.errors import CaseError, Finding, pointer_to
 
 from ..draft import Draft, Format, Unsupported
 from ..foreign import is_marked, unknown_keys
+from ..size import check_network_size
 from ..source import Source
 from . import records
 from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
 from .loads import add_flexible_load
 from .member import Kind, Member, one_or_all, varies
+from .network import add_bus, add_contingency, add_line
 from .storage import add_storage
 
 _VERSIONS = (["0", "2"], ["0", "3"], ["0", "4"])
@@ -39,6 +41,9 @@ def _read(source: Source) -> Draft:
         raise CaseError(draft.faults + error.faults) from None
     members = sum(map(len, (file.generators, file.storage, file.flexible_loads, file.reserves)))
     source.limits.check_size(members, periods)
+    if file.has_network:
+        counts = {"buses": len(file.buses), "lines": len(file.lines), "outages": len(file.contingencies)}
+        check_network_size(counts, periods, source.limits)
     _Reader(file, periods, draft).read()
     return draft
 
@@ -75,16 +80,20 @@ class _Reader:
     def read(self) -> None:
         file, draft = self._file, self._draft
         draft.unsupported += unknown_keys(file, "")
-        for key, section in (("Transmission lines", file.lines), ("Contingencies", file.contingencies)):
-            if section:
-                draft.unsupported.append(Unsupported(f"{key.lower()} ({len(section)})", pointer_to(key)))
-        draft.document = {"period_minutes": file.parameters.step_minutes, "demand_mw": self._demand_mw()}
+        draft.document = {"period_minutes": file.parameters.step_minutes}
         draft.origins = {"/demand_mw": "/Buses", "/penalties": self._parameters.pointer("balance_penalty")}
+        if file.has_network:
+            self._add_network()
+        else:
+            self._merge_buses()
         with self._noting_faults():
             penalty = self._parameters.penalty_per_mwh("balance_penalty")
             if penalty is None:
                 raise self._parameters.fault("balance_penalty", "must not be negative")
-            draft.document["penalties"] = {"shortfall_per_mwh": penalty, "surplus_per_mwh": penalty}
+            draft.document["penalties"] = {
+                "shortfall_per_mwh": penalty,
+                "surplus_per_mwh": None if file.has_network else penalty,
+            }
         if self._has_old_reserves:
             with self._noting_faults():
                 self._add_old_reserve()
@@ -124,7 +133,15 @@ class _Reader:
         at = pointer_to(section, name)
         return self._member(name, parse(kind, value, at=at), at)
 
-    def _demand_mw(self) -> list[float]:
+    def _merge_buses(self) -> None:
+        file = self._file
+        for key, section in (("Transmission lines", file.lines), ("Contingencies", file.contingencies)):
+            if section:
+                what = f"{key.lower()} ({len(section)}) without a network"
+                self._draft.unsupported.append(Unsupported(what, pointer_to(key)))
+        self._read_buses()
+
+    def _read_buses(self) -> None:
         steady_mw, by_period = 0.0, [[0.0] * self._periods]
         for name, value in self._file.buses.items():
             with self._noting_faults():
@@ -133,7 +150,26 @@ class _Reader:
                     by_period.append(bus.series("load_mw"))
                 else:
                     steady_mw += bus.record.load_mw
-        return [steady_mw + sum(loads) for loads in zip(*by_period, strict=True)]
+                if self._file.has_network:
+                    add_bus(bus)
+        self._draft.document["demand_mw"] = [steady_mw + sum(loads) for loads in zip(*by_period, strict=True)]
+
+    def _add_network(self) -> None:
+        file, draft = self._file, self._draft
+        draft.document["network"] = {}
+        draft.origins["/network"] = "/Transmission lines"
+        earlier_faults = len(draft.faults)
+        self._read_buses()
+        for name, value in file.lines.items():
+            with self._noting_faults():
+                line = self._parse(records.Line, "Transmission lines", name, value)
+                add_line(line, has_outages=bool(file.contingencies))
+        for name, value in file.contingencies.items():
+            with self._noting_faults():
+                add_contingency(self._parse(records.Contingency, "Contingencies", name, value))
+        if len(draft.faults) > earlier_faults:
+            # Or whatever names a bus or line that could not be read would be at fault too.
+            del draft.document["network"]
 
     def _add_old_reserve(self) -> None:
         record = parse(records.OldReserves, self._file.reserves, at="/Reserves")
