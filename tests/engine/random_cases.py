@@ -4,7 +4,9 @@ from random import Random
 
 from forebay.case import Case, parse_case
 
-FEATURES = frozenset(
+from .random_extras import EXTRAS, add_extras
+
+_CORE = frozenset(
     {
         "period_length",
         "quadratic",
@@ -31,15 +33,22 @@ FEATURES = frozenset(
         "final_value",
     }
 )
+FEATURES = _CORE | EXTRAS
 LINEAR = FEATURES - {"quadratic"}
 # With these left out, a plant's totals say everything about it.
-TOTALS_ONLY = FEATURES - {"psh_reserves", "psh_outages", "psh_start_costs", "pump_start_cap"}
+TOTALS_ONLY = FEATURES - {
+    "psh_reserves",
+    "psh_outages",
+    "psh_start_costs",
+    "pump_start_cap",
+    "psh_mode_terms",
+}
 
 
 def random_case(seed, *, thermal=3, psh_units=3, periods=5, plants=1, features=FEATURES, **options) -> Case:
     """Each of `features` turns up in about half of the cases. Further keywords are the case's options."""
     random = Random(seed)
-    used = {feature for feature in sorted(FEATURES) if random.random() < 0.55} & set(features)
+    used = {feature for feature in sorted(_CORE) if random.random() < 0.55} & set(features)
     units = [_thermal_unit(random, f"g{index}", periods, used) for index in range(thermal)]
     capacity = sum(unit["max_mw"] for unit in units) or 100
     document = {
@@ -66,18 +75,25 @@ def random_case(seed, *, thermal=3, psh_units=3, periods=5, plants=1, features=F
         }
     if used & {"reserves", "psh_reserves"}:
         document["reserves"] = _reserves(random, document, periods, used)
+    add_extras(Random(f"extras {seed}"), document, features)
     return parse_case(document)
 
 
 def feasible_case(seed, *, features=FEATURES, **arguments) -> Case:
     """A random case in which every miss has a price and nothing forces a unit or a level."""
-    forcing = {"must_run", "outages", "level_series"}
+    forcing = {"must_run", "outages", "level_series", "battery_level_series"}
     document = random_case(seed, features=features - forcing, **arguments).model_dump()
     document["penalties"] = {"shortfall_per_mwh": 300, "surplus_per_mwh": 40}
     for product in document["reserves"]:
         product["shortfall_per_mwh"] = product["shortfall_per_mwh"] or 200
     for plant in document["psh_plants"]:
         plant["reservoir"]["final_mwh"] = None
+    for battery in document["batteries"]:
+        battery["final_mwh"] = None
+        if battery["self_discharge_per_hour"]:
+            battery |= {"min_mwh": 0, "final_min_mwh": None}
+    for constraint in document["constraints"]:
+        constraint["penalty_per_unit"] = constraint["penalty_per_unit"] or 150
     return parse_case(document)
 
 

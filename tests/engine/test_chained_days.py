@@ -1,5 +1,7 @@
 """Days that are solved one after another must join into one valid schedule."""
 
+from operator import itemgetter
+
 import pytest
 
 from forebay import Result, carry_over, verify
@@ -33,25 +35,31 @@ def join(days):
     return [value for day in days for value in day[:DAY]]
 
 
+holder = itemgetter("kind", "plant", "id")
+
+
 def joined_result(results):
     fields = {
         "status",
         "thermal_units",
         "psh_plants",
         "renewable_units",
+        "batteries",
+        "demand_bids",
         "reserves",
+        "constraints",
         "shortfall_mw",
         "surplus_mw",
     }
     days = [result.model_dump(include=fields) for result in results]
     # Only units that hold reserve are listed, and those differ from day to day.
     for products in zip(*(day["reserves"] for day in days), strict=True):
-        holders = {(award["plant"] or "", award["id"]) for product in products for award in product["awards"]}
+        holders = dict.fromkeys(holder(award) for product in products for award in product["awards"])
         for product in products:
-            held = {(award["plant"] or "", award["id"]): award["mw"] for award in product["awards"]}
+            held = {holder(award): award["mw"] for award in product["awards"]}
             product["awards"] = [
-                {"plant": plant or None, "id": id, "mw": held.get((plant, id), [0] * DAY)}
-                for plant, id in sorted(holders)
+                {"kind": kind, "plant": plant, "id": id, "mw": held.get((kind, plant, id), [0] * DAY)}
+                for kind, plant, id in holders
             ]
     return Result.model_validate(join(days))
 
@@ -60,8 +68,9 @@ def joined_result(results):
 def test_three_days_verify_as_one_case(seed):
     look_ahead = 2 * (seed % 2)
     whole = feasible_case(seed, periods=DAYS * DAY + look_ahead)
-    for plant in whole.psh_plants:
-        plant.reservoir.final_min_mwh = None
+    for store in [plant.reservoir for plant in whole.psh_plants] + whole.batteries:
+        store.final_min_mwh = None
+    whole.constraints = [constraint for constraint in whole.constraints if constraint.over == "period"]
     case = window(whole, 0, DAY + look_ahead)
     results = [solved(case)]
     for day in range(1, DAYS):

@@ -57,7 +57,9 @@ def test_identical_units_start_as_seldom_as_possible(seed, formulation):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_no_unit_stops_while_its_twin_starts(seed):
-    case = feasible_case(seed, psh_units=5, periods=7, features=FEATURES - {"psh_outages"}, gap=0.01)
+    # A unit that a constraint names has no twin, and a swap is a start that a constraint may ask for.
+    features = FEATURES - {"psh_outages", "psh_unit_terms", "psh_mode_terms"}
+    case = feasible_case(seed, psh_units=5, periods=7, features=features, gap=0.01)
     by_design = {}
     schedules = solved(case, formulation="aggregated").psh_plants[0].units
     for unit, schedule in zip(case.psh_plants[0].units, schedules, strict=True):

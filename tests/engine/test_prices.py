@@ -1,11 +1,12 @@
 import math
+from itertools import count, islice
 
 import numpy as np
 import pytest
 
 from forebay.case.generator import example_case
 
-from .enumeration import commitment_of, dispatch_cost
+from .enumeration import at, commitment_of, dispatch_cost
 from .parts import FORMULATIONS, base_and_peaker, case_of, lake, psh_unit, solved, thermal
 from .random_cases import FEATURES, LINEAR, feasible_case
 from .worked import THERMAL, from_base, with_peaker
@@ -81,6 +82,39 @@ def test_the_price_is_the_cost_of_a_little_more_demand(seed):
         assert below - 0.01 <= price <= above + 0.01
 
 
+def with_more_room(case, index, period, step):
+    constraint = case.constraints[index]
+    limits = {
+        name: [at(limit, t) + sign * step * (t == period) for t in range(case.periods)]
+        for name, sign, limit in (("min", -1, constraint.min), ("max", 1, constraint.max))
+        if limit is not None
+    }
+    constraints = list(case.constraints)
+    constraints[index] = constraint.model_copy(update=limits)
+    return case.model_copy(update={"constraints": constraints})
+
+
+def check_constraint_prices(case, result):
+    commitment = commitment_of(case, result)
+    cost = dispatch_cost(case, *commitment)
+    for index, constraint in enumerate(case.constraints):
+        prices = result.prices.constraints[constraint.id]
+        assert len(prices) == (case.periods if constraint.over == "period" else 1)
+        for period, price in enumerate(prices):
+            more, less = (
+                (cost - dispatch_cost(with_more_room(case, index, period, step), *commitment)) / step
+                for step in (STEP_MW, -STEP_MW)
+            )
+            assert more - 0.01 <= price <= less + 0.01
+
+
+@pytest.mark.parametrize("nth", range(8))
+def test_a_constraints_price_is_the_saving_from_a_little_more_room(nth):
+    cases = (feasible_case(seed, features=LINEAR - {"inflow"}) for seed in count())
+    case = next(islice((case for case in cases if case.constraints), nth, None))
+    check_constraint_prices(case, solved(case))
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_the_price_is_the_true_marginal_cost_even_at_a_loose_gap(seed):
     case = example_case(thermal=5, psh_units=1, periods=8, seed=seed)
@@ -104,6 +138,7 @@ def test_load_pays_what_units_are_paid(seed):
     result = solved(case)
     settlement = result.settlement
     accounts = settlement.thermal_units + settlement.psh_plants + settlement.renewable_units
+    accounts += settlement.batteries + settlement.demand_bids
     served = np.add(case.demand_mw, result.surplus_mw) - result.shortfall_mw
     paid = served @ result.prices.energy_per_mwh * case.period_hours
     assert settlement.load_energy_payment == pytest.approx(paid, abs=1e-3)
@@ -112,5 +147,5 @@ def test_load_pays_what_units_are_paid(seed):
         settlement.load_reserve_payment, abs=1e-3
     )
     parts = result.cost_breakdown
-    penalties = parts.shortfall + parts.surplus + parts.reserve_shortfall
+    penalties = parts.shortfall + parts.surplus + parts.reserve_shortfall + parts.constraint_penalties
     assert sum(item.cost for item in accounts) + penalties == pytest.approx(result.total_cost, abs=1e-3)
