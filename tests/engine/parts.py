@@ -1,9 +1,14 @@
 """Short ways to write the small cases whose answers are worked out by hand."""
 
+import pytest
+
 from forebay import solve, verify
 from forebay.case import parse_case
+from forebay.engine import solve_with
+from forebay.engine.search.tuning import Tuning
 
 FORMULATIONS = ("standard", "aggregated", "presolved")
+WAYS = ("plain", "stages", "gurobi")
 
 
 def thermal(id, price, max_mw=100, min_mw=0, **fields):
@@ -26,6 +31,24 @@ def lake(*units, reservoir=None, **fields):
     return {"id": "lake", "reservoir": reservoir, "units": list(units) or [psh_unit()]} | fields
 
 
+def battery(id="cell", **fields):
+    """Empty, for 50 MW and 100 MWh. It stores 0.8 of what it takes and loses nothing in discharging."""
+    sizes = {"charge_max_mw": 50, "discharge_max_mw": 50, "max_mwh": 100, "initial_mwh": 0}
+    return {"id": id, "charge_efficiency": 0.8, "discharge_efficiency": 1} | sizes | fields
+
+
+def bid(price, max_mw, id="smelter"):
+    return {"id": id, "price_per_mwh": price, "max_mw": max_mw}
+
+
+def term(id, quantity="mw", factor=1, **fields):
+    return {"id": id, "quantity": quantity, "factor": factor} | fields
+
+
+def limit(*terms, id="cap", **fields):
+    return {"id": id, "terms": list(terms)} | fields
+
+
 def base_and_peaker():
     """100 MW at 10 per MWh, then 400 MW at 50. Both stay on, so that prices are well defined."""
     return [thermal("base", 10, must_run=True), thermal("peaker", 50, 400, must_run=True)]
@@ -44,4 +67,15 @@ def solved(case, **options):
     result = solve(with_options(case, **options))
     assert result.status == "optimal", result.diagnosis
     assert verify(case, result).violations == []
+    return result
+
+
+def solved_by(way, case):
+    if way == "gurobi":
+        pytest.importorskip("gurobipy")
+        return solved(case, solver="gurobi")
+    if way == "plain":
+        return solved(case, extra_stages=False)
+    result = solve_with(case, Tuning(force_stages=True))
+    assert result.status == "optimal", result.diagnosis
     return result
