@@ -110,6 +110,12 @@ def test_a_soft_minimum_that_is_missed_with_every_named_unit_off(factor, least):
     assert result.total_cost == pytest.approx(1500 + 0.03 * least)
 
 
+@pytest.mark.parametrize("large", [1e4, 1e6, 1e8])
+def test_a_large_factor_that_lifts_a_limit_while_a_unit_is_on(large):
+    case = with_spare(limit(term("base"), term("spare", "on", -large), max=49.9))
+    assert solved(case).total_cost == pytest.approx(1500 + 330)
+
+
 def test_terms_on_the_other_resources():
     # Without limits the battery would give 50 MW, wind 30, and the bid take 40.
     case = limited(
