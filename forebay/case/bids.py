@@ -24,4 +24,5 @@ BIDS = Resource(
     doubts=lambda bid, horizon: iter(()),
     ratings_mw=lambda bid: [max(values_of(bid.max_mw))],
     prices_per_mwh=lambda bid: [max(values_of(bid.price_per_mwh), key=abs)],
+    may_be_endless=True,
 )

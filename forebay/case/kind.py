@@ -37,6 +37,8 @@ class Resource(Generic[Spec]):
     ratings_mw: Callable[[Spec], Iterable[float]]
     prices_per_mwh: Callable[[Spec], Iterable[float]]
     """With the ratings, these say how large the case's numbers are."""
+    may_be_endless: bool = False
+    """People give it a huge rating to mean no limit, which says nothing of the case's size."""
     quantities: tuple[Quantity, ...] = ("mw",)
     """What a constraint may name."""
     has_headroom: Callable[[Spec], bool] | None = None

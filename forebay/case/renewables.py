@@ -24,4 +24,5 @@ RENEWABLES = Resource(
     doubts=lambda unit, horizon: iter(()),
     ratings_mw=lambda unit: [max(values_of(unit.max_mw))],
     prices_per_mwh=lambda unit: [max(values_of(unit.cost_per_mwh), key=abs)],
+    may_be_endless=True,
 )

@@ -46,7 +46,9 @@ class Scale:
 def scale_of(case: Any) -> Scale:
     members = [(kind, member) for kind in RESOURCES for member in kind.members(case)]
     peak_mw = max(map(abs, case.demand_mw))
-    ratings = [peak_mw, *(mw for kind, member in members for mw in kind.ratings_mw(member))]
+    rated = [(kind.may_be_endless, abs(mw)) for kind, member in members for mw in kind.ratings_mw(member)]
+    largest_mw = max([peak_mw, *(mw for may_be_endless, mw in rated if not may_be_endless)]) or math.inf
+    ratings = [peak_mw, *(min(mw, largest_mw) for _, mw in rated)]
     typical_mw = max(_typical(ratings), peak_mw / _MOST_TYPICAL_UNITS_IN_DEMAND) or 100
     mw = 10.0 ** math.floor(math.log10(typical_mw / _LEAST_TYPICAL_MW) + 1e-9)
     price = _typical([price for kind, member in members for price in kind.prices_per_mwh(member)])
@@ -75,7 +77,9 @@ def restated(part: Model, scale: Scale) -> Model:
 def _restated_value(value: Any, scale: Scale, unit: float) -> Any:
     if isinstance(value, list):
         return [_restated_value(item, scale, unit) for item in value]
-    return restated(value, scale) if isinstance(value, BaseModel) else rounded(value / unit)
+    if isinstance(value, BaseModel):
+        return restated(value, scale)
+    return value if isinstance(value, str) else rounded(value / unit)
 
 
 def rounded(value: float, digits: int = _DIGITS) -> float:

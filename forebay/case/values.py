@@ -65,8 +65,6 @@ Penalty = Annotated[Unsigned, PRICE]
 Money = Annotated[Signed, MONEY]
 Charge = Annotated[Unsigned, MONEY]
 
-NumberSeries = Series[Number]
-AmountSeries = Series[Amount]
 FlagSeries = Series[bool]
 
 

@@ -18,6 +18,7 @@ from ..model.linear import Linear
 from ..model.parts import NONE, Outcome, Resource, Rule, Setting
 from ..model.relief import CONSTRAINT_WEIGHT, Relief, Wording
 
+_WIDEST_RATIO = 1e9
 _rounded = np.vectorize(rounded, otypes=[float])
 
 
@@ -34,7 +35,7 @@ class Constraints(Rule):
         )
 
     def _sums(self, constraints: list[Constraint]) -> tuple[Linear, Floats]:
-        """By constraint and period, each divided by its size: its largest factor. Also those sizes."""
+        """By constraint and period, each divided by its size: about its largest factor. Also those sizes."""
         setting, case = self.setting, self.setting.case
         directory, over_horizon = Directory(case), constraints[0].over == "horizon"
         terms = [(index, term) for index, item in enumerate(constraints) for term in item.terms]
@@ -48,8 +49,11 @@ class Constraints(Rule):
             by_table[target.owner, term.quantity, of_member].append((position, row))
             factors[position] *= setting.units.scale.mw if term.quantity.endswith("mw") else 1
             factors[position] *= case.period_hours if over_horizon and term.quantity != "start" else 1
-        sizes = np.zeros(len(constraints))
-        np.maximum.at(sizes, owner, np.abs(factors).max(axis=1))
+        largest = np.zeros((2, len(constraints)))
+        is_power = np.array([term.quantity.endswith("mw") for _, term in terms], dtype=int)
+        np.maximum.at(largest, (is_power, owner), np.abs(factors).max(axis=1))
+        # A huge factor on `on` lifts a limit on power, and must not push that limit under the tolerances.
+        sizes = np.where(largest[1] > 0, np.maximum(largest[1], largest[0] / _WIDEST_RATIO), largest[0])
         sizes[sizes == 0] = 1
         factors = _rounded(factors / sizes[owner, None])
 
@@ -121,7 +125,8 @@ class _Group:
 
     def schedules(self, x: Floats) -> list[ConstraintSchedule]:
         values = self._listed(self._sums.value(x).round(9) * self._sizes)
-        misses = self._listed(self._missed(x).round(7) * self._sizes)
+        missed = self._missed(x)
+        misses = self._listed(missed * (missed > 1e-7) * self._sizes)
         return [
             ConstraintSchedule(id=id, value=value, missed=missed)
             for id, value, missed in zip(self._ids, values, misses, strict=True)
