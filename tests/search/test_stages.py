@@ -48,7 +48,7 @@ def test_no_narrowed_model_proves_too_much(seed):
     decomposition = Decomposition(search)
     relaxation = decomposition.bound(300)
     assert relaxation.bound <= allowed
-    relaxation = replace(relaxation, on=decomposition.dive(relaxation.on, 300))
+    relaxation = replace(relaxation, on=decomposition.dive(relaxation, 300)[-1].on)
     assert search.bound == relaxation.bound
     for cells in (0, 3, 10):
         core = narrow(search, relaxation, threshold_for(relaxation, cells))
@@ -70,7 +70,7 @@ def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one():
     relaxation = decomposition.bound(300)
     assert relaxation.bound == pytest.approx(500 + 150, rel=1e-4)
     assert relaxation.on[:, 0] == pytest.approx([1, 0.1, 0])
-    assert decomposition.dive(relaxation.on, 300)[2, 0] > 0
+    assert max(step.on[2, 0] for step in decomposition.dive(relaxation, 300)) > 0
     assert search.bound == relaxation.bound
 
 

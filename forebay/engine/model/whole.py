@@ -39,7 +39,10 @@ class Model:
         """A relaxation of the true problem. It gains rows and integers, never columns."""
         self.dormant = np.zeros(self.program.columns, dtype=bool)
         self.dormant[np.concatenate([part.dormant_columns for part in self.parts])] = True
-        self._first_late_row = self.program.rows
+        self.late_rows = NONE
+        """Those that the rules have handed over since."""
+        self.cut_rows = NONE
+        """Those that only cut off fractional points. They are no part of a dispatch, and have no price."""
 
     def resource(self, kind: type[Kind]) -> Kind:
         return next(resource for resource in self.resources if isinstance(resource, kind))
@@ -52,10 +55,6 @@ class Model:
         for rule in self.rules:
             spare -= rule.capacity_needed_mw
         return Rows(spare.matrix(self.program.columns), -spare.constant, np.full(spare.shape, np.inf))
-
-    @property
-    def late_rows(self) -> Ints:
-        return np.arange(self._first_late_row, self.program.rows)
 
     @property
     def priced_rows(self) -> Ints:
@@ -92,8 +91,21 @@ class Model:
         for rule in self.rules:
             if rows := rule.broken_rows(x):
                 self.dormant[rule.took(rows, self.program.rows)] = False
-                self.program = self.program.with_rows(rows)
+                self.late_rows = np.append(self.late_rows, self._append(rows))
         return self.program is not before
+
+    def add_cuts(self, rows: Rows) -> None:
+        self.cut_rows = np.append(self.cut_rows, self._append(rows))
+
+    def _append(self, rows: Rows) -> Ints:
+        first, self.program = self.program.rows, self.program.with_rows(rows)
+        return np.arange(first, self.program.rows)
+
+    def without_cuts(self, narrowed: Program) -> Program:
+        """As `within`, with the cuts' rows left open."""
+        upper = self.program.row_upper.copy()
+        upper[self.cut_rows] = np.inf
+        return replace(self.within(narrowed), row_upper=upper)
 
     def wake_gainful(self, row_duals: Floats) -> bool:
         """Wake the dormant columns that would gain most at these prices. Returns whether any would."""

@@ -81,7 +81,7 @@ class Dispatcher:
     ) -> tuple[Dispatch, Program, Point] | None:
         """Dispatch until the solution keeps what the program leaves out, too."""
         model, decided = self._model, np.zeros(program.columns, dtype=bool)
-        live = LiveLp(model, model.within(program), self._threads, self._should_stop)
+        live = LiveLp(model, model.without_cuts(program), self._threads, self._should_stop)
         if live.reduction is None:
             return None
         chords = Chords(live, live.reduction, near)
@@ -90,7 +90,7 @@ class Dispatcher:
             undecided = model.undecided(x)
             undecided = undecided[program.lower[undecided] < program.upper[undecided]]
             if not model.add_broken_rows(x) and not len(undecided):
-                return Dispatch(x, program.objective(x), decided), model.within(program), point
+                return Dispatch(x, program.objective(x), decided), model.without_cuts(program), point
             # As `near` has them, so that a `near` which was admitted itself stays within reach.
             values, decided[undecided] = model.decided(near)[undecided], True
             program = program.fixed(undecided, values)

@@ -6,6 +6,7 @@ gives new prices. Every round yields a valid bound, which ends at least as high 
 bound and is on the true quadratic cost.
 """
 
+import math, os
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from forebay.arrays import Floats
 from ..solvers.highs import LpSolution
 from . import thresholds
 from .incumbent import Search
+from .rounding_cuts import RoundingCuts
 from .master import Master
 from .unit_program import UnitPrices, UnitPrograms
 
@@ -45,14 +47,20 @@ class Decomposition:
 
     def bound(self, seconds: float) -> Relaxation | None:
         """Raise the search's bound until more rounds would gain little against the gap."""
-        search = self._search
-        settled = self._settle(
-            self._programs,
-            thresholds.BOUND_ROUNDS,
-            thresholds.BOUND_SETTLED,
-            search.seconds_left - seconds,
-            proves=True,
-        )
+        search, cuts = self._search, RoundingCuts(self._search.model, self._search.thermal)
+        give_up, settled = search.seconds_left - seconds, None
+        for turn in range(thresholds.CUT_ROUNDS + 1):
+            before = settled
+            settled = self._settle(self._programs, thresholds.BOUND_ROUNDS, thresholds.BOUND_SETTLED, give_up, settled, proves=True)
+            if settled is None or self._solution is None or search.done or search.seconds_left < give_up or self.diverged:
+                break
+            gained = settled.bound - before.bound if before else math.inf
+            if turn == thresholds.CUT_ROUNDS or gained < search.money(thresholds.CUTS_SETTLED):
+                break
+            if not (rows := cuts.broken_by(self._master.mixture(self._solution))):
+                break
+            search.model.add_cuts(rows)
+            self._master.reopen()
         if settled is None:
             return None
         response = self._programs.respond(settled.prices, with_regrets=True)
@@ -63,35 +71,44 @@ class Decomposition:
         """A sign, not a proof, that the case is infeasible."""
         return self._master.diverged
 
-    def dive(self, on: Floats, seconds: float) -> Floats:
+    @property
+    def dives_cheaply(self) -> bool:
+        """With the marginal units written out, a step of the dive is about one LP."""
+        return bool(self._master.written_out.any())
+
+    def dive(self, start: Relaxation, seconds: float) -> list[Relaxation]:
         """Round the undecided units, largest first, and let the prices find who makes up for each.
 
-        Returns commitments that are fractional wherever `on` is, or any step differs from it.
+        Returns where each step ended, beginning with `start`.
         """
         search, master, programs = self._search, self._master, self._programs
         fleet, give_up = search.thermal.fleet, search.seconds_left - seconds
-        seen = [on]
-        for _ in range(thresholds.DIVE_STEPS):
-            undecided = np.minimum(seen[-1], 1 - seen[-1]) > 1e-6
-            if self._solution is None or not undecided.any() or search.seconds_left < give_up:
+        steps = [start]
+        for _ in range(thresholds.CHEAP_DIVE_STEPS if self.dives_cheaply else thresholds.DIVE_STEPS):
+            on = steps[-1].on
+            undecided = np.minimum(on, 1 - on) > 1e-6
+            rounding_up = (undecided * (1 - on)).sum(axis=1) @ np.abs(fleet.base_cost)
+            rounding_up += undecided.any(axis=1) @ fleet.restart_cost[:, -1]
+            is_over = search.seconds_left < give_up or search.interrupted
+            if self._solution is None or is_over or not undecided.any() or rounding_up < search.money(thresholds.WORTH_DIVING):
                 break
-            unit = int(np.argmax(np.where(undecided.any(axis=1), fleet.min_mw + fleet.room, -1)))
-            choice = master.likeliest(self._solution, unit)
+            unit = int(np.argmax(np.where(undecided.any(axis=1), np.abs(fleet.min_mw) + fleet.room, -1)))
+            if master.written_out[unit]:
+                choice = programs.nearest(on - 0.5)[unit]
+            else:
+                choice = master.likeliest(self._solution, unit)
             master.commit(unit, choice, undecided[unit])
             programs = programs.committed(unit, choice, undecided[unit])
-            step = self._settle(
-                programs, thresholds.DIVE_ROUNDS, thresholds.DIVE_SETTLED, give_up, proves=False
-            )
+            step = self._settle(programs, thresholds.DIVE_ROUNDS, thresholds.DIVE_SETTLED, give_up, None, proves=False)
             if step is None:
                 break
-            seen.append(step.on)
-        return np.asarray(np.mean(seen, axis=0))
+            steps.append(step)
+        return steps
 
     def _settle(
-        self, programs: UnitPrograms, rounds: int, share_of_gap: float, give_up: float, *, proves: bool
+        self, programs: UnitPrograms, rounds: int, share_of_gap: float, give_up: float, best: Relaxation | None, *, proves: bool
     ) -> Relaxation | None:
         search, master = self._search, self._master
-        best: Relaxation | None = None
         for turn in range(1, rounds + 1):
             solution = self._solution = master.solve(search.seconds_left - give_up)
             if solution is None:
@@ -111,6 +128,7 @@ class Decomposition:
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
             settled = solution.objective - best.bound <= enough
             settled &= not master.move_box(solution, improved, settled)
+            os.environ.get('T') and print(f'{search.clock.elapsed_s:.1f}',turn,round(solution.objective),round(bound),round(best.bound),master._lp.shape,master._lp._highs.getInfo().simplex_iteration_count,int((solution.x[master._box._columns]>1e-6).sum()),np.median(master._box._width).round(4),int((np.minimum(on,1-on).max(1)>1e-6).sum()),int((gains<-1e-3).sum()),master.written_out.sum()) # DBG
             if search.done or search.seconds_left < give_up or master.diverged:
                 break
             if settled or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
@@ -118,6 +136,10 @@ class Decomposition:
             if settled and master.has_every_row:
                 search.model.add_integers(x)
                 break
+            if turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT or master.written_out.any():
+                marginal = (master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT) & (search.thermal.fleet.quadratic == 0)
+                if proves and marginal.any():
+                    master.write_out(marginal)
             master.add(
                 response, product, gains < -search.money(thresholds.SCHEDULE_WORTH_ADDING) / len(gains)
             )

@@ -60,8 +60,11 @@ class Master:
 
         rest = program.part(np.zeros(0, dtype=int), self._rest)
         rest = replace(rest, offset=rest.offset + float(self._first_cost.sum()))
-        # New columns and costs leave the last basis feasible.
-        self._lp = Lp(rest, search.threads, lambda: search.interrupted, primal=True)
+        self._lp = Lp(rest, search.threads, lambda: search.interrupted, presolve=False)
+        self._is_feasible = False
+        """New columns and costs leave the last basis feasible; new rows and bounds do not."""
+        self._unit_of_row, self._unit_of_column = _owners(search)
+        self.written_out = np.zeros(fleet.size, dtype=bool)
         # The first rows, one for each unit, keep its schedules' weights within one.
         no_entries = sparse.csr_array((fleet.size, rest.columns))
         self._lp.add_rows(Rows(no_entries, np.full(fleet.size, -np.inf), np.ones(fleet.size)))
@@ -77,6 +80,7 @@ class Master:
     def _take_rows(self, rows: Ints, guess: Floats) -> None:
         program = self._search.model.program
         self._rows, self._rows_seen = np.concatenate([self._rows, rows]), program.rows
+        self._is_feasible = False
         own = self._own_entries(rows)
         rest, mixed = program.matrix[rows][:, self._rest].tocoo(), (own @ self._differences).tocoo()
         cells = (
@@ -119,7 +123,8 @@ class Master:
         self._box.set_costs(self._lp)
         while True:
             self._take_woken_columns()
-            solution = self._lp.solve(deadline - time.monotonic())
+            solution = self._lp.solve(deadline - time.monotonic(), primal=self._is_feasible and not self.written_out.any())
+            self._is_feasible = True
             if solution is None:
                 return None
             row_duals = np.zeros(model.program.rows)
@@ -128,13 +133,17 @@ class Master:
                 return solution
 
     def _take_woken_columns(self) -> None:
-        program, is_asleep = self._search.model.program, self._search.model.dormant[self._asleep]
-        if len(woken := self._asleep[~is_asleep]):
-            above = sparse.csr_array((self._fleet.size, len(woken)))
-            entries = sparse.vstack([above, program.matrix[self._rows][:, woken]], format="csc")
-            places = self._lp.add_columns(entries, program.cost[woken], program.upper[woken])
-            self._rest, self._rest_places = np.append(self._rest, woken), np.append(self._rest_places, places)
+        is_asleep = self._search.model.dormant[self._asleep]
+        if not is_asleep.all():
+            self._take_columns(self._asleep[~is_asleep])
             self._asleep = self._asleep[is_asleep]
+
+    def _take_columns(self, columns: Ints) -> None:
+        program, above = self._search.model.program, sparse.csr_array((self._fleet.size, len(columns)))
+        entries = sparse.vstack([above, program.matrix[self._rows][:, columns]], format="csc")
+        places = self._lp.add_columns(entries, program.cost[columns])
+        self._lp.set_bounds(places, program.lower[columns], program.upper[columns])
+        self._rest, self._rest_places = np.append(self._rest, columns), np.append(self._rest_places, places)
 
     def move_box(self, solution: LpSolution, improved: bool, settled: bool) -> bool:
         """Returns whether the box held any price back."""
@@ -156,10 +165,43 @@ class Master:
     def gains(self, solution: LpSolution, response: Response) -> Floats:
         """By unit: its best value less the value of what the LP uses. The LP's cost plus these is a bound."""
         first_value = self._first_cost - self.row_prices(solution) @ self._links @ self._first_by_unit
-        return np.asarray(response.value - first_value - solution.row_duals[: self._fleet.size])
+        value = first_value + solution.row_duals[: self._fleet.size]
+        if self.written_out.any():
+            columns = self._rest[self._is_own[self._rest]]
+            net_cost = self._search.model.program.cost - self.row_prices(solution) @ self._links
+            in_rows = np.bincount(self._unit_of_column[columns], (net_cost * self.mixture(solution))[columns], len(value))
+            value = np.where(self.written_out, in_rows, value)
+        return np.asarray(response.value - value)
+
+    def mixed_schedules(self, solution: LpSolution) -> Ints:
+        """By unit: how many of its schedules the solution uses, beside the first."""
+        return np.bincount(self._owner[self._weights(solution) > 1e-9], minlength=self._fleet.size)
+
+    def write_out(self, wanted: Flags) -> None:
+        """Put these units' own rows and columns in place of their schedules."""
+        program, units = self._search.model.program, np.flatnonzero(wanted)
+        self.written_out |= wanted
+        retired = self._schedules[wanted[self._owner]]
+        self._lp.set_bounds(retired, np.zeros(len(retired)), np.zeros(len(retired)))
+        self._differences = self._differences * ~wanted[self._owner]
+        self._differences = self._differences.tocsc()
+        self._differences.eliminate_zeros()
+        first = self._first_by_unit[:, units].sum(axis=1)
+        self._first = self._first - first
+        # One column, held at 1, takes their first schedules out again.
+        entries = np.zeros((self._lp.shape[0], 1))
+        entries[self._link_rows, 0] = -(self._links @ first)
+        undo = self._lp.add_columns(sparse.csc_array(entries), -self._first_cost[units].sum(keepdims=True))
+        self._lp.set_bounds(undo, np.ones(1), np.ones(1))
+        self._take_columns(np.flatnonzero(np.append(wanted, False)[self._unit_of_column]))
+        rows = np.flatnonzero(np.append(wanted, False)[self._unit_of_row])
+        entries = program.matrix[rows][:, self._rest].tocoo()
+        placed = sparse.csr_array((entries.data, (entries.row, self._rest_places[entries.col])), (len(rows), self._lp.shape[1]))
+        self._lp.add_rows(Rows(placed, program.row_lower[rows], program.row_upper[rows]))
+        self._rows, self._is_feasible = np.concatenate([self._rows, rows]), False
 
     def add(self, response: Response, product: Ints, wanted: Flags) -> None:
-        units = np.flatnonzero(wanted)
+        units = np.flatnonzero(wanted & ~self.written_out)
         differences = (self._columns(response, product) - self._first_by_unit)[:, units]
         differences.data[np.abs(differences.data) < 1e-9] = 0
         differences.eliminate_zeros()
@@ -197,11 +239,20 @@ class Master:
 
     def commit(self, unit: int, on: Flags, where: Flags) -> None:
         """Rule out the unit's schedules that differ from `on` in these periods."""
+        self._is_feasible = False
+        self.reopen()
+        if self.written_out[unit]:
+            places = self._rest_places[np.isin(self._rest, self._thermal.on.columns[unit, where])]
+            self._lp.set_bounds(places, on[where].astype(float), on[where].astype(float))
+            return
         differing = self._schedules[(self._owner == unit) & (self._on != on)[:, where].any(axis=1)]
         zeros = np.zeros(len(differing))
         self._lp.set_bounds(differing, zeros, zeros)
         if (self._first_on[unit] != on)[where].any():
             self._lp.set_row_bounds(unit, 1, 1)
+
+    def reopen(self) -> None:
+        """Let the prices move again, after a change to the problem."""
         self._box.reopen()
 
     def _cost(self, response: Response) -> Floats:
@@ -225,6 +276,21 @@ class Master:
         units = np.concatenate([variable.cell // fleet.periods % fleet.size for variable, _ in parts])
         used = values != 0
         return sparse.csc_array((values[used], (rows[used], units[used])), (len(self._is_own), fleet.size))
+
+
+def _owners(search: Search) -> tuple[Ints, Ints]:
+    """The unit that each of the fleet's rows, and columns, belongs to; −1 for the others."""
+    program, own = search.model.program, search.model.spans[search.model.resource(Thermal)]
+    of_row, of_column = np.full(program.rows, -1), np.full(program.columns, -1)
+    thermal = search.thermal
+    for variable in (thermal.on, thermal.start, thermal.stop, thermal.above_min, thermal.awards):
+        of_column[variable.column] = variable.cell // thermal.fleet.periods % thermal.fleet.size
+    entries = program.matrix[own.rows.start : own.rows.stop].tocoo()
+    rows = entries.row + own.rows.start
+    known = of_column[entries.col] >= 0
+    of_row[rows[known]] = of_column[entries.col[known]]
+    of_column[entries.col[~known]] = of_row[rows[~known]]
+    return of_row, of_column
 
 
 def _merit_order_prices(search: Search) -> tuple[Floats, float]:

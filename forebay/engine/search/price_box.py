@@ -47,7 +47,7 @@ class PriceBox:
         else:
             self._width *= _NO_BETTER
         if settled:
-            self._width *= np.where(push != 0, _HELD_BACK, _FREE)
+            self._width *= np.where(push != 0, _HELD_BACK, np.where(self._width < 1, _FREE, 1))
         self._width = np.maximum(self._width, _LEAST_WIDTH)
         return bool(push.any())
 

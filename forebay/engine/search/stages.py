@@ -81,16 +81,20 @@ class Stages:
         def is_worth_solving(cells: int, ratio: float) -> bool:
             return cells * ratio < open_cells(search, relaxation, _exact_threshold(search, relaxation))
 
-        _solve_core(search, relaxation, 0, thresholds.FIRST_PRICE_SWING if size >= thresholds.LARGE else None)
-        ratio = thresholds.PROOF_TO_DIVED_CORE
+        def dive() -> list[Relaxation]:
+            return decomposition.dive(relaxation, search.seconds_left * thresholds.DIVE_TIME)
+
+        ratio, steps = thresholds.PROOF_TO_DIVED_CORE, []
+        first_swing = thresholds.FIRST_PRICE_SWING if size >= thresholds.LARGE else None
+        if decomposition.dives_cheaply:
+            steps = dive()
+            _round_up(search, steps[-1])
+            _solve_core(search, replace(steps[-1], regrets=relaxation.regrets), 0, first_swing, proves=False)
+        _solve_core(search, relaxation, 0, first_swing)
         # A dive only adds to the open cells.
-        if search.done or not (
-            search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)
-        ):
+        if search.done or not (search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)):
             return
-        dived = replace(
-            relaxation, on=decomposition.dive(relaxation.on, search.seconds_left * thresholds.DIVE_TIME)
-        )
+        dived = replace(relaxation, on=np.mean([step.on for step in steps or dive()], axis=0))
         threshold, cells, price_swing = 0.0, 1, thresholds.DIVED_PRICE_SWING
         while not search.done:
             cells = max(cells, open_cells(search, dived, threshold))
@@ -106,10 +110,26 @@ def _exact_threshold(search: Search, relaxation: Relaxation) -> float:
     return search.bound_to_prove(search.cost) - relaxation.bound + search.money(thresholds.REGRET_MARGIN)
 
 
-def _solve_core(search: Search, relaxation: Relaxation, threshold: float, price_swing: float | None) -> None:
+def _round_up(search: Search, relaxation: Relaxation) -> None:
+    """A schedule with every unit on wherever the mixture has it on at all."""
+    model, thermal = search.model, search.thermal
+    on = relaxation.programs.nearest(np.where(relaxation.on > 1e-6, 1, -1e-3))
+    change = np.diff(on.astype(float), prepend=thermal.fleet.initially_on[:, None])
+    x = np.zeros(model.program.columns)
+    for variable, values in ((thermal.on, on), (thermal.start, change > 0), (thermal.stop, change < 0), (thermal.above_min, relaxation.above_min)):
+        x[variable.column] = variable.pick(values)
+    if model.program.integer.sum() == 3 * on.size:
+        search.offer(x)
+    else:
+        _solve_core(search, replace(relaxation, on=on.astype(float), regrets=np.zeros((1, 1, 1))), 0, thresholds.FIRST_PRICE_SWING, proves=False)
+
+
+def _solve_core(search: Search, relaxation: Relaxation, threshold: float, price_swing: float | None, proves: bool = True) -> None:
     """With a price swing, the settled units' outputs are held too."""
+    if search.done:
+        return
     core = narrow(search, relaxation, threshold)
-    program, bound_outside = core.program, core.bound_outside
+    program, bound_outside = core.program, core.bound_outside if proves else -math.inf
     if price_swing is not None:
         program, bound_outside = hold_outputs(search, relaxation, program, price_swing), -math.inf
     give_up = search.seconds_left * (1 - thresholds.CORE_TIME)

@@ -43,10 +43,22 @@ DIVERGED = 1e6
 """Prices that reach this multiple of the usual one are growing without limit."""
 ROUNDS_BETWEEN_ROW_CHECKS = 4
 """Looking for broken rows costs more than a round, and early mixtures break rows that never matter."""
+ROUNDS_BEFORE_WRITING_OUT = 8
+SCHEDULES_OF_A_MARGINAL_UNIT = 2
+"""Once prices are roughly right, a unit that is mixed from several schedules sets them. It would need a
+schedule for each period, and as many rounds, so its own rows take their place."""
+LEAST_CUT_MW = 1.0
+"""A hundredth of a typical unit. A mixture that breaks a cut by less would only move a little."""
+CUT_ROUNDS = 8
+CUTS_SETTLED = 0.1
+"""Of the gap: another round of cuts follows only if the last one raised the bound by this much."""
 
 # Dives and cores.
 DIVE_STEPS = 20
 """The largest units decide the cost; the rest is left to the solver."""
+CHEAP_DIVE_STEPS = 40
+WORTH_DIVING = 0.1
+"""Of the gap: a dive ends once turning every undecided unit on would cost less."""
 DIVE_ROUNDS = 8
 CORE_NODES = 50
 """A core's schedule comes from the root or soon after."""

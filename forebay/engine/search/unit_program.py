@@ -15,6 +15,8 @@ from . import thresholds
 from .best_schedule import FleetData, Response, best_schedules
 from .runs import Unit
 
+_OUTWEIGHS_COSTS = 1e10
+
 
 @dataclass(frozen=True)
 class UnitPrices:
@@ -44,6 +46,11 @@ class UnitPrograms:
         forced_off[index] |= ~on & where
         other._fleet = self._fleet._replace(forced_on=forced_on, forced_off=forced_off)
         return other
+
+    def nearest(self, liking: Floats) -> Flags:
+        """The commitments that each unit's rules allow, and that add up the most liking by period."""
+        zeros = np.zeros(liking.shape)
+        return self.respond(UnitPrices(zeros, zeros, _OUTWEIGHS_COSTS * liking, zeros)).on
 
     def respond(self, prices: UnitPrices, on: Flags | None = None, *, with_regrets: bool = False) -> Response:
         """With `on`, the commitment is given and only the outputs are chosen."""

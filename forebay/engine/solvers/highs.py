@@ -162,11 +162,9 @@ class Lp:
     """A linear program that is changed and solved again from its last basis."""
 
     def __init__(
-        self, program: Program, threads: int, should_stop: Callable[[], bool], *, primal: bool = False
+        self, program: Program, threads: int, should_stop: Callable[[], bool], *, presolve: bool = True
     ) -> None:
-        self._strategy = _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX
-        # Presolve would drop the basis that the primal method is chosen for.
-        options = {"simplex_strategy": self._strategy, "presolve": "off" if primal else "choose"}
+        options = {"presolve": "choose" if presolve else "off"}
         self._highs = load(program.relaxed(), threads=threads, small_matrix_value=_SMALLEST_ENTRY, **options)
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(should_stop()))
@@ -175,16 +173,16 @@ class Lp:
     def infeasible(self) -> bool:
         return self._highs.getModelStatus() in _INFEASIBLE
 
-    def solve(self, seconds: float) -> LpSolution | None:
+    def solve(self, seconds: float, *, primal: bool = False) -> LpSolution | None:
         """None unless solved to optimality, within the time and within a budget that follows its size."""
         highs, give_up = self._highs, time.monotonic() + seconds
+        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
         self._run(seconds)
         if highs.getModelStatus() not in (Status.kOptimal, Status.kInterrupt, *_INFEASIBLE):
             # A stale basis, or the primal method, can stall where a cold start of the dual one does not.
             highs.clearSolver()
             highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             self._run(give_up - time.monotonic())
-            highs.setOptionValue("simplex_strategy", self._strategy)
         if highs.getModelStatus() == Status.kMemoryLimit:
             raise MemoryError
         if highs.getModelStatus() != Status.kOptimal:

@@ -145,11 +145,19 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
             return None
         entries = np.diff(program.matrix.indptr)
         idle = (entries <= 1) | ((least >= program.row_lower) & (most <= program.row_upper))
+        program = _forced(program, np.flatnonzero((entries > 1) & ~kept[rows] & (least >= program.row_upper)))
         program = _rows_as_bounds(program, np.flatnonzero((entries == 1) & ~kept[rows]))
         staying = np.flatnonzero(~idle | kept[rows])
         program, rows = program.part(staying, np.arange(program.columns)), rows[staying]
         if not (program.lower >= program.upper).any():
             return Reduction(program, columns, rows, values)
+
+
+def _forced(program: Program, rows: Ints) -> Program:
+    """These rows hold only with each of their columns at the bound that adds least."""
+    entries, lower, upper = program.matrix[rows], program.lower, program.upper
+    at_lower, at_upper = entries.indices[entries.data > 0], entries.indices[entries.data < 0]
+    return program.bounded(at_lower, -np.inf, lower[at_lower]).bounded(at_upper, upper[at_upper], np.inf)
 
 
 def _rows_as_bounds(program: Program, rows: Ints) -> Program:

@@ -10,6 +10,8 @@ from forebay.engine.model.linear import Linear
 
 from .rows import Decisions
 
+_MOST_MATCHED_LAGS = 12
+
 
 def add_costs(block: Block, thermal: Decisions) -> None:
     fleet = thermal.fleet
@@ -69,18 +71,26 @@ def _starts(block: Block, thermal: Decisions) -> None:
     lags = np.arange(fleet.periods + 1)
     possible = lags >= fleet.min_down[:, None]
     opens = possible & ((np.diff(fleet.restart_cost, prepend=-1) > 0) | (lags == fleet.min_down[:, None]))
-    units, first_lag = np.nonzero(opens)
+    # Where such lags are few, each is a window of its own, so that one stop can earn only one discount
+    # (after Knueven, Ostrowski and Watson). A relaxation would otherwise use it for start after start.
+    discounted = possible & (fleet.restart_cost < fleet.first_start_cost.max(axis=1, keepdims=True))
+    is_matched = discounted.sum(axis=1) <= _MOST_MATCHED_LAGS
+    units, first_lag = np.nonzero(np.where(is_matched[:, None], discounted, opens))
     tier_cost = fleet.restart_cost[units, first_lag][:, None]
     last_lag = np.count_nonzero(fleet.restart_cost[units] <= tier_cost, axis=1) - 1
+    last_lag = np.where(is_matched[units], first_lag, last_lag)
     saving = fleet.first_start_cost[units] - tier_cost
     useful = (saving > 0) & (lags[:-1] >= first_lag[:, None])
 
     tiers = useful.any(axis=1)
-    units, useful = units[tiers], useful[tiers]
+    units, useful, first_lag, last_lag = (item[tiers] for item in (units, useful, first_lag, last_lag))
     by_tier = _numbered_by_unit(block, "tier", units)
     warm = by_tier.variable("warm_start", upper=1, where=useful)
-    recent_stops = thermal.stop[units].lagged(first_lag[tiers], last_lag[tiers])
-    by_tier.require("warm_start_after_stop", warm <= recent_stops, where=useful)
+    recent_stops = thermal.stop[units].lagged(first_lag, last_lag)
+    by_tier.require("warm_start_after_stop", warm <= recent_stops, useful & ~is_matched[units, None])
+    earned = warm.only(is_matched[units, None]).lagged(-first_lag, -first_lag).into(units, fleet.size)
+    may_earn = np.isin(np.arange(earned.constant.size), earned.cell).reshape(earned.shape)
+    block.require("one_warm_start_a_stop", earned <= thermal.stop, may_earn)
     has_tier = np.zeros(thermal.on.shape, dtype=bool)
     np.logical_or.at(has_tier, units, useful)
     block.require("one_start_tier", warm.into(units, fleet.size) <= thermal.start, where=has_tier)
