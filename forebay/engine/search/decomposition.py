@@ -109,6 +109,7 @@ class Decomposition:
         self, programs: UnitPrograms, rounds: int, share_of_gap: float, give_up: float, best: Relaxation | None, *, proves: bool
     ) -> Relaxation | None:
         search, master = self._search, self._master
+        found_rows = False
         for turn in range(1, rounds + 1):
             solution = self._solution = master.solve(search.seconds_left - give_up)
             if solution is None:
@@ -128,15 +129,16 @@ class Decomposition:
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
             settled = solution.objective - best.bound <= enough
             settled &= not master.move_box(solution, improved, settled)
-            os.environ.get('T') and print(f'{search.clock.elapsed_s:.1f}',turn,round(solution.objective),round(bound),round(best.bound),master._lp.shape,master._lp._highs.getInfo().simplex_iteration_count,int((solution.x[master._box._columns]>1e-6).sum()),np.median(master._box._width).round(4),int((np.minimum(on,1-on).max(1)>1e-6).sum()),int((gains<-1e-3).sum()),master.written_out.sum()) # DBG
+            os.environ.get('T') and print(f'{search.clock.elapsed_s:.1f}',turn,round(solution.objective),round(bound),round(best.bound),master._lp.shape,master._lp.entries,master._lp._highs.getInfo().simplex_iteration_count,int((solution.x[master._box._columns]>1e-6).sum()),np.median(master._box._width).round(4),int((np.minimum(on,1-on).max(1)>1e-6).sum()),int((gains<-1e-3).sum()),master.written_out.sum()) # DBG
             if search.done or search.seconds_left < give_up or master.diverged:
                 break
-            if settled or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
-                search.model.add_broken_rows(x)
+            if settled or found_rows or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
+                found_rows = search.model.add_broken_rows(x)
             if settled and master.has_every_row:
                 search.model.add_integers(x)
                 break
-            if turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT or master.written_out.any():
+            is_near = solution.objective - best.bound <= search.money(thresholds.NEARLY_SETTLED)
+            if (is_near and turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT) or master.written_out.any():
                 marginal = (master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT) & (search.thermal.fleet.quadratic == 0)
                 if proves and marginal.any():
                     master.write_out(marginal)

@@ -55,7 +55,7 @@ class Master:
         self._first_by_unit = self._columns(first, product)
         self._first = self._first_by_unit.sum(axis=1)
         self._differences = sparse.csc_array((program.columns, 0))
-        self._schedules = self._owner = self._link_rows = self._rows = np.zeros(0, dtype=int)
+        self._schedules = self._owner = self._link_rows = self._rows = self._idle_rounds = np.zeros(0, dtype=int)
         self._on = np.zeros((0, fleet.periods), dtype=bool)
 
         rest = program.part(np.zeros(0, dtype=int), self._rest)
@@ -69,7 +69,7 @@ class Master:
         no_entries = sparse.csr_array((fleet.size, rest.columns))
         self._lp.add_rows(Rows(no_entries, np.full(fleet.size, -np.inf), np.ones(fleet.size)))
         self._links = sparse.csr_array((0, program.columns))
-        self._take_rows(rows, guess[rows])
+        self._take_rows(rows, guess[rows], thresholds.FIRST_BOX_WIDTH)
 
     def _own_entries(self, rows: Ints) -> sparse.csr_array:
         entries = self._search.model.program.matrix[rows]
@@ -77,7 +77,7 @@ class Master:
         entries.eliminate_zeros()
         return entries
 
-    def _take_rows(self, rows: Ints, guess: Floats) -> None:
+    def _take_rows(self, rows: Ints, guess: Floats, box_width: float) -> None:
         program = self._search.model.program
         self._rows, self._rows_seen = np.concatenate([self._rows, rows]), program.rows
         self._is_feasible = False
@@ -103,7 +103,7 @@ class Master:
             per_worth = np.abs(own.data) / self._usual_worth[own.indices]
             usual = 1 / np.maximum.reduceat(per_worth, own.indptr[:-1])
             most_moved = abs(own) @ np.where(self._is_own, program.upper, 0)
-            self._box.add(self._lp, placed, guess[is_link], usual, most_moved)
+            self._box.add(self._lp, placed, guess[is_link], usual, most_moved, box_width)
 
     @property
     def has_every_row(self) -> bool:
@@ -119,7 +119,8 @@ class Master:
         model, deadline = self._search.model, time.monotonic() + seconds
         if not self.has_every_row:
             rows = np.arange(self._rows_seen, model.program.rows)
-            self._take_rows(rows, np.zeros(len(rows)))
+            self._take_rows(rows, np.zeros(len(rows)), thresholds.LATE_BOX_WIDTH)
+        self._retire()
         self._box.set_costs(self._lp)
         while True:
             self._take_woken_columns()
@@ -130,7 +131,20 @@ class Master:
             row_duals = np.zeros(model.program.rows)
             row_duals[self._rows] = solution.row_duals[self._fleet.size :]
             if not model.wake_gainful(row_duals):
+                is_idle = (self._weights(solution) == 0) & (np.abs(solution.reduced_costs[self._schedules]) > 1e-7)
+                self._idle_rounds = (self._idle_rounds + 1) * is_idle
                 return solution
+
+    def _retire(self) -> None:
+        """Schedules that have long been of no use only slow each iteration."""
+        old = (self._idle_rounds >= thresholds.IDLE_ROUNDS) | self.written_out[self._owner] & (self._idle_rounds > 0)
+        if self._lp.entries < thresholds.ENTRIES_WORTH_RETIRING or old.sum() <= len(old) / 4:
+            return
+        place = self._lp.delete_columns(self._schedules[old])
+        self._schedules, self._rest_places = place[self._schedules[~old]], place[self._rest_places]
+        self._owner, self._on, self._idle_rounds = self._owner[~old], self._on[~old], self._idle_rounds[~old]
+        self._differences = self._differences[:, ~old]
+        self._box.renumber(place)
 
     def _take_woken_columns(self) -> None:
         is_asleep = self._search.model.dormant[self._asleep]
@@ -214,6 +228,7 @@ class Master:
         self._schedules = np.concatenate([self._schedules, placed])
         self._differences = sparse.hstack([self._differences, differences], format="csc")
         self._owner = np.concatenate([self._owner, units])
+        self._idle_rounds = np.concatenate([self._idle_rounds, 0 * units])
         self._on = np.vstack([self._on, response.on[units]])
 
     def mixture(self, solution: LpSolution) -> Floats:

@@ -22,14 +22,14 @@ class PriceBox:
         self._columns = np.zeros((2, 0), dtype=int)
         self._centre = self._usual = self._width = self._last_push = np.zeros(0)
 
-    def add(self, lp: Lp, rows: Ints, centre: Floats, usual: Floats, most_moved: Floats) -> None:
+    def add(self, lp: Lp, rows: Ints, centre: Floats, usual: Floats, most_moved: Floats, width: float) -> None:
         """`most_moved` is what the fleet could do to each row; a bound of it keeps the LP bounded."""
         each = sparse.eye_array(lp.shape[0], format="csc")[:, rows]
         added = [lp.add_columns(sign * each, np.zeros(len(rows)), 2 * most_moved + 1) for sign in (1, -1)]
         self._columns = np.hstack([self._columns, added])
         self._centre = np.concatenate([self._centre, centre])
         self._usual = np.concatenate([self._usual, usual])
-        self._width = np.concatenate([self._width, np.full(len(rows), thresholds.FIRST_BOX_WIDTH)])
+        self._width = np.concatenate([self._width, np.full(len(rows), width)])
         self._last_push = np.concatenate([self._last_push, np.zeros(len(rows))])
 
     def set_costs(self, lp: Lp) -> None:
@@ -50,6 +50,9 @@ class PriceBox:
             self._width *= np.where(push != 0, _HELD_BACK, np.where(self._width < 1, _FREE, 1))
         self._width = np.maximum(self._width, _LEAST_WIDTH)
         return bool(push.any())
+
+    def renumber(self, place: Ints) -> None:
+        self._columns = place[self._columns]
 
     def reopen(self) -> None:
         self._width = np.maximum(self._width, thresholds.FIRST_BOX_WIDTH)

@@ -37,6 +37,13 @@ BOUND_ROUNDS = 200
 """It settles in tens of rounds, or is cycling."""
 FIRST_BOX_WIDTH = 0.1
 """How far a price may move in one round, as a share of it: about the error of the merit order."""
+LATE_BOX_WIDTH = 1.0
+"""For a row that arrives on demand, whose price is anyone's guess."""
+IDLE_ROUNDS = 4
+ENTRIES_WORTH_RETIRING = 50_000
+"""In a master of this size, schedules that have been idle so long are dropped. They can be found again."""
+NEARLY_SETTLED = 3
+"""Gaps: the LP is this close to the bound before any unit is written out."""
 LEAST_USUAL_PRICE = 0.3
 """Per MWh, a hundredth of a typical one: where free power sets the price, the box still needs a size."""
 DIVERGED = 1e6

@@ -165,6 +165,8 @@ class Lp:
         self, program: Program, threads: int, should_stop: Callable[[], bool], *, presolve: bool = True
     ) -> None:
         options = {"presolve": "choose" if presolve else "off"}
+        import os
+        if not presolve and os.environ.get("DEVEX"): options["simplex_dual_edge_weight_strategy"]=1 # DBG
         self._highs = load(program.relaxed(), threads=threads, small_matrix_value=_SMALLEST_ENTRY, **options)
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(should_stop()))
@@ -214,6 +216,17 @@ class Lp:
     @property
     def shape(self) -> tuple[int, int]:
         return self._highs.getNumRow(), self._highs.getNumCol()
+
+    @property
+    def entries(self) -> int:
+        return self._highs.getNumNz()
+
+    def delete_columns(self, columns: Ints) -> Ints:
+        """Returns each old column's new position."""
+        stays = np.ones(self.shape[1], dtype=bool)
+        stays[columns] = False
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+        return np.cumsum(stays) - 1
 
     def add_rows(self, rows: Rows) -> Ints:
         """Returns their positions."""

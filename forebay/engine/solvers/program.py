@@ -1,6 +1,7 @@
 """A model in matrix form, and the smaller ones cut from it."""
 
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 from scipy import sparse
@@ -8,6 +9,8 @@ from scipy import sparse
 from forebay.arrays import Flags, Floats, Ints
 
 _TOLERANCE = 1e-7
+# Later rounds would creep along the horizon, a period at a time.
+_FORCING_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -123,7 +126,7 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
     values = np.zeros(whole.columns)
     kept = np.zeros(whole.rows, dtype=bool)
     kept[keep_rows if keep_rows is not None else []] = True
-    while True:
+    for turn in count():
         if (program.lower > program.upper + _TOLERANCE).any():
             return None
         settled = program.lower >= program.upper
@@ -145,12 +148,14 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
             return None
         entries = np.diff(program.matrix.indptr)
         idle = (entries <= 1) | ((least >= program.row_lower) & (most <= program.row_upper))
-        program = _forced(program, np.flatnonzero((entries > 1) & ~kept[rows] & (least >= program.row_upper)))
+        if turn < _FORCING_ROUNDS:
+            program = _forced(program, np.flatnonzero((entries > 1) & ~kept[rows] & (least >= program.row_upper)))
         program = _rows_as_bounds(program, np.flatnonzero((entries == 1) & ~kept[rows]))
         staying = np.flatnonzero(~idle | kept[rows])
         program, rows = program.part(staying, np.arange(program.columns)), rows[staying]
         if not (program.lower >= program.upper).any():
-            return Reduction(program, columns, rows, values)
+            break
+    return Reduction(program, columns, rows, values)
 
 
 def _forced(program: Program, rows: Ints) -> Program:
