@@ -57,7 +57,7 @@ class Decomposition:
             gained = settled.bound - before.bound if before else math.inf
             if turn == thresholds.CUT_ROUNDS or gained < search.money(thresholds.CUTS_SETTLED):
                 break
-            if not (rows := cuts.broken_by(self._master.mixture(self._solution))):
+            if not (rows := cuts.broken_by(self._master.mixture)):
                 break
             search.model.add_cuts(rows)
             self._master.reopen()
@@ -109,27 +109,31 @@ class Decomposition:
         self, programs: UnitPrograms, rounds: int, share_of_gap: float, give_up: float, best: Relaxation | None, *, proves: bool
     ) -> Relaxation | None:
         search, master = self._search, self._master
-        found_rows = False
+        # The level is the best bound on the LP's own problem, which has a constant for small entries.
+        found_rows, level = False, -math.inf
         for turn in range(1, rounds + 1):
             solution = self._solution = master.solve(search.seconds_left - give_up)
             if solution is None:
                 break
-            prices, product = master.unit_prices(master.row_prices(solution))
+            prices, product = master.unit_prices(solution)
             response = programs.respond(prices)
-            gains = master.gains(solution, response)
+            gains, x = master.gains(solution, response), master.mixture
             bound = solution.objective + float(gains.sum())
+            on, above_min = search.thermal.on.value(x), search.thermal.above_min.value(x)
+            if improved := bound > level:
+                level = bound
+            if proves and (exact := master.exact_prices(solution)):
+                prices = exact[0]
+                bound += exact[1] + float((programs.respond(prices).value - response.value).sum())
+            if best is None or bound > best.bound:
+                best = Relaxation(bound, prices, on, above_min, programs)
             if proves:
                 search.prove(bound)
-            x = master.mixture(solution)
-            on, above_min = search.thermal.on.value(x), search.thermal.above_min.value(x)
-            improved = best is None or bound > best.bound
-            if best is None or improved:
-                best = Relaxation(bound, prices, on, above_min, programs)
             best = replace(best, on=on, above_min=above_min)
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
-            settled = solution.objective - best.bound <= enough
+            settled = solution.objective - level <= enough
             settled &= not master.move_box(solution, improved, settled)
-            os.environ.get('T') and print(f'{search.clock.elapsed_s:.1f}',turn,round(solution.objective),round(bound),round(best.bound),master._lp.shape,master._lp.entries,master._lp._highs.getInfo().simplex_iteration_count,int((solution.x[master._box._columns]>1e-6).sum()),np.median(master._box._width).round(4),int((np.minimum(on,1-on).max(1)>1e-6).sum()),int((gains<-1e-3).sum()),master.written_out.sum()) # DBG
+            os.environ.get('T') and print(f'{search.clock.elapsed_s:.1f}',turn,round(solution.objective),round(level),round(bound),master._lp.shape,master._lp.entries,master._lp._highs.getInfo().simplex_iteration_count,int((solution.x[master._box._columns]>1e-6).sum()),np.median(master._box._width).round(4),int((np.minimum(on,1-on).max(1)>1e-6).sum()),int((gains<-1e-3).sum()),master.written_out.sum()) # DBG
             if search.done or search.seconds_left < give_up or master.diverged:
                 break
             if settled or found_rows or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
@@ -137,7 +141,7 @@ class Decomposition:
             if settled and master.has_every_row:
                 search.model.add_integers(x)
                 break
-            is_near = solution.objective - best.bound <= search.money(thresholds.NEARLY_SETTLED)
+            is_near = solution.objective - level <= search.money(thresholds.NEARLY_SETTLED)
             if (is_near and turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT) or master.written_out.any():
                 marginal = (master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT) & (search.thermal.fleet.quadratic == 0)
                 if proves and marginal.any():

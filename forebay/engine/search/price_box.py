@@ -24,6 +24,8 @@ class PriceBox:
 
     def add(self, lp: Lp, rows: Ints, centre: Floats, usual: Floats, most_moved: Floats, width: float) -> None:
         """`most_moved` is what the fleet could do to each row; a bound of it keeps the LP bounded."""
+        if not len(rows):
+            return
         each = sparse.eye_array(lp.shape[0], format="csc")[:, rows]
         added = [lp.add_columns(sign * each, np.zeros(len(rows)), 2 * most_moved + 1) for sign in (1, -1)]
         self._columns = np.hstack([self._columns, added])
