@@ -6,6 +6,7 @@ from random import Random
 from typing import Any
 
 from ..errors import CaseError, Finding
+from .generator_network import MOST_BUSES, with_network
 from .parse import parse_case
 from .schema import Case
 
@@ -42,17 +43,25 @@ _PEAKER = _Technology("peaker", (60, 140), (0.15, 0.30), (65, 95), (5, 15), (1, 
 _FLEET_MIX = (_COAL, _PEAKER, _COMBINED_CYCLE, _COAL, _PEAKER, _COAL, _COMBINED_CYCLE, _PEAKER)
 
 
-def example_case(thermal: int = 8, psh_units: int = 3, periods: int = 24, seed: int = 0) -> Case:
-    """A feasible case with hourly periods. The same arguments always give the same case."""
+def example_case(
+    thermal: int = 8, psh_units: int = 3, periods: int = 24, seed: int = 0, buses: int = 1
+) -> Case:
+    """A feasible case with hourly periods. The same arguments always give the same case.
+
+    With several buses it has a congested network, and must survive the outage of any line.
+    """
     faults = [
         Finding(pointer="", message=f"{name} must be at least {least}, not {count}")
         for name, count, least in (
             ("thermal", thermal, 0),
             ("psh_units", psh_units, 0),
             ("periods", periods, 1),
+            ("buses", buses, 1),
         )
         if count < least
     ]
+    if buses > MOST_BUSES:
+        faults.append(Finding(pointer="", message=f"buses must be at most {MOST_BUSES:,}, not {buses:,}"))
     if faults:
         raise CaseError(faults)
     random = Random(seed)
@@ -68,7 +77,9 @@ def example_case(thermal: int = 8, psh_units: int = 3, periods: int = 24, seed: 
         "thermal_units": units,
         "psh_plants": [_plant(psh_units, peak_mw)] if psh_units else [],
     }
-    return parse_case(document if units else document | _wind_alone(random, periods, peak_mw))
+    if not units:
+        document |= _wind_alone(random, periods, peak_mw)
+    return parse_case(with_network(document, buses, random) if buses > 1 else document)
 
 
 def _thermal_unit(random: Random, index: int) -> dict[str, Any]:
