@@ -35,6 +35,8 @@ class Draft:
     """For any other: from a pointer into the document to words, such as a sheet, row and column."""
     period_places: dict[str, Callable[[int], str]] = field(default_factory=dict)
     """Likewise for each period of a series."""
+    is_snapshot: bool = False
+    """One period of a network, whose units are held on and whose constraints all limit flows."""
 
     def locate(self, fault: Finding) -> Finding:
         """Restate a fault of the document so that it names the place in the user's file."""

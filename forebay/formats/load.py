@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case, PshPlant, parse_case
+from ..case.loose import Node
+from ..case.one_bus import on_one_bus
 from ..errors import CaseError, Finding
-from . import native, pglib, pypsa, rcuc, tables, ucjl
+from . import matpower, native, pglib, pypsa, rcuc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
+from .profile import add_profile
 from .repeats import without_repeats
 from .size import check_size
 from .source import Limits, Source, gunzip
@@ -21,6 +24,7 @@ FORMATS: tuple[Format, ...] = (
     pypsa.FORMAT,
     tables.FORMAT,
     rcuc.FORMAT,
+    matpower.FORMAT,
     pglib.FORMAT,
     ucjl.FORMAT,
     native.FORMAT,
@@ -36,25 +40,31 @@ def load_case(
     source: Location | bytes | dict[str, Any],
     *,
     plants: Plants | None = None,
+    demand: Location | bytes | Sequence[float] | None = None,
     drop_unsupported: bool = False,
+    no_network: bool = False,
     options: Mapping[str, Any] | None = None,
 ) -> Case:
     """Read a case in any supported format from a file, a folder of CSV files, bytes or parsed JSON.
 
-    `plants` adds PSH plants, from a list or a JSON file that holds one. `drop_unsupported` leaves out
-    what Forebay cannot represent, with a warning, instead of refusing it. Those of `options` that are
-    not None override the case's own. Raises CaseError with every fault.
+    `plants` adds PSH plants, from a list or a JSON file that holds one. `demand`, as MW by hour or a CSV
+    file with the column demand_mw, makes a MATPOWER file a commitment problem. `drop_unsupported` leaves
+    out what Forebay cannot represent, with a warning, instead of refusing it. `no_network` puts all on one
+    bus. Those of `options` that are not None override the case's own. Raises CaseError with every fault.
     """
     draft = _draft(_open(source))
+    if demand is not None:
+        add_profile(draft, _open(demand) if isinstance(demand, str | os.PathLike | bytes) else demand)
     if plants is not None:
-        _add_plants(draft, plants)
-    return _validate(draft, drop_unsupported, options)
+        _add_plants(draft, plants, needs_no_bus=no_network)
+    return _finish(draft, drop_unsupported, no_network, options)
 
 
 def read_case(
     data: bytes,
     *,
     drop_unsupported: bool = False,
+    no_network: bool = False,
     options: Mapping[str, Any] | None = None,
     max_bytes: int | None = None,
     max_unit_periods: int | None = None,
@@ -63,7 +73,7 @@ def read_case(
     limits = Limits(max_bytes, max_unit_periods)
     draft = _draft(Source(gunzip(data, limits), limits=limits))
     check_size(draft.document, limits)
-    return _validate(draft, drop_unsupported, options)
+    return _finish(draft, drop_unsupported, no_network, options)
 
 
 def read_json(data: bytes, *, max_bytes: int | None = None) -> Any:
@@ -116,7 +126,7 @@ def _draft(source: Source) -> Draft:
     raise CaseError([Finding(pointer="", message=message)])
 
 
-def _add_plants(draft: Draft, plants: Plants) -> None:
+def _add_plants(draft: Draft, plants: Plants, *, needs_no_bus: bool) -> None:
     name = "plants"
     if isinstance(plants, str | os.PathLike | bytes):
         source = _open(plants)
@@ -135,10 +145,15 @@ def _add_plants(draft: Draft, plants: Plants) -> None:
     if not isinstance(own, list):
         return  # Validation names this fault.
     documents = [plant.model_dump() if isinstance(plant, PshPlant) else plant for plant in added]
+    if needs_no_bus and (bus := next(iter(Node(draft.document)["network"]["buses"]), None)):
+        # The case is checked with its network first, where any bus will do.
+        documents = [
+            {**plant, "bus": bus["id"].value} if isinstance(plant, Mapping) else plant for plant in documents
+        ]
     draft.document = draft.document | {"psh_plants": own + documents}
-    draft.places |= {
-        f"/psh_plants/{len(own) + index}": f"{name}, entry {index}" for index in range(len(added))
-    }
+    for index in range(len(added)):
+        pointer, place = f"/psh_plants/{len(own) + index}", f"{name}, entry {index}"
+        draft.places |= {pointer: place, f"{pointer}/bus": f"{place}, bus"}
 
 
 def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
@@ -150,6 +165,15 @@ def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
         where = ", ".join(other.pointer or other.place for other in others[:3]) + ", ..." * (len(others) > 3)
         also = f" (and {len(others)} more: {where})" if others else ""
         yield first, f"{first.place}{': ' * bool(first.place)}Forebay cannot represent {first.what}{also}"
+
+
+def _finish(
+    draft: Draft, drop_unsupported: bool, no_network: bool, options: Mapping[str, Any] | None
+) -> Case:
+    if no_network and draft.is_snapshot:
+        draft.document.pop("constraints", None)
+    case = _validate(draft, drop_unsupported, options)
+    return on_one_bus(case) if no_network else case
 
 
 def _validate(draft: Draft, drop_unsupported: bool, options: Mapping[str, Any] | None) -> Case:

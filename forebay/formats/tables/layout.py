@@ -73,9 +73,19 @@ _CUSTOMS = {
         "A row for each limit on a sum of terms, by period or over the horizon.", signature="over"
     ),
     "constraints.terms": Custom(
-        "A row for each term: a factor times the mw, on or start of the resource with this id.",
+        "A row for each term: a factor times the mw, on, start or flow_mw of what has this id.",
         words=("kind",),
     ),
+    "network.buses": Custom(
+        "A row for each bus, with its own demand_mw or its demand_share of that in time_series.",
+        signature="demand_share",
+    ),
+    "network.lines": Custom("A row for each line or transformer.", signature="reactance_pu"),
+    "network.links": Custom("A row for each controllable flow, such as HVDC.", signature="from_bus"),
+    "network.contingencies": Custom(
+        "A row for each outage to survive. For every single line, put all in the setting of this name."
+    ),
+    "network.contingencies.lines": Custom("A row for each line that fails in a contingency."),
 }
 
 LISTS = tables_of(Case, _CUSTOMS, skip=("demand_mw", "import_warnings"))

@@ -6,6 +6,7 @@ from typing import Any
 from forebay.errors import CaseError, Finding
 
 from ..draft import Draft, Format, Unsupported
+from ..size import check_network_size
 from ..source import Source
 from . import layout
 from .assemble import Assembly
@@ -31,8 +32,25 @@ def _read(source: Source) -> Draft:
     draft = Draft()
     sheets = _open_sheets(source, draft)
     # Refuses early what is plainly too large; the assembled document is measured again.
-    longest = max((len(sheet.rows) for sheet in sheets.values() if "id" in sheet.table.by_key), default=0)
-    source.limits.check_size(longest, len(sheets[layout.TIME_SERIES.name].rows))
+    periods = len(sheets[layout.TIME_SERIES.name].rows)
+    lengths = {name: len(sheet.rows) for name, sheet in sheets.items() if "id" in sheet.table.by_key}
+    network = {name: lengths.pop(name) for name in list(lengths) if sheets[name].table.path[0] == "network"}
+    source.limits.check_size(max(lengths.values(), default=0), periods)
+    check_network_size(network, periods, source.limits)
+    return _assembled(sheets, draft)
+
+
+def read_demand(name: str, csv: bytes) -> Draft:
+    """The table time_series on its own."""
+    draft = Draft()
+    grid = csv_grid(name, csv, draft.warnings, CellBudget())
+    sheet = open_sheet(grid, layout.TIME_SERIES) if grid.rows else None
+    if sheet is None or key("demand_mw") not in sheet.positions:
+        raise CaseError([Finding(pointer="", message=f"{name}: the column demand_mw is required")])
+    return _assembled({layout.TIME_SERIES.name: sheet}, draft)
+
+
+def _assembled(sheets: dict[str, Sheet], draft: Draft) -> Draft:
     _choose_decimal_marks(sheets)
     Assembly(sheets, draft).run()
     return draft

@@ -1,0 +1,143 @@
+"""The file as a whole: one period of a network, with the units in service on."""
+
+import math
+import re
+from collections.abc import Iterator
+
+from forebay.errors import CaseError, Finding
+
+from ..draft import Draft, Format, Unsupported
+from ..size import check_network_size
+from ..source import Source
+from .branches import add_branch, add_dc_line
+from .matrices import Record, numbers, records
+from .notes import Notes
+from .syntax import Assignment, assignments, unquoted
+from .units import add_unit
+
+File = dict[str, Assignment]
+
+_MARK = re.compile(r"baseMVA[ \t]*=|mpc\.bus[ \t]*=")
+_REQUIRED = ("baseMVA", "bus", "gen", "branch")
+_OPTIONAL = ("version", "gencost", "dcline")
+_LABELS = ("bus_name", "gen_name", "branch_name", "gentype", "genfuel")
+# MATPOWER does not use the first; it saves the others with a solution.
+_WITHOUT_BEARING = ("areas", "f", "et", "success", "iterations")
+_BUS_TYPES = (1, 2, 3, 4)
+_ISOLATED = 4
+
+
+def _recognises(source: Source) -> bool:
+    return not source.is_json and bool(_MARK.search(source.text.content))
+
+
+def _read(source: Source) -> Draft:
+    file = assignments(source.text.content, source.name)
+    _check_outline(file, source)
+    base_mva = _base_mva(file["baseMVA"])
+    draft = Draft({"network": {"base_mva": base_mva}}, is_snapshot=True)
+    draft.places = {"/demand_mw": file["bus"].head.place, "/network": file["bus"].head.place}
+    draft.places["/network/base_mva"] = file["baseMVA"].head.place
+    notes = Notes(draft)
+    isolated = _add_buses(file, draft, notes)
+
+    def is_connected(record: Record, *columns: str) -> bool:
+        if is_cut_off := any(record.bus(column) in isolated for column in columns):
+            notes.warn(record, "units and branches at isolated buses are left out")
+        return not is_cut_off
+
+    gens = list(records("gen", file))
+    names = _unit_names(file, len(gens))
+    for gen, gencost in zip(gens, _gencosts(file, len(gens), draft), strict=True):
+        if is_connected(gen, "GEN_BUS"):
+            add_unit(names[gen.number - 1] if names else f"g{gen.number}", gen, gencost, notes)
+    for branch in records("branch", file):
+        if is_connected(branch, "F_BUS", "T_BUS"):
+            add_branch(branch, base_mva, notes)
+    for line in records("dcline", file):
+        if is_connected(line, "F_BUS", "T_BUS"):
+            add_dc_line(line, notes)
+    draft.unsupported += _unknown_fields(file)
+    draft.warnings += notes.warnings()
+    if labels := [name for name in _LABELS if name in file and not (name == "gen_name" and names)]:
+        draft.warnings.append(f"ids follow the file's numbers, and its {', '.join(labels)} is not kept")
+    return draft
+
+
+def _check_outline(file: File, source: Source) -> None:
+    if missing := [name for name in _REQUIRED if name not in file]:
+        is_one_line = len(source.text.content.strip().splitlines()) == 1
+        hint = "; if its line breaks were lost, use curl --data-binary" * is_one_line
+        raise CaseError([Finding(pointer="", message=f"the MATPOWER file has no {', '.join(missing)}{hint}")])
+    if (version := file.get("version")) and [unquoted(word) for word in _words(version)] not in (
+        ["1"],
+        ["2"],
+    ):
+        raise version.head.fault("Forebay reads versions 1 and 2 of MATPOWER's case format")
+    source.limits.check_size(len(file["gen"].rows), 1)
+    check_network_size({"buses": len(file["bus"].rows), "lines": len(file["branch"].rows)}, 1, source.limits)
+
+
+def _words(assignment: Assignment) -> list[str]:
+    return [word for row in assignment.rows for word in row.words]
+
+
+def _base_mva(assignment: Assignment) -> float:
+    values = [value for row in assignment.rows for value in numbers(row)]
+    if len(values) != 1 or not 0 < values[0] < math.inf:
+        raise assignment.head.fault("baseMVA must be one number above 0")
+    return values[0]
+
+
+def _add_buses(file: File, draft: Draft, notes: Notes) -> set[str]:
+    """Returns the isolated ones."""
+    lines: dict[str, int] = {}
+    isolated: dict[str, float] = {}
+    total_mw = 0.0
+    for bus in records("bus", file):
+        id, load_mw = bus.bus("BUS_I"), bus["PD"] + bus["GS"]
+        if id in lines:
+            raise bus.row.fault(f"bus {id} is already given in line {lines[id]}")
+        if bus["BUS_TYPE"] not in _BUS_TYPES:
+            raise bus.row.fault("BUS_TYPE must be 1, 2, 3 or 4")
+        lines[id] = bus.row.line
+        if bus["BUS_TYPE"] == _ISOLATED:
+            isolated[id] = load_mw
+        else:
+            notes.add("network/buses", {"id": id, "demand_mw": load_mw or None}, bus)
+            total_mw += load_mw
+    if len(isolated) == len(lines):
+        raise file["bus"].head.fault("there is no bus in service")
+    draft.document["demand_mw"] = [float(f"{total_mw:.15g}")]
+    if isolated:
+        listed = ", ".join(list(isolated)[:10]) + ", ..." * (len(isolated) > 10)
+        lost = f"with {sum(isolated.values()):,.10g} MW of load"
+        draft.warnings.append(f"isolated buses (type 4) are left out as in MATPOWER, {lost}: {listed}")
+    return set(isolated)
+
+
+def _unit_names(file: File, count: int) -> list[str]:
+    """Empty, unless they tell all units apart."""
+    names = [unquoted(row.words[0]).strip() for row in file["gen_name"].rows] if "gen_name" in file else []
+    return names if len(names) == len(set(names) - {""}) == count else []
+
+
+def _gencosts(file: File, count: int, draft: Draft) -> list[Record | None]:
+    costs: list[Record | None] = list(records("gencost", file))
+    if count and not costs:
+        what = "units without costs (the file has no gencost)"
+        draft.unsupported.append(Unsupported(what, place=file["gen"].head.place, instead="they cost nothing"))
+        return [None] * count
+    # A second block prices reactive power.
+    if len(costs) not in (count, 2 * count):
+        raise file["gencost"].head.fault(f"gencost has {len(costs):,} rows, but gen has {count:,}")
+    return costs[:count]
+
+
+def _unknown_fields(file: File) -> Iterator[Unsupported]:
+    for name, assignment in file.items():
+        if assignment.rows and name not in (*_REQUIRED, *_OPTIONAL, *_LABELS, *_WITHOUT_BEARING):
+            yield Unsupported(f"the field {name[:100]!r}", place=assignment.head.place)
+
+
+FORMAT = Format("MATPOWER .m", _recognises, _read)

@@ -1,0 +1,45 @@
+"""Generators as thermal units."""
+
+from forebay.errors import CaseError
+
+from .costs import Cost, cost_of
+from .matrices import Record
+from .notes import Notes
+
+
+def add_unit(id: str, gen: Record, gencost: Record | None, notes: Notes) -> None:
+    is_on = gen["GEN_STATUS"] > 0
+    if not is_on and not _could_run(gen, gencost):
+        notes.warn(gen, "units that are out of service, and whose limits or costs are unusable, are left out")
+        return
+    cost = _cost(gen, gencost)
+    unit = {
+        "id": id,
+        "bus": gen.bus("GEN_BUS"),
+        "min_mw": gen["PMIN"],
+        "max_mw": gen["PMAX"],
+        "cost": cost.fields,
+        "initial": {"on": is_on},
+        "must_run": is_on,
+        "available": is_on,
+    }
+    pointer = notes.add("thermal_units", unit, gen)
+    if gencost:
+        unit |= {"startup_cost": gencost["STARTUP"], "shutdown_cost": gencost["SHUTDOWN"]}
+        for field in ("cost", "startup_cost", "shutdown_cost"):
+            notes.locate(f"{pointer}/{field}", gencost)
+        if cost.unsupported:
+            notes.unsupported(gencost, cost.unsupported, cost.instead)
+        if cost.warning:
+            notes.warn(gencost, cost.warning)
+
+
+def _cost(gen: Record, gencost: Record | None) -> Cost:
+    return cost_of(gencost, gen["PMIN"], gen["PMAX"]) if gencost else Cost({})
+
+
+def _could_run(gen: Record, gencost: Record | None) -> bool:
+    try:
+        return gen["PMIN"] <= gen["PMAX"] and not _cost(gen, gencost).unsupported
+    except CaseError:
+        return False
