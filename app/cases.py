@@ -9,7 +9,7 @@ from forebay.verifier import Verification
 
 from . import documents
 from .access import Owner
-from .inputs import CaseQuery, RawBody, only
+from .inputs import CaseQuery, NetworkQuery, RawBody, only
 from .openapi import CASE_BODY, VERIFY_BODY
 from .problems import documented
 from .service import ServiceDep
@@ -21,6 +21,7 @@ def reading(query: CaseQuery, settings: Settings) -> documents.Reading:
     return documents.Reading(
         options=query.options,
         drop_unsupported=query.drop_unsupported,
+        no_network=query.no_network,
         max_bytes=settings.max_unpacked_mb * BYTES_PER_MB,
         max_unit_periods=settings.max_unit_periods,
         max_time_limit_s=settings.max_time_limit_s,
@@ -42,7 +43,10 @@ async def validate_case(
 
 
 @router.post("/schedules/verify", response_model=Verification, openapi_extra=VERIFY_BODY)
-async def verify_schedule(_: Owner, body: RawBody, service: ServiceDep) -> Response:
+async def verify_schedule(
+    _: Owner, query: Annotated[NetworkQuery, Query()], body: RawBody, service: ServiceDep
+) -> Response:
     """Check a schedule against every rule of its case, and recompute its cost."""
-    answer = await service.pool.read(documents.verify, body, reading(CaseQuery(), service.settings))
+    how = reading(CaseQuery(no_network=query.no_network), service.settings)
+    answer = await service.pool.read(documents.verify, body, how)
     return Response(answer, media_type="application/json")

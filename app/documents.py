@@ -33,6 +33,7 @@ class Reading:
 
     options: dict[str, Any]
     drop_unsupported: bool
+    no_network: bool
     max_bytes: int
     max_unit_periods: int
     max_time_limit_s: float
@@ -142,6 +143,7 @@ def _read(body: bytes, reading: Reading) -> Case:
     return read_case(
         body,
         drop_unsupported=reading.drop_unsupported,
+        no_network=reading.no_network,
         options=reading.options,
         max_bytes=reading.max_bytes,
         max_unit_periods=reading.max_unit_periods,

@@ -21,7 +21,12 @@ class _Query(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)
 
 
-class CaseQuery(_Query):
+class NetworkQuery(_Query):
+    no_network: bool = False
+    """Put everything on one bus, without the case's lines."""
+
+
+class CaseQuery(NetworkQuery):
     formulation: Literal["auto", "standard", "aggregated", "presolved"] | None = None
     """This and the next five override the case's `options`."""
     solver: Literal["highs", "gurobi"] | None = None

@@ -74,6 +74,7 @@ class Client:
         case: Case | str | os.PathLike[str] | bytes | dict[str, Any],
         *,
         options: Mapping[str, Any] | None = None,
+        no_network: bool = False,
         labels: Sequence[str] = (),
         priority: Priority = "normal",
         warm_start: str | None = None,
@@ -88,6 +89,7 @@ class Client:
         query = {
             **(options or {}),
             "label": [labels] if isinstance(labels, str) else list(labels),
+            "no_network": no_network or None,
             "priority": priority,
             "warm_start": warm_start,
             "webhook": webhook,

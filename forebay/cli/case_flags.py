@@ -18,6 +18,7 @@ class CaseFlags:
     case_file: flags.CaseArgument
     plants: flags.PlantsOption = None
     drop_unsupported: flags.DropUnsupportedOption = False
+    no_network: flags.NoNetworkOption = False
     formulation: flags.FormulationOption = None
     solver: flags.SolverOption = None
     gap: flags.GapOption = None
@@ -32,7 +33,11 @@ class CaseFlags:
             self.formulation, self.solver, self.gap, self.time_limit, self.threads, self.no_extra_stages
         )
         return open_case(
-            self.case_file, plants=self.plants, drop_unsupported=self.drop_unsupported, options=options
+            self.case_file,
+            plants=self.plants,
+            drop_unsupported=self.drop_unsupported,
+            no_network=self.no_network,
+            options=options,
         )
 
 

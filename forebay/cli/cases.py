@@ -21,6 +21,7 @@ def example(
     psh_units: Annotated[int, typer.Option(min=0, max=10_000, help="Units in the PSH plant.")] = 3,
     periods: Annotated[int, typer.Option(min=1, max=100_000, help="Hours in the horizon.")] = 24,
     seed: Annotated[int, typer.Option(help="The same seed gives the same case.")] = 0,
+    buses: Annotated[int, typer.Option(min=1, help="With more than one, a congested N-1 network.")] = 1,
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print a generated case, or write it as a filled-in spreadsheet template."""
@@ -30,18 +31,27 @@ def example(
     # A template that was filled in by hand exists nowhere else.
     if output and output.suffix.lower() != ".json" and output.is_file():
         fail(f"{output} already exists; remove it or choose another name", BAD_INPUT)
-    _put_case(example_case(thermal=thermal, psh_units=psh_units, periods=periods, seed=seed), output)
+    _put_case(example_case(thermal, psh_units, periods, seed, buses), output)
 
 
 def convert(
     case_file: flags.CaseArgument,
     plants: flags.PlantsOption = None,
+    demand: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Commit a MATPOWER file's units for the demand_mw in this CSV file."
+        ),
+    ] = None,
     drop_unsupported: flags.DropUnsupportedOption = False,
+    no_network: flags.NoNetworkOption = False,
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Check a case in any supported format and print it as Forebay JSON, or write it as tables."""
-    _check_case_output(output, inputs=[case_file, plants])
-    case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported)
+    _check_case_output(output, inputs=[case_file, plants, demand])
+    case = open_case(
+        case_file, plants=plants, demand=demand, drop_unsupported=drop_unsupported, no_network=no_network
+    )
     _warn(case)
     _put_case(case, output)
 
@@ -55,6 +65,7 @@ def carry(
     ] = None,
     plants: flags.PlantsOption = None,
     drop_unsupported: flags.DropUnsupportedOption = False,
+    no_network: flags.NoNetworkOption = False,
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print NEXT_CASE, starting from the state in which RESULT leaves the units and reservoirs."""
@@ -62,9 +73,11 @@ def carry(
 
     _check_case_output(output, inputs=[case_file, result_file, next_file, plants])
     with naming(case_file):
-        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported)
+        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network)
     with naming(next_file):
-        next_case = open_case(next_file, plants=plants, drop_unsupported=drop_unsupported)
+        next_case = open_case(
+            next_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network
+        )
     carried = carry_over(case, open_result(result_file), next_case, periods=periods)
     _warn(carried)
     _put_case(carried, output)
@@ -75,12 +88,15 @@ def export(
     model_file: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
     plants: flags.PlantsOption = None,
     drop_unsupported: flags.DropUnsupportedOption = False,
+    no_network: flags.NoNetworkOption = False,
     formulation: flags.FormulationOption = None,
 ) -> None:
     """Write the optimisation model, with its true costs, for another solver."""
     check_writable(model_file, (".mps", ".lp"), inputs=[case_file, plants])
     options = {"formulation": formulation}
-    case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, options=options)
+    case = open_case(
+        case_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network, options=options
+    )
     _warn(case)
     with library_output_to_stderr(), replacing(model_file) as partial:
         from ..engine.export import write_model

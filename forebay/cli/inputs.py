@@ -21,11 +21,20 @@ def open_case(
     path: Path,
     *,
     plants: Path | None = None,
+    demand: Path | None = None,
     drop_unsupported: bool = False,
+    no_network: bool = False,
     options: Mapping[str, Any] | None = None,
 ) -> Case:
     source = _read(path) if path == _STANDARD_INPUT else path
-    return load_case(source, plants=plants, drop_unsupported=drop_unsupported, options=options)
+    return load_case(
+        source,
+        plants=plants,
+        demand=demand,
+        drop_unsupported=drop_unsupported,
+        no_network=no_network,
+        options=options,
+    )
 
 
 def open_result(path: Path) -> Result:

@@ -19,9 +19,10 @@ PlantsOption = Annotated[
 ]
 DropUnsupportedOption = Annotated[
     bool,
-    typer.Option(
-        "--drop-unsupported", help="Leave out, with a warning, what Forebay cannot represent, such as lines."
-    ),
+    typer.Option("--drop-unsupported", help="Leave out, with a warning, what Forebay cannot represent."),
+]
+NoNetworkOption = Annotated[
+    bool, typer.Option("--no-network", help="Put everything on one bus, without the case's lines.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 OutputsOption = Annotated[

@@ -16,6 +16,7 @@ def verify(
     as_json: flags.JsonOption = False,
     plants: flags.PlantsOption = None,
     drop_unsupported: flags.DropUnsupportedOption = False,
+    no_network: flags.NoNetworkOption = False,
 ) -> None:
     """Check a schedule against every rule of its case, and recompute its cost.
 
@@ -24,7 +25,7 @@ def verify(
     from .. import verifier
 
     with naming(case_file):
-        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported)
+        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network)
     verdict = verifier.verify(case, open_result(result_file))
     if as_json:
         typer.echo(json_text(verdict.model_dump(mode="json")).encode(), nl=False)
