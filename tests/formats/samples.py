@@ -48,7 +48,7 @@ def battery(name="cell"):
 
 def case_with_every_field():
     """Each field of the schema is away from its default somewhere."""
-    return {
+    document = {
         "name": "Tomorrow, zone Süd",
         "start": "2026-03-29T00:00:00+01:00",
         "times": ["2026-03-29T00:00:00+01:00", "2026-03-29T01:30:00+02:00", "2026-03-29T02:00:00"],
@@ -61,6 +61,7 @@ def case_with_every_field():
                 "max_mw": 1450,
                 "cost": {"quadratic": 0.012, "linear": 20.125, "no_load": 1500},
                 "startup_cost": 12000,
+                "shutdown_cost": 300,
                 "min_up_hours": 1.5,
                 "min_down_hours": 2,
                 "ramp_up_mw_per_hour": 2400,
@@ -116,6 +117,7 @@ def case_with_every_field():
         ],
         "batteries": [
             battery("gas") | {"final_mwh": 10},
+            battery("ring") | {"initial_mwh": None, "cyclic": True},
             battery()
             | {
                 "charge_min_mw": 1,
@@ -163,4 +165,33 @@ def case_with_every_field():
             "extra_stages": False,
         },
         "import_warnings": ["lines were left out"],
+        "network": network(),
+    }
+    for field in ("thermal_units", "psh_plants", "renewable_units", "batteries", "demand_bids"):
+        document[field] = [member | {"bus": "Nord"} for member in document[field]]
+    return document
+
+
+def network():
+    ends = {"from_bus": "Nord", "to_bus": "007"}
+    return {
+        "base_mva": 50,
+        "buses": [
+            {"id": "Nord", "demand_share": 1},
+            {"id": "007", "demand_mw": [5, 0, -2.5]},
+            {"id": "3", "demand_mw": [-5, 0, 2.5]},
+        ],
+        "lines": [
+            {"id": "a", **ends, "reactance_pu": 0.125, "limit_mw": [90, 80, 70], "emergency_limit_mw": 100},
+            {
+                "id": "b",
+                **ends,
+                "reactance_pu": -0.5,
+                "phase_shift_deg": -3,
+                "available": [True, False, True],
+            },
+            {"id": "c", **ends, "reactance_pu": 0.25, "limit_mw": 40, "overload_per_mwh": 900},
+        ],
+        "links": [{"id": "dc", "from_bus": "3", "to_bus": "Nord", "min_mw": -10, "max_mw": [10, 5, 0]}],
+        "contingencies": [{"id": "tower", "lines": ["a", "b"]}],
     }

@@ -40,9 +40,9 @@ def test_the_releases_tables_keep_their_columns_in_order():
 def test_sheets_of_any_name_are_recognised_by_their_header():
     case = load_case(case_with_every_field())
     files = write.as_csv_files(case)
-    bids = {"demand_bids.csv": files.pop("demand_bids.csv")}
+    by_name = {name: files.pop(name) for name in ("demand_bids.csv", "contingencies.csv")}
     assert (
-        load_case(zipped({f"{number}.csv": data for number, data in enumerate(files.values())} | bids))
+        load_case(zipped({f"{number}.csv": data for number, data in enumerate(files.values())} | by_name))
         == case
     )
 
