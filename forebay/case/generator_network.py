@@ -79,7 +79,8 @@ def _safe_dispatch_mw(units: list[dict[str, Any]], demand_mw: Floats) -> Floats:
 def _merit_dispatch_mw(units: list[dict[str, Any]], demand_mw: Floats) -> Floats:
     """`units` are sorted by cost."""
     max_mw = np.array([[unit["max_mw"]] for unit in units], dtype=float)
-    return np.clip(demand_mw - (max_mw.cumsum(axis=0) - max_mw), 0, max_mw)
+    left_mw: Floats = demand_mw - (max_mw.cumsum(axis=0) - max_mw)
+    return left_mw.clip(0, max_mw)
 
 
 class _Flows:
