@@ -30,3 +30,8 @@ def state_after(
 
 def start_from(state: BatteryState, battery: dict[str, Any]) -> None:
     battery["initial_mwh"] = state.initial_mwh
+    if battery["cyclic"]:
+        # Its first level is no longer free, but it still ends where it starts.
+        battery["cyclic"] = False
+        if battery["final_mwh"] is None and battery["final_min_mwh"] is None:
+            battery["final_mwh"] = state.initial_mwh

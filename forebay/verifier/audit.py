@@ -4,6 +4,7 @@ from ..case import Case
 from ..result import Result
 from .awards import reserve_held
 from .kind import Costs
+from .network.shape import check_network_shape
 from .resources import RESOURCE_CHECKS
 from .rules import RULE_CHECKS
 from .shape import Shape
@@ -19,6 +20,11 @@ def verify(case: Case, result: Result) -> Verification:
         return misshapen
     held = reserve_held(case, result)
     operations = {kind.resource.kind: kind.check(case, result, held, violations) for kind in RESOURCE_CHECKS}
+    if case.network is not None:
+        # scipy is slow to load, and one bus has no need of it.
+        from .network.branches import check_network
+
+        operations |= check_network(case, case.network, result, operations, violations)
     costs = {part: cost for operation in operations.values() for part, cost in operation.costs.items()}
     for rule in RULE_CHECKS:
         costs |= rule.check(case, result, operations, violations)
@@ -33,6 +39,7 @@ def check_shape(case: Case, result: Result, violations: Violations) -> None:
         return
     for kind in RESOURCE_CHECKS:
         kind.check_shape(case, result, shape)
+    check_network_shape(case, result, shape)
     for rule in RULE_CHECKS:
         rule.check_shape(case, result, shape)
 

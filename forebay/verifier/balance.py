@@ -28,6 +28,9 @@ def _check(case: Case, result: Result, operations: Operations, violations: Viola
                 name, [None], mw, 0.0, f"a {name} of {{}} MW, but the case sets no price for it"
             )
         costs[name] = (price or 0) * float(mw.sum()) * case.period_hours
+    if case.network is not None:
+        # Each island's balance is checked with its power flow.
+        return costs
 
     injection_mw = np.vstack([operation.injection_mw for operation in operations.values()])
     # Kept apart so that the tolerance follows the power that flows, even where demand is zero.

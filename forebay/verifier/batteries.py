@@ -81,7 +81,9 @@ def _check_energy(case: Case, fleet: _Fleet, violations: Violations) -> None:
     discharge_efficiency = table((battery.discharge_efficiency for battery in batteries), periods)
     retained = (1 - table((battery.self_discharge_per_hour for battery in batteries), periods)) ** hours
     level = fleet.level_mwh
-    before = one_period_before(level, column(battery.initial_mwh for battery in batteries))
+    is_cyclic = column(battery.cyclic for battery in batteries) > 0
+    initial = np.where(is_cyclic, level[:, -1:], column(battery.initial_mwh for battery in batteries))
+    before = one_period_before(level, initial)
     stored_mw = charge_efficiency * fleet.charge_mw - fleet.discharge_mw / discharge_efficiency
     text = "the level differs by {} MWh from what the flows leave"
     violations.equal("energy_balance", ids, level, before * retained + stored_mw * hours, text)

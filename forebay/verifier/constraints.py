@@ -34,7 +34,8 @@ def _check(case: Case, result: Result, operations: Operations, violations: Viola
             _report(violations, "constraint", constraint, below, allowed, "the sum is {} below the minimum")
             _report(violations, "constraint", constraint, above, allowed, "the sum is {} above the maximum")
         else:
-            cost += constraint.penalty_per_unit * float((below + above).sum())
+            # A singular network, which is a violation of its own, leaves its flows NaN.
+            cost += constraint.penalty_per_unit * float(np.nansum(below + above))
         if constraint.id in stated:
             _check_stated(constraint, stated[constraint.id], value, below + above, allowed, violations)
     return {"constraint_penalties": cost}
@@ -52,7 +53,7 @@ def _sum_of_terms(
         factor = row(term.factor, case.periods) * weight
         value += factor * quantity
         # A count of 0 is exact, so its factor, however large, must not hide a miss in the other terms.
-        slack = tolerances.mw(quantity) if term.quantity == "mw" else ABSOLUTE_TOLERANCE * quantity
+        slack = ABSOLUTE_TOLERANCE * quantity if term.quantity in ("on", "start") else tolerances.mw(quantity)
         allowed += np.abs(factor) * slack
     return (value.sum(keepdims=True), allowed.sum(keepdims=True)) if over_horizon else (value, allowed)
 

@@ -31,7 +31,7 @@ class Operation:
 
 
 Operations = dict[str, Operation]
-"""By kind of resource."""
+"""By kind of resource; with a network, also `line` and `link`."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Table = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Positions = NDArray[np.intp]
 
 
 def row(series: float | Sequence[float] | Table, periods: int) -> Table:
@@ -17,7 +18,12 @@ def row(series: float | Sequence[float] | Table, periods: int) -> Table:
 
 
 def table(rows: Iterable[float | Sequence[float] | Table], periods: int) -> Table:
-    return np.array([row(series, periods) for series in rows]).reshape(-1, periods)
+    given = list(rows)
+    values = np.zeros((len(given), periods))
+    for index, series in enumerate(given):
+        if not isinstance(series, list) or series:
+            values[index] = series
+    return values
 
 
 def flags(rows: Iterable[bool | Sequence[bool]], periods: int) -> Flags:

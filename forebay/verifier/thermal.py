@@ -62,7 +62,12 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
     starts = on & ~was_on
     running = sum(_hourly_costs(unit, fleet.mw[index, on[index]]) for index, unit in enumerate(units))
     starting = sum(_start_costs(unit, fleet.state_hours[i, starts[i]]) for i, unit in enumerate(units))
-    costs = {"thermal_running": running * case.period_hours, "thermal_starts": starting}
+    stopping = float(((was_on & ~on) * column(unit.shutdown_cost for unit in units)).sum())
+    costs = {
+        "thermal_running": running * case.period_hours,
+        "thermal_starts": starting,
+        "thermal_stops": stopping,
+    }
     return Operation(costs, fleet.mw, {"mw": fleet.mw, "on": on.astype(float), "start": starts.astype(float)})
 
 
@@ -122,7 +127,7 @@ def _check_stops(case: Case, fleet: _Fleet, violations: Violations) -> None:
     too_soon = owed > ROUNDING_GUARD * case.period_hours
     limit = column(unit.shutdown_limit_mw for unit in units)
     initial_offer_mw = fleet.initial_mw + column(unit.initial.reserve_mw for unit in units)
-    least_miss_mw = _LEAST_MISS_OF_A_TRIP * column(unit.max_mw for unit in units)
+    least_miss_mw = _LEAST_MISS_OF_A_TRIP * column(abs(unit.max_mw) for unit in units)
     out_of_reach = _least_offer_before_mw(case, fleet, initial_offer_mw) > limit + least_miss_mw
 
     # A trip: an outage ends an initial run that could not have ended in period 0 either.

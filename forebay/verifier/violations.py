@@ -21,7 +21,7 @@ class Violation(BaseModel):
     message: str
     period: int | None = None
     id: str | None = None
-    """The resource, reserve product or constraint; a PSH unit is `plant/unit`."""
+    """The resource, reserve product, constraint, bus, line or link; a PSH unit is `plant/unit`."""
     amount: float | None = None
     """By how much the rule is missed, in the unit that the message names."""
 
@@ -69,7 +69,10 @@ class Violations:
             amount = None if amounts is None else float(np.atleast_2d(amounts)[row, period])
             filled = text if amount is None else text.format(f"{amount:.6g}")
             self.add(rule, filled, id=ids[row], period=period, amount=amount)
-        self._counts[rule] += len(cells[MOST_LISTED_PER_RULE:])
+        self.count_unlisted(rule, len(cells[MOST_LISTED_PER_RULE:]))
+
+    def count_unlisted(self, rule: str, count: int) -> None:
+        self._counts[rule] += count
 
     def at_most(
         self,
