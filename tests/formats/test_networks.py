@@ -1,6 +1,7 @@
 """Networks in tables, on one bus, and against the size limit."""
 
 import json
+from itertools import pairwise
 
 import pytest
 
@@ -69,7 +70,7 @@ def test_a_fault_names_its_cell(changes, words):
 
 @pytest.mark.parametrize("pack", [write.as_zip, write.as_workbook])
 def test_networks_read_back_equal(pack):
-    pairs = zip(AWKWARD_IDS, AWKWARD_IDS[1:], strict=False)
+    pairs = pairwise(AWKWARD_IDS)
     lines = [{"id": start, "from_bus": start, "to_bus": end, "reactance_pu": 1 / 3} for start, end in pairs]
     awkward = {
         "buses": [{"id": id, "demand_mw": [0.1, 1]} for id in AWKWARD_IDS],

@@ -32,7 +32,7 @@ def test_a_slip_or_another_name_for_the_same_thing_is_suggested(name, meant):
 @pytest.mark.parametrize(
     "name",
     [
-        *("shutdown_cost", "max_up_hours", "max_kw", "maxkw", "max_mwh", "p_min_pu", "ramp_up_mw_per_min"),
+        *("shutdown_fuel", "max_up_hours", "max_kw", "maxkw", "max_mwh", "p_min_pu", "ramp_up_mw_per_min"),
         *(
             "startup_time",
             "startup_fuel",
@@ -51,7 +51,7 @@ def test_a_field_that_means_something_else_is_never_suggested(name):
 
 def test_json_and_tables_both_hold_back():
     case = small_case()
-    case["thermal_units"][0]["shutdown_cost"] = 5
-    for source in (case, tables(thermal_units=UNITS.replace("must_run", "shutdown_cost"))):
+    case["thermal_units"][0]["shutdown_fuel"] = 5
+    for source in (case, tables(thermal_units=UNITS.replace("must_run", "shutdown_fuel"))):
         (fault,) = faults_of(source)
         assert "did you mean" not in fault.message

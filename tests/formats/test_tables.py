@@ -222,7 +222,7 @@ def test_a_time_column_gives_the_start_across_a_clock_change():
         ),
         ({"time_series": "demand_mw,wind\n5,1\n"}, "should follow it): time_series.csv, row 1: 'wind'"),
         ({"fleet": UNITS}, "the table thermal_units is already given by fleet.csv"),
-        ({"pipes": "from,to\na,b\n"}, "pipes.csv: Forebay cannot represent the table 'pipes'"),
+        ({"lines": "from,to\na,b\n"}, "lines.csv: Forebay cannot represent the table 'lines'"),
         ({"startup_tiers": "unit,after_hours,cost\nSud,1,2\n"}, "column A (unit): no unit has the id 'Sud'"),
         ({"cost_points": "unit,mw,cost\nSüd,0,0\nSüd,1500,9\n"}, "leave cost empty"),
         ({"settings": "setting,value\n,15\n"}, "row 2, column A (setting): is required"),

@@ -82,10 +82,13 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
         faults.append(Finding(pointer="", message=_no_time_series(seen, unknown)))
     if faults:
         raise CaseError(faults)
-    absent = [table.name for table in layout.TABLES if table.name not in seen]
+    namesakes = [table.name for grid in unknown if (table := layout.table_named(grid.name))]
+    absent = [table.name for table in layout.TABLES if table.name not in (*seen, *namesakes)]
     if unknown:
         names = with_suggestions([grid.name for grid in unknown], absent)
         what = f"the table{'s' * (len(unknown) > 1)} {names} (start a name with # to skip it)"
+        if namesakes:
+            what += f", as no column is one of ours for {listed(namesakes)}; {TEMPLATE_ADVICE}"
         draft.unsupported.append(Unsupported(what, place=unknown[0].place if len(unknown) == 1 else ""))
     return sheets
 

@@ -117,7 +117,8 @@ def recognise(grid: Grid) -> Table | None:
     if named in FIRST_TABLES:
         return named
     keys = set().union(*map(_keys, grid.rows[:_HEADER_WITHIN_ROWS]))
-    candidates = [named] if named else []
+    # With none of our columns it is another tool's sheet, which --drop-unsupported may skip.
+    candidates = [named] if named and (not grid.rows or find_header(grid.rows, named)[0]) else []
     candidates += [
         table
         for table in (FIRST_TABLES if named else TABLES)
