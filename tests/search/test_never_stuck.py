@@ -15,11 +15,11 @@ from tests.engine.parts import base_and_peaker, case_of, with_options
 
 def test_an_lp_stops_at_its_budget_however_much_time_is_left(monkeypatch):
     program = build_model(example_case(thermal=20)).program
-    assert highs.Lp(program, 1, lambda: False, primal=True).solve(1e6)
+    assert highs.Lp(program, 1, lambda: False, presolve=False).solve(1e6, primal=True)
     monkeypatch.setattr(highs, "_ITERATIONS_PER_ROW", 0)
     monkeypatch.setattr(highs, "_LEAST_ITERATIONS", 5 - program.columns)
-    lp = highs.Lp(program, 1, lambda: False, primal=True)
-    assert lp.solve(1e6) is None
+    lp = highs.Lp(program, 1, lambda: False, presolve=False)
+    assert lp.solve(1e6, primal=True) is None
     assert not lp.infeasible
 
 

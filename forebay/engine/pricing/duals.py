@@ -56,7 +56,7 @@ class Margin:
 
         They are the duals of the cheapest step from the dispatch that meets such a change with these columns.
         """
-        steps, count = self._steps(roomy_rows).part(np.arange(self._program.rows), columns), len(energy_rows)
+        steps, count = self._steps(roomy_rows).with_only_columns(columns), len(energy_rows)
         extra_demand = steps.columns + np.arange(count)
         entries = sparse.csr_array((-np.ones(count), (energy_rows, np.arange(count))), (steps.rows, count))
         lp = load(steps.with_columns(np.zeros(count), np.ones(count), np.ones(count), entries))

@@ -6,7 +6,7 @@ gives new prices. Every round yields a valid bound, which ends at least as high 
 bound and is on the true quadratic cost.
 """
 
-import math, os
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -133,7 +133,6 @@ class Decomposition:
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
             settled = solution.objective - level <= enough
             settled &= not master.move_box(solution, improved, settled)
-            os.environ.get('T') and print(f'{search.clock.elapsed_s:.1f}',turn,round(solution.objective),round(level),round(bound),master._lp.shape,master._lp.entries,master._lp._highs.getInfo().simplex_iteration_count,int((solution.x[master._box._columns]>1e-6).sum()),np.median(master._box._width).round(4),int((np.minimum(on,1-on).max(1)>1e-6).sum()),int((gains<-1e-3).sum()),master.written_out.sum()) # DBG
             if search.done or search.seconds_left < give_up or master.diverged:
                 break
             if settled or found_rows or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
@@ -141,12 +140,18 @@ class Decomposition:
             if settled and master.has_every_row:
                 search.model.add_integers(x)
                 break
-            is_near = solution.objective - level <= search.money(thresholds.NEARLY_SETTLED)
-            if (is_near and turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT) or master.written_out.any():
-                marginal = (master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT) & (search.thermal.fleet.quadratic == 0)
-                if proves and marginal.any():
-                    master.write_out(marginal)
+            if proves:
+                self._write_out_marginal_units(solution, turn, solution.objective - level)
             master.add(
                 response, product, gains < -search.money(thresholds.SCHEDULE_WORTH_ADDING) / len(gains)
             )
         return best
+
+    def _write_out_marginal_units(self, solution: LpSolution, turn: int, unsettled: float) -> None:
+        search, master = self._search, self._master
+        # Under many rows on demand, mixed schedules make every round slow, so waiting does not pay.
+        is_due = unsettled <= search.money(thresholds.NEARLY_SETTLED) or len(search.model.late_rows) > 0
+        if master.written_out.any() or (is_due and turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT):
+            is_marginal = master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT
+            if (wanted := is_marginal & (search.thermal.fleet.quadratic == 0)).any():
+                master.write_out(wanted)

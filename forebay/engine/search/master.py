@@ -40,8 +40,8 @@ class Master:
         self.written_out = np.zeros(fleet.size, dtype=bool)
         """The units that stand in the LP with their own rows and columns, in place of schedules."""
 
-        rows = np.setdiff1d(np.arange(program.rows), own.rows)
         guess, usual_price = merit_order_prices(search)
+        rows = np.setdiff1d(np.arange(program.rows), own.rows)
         self._links, self._box = Links(search.thermal, is_own, usual_price), PriceBox()
         prices, product = self._links.unit_prices(guess @ program.matrix)
         self._schedules = Schedules(search.thermal, program.columns, programs.respond(prices), product)
@@ -55,7 +55,7 @@ class Master:
         self._residual = np.zeros(0)
         """By link: what its small entries added at the last point that was looked at."""
         self._point = self._first
-        self._lp = Lp(program.part(_NONE, self._columns), search.threads, lambda: search.interrupted, presolve=False)
+        self._lp = Lp(program.with_only_rows(_NONE).with_only_columns(self._columns), search.threads, lambda: search.interrupted, presolve=False)
         no_entries = sparse.csr_array((fleet.size, len(self._columns)))
         self._lp.add_rows(Rows(no_entries, np.full(fleet.size, -np.inf), np.ones(fleet.size)))
         self._take_rows(rows, guess[rows], is_late=False)
@@ -117,6 +117,8 @@ class Master:
         """By unit: its best value less the value of what the LP uses. The LP's cost plus these is a bound."""
         schedules, by_column = self._schedules, solution.row_duals[self._link_places] @ self._links.large
         value = schedules.first_cost - by_column @ schedules.first_by_unit + solution.row_duals[: self._fleet.size]
+        at_upper = self._weights(solution) * solution.reduced_costs[self._schedule_places]
+        value += np.bincount(schedules.owner, at_upper, len(value))
         columns = self._columns[self._unit_of_column[self._columns] >= 0]
         net_cost = (self._model.program.cost[columns] - by_column[columns]) * self._point[columns]
         in_rows = np.bincount(self._unit_of_column[columns], net_cost, len(value))
@@ -135,7 +137,9 @@ class Master:
         change = (self._links.large @ differences).tocoo()
         cells = np.append(self._link_places[change.row], units), np.append(change.col, np.arange(len(units)))
         entries = sparse.csc_array((np.append(change.data, np.ones(len(units))), cells), (self._lp.shape[0], len(units)))
-        self._schedule_places = np.append(self._schedule_places, self._lp.add_columns(entries, cost))
+        # The bound of one is implied, but spares the dual simplex method its first phase.
+        places = self._lp.add_columns(entries, cost, 1 if self._links.small.nnz else np.inf)
+        self._schedule_places = np.append(self._schedule_places, places)
 
     def mixed_schedules(self, solution: LpSolution) -> Ints:
         """By unit: how many of its schedules the solution uses, beside the first."""

@@ -165,8 +165,6 @@ class Lp:
         self, program: Program, threads: int, should_stop: Callable[[], bool], *, presolve: bool = True
     ) -> None:
         options = {"presolve": "choose" if presolve else "off"}
-        import os
-        if not presolve and os.environ.get("DEVEX"): options["simplex_dual_edge_weight_strategy"]=1 # DBG
         self._highs = load(program.relaxed(), threads=threads, small_matrix_value=_SMALLEST_ENTRY, **options)
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(should_stop()))
@@ -208,7 +206,7 @@ class Lp:
         self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
-        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)
+        self._highs.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper)  # type: ignore[attr-defined]
 
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost)
@@ -226,7 +224,7 @@ class Lp:
         stays = np.ones(self.shape[1], dtype=bool)
         stays[columns] = False
         self._highs.deleteCols(len(columns), columns.astype(np.int32))
-        return np.cumsum(stays) - 1
+        return np.asarray(np.cumsum(stays) - 1)
 
     def add_rows(self, rows: Rows) -> Ints:
         """Returns their positions."""

@@ -86,18 +86,26 @@ class Program:
             row_upper=np.concatenate([self.row_upper, rows.upper]),
         )
 
-    def part(self, rows: Ints, columns: Ints) -> "Program":
-        """Only these rows and columns; the other columns count as zero."""
-        return Program(
-            self.cost[columns],
-            self.quadratic[columns],
-            self.lower[columns],
-            self.upper[columns],
-            self.integer[columns],
-            self.matrix[rows][:, columns],
-            self.row_lower[rows],
-            self.row_upper[rows],
-            self.offset,
+    def with_only_rows(self, rows: Ints) -> "Program":
+        return replace(self, matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows])
+
+    def without(self, columns: Flags, values: Floats) -> "Program":
+        """With these columns at their values, and out of the matrix."""
+        x = np.where(columns, values, 0.0)
+        activity = self.matrix @ x
+        moved = replace(self, row_lower=self.row_lower - activity, row_upper=self.row_upper - activity, offset=self.objective(x))
+        return moved.with_only_columns(np.flatnonzero(~columns))
+
+    def with_only_columns(self, columns: Ints) -> "Program":
+        """The other columns count as zero."""
+        return replace(
+            self,
+            cost=self.cost[columns],
+            quadratic=self.quadratic[columns],
+            lower=self.lower[columns],
+            upper=self.upper[columns],
+            integer=self.integer[columns],
+            matrix=self.matrix[:, columns],
         )
 
 
@@ -122,40 +130,36 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
     A solver's presolve does the same, but takes seconds on a large model that is nearly all fixed, and
     cannot be combined with warm starts. `keep_rows` stay as they are, for their duals.
     """
-    program, columns, rows = whole, np.arange(whole.columns), np.arange(whole.rows)
-    values = np.zeros(whole.columns)
-    kept = np.zeros(whole.rows, dtype=bool)
-    kept[keep_rows if keep_rows is not None else []] = True
+    kept = np.unique(keep_rows if keep_rows is not None else np.zeros(0, dtype=int))
+    columns, rows, values = np.arange(whole.columns), np.delete(np.arange(whole.rows), kept), np.zeros(whole.columns)
+    program = whole.with_only_rows(rows) if len(kept) else whole
     for turn in count():
         if (program.lower > program.upper + _TOLERANCE).any():
             return None
         settled = program.lower >= program.upper
-        x = np.where(settled, program.upper, 0.0)
-        values[columns[settled]] = x[settled]
-        activity = program.matrix @ x
-        program = replace(
-            program,
-            row_lower=program.row_lower - activity,
-            row_upper=program.row_upper - activity,
-            offset=program.objective(x),
-        ).part(np.arange(program.rows), np.flatnonzero(~settled))
-        columns = columns[~settled]
+        values[columns[settled]] = program.upper[settled]
+        program, columns = program.without(settled, program.upper), columns[~settled]
 
-        least = program.matrix.maximum(0) @ program.lower + program.matrix.minimum(0) @ program.upper
-        most = program.matrix.maximum(0) @ program.upper + program.matrix.minimum(0) @ program.lower
+        adding, taking = program.matrix.maximum(0), program.matrix.minimum(0)
+        least, most = adding @ program.lower + taking @ program.upper, adding @ program.upper + taking @ program.lower
         slack = _TOLERANCE * 10
         if (least > program.row_upper + slack).any() or (most < program.row_lower - slack).any():
             return None
         entries = np.diff(program.matrix.indptr)
-        idle = (entries <= 1) | ((least >= program.row_lower) & (most <= program.row_upper))
         if turn < _FORCING_ROUNDS:
-            program = _forced(program, np.flatnonzero((entries > 1) & ~kept[rows] & (least >= program.row_upper)))
-        program = _rows_as_bounds(program, np.flatnonzero((entries == 1) & ~kept[rows]))
-        staying = np.flatnonzero(~idle | kept[rows])
-        program, rows = program.part(staying, np.arange(program.columns)), rows[staying]
+            program = _forced(program, np.flatnonzero((entries > 1) & (least >= program.row_upper)))
+        program = _rows_as_bounds(program, np.flatnonzero(entries == 1))
+        staying = np.flatnonzero((entries > 1) & ((least < program.row_lower) | (most > program.row_upper)))
+        program, rows = program.with_only_rows(staying), rows[staying]
         if not (program.lower >= program.upper).any():
             break
-    return Reduction(program, columns, rows, values)
+    if len(kept):
+        entries = whole.matrix[kept]
+        settled_part = entries @ values
+        program = program.with_rows(
+            Rows(entries[:, columns], whole.row_lower[kept] - settled_part, whole.row_upper[kept] - settled_part)
+        )
+    return Reduction(program, columns, np.append(rows, kept), values)
 
 
 def _forced(program: Program, rows: Ints) -> Program:

@@ -83,7 +83,7 @@ def _starts(block: Block, thermal: Decisions) -> None:
     useful = (saving > 0) & (lags[:-1] >= first_lag[:, None])
 
     tiers = useful.any(axis=1)
-    units, useful, first_lag, last_lag = (item[tiers] for item in (units, useful, first_lag, last_lag))
+    units, useful, first_lag, last_lag = units[tiers], useful[tiers], first_lag[tiers], last_lag[tiers]
     by_tier = _numbered_by_unit(block, "tier", units)
     warm = by_tier.variable("warm_start", upper=1, where=useful)
     recent_stops = thermal.stop[units].lagged(first_lag, last_lag)
