@@ -12,7 +12,7 @@ from ..tables import Positions, Table
 from .power_flow import PowerFlow, SingularNetwork
 
 # Few enough for their factors to stay in the cache.
-_LINES_AT_ONCE = 32
+_LINES_AT_ONCE = 16
 _CELLS_AT_ONCE = 1_000_000
 # Where less of a transfer goes around the failed lines, dividing by it would magnify rounding errors.
 _LEAST_DETOUR = 1e-5
