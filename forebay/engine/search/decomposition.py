@@ -16,8 +16,8 @@ from forebay.arrays import Floats
 from ..solvers.highs import LpSolution
 from . import thresholds
 from .incumbent import Search
-from .rounding_cuts import RoundingCuts
 from .master import Master
+from .rounding_cuts import RoundingCuts
 from .unit_program import UnitPrices, UnitPrograms
 
 
@@ -51,8 +51,21 @@ class Decomposition:
         give_up, settled = search.seconds_left - seconds, None
         for turn in range(thresholds.CUT_ROUNDS + 1):
             before = settled
-            settled = self._settle(self._programs, thresholds.BOUND_ROUNDS, thresholds.BOUND_SETTLED, give_up, settled, proves=True)
-            if settled is None or self._solution is None or search.done or search.seconds_left < give_up or self.diverged:
+            settled = self._settle(
+                self._programs,
+                thresholds.BOUND_ROUNDS,
+                thresholds.BOUND_SETTLED,
+                give_up,
+                settled,
+                proves=True,
+            )
+            if (
+                settled is None
+                or self._solution is None
+                or search.done
+                or search.seconds_left < give_up
+                or self.diverged
+            ):
                 break
             gained = settled.bound - before.bound if before else math.inf
             if turn == thresholds.CUT_ROUNDS or gained < search.money(thresholds.CUTS_SETTLED):
@@ -90,7 +103,12 @@ class Decomposition:
             rounding_up = (undecided * (1 - on)).sum(axis=1) @ np.abs(fleet.base_cost)
             rounding_up += undecided.any(axis=1) @ fleet.restart_cost[:, -1]
             is_over = search.seconds_left < give_up or search.interrupted
-            if self._solution is None or is_over or not undecided.any() or rounding_up < search.money(thresholds.WORTH_DIVING):
+            if (
+                self._solution is None
+                or is_over
+                or not undecided.any()
+                or rounding_up < search.money(thresholds.WORTH_DIVING)
+            ):
                 break
             unit = int(np.argmax(np.where(undecided.any(axis=1), np.abs(fleet.min_mw) + fleet.room, -1)))
             if master.written_out[unit]:
@@ -99,14 +117,23 @@ class Decomposition:
                 choice = master.likeliest(self._solution, unit)
             master.commit(unit, choice, undecided[unit])
             programs = programs.committed(unit, choice, undecided[unit])
-            step = self._settle(programs, thresholds.DIVE_ROUNDS, thresholds.DIVE_SETTLED, give_up, None, proves=False)
+            step = self._settle(
+                programs, thresholds.DIVE_ROUNDS, thresholds.DIVE_SETTLED, give_up, None, proves=False
+            )
             if step is None:
                 break
             steps.append(step)
         return steps
 
     def _settle(
-        self, programs: UnitPrograms, rounds: int, share_of_gap: float, give_up: float, best: Relaxation | None, *, proves: bool
+        self,
+        programs: UnitPrograms,
+        rounds: int,
+        share_of_gap: float,
+        give_up: float,
+        best: Relaxation | None,
+        *,
+        proves: bool,
     ) -> Relaxation | None:
         search, master = self._search, self._master
         # The level is the best bound on the LP's own problem, which has a constant for small entries.

@@ -39,7 +39,9 @@ class Links:
         is_link = largest > 0
 
         def only(wanted: Flags) -> sparse.csr_array:
-            return sparse.csr_array((entries.data[wanted], (row[wanted], entries.indices[wanted])), entries.shape)
+            return sparse.csr_array(
+                (entries.data[wanted], (row[wanted], entries.indices[wanted])), entries.shape
+            )
 
         self.large = sparse.vstack([self.large, only(is_own & ~is_small)[is_link]], format="csr")
         self.small = sparse.vstack([self.small, only(is_small)[is_link]], format="csr")

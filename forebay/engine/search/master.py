@@ -55,7 +55,12 @@ class Master:
         self._residual = np.zeros(0)
         """By link: what its small entries added at the last point that was looked at."""
         self._point = self._first
-        self._lp = Lp(program.with_only_rows(_NONE).with_only_columns(self._columns), search.threads, lambda: search.interrupted, presolve=False)
+        self._lp = Lp(
+            program.with_only_rows(_NONE).with_only_columns(self._columns),
+            search.threads,
+            lambda: search.interrupted,
+            presolve=False,
+        )
         no_entries = sparse.csr_array((fleet.size, len(self._columns)))
         self._lp.add_rows(Rows(no_entries, np.full(fleet.size, -np.inf), np.ones(fleet.size)))
         self._take_rows(rows, guess[rows], is_late=False)
@@ -84,7 +89,9 @@ class Master:
             is_asleep = model.dormant[self._asleep]
             self._take_columns(self._asleep[~is_asleep])
             self._asleep = self._asleep[is_asleep]
-            solution = self._lp.solve(deadline - time.monotonic(), primal=self._is_feasible and not self.written_out.any())
+            solution = self._lp.solve(
+                deadline - time.monotonic(), primal=self._is_feasible and not self.written_out.any()
+            )
             self._is_feasible = True
             if solution is None:
                 return None
@@ -92,10 +99,14 @@ class Master:
             row_duals[self._rows] = solution.row_duals[self._fleet.size :]
             if not model.wake_gainful(row_duals):
                 break
-        is_idle = (self._weights(solution) == 0) & (np.abs(solution.reduced_costs[self._schedule_places]) > 1e-7)
+        is_idle = (self._weights(solution) == 0) & (
+            np.abs(solution.reduced_costs[self._schedule_places]) > 1e-7
+        )
         self._schedules.idle_rounds = (self._schedules.idle_rounds + 1) * is_idle
         self._point = self._mixture(solution)
-        return replace(solution, objective=solution.objective + float(self._schedules.first_cost @ ~self.written_out))
+        return replace(
+            solution, objective=solution.objective + float(self._schedules.first_cost @ ~self.written_out)
+        )
 
     @property
     def mixture(self) -> Floats:
@@ -116,7 +127,11 @@ class Master:
     def gains(self, solution: LpSolution, response: Response) -> Floats:
         """By unit: its best value less the value of what the LP uses. The LP's cost plus these is a bound."""
         schedules, by_column = self._schedules, solution.row_duals[self._link_places] @ self._links.large
-        value = schedules.first_cost - by_column @ schedules.first_by_unit + solution.row_duals[: self._fleet.size]
+        value = (
+            schedules.first_cost
+            - by_column @ schedules.first_by_unit
+            + solution.row_duals[: self._fleet.size]
+        )
         at_upper = self._weights(solution) * solution.reduced_costs[self._schedule_places]
         value += np.bincount(schedules.owner, at_upper, len(value))
         columns = self._columns[self._unit_of_column[self._columns] >= 0]
@@ -136,7 +151,9 @@ class Master:
         differences, cost = self._schedules.add(response, product, units)
         change = (self._links.large @ differences).tocoo()
         cells = np.append(self._link_places[change.row], units), np.append(change.col, np.arange(len(units)))
-        entries = sparse.csc_array((np.append(change.data, np.ones(len(units))), cells), (self._lp.shape[0], len(units)))
+        entries = sparse.csc_array(
+            (np.append(change.data, np.ones(len(units))), cells), (self._lp.shape[0], len(units))
+        )
         # The bound of one is implied, but spares the dual simplex method its first phase.
         places = self._lp.add_columns(entries, cost, 1 if self._links.small.nnz else np.inf)
         self._schedule_places = np.append(self._schedule_places, places)
@@ -191,17 +208,25 @@ class Master:
         is_link, usual, entries = self._links.add(program.matrix[rows], screen=is_late)
         places = self._add_rows(rows, entries)[is_link]
         self._link_places = np.append(self._link_places, places)
-        most_moved = abs(program.matrix[rows[is_link]]) @ np.where(self._unit_of_column >= 0, program.upper, 0)
+        most_moved = abs(program.matrix[rows[is_link]]) @ np.where(
+            self._unit_of_column >= 0, program.upper, 0
+        )
         width = thresholds.LATE_BOX_WIDTH if is_late else thresholds.FIRST_BOX_WIDTH
         self._box.add(self._lp, places, guess[is_link], usual, most_moved, width)
         self._shift_links()
 
     def _add_rows(self, rows: Ints, entries: sparse.csr_array) -> Ints:
         program = self._model.program
-        self._rows, self._matrix = np.append(self._rows, rows), sparse.vstack([self._matrix, entries], format="csr")
+        self._rows, self._matrix = (
+            np.append(self._rows, rows),
+            sparse.vstack([self._matrix, entries], format="csr"),
+        )
         direct = entries[:, self._columns].tocoo()
         mixed = (entries @ (self._schedules.differences * ~self.written_out[self._schedules.owner])).tocoo()
-        cells = np.append(direct.row, mixed.row), np.append(self._column_places[direct.col], self._schedule_places[mixed.col])
+        cells = (
+            np.append(direct.row, mixed.row),
+            np.append(self._column_places[direct.col], self._schedule_places[mixed.col]),
+        )
         placed = sparse.csr_array((np.append(direct.data, mixed.data), cells), (len(rows), self._lp.shape[1]))
         placed.eliminate_zeros()
         return self._lp.add_rows(Rows(placed, program.row_lower[rows], program.row_upper[rows]))
@@ -211,16 +236,23 @@ class Master:
         program, rows = self._model.program, self._rows[self._link_places - self._fleet.size]
         self._residual = self._links.small @ self._point
         taken = self._links.large @ self._first + self._residual
-        self._lp.set_row_bounds(self._link_places, program.row_lower[rows] - taken, program.row_upper[rows] - taken)
+        self._lp.set_row_bounds(
+            self._link_places, program.row_lower[rows] - taken, program.row_upper[rows] - taken
+        )
         self._is_feasible = False
 
     def _take_columns(self, columns: Ints) -> None:
         if not len(columns):
             return
         program, above = self._model.program, sparse.csr_array((self._fleet.size, len(columns)))
-        places = self._lp.add_columns(sparse.vstack([above, self._matrix[:, columns]], format="csc"), program.cost[columns])
+        places = self._lp.add_columns(
+            sparse.vstack([above, self._matrix[:, columns]], format="csc"), program.cost[columns]
+        )
         self._lp.set_bounds(places, program.lower[columns], program.upper[columns])
-        self._columns, self._column_places = np.append(self._columns, columns), np.append(self._column_places, places)
+        self._columns, self._column_places = (
+            np.append(self._columns, columns),
+            np.append(self._column_places, places),
+        )
 
     def _retire(self) -> None:
         """Schedules that have long been of no use only slow each iteration."""
@@ -229,7 +261,10 @@ class Master:
         if self._lp.entries < thresholds.ENTRIES_WORTH_RETIRING or old.sum() <= len(old) / 4:
             return
         place = self._lp.delete_columns(self._schedule_places[old])
-        self._schedule_places, self._column_places = place[self._schedule_places[~old]], place[self._column_places]
+        self._schedule_places, self._column_places = (
+            place[self._schedule_places[~old]],
+            place[self._column_places],
+        )
         schedules.keep(~old)
         self._box.renumber(place)
 
@@ -247,5 +282,3 @@ def _owners(search: Search) -> tuple[Ints, Ints]:
     of_row[rows[known]] = of_column[entries.col[known]]
     of_column[entries.col[~known]] = of_row[rows[~known]]
     return of_row, of_column
-
-

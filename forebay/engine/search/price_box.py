@@ -22,7 +22,9 @@ class PriceBox:
         self._columns = np.zeros((2, 0), dtype=int)
         self._centre = self._usual = self._width = self._last_push = np.zeros(0)
 
-    def add(self, lp: Lp, rows: Ints, centre: Floats, usual: Floats, most_moved: Floats, width: float) -> None:
+    def add(
+        self, lp: Lp, rows: Ints, centre: Floats, usual: Floats, most_moved: Floats, width: float
+    ) -> None:
         """`most_moved` is what the fleet could do to each row; a bound of it keeps the LP bounded."""
         if not len(rows):
             return

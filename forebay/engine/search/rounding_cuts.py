@@ -36,13 +36,18 @@ class RoundingCuts:
         rows = rows[program.row_lower[rows] != program.row_upper[rows]]
         capacity = model.capacity_rows
         entries = sparse.vstack([program.matrix[rows], capacity.entries], format="csr")
-        lower, upper = np.append(program.row_lower[rows], capacity.lower), np.append(program.row_upper[rows], capacity.upper)
+        lower, upper = (
+            np.append(program.row_lower[rows], capacity.lower),
+            np.append(program.row_upper[rows], capacity.upper),
+        )
         sign = np.where(np.isfinite(upper), 1.0, -1.0)
         limit = np.where(sign > 0, upper, -lower)
         is_fractional = program.integer & (np.abs(x - np.round(x)) > _FRACTIONAL)
         # Rounding can move a row by no more than what its fractional units count in it.
         reach = np.where((self._switch >= 0) & is_fractional[self._switch], program.upper, is_fractional)
-        promising = abs(entries) @ reach > np.maximum(limit - sign * (entries @ x), 0) + thresholds.LEAST_CUT_MW
+        promising = (
+            abs(entries) @ reach > np.maximum(limit - sign * (entries @ x), 0) + thresholds.LEAST_CUT_MW
+        )
         cuts = []
         for row in np.flatnonzero(promising):
             span = slice(*entries.indptr[row : row + 2])
@@ -52,13 +57,17 @@ class RoundingCuts:
             return None
         columns, values, limits = zip(*cuts, strict=True)
         starts = np.cumsum([0, *map(len, columns)])
-        matrix = sparse.csr_array((np.concatenate(values), np.concatenate(columns), starts), (len(cuts), len(x)))
+        matrix = sparse.csr_array(
+            (np.concatenate(values), np.concatenate(columns), starts), (len(cuts), len(x))
+        )
         matrix.sum_duplicates()
         matrix.data[np.abs(matrix.data) < 1e-12] = 0
         matrix.eliminate_zeros()
         return Rows(matrix, np.full(len(cuts), -np.inf), np.array(limits))
 
-    def _rounded(self, columns: Ints, values: Floats, limit: float, x: Floats) -> tuple[Ints, Floats, float] | None:
+    def _rounded(
+        self, columns: Ints, values: Floats, limit: float, x: Floats
+    ) -> tuple[Ints, Floats, float] | None:
         """From the row `values · x[columns] ≤ limit`. Stops have no price, so they are left out, which relaxes it."""
         program = self._model.program
         limit -= np.minimum(values, 0) @ self._is_stop[columns]
@@ -81,7 +90,9 @@ class RoundingCuts:
 
         # And so does each integer.
         whole, place = np.unique(np.append(columns[is_whole], switch[is_switched]), return_inverse=True)
-        weight = np.bincount(place, np.append(values[is_whole], real_values[is_switched] * highest[is_switched]))
+        weight = np.bincount(
+            place, np.append(values[is_whole], real_values[is_switched] * highest[is_switched])
+        )
         is_fractional = np.abs(x[whole] - np.round(x[whole])) > _FRACTIONAL
         way = np.where(x[whole] > (program.lower[whole] + program.upper[whole]) / 2, -1.0, 1.0)
         origin = np.where(way > 0, program.lower[whole], program.upper[whole])

@@ -64,5 +64,3 @@ class Schedules:
         units = np.concatenate([variable.cell // fleet.periods % fleet.size for variable, _ in parts])
         used = values != 0
         return sparse.csc_array((values[used], (rows[used], units[used])), (self._column_count, fleet.size))
-
-

@@ -92,7 +92,9 @@ class Stages:
             _solve_core(search, replace(steps[-1], regrets=relaxation.regrets), 0, first_swing, proves=False)
         _solve_core(search, relaxation, 0, first_swing)
         # A dive only adds to the open cells.
-        if search.done or not (search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)):
+        if search.done or not (
+            search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)
+        ):
             return
         dived = replace(relaxation, on=np.mean([step.on for step in steps or dive()], axis=0))
         threshold, cells, price_swing = 0.0, 1, thresholds.DIVED_PRICE_SWING
@@ -116,15 +118,28 @@ def _round_up(search: Search, relaxation: Relaxation) -> None:
     on = relaxation.programs.nearest(np.where(relaxation.on > 1e-6, 1, -1e-3))
     change = np.diff(on.astype(float), prepend=thermal.fleet.initially_on[:, None])
     x = np.zeros(model.program.columns)
-    for variable, values in ((thermal.on, on), (thermal.start, change > 0), (thermal.stop, change < 0), (thermal.above_min, relaxation.above_min)):
+    for variable, values in (
+        (thermal.on, on),
+        (thermal.start, change > 0),
+        (thermal.stop, change < 0),
+        (thermal.above_min, relaxation.above_min),
+    ):
         x[variable.column] = variable.pick(values)
     if model.program.integer.sum() == 3 * on.size:
         search.offer(x)
     else:
-        _solve_core(search, replace(relaxation, on=on.astype(float), regrets=np.zeros((1, 1, 1))), 0, thresholds.FIRST_PRICE_SWING, proves=False)
+        _solve_core(
+            search,
+            replace(relaxation, on=on.astype(float), regrets=np.zeros((1, 1, 1))),
+            0,
+            thresholds.FIRST_PRICE_SWING,
+            proves=False,
+        )
 
 
-def _solve_core(search: Search, relaxation: Relaxation, threshold: float, price_swing: float | None, proves: bool = True) -> None:
+def _solve_core(
+    search: Search, relaxation: Relaxation, threshold: float, price_swing: float | None, proves: bool = True
+) -> None:
     """With a price swing, the settled units' outputs are held too."""
     if search.done:
         return

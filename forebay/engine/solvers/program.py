@@ -87,13 +87,20 @@ class Program:
         )
 
     def with_only_rows(self, rows: Ints) -> "Program":
-        return replace(self, matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows])
+        return replace(
+            self, matrix=self.matrix[rows], row_lower=self.row_lower[rows], row_upper=self.row_upper[rows]
+        )
 
     def without(self, columns: Flags, values: Floats) -> "Program":
         """With these columns at their values, and out of the matrix."""
         x = np.where(columns, values, 0.0)
         activity = self.matrix @ x
-        moved = replace(self, row_lower=self.row_lower - activity, row_upper=self.row_upper - activity, offset=self.objective(x))
+        moved = replace(
+            self,
+            row_lower=self.row_lower - activity,
+            row_upper=self.row_upper - activity,
+            offset=self.objective(x),
+        )
         return moved.with_only_columns(np.flatnonzero(~columns))
 
     def with_only_columns(self, columns: Ints) -> "Program":
@@ -131,7 +138,11 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
     cannot be combined with warm starts. `keep_rows` stay as they are, for their duals.
     """
     kept = np.unique(keep_rows if keep_rows is not None else np.zeros(0, dtype=int))
-    columns, rows, values = np.arange(whole.columns), np.delete(np.arange(whole.rows), kept), np.zeros(whole.columns)
+    columns, rows, values = (
+        np.arange(whole.columns),
+        np.delete(np.arange(whole.rows), kept),
+        np.zeros(whole.columns),
+    )
     program = whole.with_only_rows(rows) if len(kept) else whole
     for turn in count():
         if (program.lower > program.upper + _TOLERANCE).any():
@@ -141,7 +152,10 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         program, columns = program.without(settled, program.upper), columns[~settled]
 
         adding, taking = program.matrix.maximum(0), program.matrix.minimum(0)
-        least, most = adding @ program.lower + taking @ program.upper, adding @ program.upper + taking @ program.lower
+        least, most = (
+            adding @ program.lower + taking @ program.upper,
+            adding @ program.upper + taking @ program.lower,
+        )
         slack = _TOLERANCE * 10
         if (least > program.row_upper + slack).any() or (most < program.row_lower - slack).any():
             return None
@@ -157,7 +171,11 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         entries = whole.matrix[kept]
         settled_part = entries @ values
         program = program.with_rows(
-            Rows(entries[:, columns], whole.row_lower[kept] - settled_part, whole.row_upper[kept] - settled_part)
+            Rows(
+                entries[:, columns],
+                whole.row_lower[kept] - settled_part,
+                whole.row_upper[kept] - settled_part,
+            )
         )
     return Reduction(program, columns, np.append(rows, kept), values)
 
