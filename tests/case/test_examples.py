@@ -72,15 +72,16 @@ def test_the_example_plants_can_be_added_to_a_case():
     assert case_warnings(case) == []
 
 
-def test_the_case_in_the_manual_costs_what_it_says():
-    page = (ROOT / "docs" / "case.md").read_text(encoding="utf-8")
+@pytest.mark.parametrize("name", ["case.md", "network.md"])
+def test_the_case_in_the_manual_costs_what_it_says(name):
+    page = (ROOT / "docs" / name).read_text(encoding="utf-8")
     case = load_case(json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]))
     assert f"costs {solved(case).total_cost:,.0f}" in page
 
 
 @pytest.mark.parametrize("model", [Case, Result])
 def test_the_manual_names_every_field(model):
-    page = (ROOT / "docs" / "case.md").read_text(encoding="utf-8")
+    page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("case.md", "network.md"))
     named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
     schema = model.model_json_schema()
     fields = {name for part in (schema, *schema["$defs"].values()) for name in part.get("properties", ())}

@@ -29,7 +29,7 @@ class Links:
             self._usual_worth[variable.column] = variable.pick(usual_price * size_mw)
 
     def add(self, entries: sparse.csr_array, *, screen: bool) -> tuple[Flags, Floats, sparse.csr_array]:
-        """Returns which of these rows are links, each link's usual price, and the rows without small entries."""
+        """Returns which rows are links, each link's usual price, and the rows without small entries."""
         row = np.repeat(np.arange(entries.shape[0]), np.diff(entries.indptr))
         is_own, worth = self._is_own[entries.indices], self._usual_worth[entries.indices]
         size = np.abs(entries.data) * is_own / np.where(is_own, worth, 1)

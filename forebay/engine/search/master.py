@@ -110,7 +110,7 @@ class Master:
 
     @property
     def mixture(self) -> Floats:
-        """The last solution, in the program's columns. Of the fleet's, those that a rule can name are filled."""
+        """The last solution, in the program's columns; of the fleet's, those that a rule can name."""
         return self._point
 
     def move_box(self, solution: LpSolution, improved: bool, settled: bool) -> bool:

@@ -25,7 +25,7 @@ class RoundingCuts:
     def __init__(self, model: Model, thermal: Decisions) -> None:
         self._model, program = model, model.program
         self._switch = np.full(program.columns, -1)
-        """For an output above minimum, the column that is on. Then it is at most its upper bound times that."""
+        """For an output above minimum: its unit's `on`, which times its upper bound limits it."""
         self._switch[thermal.above_min.column] = thermal.on.columns.ravel()[thermal.above_min.cell]
         self._is_stop = np.zeros(program.columns, dtype=bool)
         self._is_stop[thermal.stop.column] = True
@@ -68,7 +68,7 @@ class RoundingCuts:
     def _rounded(
         self, columns: Ints, values: Floats, limit: float, x: Floats
     ) -> tuple[Ints, Floats, float] | None:
-        """From the row `values · x[columns] ≤ limit`. Stops have no price, so they are left out, which relaxes it."""
+        """From `values · x[columns] ≤ limit`, relaxed by leaving out the stops, which have no price."""
         program = self._model.program
         limit -= np.minimum(values, 0) @ self._is_stop[columns]
         is_whole = program.integer[columns] & ~self._is_stop[columns]

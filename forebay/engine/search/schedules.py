@@ -12,7 +12,7 @@ from .best_schedule import Response
 class Schedules:
     """Each is kept as its difference from the unit's first, which keeps the master sparse.
 
-    Only the columns that a rule can name are filled. Arrays are by schedule, unless they are of the first ones.
+    Only the columns that a rule can name are filled. Arrays are by schedule, or by unit.
     """
 
     def __init__(self, thermal: Decisions, columns: int, first: Response, product: Ints) -> None:

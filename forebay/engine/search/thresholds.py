@@ -39,7 +39,7 @@ FIRST_BOX_WIDTH = 0.1
 """How far a price may move in one round, as a share of it: about the error of the merit order."""
 LATE_BOX_WIDTH = 1.0
 """For a row that arrives on demand, whose price is anyone's guess."""
-SMALL_ENTRY = float(__import__("os").environ.get("SE", 0.003))
+SMALL_ENTRY = 0.003
 """Against the largest of a row that arrived on demand. Smaller ones make the master dense and ill-scaled."""
 IDLE_ROUNDS = 4
 ENTRIES_WORTH_RETIRING = 50_000
