@@ -35,6 +35,8 @@ _LEAN_WHEN_SMALL = {
 
 # A shift factor that HiGHS would drop by default can still move a flow by more than the verifier allows.
 _SMALLEST_ENTRY = 1e-12
+_ANY_WEIGHTS, _DEVEX = -1, 1
+_ROWS_FOR_DEVEX, _ROWS_PER_ITERATION_FOR_DEVEX = 2000, 8
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 # An LP's budget. The simplex method takes a few iterations for each row; the seconds are a backstop,
 # wide enough that the iterations decide, which they do alike on every machine.
@@ -166,6 +168,8 @@ class Lp:
     ) -> None:
         options = {"presolve": "choose" if presolve else "off"}
         self._highs = load(program.relaxed(), threads=threads, small_matrix_value=_SMALLEST_ENTRY, **options)
+        self._iterations: float = program.rows
+        """Those of the last solve, and about as many as the rows that came since."""
         for callback in (self._highs.cbSimplexInterrupt, self._highs.cbIpmInterrupt):
             callback.subscribe(lambda event: event.interrupt(should_stop()))
 
@@ -177,10 +181,15 @@ class Lp:
         """None unless solved to optimality, within the time and within a budget that follows its size."""
         highs, give_up = self._highs, time.monotonic() + seconds
         highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+        # Exact edge weights save iterations, but after each change they cost a solve for every row.
+        expects_few = self._iterations * _ROWS_PER_ITERATION_FOR_DEVEX < self.shape[0] - _ROWS_FOR_DEVEX
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX if expects_few else _ANY_WEIGHTS)
         self._run(seconds)
+        self._iterations = highs.getInfo().simplex_iteration_count
         if highs.getModelStatus() not in (Status.kOptimal, Status.kInterrupt, *_INFEASIBLE):
             # A stale basis, or the primal method, can stall where a cold start of the dual one does not.
             highs.clearSolver()
+            highs.setOptionValue("simplex_dual_edge_weight_strategy", _ANY_WEIGHTS)
             highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
             self._run(give_up - time.monotonic())
         if highs.getModelStatus() == Status.kMemoryLimit:
@@ -229,6 +238,7 @@ class Lp:
     def add_rows(self, rows: Rows) -> Ints:
         """Returns their positions."""
         first, count = self.shape[0], len(rows.lower)
+        self._iterations += count
         self._highs.addRows(count, rows.lower, rows.upper, rows.entries.nnz, *_packed(rows.entries))
         return first + np.arange(count)
 
