@@ -13,6 +13,8 @@ from .text import Text, decode
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _ZIP_MAGIC = b"PK\x03\x04"
+# netCDF-4 is HDF5; the others are the kinds of netCDF-3.
+_NETCDF_MAGICS = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
 # A file and its transfer may each be gzipped; gzip can also be made to unpack to itself for ever.
 _MOST_GZIP_LAYERS = 2
 # In an upload. Each takes three bytes to send and far more to hold; 1,000 units need about 15,000.
@@ -66,8 +68,12 @@ class Source:
         return self.data.startswith(_ZIP_MAGIC)
 
     @property
+    def is_netcdf(self) -> bool:
+        return self.data.startswith(_NETCDF_MAGICS)
+
+    @property
     def is_binary(self) -> bool:
-        return self.is_zip
+        return self.is_zip or self.is_netcdf
 
     @cached_property
     def text(self) -> Text:

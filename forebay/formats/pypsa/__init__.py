@@ -1,5 +1,5 @@
-"""PyPSA networks."""
+"""PyPSA networks: a folder of CSV files, its zip, or netCDF."""
 
-from ..draft import Draft, Format
+from .read import FORMAT
 
-FORMAT = Format("PyPSA", lambda source: False, lambda source: Draft())
+__all__ = ["FORMAT"]

@@ -1,0 +1,45 @@
+"""A network's tables as PyPSA exported them, whatever file they came in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from forebay.errors import CaseError, Finding
+
+Cell = str | float
+
+
+@dataclass
+class Table:
+    """A row for each component, or for each snapshot."""
+
+    place: str
+    labels: list[str]
+    columns: dict[str, Sequence[Cell]]
+    row_numbers: list[int] | None = None
+    """As an editor shows them, for a CSV file."""
+    label_heading: str = ""
+
+    def at(self, row: int, column: str | None = None) -> str:
+        where = f"row {self.row_numbers[row]}" if self.row_numbers else f"entry {self.labels[row][:100]!r}"
+        return f"{self.place}, {where}" + (f", column {column[:100]}" if column else "")
+
+
+@dataclass
+class Export:
+    name: str = ""
+    version: str = ""
+    snapshots: Table | None = None
+    lists: dict[str, Table] = field(default_factory=dict)
+    series: dict[tuple[str, str], Table] = field(default_factory=dict)
+    """By list and attribute; a column for each component."""
+    curves: dict[tuple[str, str], str] = field(default_factory=dict)
+    """The places of piecewise attributes, likewise."""
+
+
+def refusal(message: str) -> CaseError:
+    return CaseError([Finding(pointer="", message=message)])
+
+
+def several_futures(place: str, what: str) -> CaseError:
+    """No part of such a network is the obvious one to keep, so it cannot be dropped."""
+    return refusal(f"{place}: Forebay cannot represent {what}; export a network with only one of them")

@@ -1,0 +1,77 @@
+"""Generators, each as the simplest resource that holds it exactly."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebay.arrays import Floats
+
+from .assembly import Assembly, Record, series, term
+from .components import Component
+from .ramps import has_ramps
+from .thermal import add_thermal_unit
+
+
+@dataclass(frozen=True)
+class Generator:
+    """For limits on its energy."""
+
+    component: Component
+    kind: str
+    dispatch_per_mw: float
+    """PyPSA's `p` for each MW of the resource."""
+
+    def term(self, factors: Floats) -> Record:
+        return term(self.kind, self.component.name, "mw", series(factors * self.dispatch_per_mw))
+
+
+def add_generators(assembly: Assembly) -> list[Generator]:
+    added = []
+    for component in assembly.lists["generators"]:
+        sign = component.number("sign")
+        is_plain = not (component.flag("committable") or has_ramps(component))
+        if sign == 0 or (sign < 0 and not is_plain):
+            what = "a sign of 0, or a negative one with commitment or ramps"
+            component.unsupported("sign", what, "the generator is left out")
+            continue
+        component.refuse({"maintainable": "maintenance planning"})
+        added.append(_add(component, sign, is_plain, assembly))
+        _limit_energy(added[-1], assembly)
+    return added
+
+
+def _add(component: Component, sign: float, is_plain: bool, assembly: Assembly) -> Generator:
+    capacity = component.capacity("p_nom")
+    limits = component.within(
+        "p_set", *(component.scaled(name, capacity) for name in ("p_min_pu", "p_max_pu"))
+    )
+    low_mw, high_mw = (assembly.finite(limit * sign, component) for limit in limits[:: 1 if sign > 0 else -1])
+    if not component.flag("committable") and (crossed := low_mw > high_mw).any():
+        if np.allclose(low_mw[crossed], high_mw[crossed], rtol=1e-9, atol=1e-9):
+            high_mw = np.maximum(low_mw, high_mw)
+        else:
+            message = f"no output meets p_min_pu, p_max_pu and p_set in snapshot {crossed.argmax()}"
+            component.fault(None, message)
+    price_per_mwh = component.series("marginal_cost") * assembly.timeline.cost_weights / sign
+    record: Record = {"id": component.name, "bus": assembly.bus(component)}
+    is_linear = is_plain and not component.gives("marginal_cost_quadratic")
+    if is_linear and low_mw.min() >= 0:
+        record |= {"min_mw": series(low_mw), "max_mw": series(high_mw), "cost_per_mwh": series(price_per_mwh)}
+        assembly.add("renewable_units", record, component, {"cost_per_mwh": "marginal_cost"})
+        return Generator(component, "renewable", 1 / sign)
+    if is_linear and not high_mw.any():
+        record |= {"max_mw": series(0 - low_mw), "price_per_mwh": series(price_per_mwh)}
+        assembly.add("demand_bids", record, component, {"price_per_mwh": "marginal_cost"})
+        return Generator(component, "demand_bid", -1 / sign)
+    add_thermal_unit(record, component, low_mw, high_mw, price_per_mwh, assembly)
+    return Generator(component, "thermal", 1 / sign)
+
+
+def _limit_energy(generator: Generator, assembly: Assembly) -> None:
+    component = generator.component
+    limits = {
+        side: component.number(f"e_sum_{side}") for side in ("min", "max") if component.gives(f"e_sum_{side}")
+    }
+    if limits:
+        terms = [generator.term(assembly.timeline.energy_weights)]
+        assembly.constrain(f"{component.name} e_sum", terms, component, over="horizon", **limits)

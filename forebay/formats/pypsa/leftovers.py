@@ -1,0 +1,88 @@
+"""Checks that the tables fit together, and that nothing in them is passed over unnoticed."""
+
+import re
+
+from forebay.errors import Finding
+
+from ..draft import Draft, Unsupported
+from ..tables.unknown import listed
+from .attributes import DEFAULTS, MAY_VARY, WITHOUT_EFFECT
+from .export import Export, Table
+
+
+def check_tables(export: Export, snapshots: Table, draft: Draft) -> None:
+    counted = export.lists.get("global_constraints", Table("", [], {})).columns.get("carrier_attribute", ())
+    custom: list[str] = []
+    for owner, table in export.lists.items():
+        _check_names(owner, table, draft)
+        others = _other_columns(owner, table, draft)
+        if others := [name[:100] for name in others if owner != "carriers" or name not in counted]:
+            custom.append(f"{table.place}: {listed(others)}")
+    for (owner, attribute), table in export.series.items():
+        if attribute in MAY_VARY and attribute in DEFAULTS[owner]:
+            _check_series(owner, table, export, snapshots, draft)
+        elif attribute in DEFAULTS[owner]:
+            draft.unsupported.append(Unsupported(f"{attribute} by snapshot", place=table.place))
+        elif not WITHOUT_EFFECT.fullmatch(attribute):
+            custom.append(table.place)
+    for (_, attribute), place in export.curves.items():
+        if attribute != "capital_cost":
+            instead = "the plain attribute is used"
+            draft.unsupported.append(Unsupported(f"a piecewise {attribute}", place=place, instead=instead))
+    if custom:
+        draft.warnings.append(f"attributes that are not PyPSA's own are passed over: {'; '.join(custom)}")
+
+
+def _fault(draft: Draft, message: str) -> None:
+    draft.faults.append(Finding(pointer="", message=message))
+
+
+def _check_names(owner: str, table: Table, draft: Draft) -> None:
+    heading = table.label_heading
+    if heading in DEFAULTS[owner] or (heading and heading != "name" and "name" in table.columns):
+        _fault(draft, f"{table.place}: the first column must hold the names, but it is {heading[:100]!r}")
+        return
+    seen = set()
+    for row, name in enumerate(table.labels):
+        if not name or name in seen:
+            _fault(draft, f"{table.at(row)}: {'the name is given twice' if name else 'a name is required'}")
+        seen.add(name)
+
+
+def _other_columns(owner: str, table: Table, draft: Draft) -> list[str]:
+    absent = {_letters(name): name for name in DEFAULTS[owner] if name not in table.columns}
+    others = []
+    for name in table.columns:
+        if name in DEFAULTS[owner] or WITHOUT_EFFECT.fullmatch(name):
+            continue
+        if meant := absent.get(_letters(name)):
+            what = f"the column {name[:100]!r} (PyPSA reads it only as {meant})"
+            draft.unsupported.append(Unsupported(what, place=table.place))
+        else:
+            others.append(name)
+    return others
+
+
+def _letters(name: str) -> str:
+    """Without case, punctuation or a unit in brackets."""
+    return re.sub(r"[(\[].*|[\W_]", "", name.lower())
+
+
+def _check_series(owner: str, table: Table, export: Export, snapshots: Table, draft: Draft) -> None:
+    names = set(export.lists[owner].labels if owner in export.lists else ())
+    if table.label_heading in names:
+        _fault(draft, f"{table.place}: the first column must hold the snapshots, not {table.label_heading!r}")
+    elif len(table.labels) != len(snapshots.labels):
+        _fault(
+            draft,
+            f"{table.place}: there are {len(table.labels):,} rows, "
+            f"but {snapshots.place} has {len(snapshots.labels):,}",
+        )
+    elif table.labels not in (snapshots.labels, list(snapshots.columns.get("snapshot", ()))):
+        draft.warnings.append(
+            f"{table.place}: the rows are not labelled as in {snapshots.place}; "
+            "they are taken in their order, as PyPSA does"
+        )
+    if strangers := [name[:100] for name in table.columns if name not in names]:
+        what = f"a series for {listed(strangers)}, which is not among the {owner}"
+        draft.unsupported.append(Unsupported(what, place=table.place))

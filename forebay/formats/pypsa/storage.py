@@ -1,0 +1,112 @@
+"""Storage units and stores, as batteries."""
+
+import numpy as np
+
+from forebay.arrays import Floats
+
+from ..tables.unknown import listed
+from .assembly import Assembly, Record, series, term
+from .components import Component
+
+_UNSUPPORTED = {
+    "sign": "storage with a sign other than 1",
+    "marginal_cost_quadratic": "a quadratic cost of storage",
+    "marginal_cost_storage": "a cost of holding energy",
+}
+_UNSUPPORTED_OF_UNITS = {
+    "inflow": "inflow to a storage unit",
+    "p_dispatch_set": "a set point for charging or discharging alone",
+    "p_store_set": "a set point for charging or discharging alone",
+}
+_ATTRIBUTES = {"cost_per_mwh": "marginal_cost", "self_discharge_per_hour": "standing_loss"}
+_OF_UNITS = _ATTRIBUTES | {
+    "charge_max_mw": "p_min_pu",
+    "discharge_max_mw": "p_max_pu",
+    "charge_efficiency": "efficiency_store",
+    "discharge_efficiency": "efficiency_dispatch",
+    "min_mwh": "state_of_charge_set",
+    "initial_mwh": "state_of_charge_initial",
+}
+_OF_STORES = _ATTRIBUTES | {"min_mwh": "e_min_pu", "max_mwh": "e_max_pu", "initial_mwh": "e_initial"}
+
+
+def add_storage(assembly: Assembly) -> None:
+    could_burn = [unit.name[:100] for unit in assembly.lists["storage_units"] if _add_unit(unit, assembly)]
+    if could_burn:
+        assembly.draft.warnings.append(
+            "PyPSA lets a storage unit charge and discharge at once, which gets rid of energy; Forebay does "
+            f"not, so the cost can be higher where prices are negative: {listed(could_burn, 5)}"
+        )
+    unit_names = set(assembly.lists["storage_units"].table.labels)
+    for store in assembly.lists["stores"]:
+        _add_store(store, f"store {store.name}" if store.name in unit_names else store.name, assembly)
+
+
+def _add_unit(unit: Component, assembly: Assembly) -> bool:
+    """Whether it could gain by charging and discharging at once."""
+    unit.refuse(_UNSUPPORTED_OF_UNITS)
+    capacity_mw, max_hours = unit.capacity("p_nom"), unit.number("max_hours")
+    charge_mw = assembly.finite(0 - unit.scaled("p_min_pu", capacity_mw), unit)
+    discharge_mw = assembly.finite(unit.scaled("p_max_pu", capacity_mw), unit)
+    # A reservoir without pumps is often given an efficiency of 0.
+    stored = np.where(charge_mw.any(), unit.series("efficiency_store"), 1)
+    delivered = unit.series("efficiency_dispatch")
+    full_mwh = np.full(assembly.periods, capacity_mw * max_hours if capacity_mw and max_hours else 0.0)
+    levels_mwh = unit.within("state_of_charge_set", np.zeros(assembly.periods), full_mwh)
+    initial_mwh = None if unit.flag("cyclic_state_of_charge") else unit.number("state_of_charge_initial")
+    battery = _battery(unit, unit.name, levels_mwh, initial_mwh, assembly) | {
+        "charge_max_mw": series(charge_mw),
+        "discharge_max_mw": series(discharge_mw),
+        "charge_efficiency": series(stored),
+        "discharge_efficiency": series(delivered),
+    }
+    assembly.add("batteries", battery, unit, _OF_UNITS)
+    gains = (stored * delivered < 1) | np.less(battery["cost_per_mwh"], 0)
+    return bool((gains & (charge_mw > 0) & (discharge_mw > 0)).any())
+
+
+def _add_store(store: Component, id: str, assembly: Assembly) -> None:
+    capacity_mwh = store.capacity("e_nom")
+    levels_mwh = store.within(
+        "e_set", *(store.scaled(name, capacity_mwh) for name in ("e_min_pu", "e_max_pu"))
+    )
+    initial_mwh = None if store.flag("e_cyclic") else store.number("e_initial")
+    battery = _battery(store, id, levels_mwh, initial_mwh, assembly)
+    # A store has no limit on its power, and this one can never bind.
+    swing_mwh = np.full(assembly.periods, max(levels_mwh[1].max(), initial_mwh or 0))
+    power_mw = series(assembly.finite(swing_mwh / assembly.timeline.period_hours, store))
+    battery |= {
+        "charge_max_mw": power_mw,
+        "discharge_max_mw": power_mw,
+        "charge_efficiency": 1,
+        "discharge_efficiency": 1,
+        # Its cost is on the net output, so charging earns it back.
+        "charge_cost_per_mwh": np.subtract(0, battery["cost_per_mwh"]).tolist(),
+    }
+    assembly.add("batteries", battery, store, _OF_STORES)
+
+
+def _battery(
+    storage: Component,
+    id: str,
+    levels_mwh: tuple[Floats, Floats],
+    initial_mwh: float | None,
+    assembly: Assembly,
+) -> Record:
+    storage.refuse(_UNSUPPORTED)
+    losses = storage.series("standing_loss")
+    if initial_mwh:
+        losses[0] = 0  # PyPSA takes nothing off the initial level.
+    if storage.gives("p_set"):
+        fixed_mw = storage.series("p_set")
+        terms = [term("battery", id, "mw", series(np.where(np.isnan(fixed_mw), 0.0, 1.0)))]
+        limit_mw = series(np.nan_to_num(fixed_mw))
+        assembly.constrain(f"{id} p_set", terms, storage, min=limit_mw, max=limit_mw)
+    return {
+        "id": id,
+        "bus": assembly.bus(storage),
+        "min_mwh": series(levels_mwh[0]),
+        "max_mwh": series(assembly.finite(levels_mwh[1], storage)),
+        "self_discharge_per_hour": series(losses),
+        "cost_per_mwh": series(storage.series("marginal_cost") * assembly.timeline.cost_weights),
+    } | ({"cyclic": True} if initial_mwh is None else {"initial_mwh": initial_mwh})
