@@ -56,7 +56,9 @@ def _add(component: Component, sign: float, is_plain: bool, assembly: Assembly) 
     record: Record = {"id": component.name, "bus": assembly.bus(component)}
     is_linear = is_plain and not component.gives("marginal_cost_quadratic")
     if is_linear and low_mw.min() >= 0:
-        record |= {"min_mw": series(low_mw), "max_mw": series(high_mw), "cost_per_mwh": series(price_per_mwh)}
+        record |= {"max_mw": series(high_mw), "cost_per_mwh": series(price_per_mwh)}
+        if low_mw.any():
+            record["min_mw"] = series(low_mw)
         assembly.add("renewable_units", record, component, {"cost_per_mwh": "marginal_cost"})
         return Generator(component, "renewable", 1 / sign)
     if is_linear and not high_mw.any():
