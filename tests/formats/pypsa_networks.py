@@ -1,5 +1,11 @@
 """Small PyPSA networks. In each, the attributes that it is named after change the optimum."""
 
+from pathlib import Path
+
+SIX_BUS = Path(__file__).parent / "pypsa_data" / "six-bus"
+# The same, exported by PyPSA with its results.
+SIX_BUS_SOLVED = SIX_BUS.with_name("six-bus-solved.nc.gz")
+
 
 def table(*rows):
     return "\n".join(rows) + "\n"
@@ -25,7 +31,9 @@ def network(**tables):
         "loads__p_set": by_snapshot(town=[60, 150, 210, 40, 20, 170]),
         "generators": table("name,bus,p_nom,marginal_cost", "cheap,b,100,10", "dear,b,300,70"),
     }
-    return {f"{name.replace('__', '-')}.csv": text for name, text in (usual | tables).items() if text is not None}
+    return {
+        f"{name.replace('__', '-')}.csv": text for name, text in (usual | tables).items() if text is not None
+    }
 
 
 def triangle(**tables):
@@ -56,7 +64,9 @@ NETWORKS = {
         generators__p_set=by_snapshot(cheap=["", 30, "", "", "", 45]),
     ),
     "signs and consumers": network(
-        loads=table("name,bus,p_set,sign,active", "town,b,0,-1,True", "roof,b,15,1,True", "shut,b,99,-1,False"),
+        loads=table(
+            "name,bus,p_set,sign,active", "town,b,0,-1,True", "roof,b,15,1,True", "shut,b,99,-1,False"
+        ),
         generators=table(
             "name,bus,p_nom,p_min_pu,p_max_pu,marginal_cost,sign,active",
             "cheap,b,100,0,1,10,1,True",
@@ -69,7 +79,9 @@ NETWORKS = {
     ),
     "quadratic": network(
         snapshots=snapshots(2, 2, 2),
-        generators=table("name,bus,p_nom,marginal_cost,marginal_cost_quadratic", "x,b,200,10,0.2", "y,b,200,20,0.1"),
+        generators=table(
+            "name,bus,p_nom,marginal_cost,marginal_cost_quadratic", "x,b,200,10,0.2", "y,b,200,20,0.1"
+        ),
     ),
     "commitment": network(
         snapshots=snapshots(0.5, 0.5, 0.5),
@@ -158,7 +170,9 @@ NETWORKS = {
     ),
     "output of a carrier": network(
         generators=_FUELS,
-        global_constraints=table("name,type,carrier_attribute,sense,constant", "take,operational_limit,gas,==,333"),
+        global_constraints=table(
+            "name,type,carrier_attribute,sense,constant", "take,operational_limit,gas,==,333"
+        ),
     ),
     "voltages": triangle(lines__s_max_pu=by_snapshot(ab=[1, 0.7, 0.9, 0.2, 1, 1.1])),
     "line types": triangle(
@@ -181,7 +195,9 @@ NETWORKS = {
     ),
     "transformer types": triangle(
         lines=_TWO_LINES,
-        transformer_types=table("name,s_nom,vsc,vscr,phase_shift,tap_neutral,tap_step", "ours,40,10,6,1,2,2.5"),
+        transformer_types=table(
+            "name,s_nom,vsc,vscr,phase_shift,tap_neutral,tap_step", "ours,40,10,6,1,2,2.5"
+        ),
         transformers=table(
             "name,bus0,bus1,type,num_parallel,tap_position",
             "standard,c,b,100 MVA 220/110 kV,2,4",
@@ -189,7 +205,9 @@ NETWORKS = {
         ),
     ),
     "angle limit of a line": triangle(
-        lines=table("name,bus0,bus1,x,s_nom,v_ang_max", "ab,a,b,10,50,inf", "ac,a,c,5,200,0.7", "cb,c,b,30,200,inf"),
+        lines=table(
+            "name,bus0,bus1,x,s_nom,v_ang_max", "ab,a,b,10,50,inf", "ac,a,c,5,200,0.7", "cb,c,b,30,200,inf"
+        ),
     ),
     "angle limit of a shifter": triangle(
         lines=_TWO_LINES,
@@ -197,7 +215,9 @@ NETWORKS = {
     ),
     "links": triangle(
         lines=None,
-        links=table("name,bus0,bus1,p_nom,p_min_pu", "back,b,a,50,-0.6", "first,a,c,inf,0", "second,c,b,70,0"),
+        links=table(
+            "name,bus0,bus1,p_nom,p_min_pu", "back,b,a,50,-0.6", "first,a,c,inf,0", "second,c,b,70,0"
+        ),
         links__p_max_pu=by_snapshot(second=[1, 1, 0.5, 1, 1, 0.8]),
         links__p_set=by_snapshot(back=["", 10, "", "", "", ""]),
     ),

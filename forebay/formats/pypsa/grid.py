@@ -5,8 +5,9 @@ import re
 import numpy as np
 
 from forebay.arrays import Floats
+from forebay.case.resources import RESOURCES
 
-from .assembly import Assembly, series
+from .assembly import Assembly, Record, series
 from .cells import read_text
 from .ramps import RAMPS
 
@@ -30,6 +31,14 @@ def add_buses(assembly: Assembly) -> None:
         assembly.add("network/buses", record, component, {})
     assembly.draft.document["demand_mw"] = sum(demand_mw.values(), np.zeros(assembly.periods)).tolist()
     assembly.draft.places["/demand_mw"] = f"{assembly.lists['loads'].table.place}, the sum of p_set"
+
+
+def drop_lone_bus(document: Record) -> None:
+    """One bus is no network, and a case without one is solved and reported more simply."""
+    if list(document["network"]) == ["buses"] and len(document["network"]["buses"]) == 1:
+        del document["network"]
+        for member in (member for resource in RESOURCES for member in document.get(resource.field, ())):
+            del member["bus"]
 
 
 def add_links(assembly: Assembly) -> None:

@@ -16,7 +16,7 @@ from .csv_folder import is_csv_export, read_csv_export
 from .export import Export, Table, refusal
 from .generators import add_generators
 from .global_constraints import add_global_constraints
-from .grid import add_buses, add_links
+from .grid import add_buses, add_links, drop_lone_bus
 from .leftovers import check_tables
 from .netcdf import read_netcdf
 from .snapshots import read_snapshots
@@ -44,6 +44,7 @@ def _read(source: Source) -> Draft:
         add_global_constraints(assembly, add_generators(assembly))
     _raise_faults(draft)
 
+    drop_lone_bus(draft.document)
     if export.name not in ("", "Unnamed Network"):
         draft.document["name"] = export.name
     if assembly.capped:
