@@ -174,6 +174,7 @@ def test_a_fault_names_its_place(files, message):
 
 
 WARNINGS = [
+    (network(generators=table("name,bus,p_nom", "g,b,n/a")), "p_nom is empty, and so 0, for g"),
     (storage("efficiency_store", "0.9"), "charge and discharge at once"),
     (generator("owner", "us"), "passed over: generators.csv: owner"),
     (network(generator=table("name", "g")), "passed over: generator.csv"),

@@ -8,6 +8,10 @@ _MISSING = {"", "nan", "n/a", "na", "<na>", "none", "null"}
 _FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 
+def is_missing(cell: Cell) -> bool:
+    return _word(cell) in _MISSING
+
+
 def read_number(cell: Cell, default: float) -> float:
     try:
         number = float(cell)

@@ -7,6 +7,7 @@ from forebay.errors import Finding
 from ..draft import Draft, Unsupported
 from ..tables.unknown import listed
 from .attributes import DEFAULTS, MAY_VARY, WITHOUT_EFFECT
+from .cells import is_missing
 from .export import Export, Table
 
 
@@ -15,6 +16,7 @@ def check_tables(export: Export, snapshots: Table, draft: Draft) -> None:
     custom: list[str] = []
     for owner, table in export.lists.items():
         _check_names(owner, table, draft)
+        _warn_of_missing_capacities(table, draft)
         others = _other_columns(owner, table, draft)
         if others := [name[:100] for name in others if owner != "carriers" or name not in counted]:
             custom.append(f"{table.place}: {listed(others)}")
@@ -47,6 +49,13 @@ def _check_names(owner: str, table: Table, draft: Draft) -> None:
         if not name or name in seen:
             _fault(draft, f"{table.at(row)}: {'the name is given twice' if name else 'a name is required'}")
         seen.add(name)
+
+
+def _warn_of_missing_capacities(table: Table, draft: Draft) -> None:
+    for column in ("p_nom", "e_nom"):
+        cells = table.columns.get(column, ())
+        if names := [table.labels[row][:100] for row, cell in enumerate(cells) if is_missing(cell)]:
+            draft.warnings.append(f"{table.place}: {column} is empty, and so 0, for {listed(names, 5)}")
 
 
 def _other_columns(owner: str, table: Table, draft: Draft) -> list[str]:
