@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import BaseModel
+
+from .values import values_of
 
 Path = tuple[str | int, ...]
 Problem = tuple[Path, str]
@@ -62,6 +65,11 @@ def duplicate_ids(items: Node) -> Iterator[Problem]:
 
 
 def ordered(owner: Node, low_name: str, high_name: str) -> Iterator[Problem]:
+    lows, highs = owner[low_name].value, owner[high_name].value
+    # Nearly always there is nothing to find, and that is quick to see.
+    with suppress(TypeError, ValueError):
+        if lows is None or highs is None or max(values_of(lows)) <= min(values_of(highs)):
+            return
     for low, high in owner[low_name].alongside(owner[high_name]):
         if low.number is not None and high.number is not None and low.number > high.number:
             blamed = high if len(high.path) > len(low.path) else low

@@ -110,13 +110,13 @@ class Decomposition:
                 or rounding_up < search.money(thresholds.WORTH_DIVING)
             ):
                 break
-            unit = int(np.argmax(np.where(undecided.any(axis=1), np.abs(fleet.min_mw) + fleet.room, -1)))
-            if master.written_out[unit]:
-                choice = programs.nearest(on - 0.5)[unit]
-            else:
-                choice = master.likeliest(self._solution, unit)
-            master.commit(unit, choice, undecided[unit])
-            programs = programs.committed(unit, choice, undecided[unit])
+            chosen = undecided.any(axis=1) & ((on > thresholds.NEARLY_ON) | ~undecided).all(axis=1) & master.written_out
+            chosen[np.argmax(np.where(undecided.any(axis=1), np.abs(fleet.min_mw) + fleet.room, -1))] = True
+            nearest = programs.nearest(on - 0.5) if master.written_out[chosen].any() else on > 0.5
+            for unit in np.flatnonzero(chosen).tolist():
+                choice = nearest[unit] if master.written_out[unit] else master.likeliest(self._solution, unit)
+                master.commit(unit, choice, undecided[unit])
+                programs = programs.committed(unit, choice, undecided[unit])
             step = self._settle(
                 programs, thresholds.DIVE_ROUNDS, thresholds.DIVE_SETTLED, give_up, None, proves=False
             )

@@ -66,6 +66,8 @@ CUTS_SETTLED = 0.1
 DIVE_STEPS = 20
 """The largest units decide the cost; the rest is left to the solver."""
 CHEAP_DIVE_STEPS = 40
+NEARLY_ON = 0.75
+"""Units that are at least this far on go along with each step: rounding up seldom leaves anyone short."""
 WORTH_DIVING = 0.1
 """Of the gap: a dive ends once turning every undecided unit on would cost less."""
 DIVE_ROUNDS = 8

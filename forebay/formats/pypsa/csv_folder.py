@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import PurePosixPath
 
 from ..source import Source
-from ..tables.containers import _unzip
+from ..tables.containers import unzip
 from ..tables.sheets import CellBudget
 from ..tables.unknown import listed
 from ..text import decode
@@ -82,7 +82,7 @@ def _names(source: Source) -> list[str]:
 
 
 def _files(source: Source) -> dict[str, bytes]:
-    return _unzip(source) if source.files is None else source.files
+    return unzip(source) if source.files is None else source.files
 
 
 def _paths(names: Iterable[str]) -> dict[str, PurePosixPath]:

@@ -41,7 +41,7 @@ def table_files(names: Iterable[str]) -> list[str]:
 
 
 def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
-    files = _unzip(source) if source.files is None else source.files
+    files = unzip(source) if source.files is None else source.files
     if source.files is None and "[Content_Types].xml" in files:
         from .workbook import read_workbook
 
@@ -57,7 +57,7 @@ def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
     return [csv_grid(name, files[name], warnings, budget) for name in names]
 
 
-def _unzip(source: Source) -> dict[str, bytes]:
+def unzip(source: Source) -> dict[str, bytes]:
     name = source.name or "the input"
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:

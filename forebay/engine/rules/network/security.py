@@ -31,7 +31,7 @@ class Security:
         self.outages = np.array([outage for outage, _ in kept], dtype=int)
         """Positions in the case's list. Everything else here counts only these."""
         # An outage of lines that are out anyway gets one of them, which moves nothing.
-        idle = [int(np.argmin(grid.in_service))]
+        idle = np.flatnonzero(~grid.in_service)[:1].tolist()
         self._slot_line = np.array([line for _, lines in kept for line in lines or idle], dtype=int)
         self._first_slot = np.cumsum([0, *(len(lines or idle) for _, lines in kept)])
         self._slot_outage = np.repeat(np.arange(len(kept)), np.diff(self._first_slot))
