@@ -2,7 +2,7 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/forebay \
-    && /opt/forebay/bin/pip install --no-cache-dir --constraint constraints.txt .
+    && /opt/forebay/bin/pip install --no-cache-dir --constraint constraints.txt ".[netcdf]"
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --create-home forebay && install -d -o forebay /data

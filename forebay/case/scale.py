@@ -76,6 +76,8 @@ def restated(part: Model, scale: Scale) -> Model:
 
 def _restated_value(value: Any, scale: Scale, unit: float) -> Any:
     if isinstance(value, list):
+        if isinstance(value[0], float):
+            return [rounded(item / unit) if item else 0.0 for item in value]
         return [_restated_value(item, scale, unit) for item in value]
     if isinstance(value, BaseModel):
         return restated(value, scale)
@@ -83,7 +85,7 @@ def _restated_value(value: Any, scale: Scale, unit: float) -> Any:
 
 
 def rounded(value: float, digits: int = _DIGITS) -> float:
-    return float(f"{value:.{digits - 1}e}") + 0.0
+    return float("%.*e" % (digits - 1, value)) + 0.0  # noqa: UP031 - twice as quick as an f-string
 
 
 def out_of_proportion(case: Any) -> Iterator[Problem]:

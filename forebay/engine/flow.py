@@ -117,7 +117,9 @@ class Run:
 
     def _finish(self, search: Search, best: Candidate) -> Result:
         with self.clock.timing("pricing"):
-            solution = priced(search.model, search.dispatcher, best.x, best.decided, search.threads)
+            solution = priced(
+                search.model, search.dispatcher, best.x, best.decided, best.basis, search.threads
+            )
         with self.clock.timing("verify"):
             result = verified_result(self._case, search.model, solution, search.bound)
         if result.gap is not None and result.gap <= search.gap:

@@ -8,7 +8,7 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 
-from ..solvers.highs import Lp
+from ..solvers.highs import Basis, Lp
 from ..solvers.program import Program, Rows, reduce
 from .whole import Model
 
@@ -35,6 +35,8 @@ class LiveLp:
         if reduction is None:
             return
         self._fixed, self._column_of = reduction.fixed_values, reduction.columns
+        self._lower = np.zeros(program.columns)
+        self._lower[reduction.columns] = reduction.program.lower
         self._row_of = np.where(reduction.rows < self._rows_seen, reduction.rows, -1)
         self.lp = Lp(reduction.program, threads, should_stop)
         if not len(self._column_of):  # A solver gives no duals without a column.
@@ -45,6 +47,14 @@ class LiveLp:
         entries = self._model.program.matrix[np.maximum(self._row_of, 0)][:, columns]
         self._column_of = np.concatenate([self._column_of, columns])
         return self.lp.add_columns((entries * (self._row_of >= 0)[:, None]).tocsc(), cost, upper)
+
+    def basis(self, x: Floats) -> Basis:
+        """Over the whole program. A column is basic if any copy of it is."""
+        columns, rows = self.lp.basic()
+        basic_rows = np.ones(self._rows_seen + 1, dtype=bool)
+        basic_rows[self._row_of] = rows
+        is_basic = np.bincount(self._column_of, columns, len(self._fixed)) > 0
+        return Basis(is_basic, basic_rows[:-1], x > self._lower + 1e-9)
 
     def fix(self, columns: Ints, values: Floats) -> None:
         is_free = np.isin(columns, self._column_of)

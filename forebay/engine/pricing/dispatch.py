@@ -10,7 +10,7 @@ from forebay.arrays import Flags, Floats, Ints
 
 from ..model.live import LiveLp, Point
 from ..model.whole import Model
-from ..solvers.highs import Lp
+from ..solvers.highs import Basis, Lp
 from ..solvers.program import Program, reduce
 from .chords import Chords
 from .duals import Margin
@@ -24,6 +24,7 @@ class Dispatch:
     cost: float
     decided: Flags
     """Columns that it had to fix as if they were integers."""
+    basis: Basis
     row_duals: Floats | None = None
     """Only if they were asked for, and have passed their check."""
 
@@ -44,11 +45,11 @@ class Dispatcher:
         )
         return found and found[0]
 
-    def price(self, program: Program, near: Floats) -> Dispatch | None:
+    def price(self, program: Program, near: Floats, start: Basis | None) -> Dispatch | None:
         """The exact dispatch, with the duals that a little more demand would meet."""
         model = self._model
         allowed = _PRICE_ERROR_PER_MWH * model.case.period_hours
-        found = self._admitted(program, near, lambda error, _: bool((error <= allowed).all()))
+        found = self._admitted(program, near, lambda error, _: bool((error <= allowed).all()), start)
         if found is None:
             return None
         dispatch, program, point = found
@@ -66,6 +67,7 @@ class Dispatcher:
             places(*(rule.energy_rows for rule in model.rules)),
             places(model.late_rows, *(rule.roomy_rows for rule in model.rules)),
             np.flatnonzero(~model.dormant[columns]),
+            dispatch.basis.part(rows, columns),
             lambda steps: Lp(steps, self._threads, self._should_stop),
             lambda: self._deadline - time.monotonic(),
         )
@@ -77,20 +79,30 @@ class Dispatcher:
         return dispatch
 
     def _admitted(
-        self, program: Program, near: Floats, is_close: Callable[[Floats, Floats], bool]
+        self,
+        program: Program,
+        near: Floats,
+        is_close: Callable[[Floats, Floats], bool],
+        start: Basis | None = None,
     ) -> tuple[Dispatch, Program, Point] | None:
         """Dispatch until the solution keeps what the program leaves out, too."""
         model, decided = self._model, np.zeros(program.columns, dtype=bool)
         live = LiveLp(model, model.without_cuts(program), self._threads, self._should_stop)
         if live.reduction is None:
             return None
+        if start and not live.reduction.program.quadratic.any():
+            live.lp.start_from(start.part(live.reduction.rows, live.reduction.columns))
         chords = Chords(live, live.reduction, near)
         while point := chords.converge(is_close, self._deadline):
             x = np.clip(point.x, program.lower, program.upper)
             undecided = model.undecided(x)
             undecided = undecided[program.lower[undecided] < program.upper[undecided]]
             if not model.add_broken_rows(x) and not len(undecided):
-                return Dispatch(x, program.objective(x), decided), model.without_cuts(program), point
+                return (
+                    Dispatch(x, program.objective(x), decided, live.basis(x)),
+                    model.without_cuts(program),
+                    point,
+                )
             # As `near` has them, so that a `near` which was admitted itself stays within reach.
             values, decided[undecided] = model.decided(near)[undecided], True
             program = program.fixed(undecided, values)

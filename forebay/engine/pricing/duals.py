@@ -8,7 +8,7 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 
-from ..solvers.highs import Lp
+from ..solvers.highs import Basis, Lp
 from ..solvers.program import Program
 
 # A column or row this close to a limit is at it.
@@ -49,6 +49,7 @@ class Margin:
         energy_rows: Ints,
         roomy_rows: Ints,
         columns: Ints,
+        basis: Basis,
         load: Callable[[Program], Lp],
         seconds_left: Callable[[], float],
     ) -> Floats | None:
@@ -56,12 +57,23 @@ class Margin:
 
         They are the duals of the cheapest step from the dispatch that meets such a change with these columns.
         """
-        steps, count = self._steps(roomy_rows).with_only_columns(columns), len(energy_rows)
-        extra_demand = steps.columns + np.arange(count)
+        steps, count = self._steps(roomy_rows), len(energy_rows)
+        rows = np.flatnonzero(~(self._row_can_fall & self._row_can_rise))
         entries = sparse.csr_array((-np.ones(count), (energy_rows, np.arange(count))), (steps.rows, count))
-        lp = load(steps.with_columns(np.zeros(count), np.ones(count), np.ones(count), entries))
-        if solution := lp.solve(seconds_left()):
-            return solution.row_duals
+        steps = steps.with_only_columns(columns).with_columns(
+            np.zeros(count), np.ones(count), np.ones(count), entries
+        )
+        lp, extra_demand = load(steps.with_only_rows(rows)), len(columns) + np.arange(count)
+        lp.start_from(basis.part(rows, columns))
+
+        def duals() -> Floats | None:
+            solution = lp.solve(seconds_left())
+            return (
+                None if solution is None else np.bincount(rows, solution.row_duals, steps.rows).astype(float)
+            )
+
+        if (for_more := duals()) is not None:
+            return for_more
 
         reward = 100 * max(np.abs(steps.cost).max(initial=0), np.abs(self._row_duals).max(), 1)
         change = np.zeros(count)
@@ -76,8 +88,7 @@ class Margin:
             change = np.where(trying, reached / 2 * (np.abs(reached) > 0.1), change)
         lp.set_bounds(extra_demand, change, change)
         lp.set_costs(extra_demand, np.zeros(count))
-        solution = lp.solve(seconds_left())
-        return solution.row_duals if solution else None
+        return duals()
 
     def _steps(self, roomy_rows: Ints) -> Program:
         """Marginal costs lose their last error here, so that no step gains by itself."""

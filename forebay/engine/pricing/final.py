@@ -7,6 +7,7 @@ import numpy as np
 from forebay.arrays import Flags, Floats
 
 from ..model.whole import Model
+from ..solvers.highs import Basis
 from .dispatch import Dispatcher
 
 _MAX_RECOVERY_ROUNDS = 3
@@ -25,7 +26,9 @@ def recovered(model: Model, x: Floats, threads: int) -> Solution:
     return Solution(x, [resource.recover(x, threads) for resource in model.resources])
 
 
-def priced(model: Model, dispatcher: Dispatcher, x: Floats, decided: Flags, threads: int) -> Solution:
+def priced(
+    model: Model, dispatcher: Dispatcher, x: Floats, decided: Flags, basis: Basis | None, threads: int
+) -> Solution:
     """Name the units that run, then dispatch and price with exactly those.
 
     The new powers may allow still fewer starts, so this repeats until the units stay the same.
@@ -40,11 +43,11 @@ def priced(model: Model, dispatcher: Dispatcher, x: Floats, decided: Flags, thre
         pinned = committed
         for resource, units in zip(model.resources, trying.recovered, strict=True):
             pinned = resource.pin(pinned, units)
-        dispatch = dispatcher.price(pinned, solution.x)
+        dispatch = dispatcher.price(pinned, solution.x, basis)
         if dispatch is None:
             break
         solution = Solution(model.tidied(dispatch.x), trying.recovered, dispatch.row_duals)
-        trying = recovered(model, dispatch.x, threads)
+        trying, basis = recovered(model, dispatch.x, threads), dispatch.basis
         if all(map(np.array_equal, trying.recovered, solution.recovered)):
             break
     return solution

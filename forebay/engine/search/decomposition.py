@@ -110,7 +110,11 @@ class Decomposition:
                 or rounding_up < search.money(thresholds.WORTH_DIVING)
             ):
                 break
-            chosen = undecided.any(axis=1) & ((on > thresholds.NEARLY_ON) | ~undecided).all(axis=1) & master.written_out
+            chosen = (
+                undecided.any(axis=1)
+                & ((on > thresholds.NEARLY_ON) | ~undecided).all(axis=1)
+                & master.written_out
+            )
             chosen[np.argmax(np.where(undecided.any(axis=1), np.abs(fleet.min_mw) + fleet.room, -1))] = True
             nearest = programs.nearest(on - 0.5) if master.written_out[chosen].any() else on > 0.5
             for unit in np.flatnonzero(chosen).tolist():

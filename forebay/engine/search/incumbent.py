@@ -35,6 +35,7 @@ class Candidate:
     """On the true cost curves."""
     decided: Flags
     """The columns that were held while it was dispatched."""
+    basis: highs.Basis | None = None
 
 
 class Search:
@@ -107,7 +108,7 @@ class Search:
         self._slowest_dispatch_s = max(self._slowest_dispatch_s, time.monotonic() - began)
         if dispatch is None:
             return None
-        candidate = Candidate(dispatch.x, dispatch.cost, program.integer | dispatch.decided)
+        candidate = Candidate(dispatch.x, dispatch.cost, program.integer | dispatch.decided, dispatch.basis)
         if candidate.cost < self.cost:
             self.best = self.latest = candidate
         return candidate

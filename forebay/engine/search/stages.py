@@ -9,6 +9,7 @@ import numpy as np
 from forebay.errors import Finding
 
 from ..model.live import LiveLp
+from ..solvers import highs
 from . import machine_code, thresholds
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
@@ -46,6 +47,7 @@ class Stages:
         search, relaxation, timing = self._search, self._relaxation, self._search.clock.timing
         if self._decomposition is None or relaxation is None:
             with timing("proof"):
+                _dispatch_if_linear(search)
                 search.tangents.spread(4 if search.gap > thresholds.ERROR_OF_FOUR_TANGENTS else 7)
                 _refine_by_lp(search)
                 close_gap(search, search.model.program)
@@ -160,6 +162,16 @@ def _solve_core(
         )
         if search.model.program is known:
             return
+
+
+def _dispatch_if_linear(search: Search) -> None:
+    """With nothing to commit and no squares, the dispatch is the whole problem."""
+    program = search.model.program
+    if program.integer.any() or program.quadratic.any() or search.done or search.solver is not highs:
+        return
+    candidate = search.offer(np.zeros(program.columns))
+    if candidate and not candidate.decided.any():
+        search.prove(candidate.cost)
 
 
 def _refine_by_lp(search: Search) -> None:

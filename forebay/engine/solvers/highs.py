@@ -11,7 +11,7 @@ import numpy as np
 from highspy import HighsModelStatus as Status
 from scipy import sparse
 
-from forebay.arrays import Floats, Ints
+from forebay.arrays import Flags, Floats, Ints
 from forebay.errors import SolveError
 
 from .interface import Outcome, Request
@@ -35,6 +35,7 @@ _LEAN_WHEN_SMALL = {
 
 # A shift factor that HiGHS would drop by default can still move a flow by more than the verifier allows.
 _SMALLEST_ENTRY = 1e-12
+_BASIC = highspy.HighsBasisStatus.kBasic
 _ANY_WEIGHTS, _DEVEX = -1, 1
 _ROWS_FOR_DEVEX, _ROWS_PER_ITERATION_FOR_DEVEX = 2000, 8
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -160,6 +161,20 @@ class LpSolution:
     objective: float
 
 
+@dataclass(frozen=True)
+class Basis:
+    """Which columns and rows are basic, and which columns are at their upper bounds."""
+
+    columns: Flags
+    rows: Flags
+    at_upper: Flags
+
+    def part(self, rows: Ints, columns: Ints) -> "Basis":
+        """Rows that came since are slack."""
+        is_known = rows < len(self.rows)
+        return Basis(self.columns[columns], self.rows[rows * is_known] | ~is_known, self.at_upper[columns])
+
+
 class Lp:
     """A linear program that is changed and solved again from its last basis."""
 
@@ -227,6 +242,25 @@ class Lp:
     @property
     def entries(self) -> int:
         return self._highs.getNumNz()
+
+    def basic(self) -> tuple[Flags, Flags]:
+        """By column, and by row."""
+        statuses = self._highs.getBasis()
+        columns, rows = (
+            np.array([own.value for own in side]) == _BASIC.value
+            for side in (statuses.col_status, statuses.row_status)
+        )
+        return columns, rows
+
+    def start_from(self, basis: Basis) -> None:
+        """It need not be a proper one: HiGHS mends it."""
+        kinds, given = highspy.HighsBasisStatus, highspy.HighsBasis()
+        choices = np.array([kinds.kNonbasic, kinds.kUpper, _BASIC], dtype=object)
+        columns = np.where(basis.columns, 2, basis.at_upper)
+        given.col_status = choices[np.pad(columns, (0, self.shape[1] - len(columns)))].tolist()
+        given.row_status, given.alien, given.valid = choices[2 * basis.rows].tolist(), True, True
+        self._highs.setBasis(given)
+        self._iterations = 0
 
     def delete_columns(self, columns: Ints) -> Ints:
         """Returns each old column's new position."""
