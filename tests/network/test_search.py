@@ -1,0 +1,86 @@
+"""What the search does only on large networks, made to happen on small ones."""
+
+import math
+
+import pytest
+
+from forebay import solve, to_linopy
+from forebay.case import parse_case
+from forebay.engine import solve_with
+from forebay.engine.build import build_model
+from forebay.engine.rules.network import buses, limits, security
+from forebay.engine.search import thresholds
+from forebay.engine.search.clock import Clock
+from forebay.engine.search.decomposition import Decomposition
+from forebay.engine.search.incumbent import Search
+from forebay.engine.search.tuning import Tuning
+
+from ..engine.parts import case_of, thermal
+from .oracle import cheapest_by_milp
+from .random_networks import random_networked_case
+
+EAGER = {
+    "ROUNDS_BEFORE_WRITING_OUT": 2,
+    "NEARLY_SETTLED": 1e12,
+    "SCHEDULES_OF_A_MARGINAL_UNIT": 1,
+    "SMALL_ENTRY": 0.4,
+    "LEAST_CUT_MW": 0.01,
+    "ENTRIES_WORTH_RETIRING": 0,
+    "IDLE_ROUNDS": 1,
+    "BOUND_ROUNDS": 30,
+}
+
+
+@pytest.mark.parametrize("seed", range(40, 54))
+def test_every_shortcut_at_once_reaches_the_optimum(seed, monkeypatch):
+    for name, value in EAGER.items():
+        monkeypatch.setattr(thresholds, name, value)
+    monkeypatch.setattr(buses, "_MOST_AWAKE_CELLS", 0)
+    monkeypatch.setattr(limits, "_MOST_NEW_ROWS_PER_PERIOD", 1)
+    monkeypatch.setattr(security, "_LARGE_FACTOR", 0.6)
+    monkeypatch.setattr(security, "_OUTAGES_AT_ONCE", 2)
+    case = random_networked_case(seed, always_feasible=seed % 4 > 0)
+    optimum, result = cheapest_by_milp(case), solve_with(case, Tuning(force_stages=True))
+    assert result.status == ("infeasible" if optimum == math.inf else "optimal")
+    if result.has_schedule:
+        assert result.total_cost == pytest.approx(optimum, rel=2e-6, abs=1e-4)
+        assert result.prices
+
+
+def two_buses(demand_mw, *units, contingencies=(), circuits=1, **line):
+    lines = [{"id": f"c{n}", "from_bus": "hill", "to_bus": "town", "reactance_pu": 0.1} | line for n in range(circuits)]
+    network = {"buses": [{"id": "hill"}, {"id": "town", "demand_mw": demand_mw}], "lines": lines, "contingencies": contingencies or []}
+    return case_of(demand_mw, units, network=network)
+
+
+def test_a_cut_makes_a_unit_behind_a_small_line_pay_all_its_fixed_cost():
+    """Half on at full load it would cost 500 + 1,000. Whole, it costs 1,000 + 1,000."""
+    large = thermal("large", 10, 200, min_mw=20, bus="hill", cost={"linear": 10, "no_load": 1000})
+    document = two_buses([150], large, thermal("local", 50, bus="town"), limit_mw=100).model_dump()
+    document["network"]["buses"].append({"id": "suburb"})
+    document["network"]["lines"].append({"id": "feeder", "from_bus": "town", "to_bus": "suburb", "reactance_pu": 1})
+    case = parse_case(document)
+    model = build_model(case)
+    relaxation = Decomposition(Search(model, case.options, Tuning(), Clock(600))).bound(300)
+    assert model.units.money(relaxation.bound) == pytest.approx(2000 + 50 * 50, rel=1e-5)
+
+
+def test_the_diagnosis_names_the_bus_the_line_and_the_outage():
+    case = two_buses([150], thermal("a", 10, 300, bus="hill"), circuits=2, contingencies=[{"id": "storm", "lines": ["c1"]}], limit_mw=110)
+    assert [reason.message for reason in solve(case).diagnosis] == [
+        "period 0: demand at bus town exceeds what can be delivered by 40 MW",
+        "period 0: line c0, from bus hill to bus town, is at its limit of 110 MW after the outage storm",
+    ]
+
+
+def test_load_that_is_cut_off_is_named():
+    case = two_buses([50, 50], thermal("a", 10, bus="hill"), available=[True, False])
+    assert [(reason.period, reason.id, reason.amount) for reason in solve(case).diagnosis] == [(1, "town", 50)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_linopy_model_holds_the_whole_network(seed):
+    case = random_networked_case(seed, always_feasible=True)
+    model = to_linopy(case)
+    model.solve("highs", io_api="direct", output_flag=False, mip_rel_gap=1e-7)
+    assert model.objective.value == pytest.approx(solve(case).total_cost, rel=2e-6)
