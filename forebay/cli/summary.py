@@ -1,14 +1,18 @@
 """A result, laid out for a terminal."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from rich.console import Console
 
 from ..case import Case
+from ..output.congestion import congested_lines
 from ..output.constraints import constraint_figures
 from ..output.flows import system_flows
 from ..output.labels import STATUS_WORDS, clock_labels, horizon, percent
 from ..output.misses import misses
+from ..output.network_tables import WORDED_COLUMNS, congestion_table
+from ..output.nodal_prices import nodal_prices, price_spread
 from ..output.precision import Precision, precision_of
 from ..output.tables import Table, constraint_table
 from ..result import Result
@@ -18,6 +22,7 @@ from .terminal import console, say
 
 _MOST_PERIODS = 48
 _MOST_CONSTRAINTS = 20
+_MOST_LINES = 5
 _MOST_WARNINGS = 20
 _STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "no_solution": "red"}
 
@@ -30,6 +35,7 @@ def print_summary(case: Case, result: Result) -> None:
         _print_periods(out, case, result, precision)
         print_resources(out, case, result, precision)
         _print_constraints(out, case, result)
+        _print_network(out, case, result, precision)
     # The verdict comes last, where it stays on the screen.
     for warning in result.warnings[:_MOST_WARNINGS]:
         say(f"Warning: {warning}", style="yellow")
@@ -66,6 +72,9 @@ def _print_periods(out: Console, case: Case, result: Result, precision: Precisio
         columns[flow.label] = list(map(precision.power, flow.mw))
     if result.prices:
         columns["Price/MWh"] = list(map(precision.price, result.prices.energy_per_mwh))
+    if prices := nodal_prices(result):
+        columns["Lowest price"] = list(map(precision.price, prices.per_mwh.min(axis=0)))
+        columns["Highest price"] = list(map(precision.price, prices.per_mwh.max(axis=0)))
     table = Table("System, in MW", list(columns), list(zip(*columns.values(), strict=True)))
     print_table(out, table, text_columns=0)
 
@@ -74,4 +83,16 @@ def _print_constraints(out: Console, case: Case, result: Result) -> None:
     if constraints := constraint_figures(case, result):
         shown = constraints[:_MOST_CONSTRAINTS]
         note = f"These are the {len(shown)} most pressing of {len(constraints)}; --json and -o give them all."
-        print_table(out, constraint_table(shown), text_columns=1, note=note * (len(shown) < len(constraints)))
+        table = replace(constraint_table(shown), note=note * (len(shown) < len(constraints)))
+        print_table(out, table, text_columns=1)
+
+
+def _print_network(out: Console, case: Case, result: Result, precision: Precision) -> None:
+    if congested := congested_lines(case, result, precision.negligible_mw):
+        table = congestion_table(case, congested, precision, _MOST_LINES)
+        print_table(out, table, text_columns=sum(header in WORDED_COLUMNS for header in table.headers))
+    if prices := nodal_prices(result):
+        say(price_spread(prices, precision))
+    if case.network and result.settlement:
+        say(f"Congestion rent: {precision.money(result.settlement.congestion_rent)}")
+        out.line()

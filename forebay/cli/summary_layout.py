@@ -16,7 +16,7 @@ _GAP = 2
 _NARROWEST_TEXT = 16
 
 
-def print_table(out: Console, table: Table, *, text_columns: int, note: str = "") -> None:
+def print_table(out: Console, table: Table, *, text_columns: int) -> None:
     """Columns that do not fit follow in a further table, beside the first column again."""
     rows = [list(map(printable, row)) for row in table.rows]
     columns = list(zip(table.headers, *rows, strict=True))
@@ -38,8 +38,8 @@ def print_table(out: Console, table: Table, *, text_columns: int, note: str = ""
             drawn.add_row(*(row[index] for index in shown))
         out.line(min(part, 1))
         out.print(drawn)
-    if note:
-        say(note)
+    if table.note:
+        say(table.note)
     out.line()
 
 

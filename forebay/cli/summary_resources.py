@@ -37,7 +37,7 @@ def print_resources(out: Console, case: Case, result: Result, precision: Precisi
 
 def _print_thermal_units(out: Console, case: Case, result: Result, precision: Precision) -> None:
     units, levels = thermal_figures(case, result), _levels(out)
-    shown = {unit.id for unit in sorted(units, key=lambda unit: -unit.energy_mwh)[:_MOST_MEMBERS]}
+    shown = {unit.id for unit in sorted(units, key=lambda unit: -abs(unit.energy_mwh))[:_MOST_MEMBERS]}
     rows = [
         (
             unit.id,
@@ -50,8 +50,8 @@ def _print_thermal_units(out: Console, case: Case, result: Result, precision: Pr
     ]
     title = f"Thermal units (. off, {levels[0]} to {levels[-1]} share of maximum output)"
     note = f"These are the {len(rows)} largest producers of {len(units)}; --json and -o give them all."
-    table = Table(title, ["Unit", "By period", "MWh", "Starts"], rows)
-    print_table(out, table, text_columns=2, note=note * (len(rows) < len(units)))
+    table = Table(title, ["Unit", "By period", "MWh", "Starts"], rows, note=note * (len(rows) < len(units)))
+    print_table(out, table, text_columns=2)
 
 
 def _print_plants(out: Console, case: Case, result: Result, precision: Precision) -> None:

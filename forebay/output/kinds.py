@@ -7,7 +7,7 @@ from pydantic import BaseModel
 from ..case import Case
 from ..case.kind import Resource
 from ..case.resources import RESOURCES
-from .labels import plain_words
+from .labels import counted, plain_words
 
 
 def kinds_in(case: Case) -> list[Resource[Any]]:
@@ -28,4 +28,4 @@ def series_of(part: BaseModel) -> dict[str, list[float]]:
 def counted_members(case: Case, kind: Resource[Any]) -> str:
     count, plural = len(kind.members(case)), plain_words(kind.field)
     singular = plural.removesuffix("s") if plural.endswith(f"{kind.noun}s") else kind.noun
-    return f"{count:,} {singular if count == 1 else plural}"
+    return counted(count, singular, plural)

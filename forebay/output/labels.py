@@ -1,7 +1,9 @@
 """Words and times as every output writes them."""
 
 import unicodedata
+from collections.abc import Iterable
 from datetime import MINYEAR, UTC, datetime, time, timedelta
+from itertools import groupby
 
 from ..case import Case
 
@@ -74,5 +76,12 @@ def horizon(case: Case) -> str:
     return f"{counted(case.periods, 'period')} of {case.period_minutes:g} minutes{start}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def period_runs(periods: Iterable[int]) -> str:
+    """Rising periods, as in 0–5, 17."""
+    groups = groupby(enumerate(periods), key=lambda ranked: ranked[1] - ranked[0])
+    runs = [[period for _, period in run] for _, run in groups]
+    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or "none"
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"

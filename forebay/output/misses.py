@@ -16,9 +16,10 @@ def misses(case: Case, result: Result, precision: Precision) -> list[tuple[str, 
         "Demand not served": sum(result.shortfall_mw),
         "Surplus": sum(result.surplus_mw),
         "Reserve not held": sum(sum(product.shortfall_mw) for product in result.reserves),
+        "Lines overloaded": sum(sum(line.overload_mw) for line in result.lines),
     }
     found = [
-        (name, f"{_never_zero(mw * case.period_hours, precision)} MWh")
+        (name, f"{precision.never_zero(mw * case.period_hours)} MWh")
         for name, mw in sums_mw.items()
         if mw > _NOISE_IN_A_SUM * precision.negligible_mw
     ]
@@ -28,7 +29,3 @@ def misses(case: Case, result: Result, precision: Precision) -> list[tuple[str, 
     return found + [
         (f"Constraint {item.id}", f"missed by {significant(item.missed.sum())}") for item in missed
     ]
-
-
-def _never_zero(mwh: float, precision: Precision) -> str:
-    return precision.power(mwh) if precision.shows_power(mwh) else significant(mwh, digits=2)

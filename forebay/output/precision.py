@@ -28,6 +28,10 @@ class Precision:
     def money(self, amount: float) -> str:
         return f"{amount:z,.{self.money_decimals}f}"
 
+    def never_zero(self, mw_or_mwh: float) -> str:
+        """For a miss, which must not read as none."""
+        return self.power(mw_or_mwh) if self.shows_power(mw_or_mwh) else significant(mw_or_mwh, digits=2)
+
     def shows_power(self, mw_or_mwh: float) -> bool:
         return round(mw_or_mwh, self.power_decimals) != 0
 

@@ -1,6 +1,5 @@
 """The report: one HTML file that needs no network and runs no script."""
 
-from itertools import groupby
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -20,14 +19,16 @@ from .figures import thermal_figures
 from .kinds import counted_members, kinds_in
 from .labels import STATUS_WORDS, counted, horizon, percent, printable, title
 from .misses import misses
+from .network_report import network_sections
 from .precision import Precision, precision_of
-from .tables import constraint_table, member_table
+from .tables import constraint_table, member_table, thermal_table
 
 # Any other part of the cost goes by its field's name.
 _COST_NAMES = {
     "shortfall": "Shortfall penalty",
     "surplus": "Surplus penalty",
     "reserve_shortfall": "Reserve shortfall penalty",
+    "overloads": "Overload penalty",
     "stored_water": "Change in stored water",
     "demand_bids": "Value of bids served",
 }
@@ -46,15 +47,13 @@ def render_report(case: Case, result: Result) -> str:
         lstrip_blocks=True,
     )
     precision = precision_of(case)
-    environment.filters |= {"percent": percent, "counted": counted, "runs": _runs}
+    environment.filters |= {"percent": percent, "counted": counted}
     environment.filters |= {"money": precision.money, "power": precision.power}
-    counts = [counted_members(case, kind) for kind in kinds_in(case)]
-    counts += [counted(len(case.constraints), "constraint")] * bool(case.constraints)
     page = _schedule_page(case, result, precision) if result.has_schedule else {"demand": demand_chart(case)}
     return environment.get_template("report.html").render(
         case=case,
         result=result,
-        contents=[horizon(case), *counts],
+        contents=_contents(case),
         status_words=STATUS_WORDS[result.status],
         misses=misses(case, result, precision),
         precision=precision,
@@ -63,15 +62,22 @@ def render_report(case: Case, result: Result) -> str:
     )
 
 
+def _contents(case: Case) -> list[str]:
+    counts = [(len(case.constraints), "constraint", "")]
+    if network := case.network:
+        counts += [(len(network.buses), "bus", "buses"), (len(network.lines), "line", "")]
+        counts += [(len(network.links), "link", ""), (len(network.outages), "outage", "")]
+    members = [counted_members(case, kind) for kind in kinds_in(case)]
+    return [horizon(case), *members, *(counted(*count) for count in counts if count[0])]
+
+
 def _schedule_page(case: Case, result: Result, precision: Precision) -> dict[str, Any]:
-    units, kinds, constraints = (
-        thermal_figures(case, result),
-        kinds_in(case),
-        constraint_figures(case, result),
-    )
+    units, kinds = thermal_figures(case, result), kinds_in(case)
+    constraints = constraint_figures(case, result)
     costs = result.cost_breakdown.model_dump() if result.cost_breakdown else {}
     return {
-        "units": units,
+        "units": thermal_table(units, precision),
+        "network": network_sections(case, result, precision),
         "dispatch": dispatch_chart(case, result, units, precision),
         "plants": [
             (schedule, plant_charts(case, plant, schedule))
@@ -97,9 +103,3 @@ def _schedule_page(case: Case, result: Result, precision: Precision) -> dict[str
 
 def _visible(value: Any) -> Any:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
-
-
-def _runs(on: list[bool]) -> str:
-    """The periods in which a unit is on, as in 0–5, 17."""
-    runs = [list(run) for is_on, run in groupby(range(len(on)), key=on.__getitem__) if is_on]
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or "none"

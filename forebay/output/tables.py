@@ -13,8 +13,9 @@ from ..case.periods import by_period
 from ..case.values import values_of
 from ..result import Result
 from .constraints import ConstraintFigures
+from .figures import ThermalFigures, initial_levels_mwh
 from .kinds import series_of
-from .labels import title
+from .labels import period_runs, title
 from .precision import Precision, significant
 
 
@@ -24,6 +25,13 @@ class Table:
     headers: list[str]
     rows: Sequence[Sequence[str]]
     total: Sequence[str] = ()
+    note: str = ""
+
+
+def table_of(title: str, rows: list[dict[str, str]], note: str = "") -> Table:
+    """From cells by header. Columns that are empty throughout are left out."""
+    headers = [header for header in max(rows, key=len, default={}) if any(row.get(header) for row in rows)]
+    return Table(title, headers, [[row.get(header, "") for header in headers] for row in rows], note=note)
 
 
 def member_table(case: Case, result: Result, kind: Resource[Any], precision: Precision) -> Table:
@@ -31,13 +39,13 @@ def member_table(case: Case, result: Result, kind: Resource[Any], precision: Pre
     mwh = _energies(case, [series_of(schedule) for schedule in kind.members(result)])
     prices: dict[str, list[str]] = {}
     if kind.field == "batteries":
-        mwh["Initial MWh"] = np.array([battery.initial_mwh for battery in case.batteries])
+        mwh["Initial MWh"] = initial_levels_mwh(case, result)
         mwh["Final MWh"] = np.array([battery.level_mwh[-1] for battery in result.batteries])
     elif kind.field == "demand_bids":
         bid_mw = by_period([bid.max_mw for bid in case.demand_bids], case.periods)
         mwh = {"Served MWh": mwh["MWh"], "Bid MWh": bid_mw.sum(axis=1) * case.period_hours}
         prices["Bid price"] = [
-            _span(values_of(bid.price_per_mwh), precision.price) for bid in case.demand_bids
+            span(values_of(bid.price_per_mwh), precision.price) for bid in case.demand_bids
         ]
     ids = [member.id for member in kind.members(case)]
     columns = [ids, *(map(precision.power, column) for column in mwh.values()), *prices.values()]
@@ -58,21 +66,34 @@ def _energies(case: Case, members: list[dict[str, list[float]]]) -> dict[str, Fl
     }
 
 
+def thermal_table(units: list[ThermalFigures], precision: Precision) -> Table:
+    rows = [
+        (
+            unit.id,
+            period_runs(np.flatnonzero(unit.on).tolist()),
+            str(unit.starts),
+            precision.power(unit.energy_mwh),
+            precision.power(unit.mw[np.abs(unit.mw).argmax()]),
+        )
+        for unit in units
+    ]
+    return Table("Thermal units", ["Id", "Periods on, from 0", "Starts", "Energy, MWh", "Peak, MW"], rows)
+
+
 def constraint_table(constraints: list[ConstraintFigures]) -> Table:
     rows = [
         {
             "Id": constraint.id,
-            "Value": _span(constraint.value),
-            "Min": _span(constraint.limits.get("min", [])),
-            "Max": _span(constraint.limits.get("max", [])),
+            "Value": span(constraint.value),
+            "Min": span(constraint.limits.get("min", [])),
+            "Max": span(constraint.limits.get("max", [])),
             "At limit": _time_at_limit(constraint),
             "Top price": "" if constraint.price is None else significant(constraint.price.max(), digits=4),
             "Missed": significant(constraint.missed.sum()) if constraint.missed.any() else "",
         }
         for constraint in constraints
     ]
-    headers = [header for header in rows[0] if any(row[header] for row in rows)]
-    return Table("Constraints", headers, [[row[header] for header in headers] for row in rows])
+    return table_of("Constraints", rows)
 
 
 def _time_at_limit(constraint: ConstraintFigures) -> str:
@@ -81,6 +102,6 @@ def _time_at_limit(constraint: ConstraintFigures) -> str:
     return "yes" if constraint.at_limit.all() else "no"
 
 
-def _span(values: Iterable[float], written: Callable[[float], str] = significant) -> str:
+def span(values: Iterable[float], written: Callable[[float], str] = significant) -> str:
     ordered = sorted(values)
     return " to ".join(dict.fromkeys(map(written, ordered[:1] + ordered[-1:])))

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..case import Case
 from ..case.kind import Resource
+from ..case.network import bus_demand_mw
 from ..formats.csv_text import guard_text
 from ..result import Prices, Result
 from .kinds import kinds_in, series_of
@@ -29,6 +30,8 @@ class _Series(NamedTuple):
     plant: str = ""
     product: str = ""
     is_over_horizon: bool = False
+    outage: str = ""
+    first_period: int = 0
 
 
 def result_csv(case: Case, result: Result) -> str:
@@ -37,13 +40,13 @@ def result_csv(case: Case, result: Result) -> str:
     periods = [(period, times[period]) if times else (period,) for period in range(case.periods)]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(
-        ["period", *["time"] * bool(times), "kind", "plant", "id", "product", "variable", "value"]
-    )
+    labels = ["plant", "id", "product", *["outage"] * bool(case.network)]
+    writer.writerow(["period", *["time"] * bool(times), "kind", *labels, "variable", "value"])
     for series in _all_series(case, result) if result.has_schedule else ():
         when: Sequence[Sequence[object]] = [[""] * len(periods[0])] if series.is_over_horizon else periods
-        names = (series.kind, *map(guard_text, (series.plant, series.id, series.product)), series.variable)
-        writer.writerows((*when[period], *names, value + 0) for period, value in enumerate(series.values))
+        names = (series.kind, *(guard_text(getattr(series, label)) for label in labels), series.variable)
+        numbered = enumerate(series.values, series.first_period)
+        writer.writerows((*when[period], *names, value + 0) for period, value in numbered)
     return text.getvalue()
 
 
@@ -56,10 +59,33 @@ def _all_series(case: Case, result: Result) -> Iterator[_Series]:
     for kind in kinds:
         yield from _resource_series(kind, result)
     over_horizon = {("constraints", item.id) for item in case.constraints if item.over == "horizon"}
+    written_apart = {kind.field for kind in kinds} | {"buses"}
     for field, value in result:
-        if isinstance(value, list) and not any(kind.field == field for kind in kinds):
+        if isinstance(value, list) and field not in written_apart:
             for schedule in filter(_has_id, value):
                 yield from _rule_series(field, schedule, result.prices, (field, schedule.id) in over_horizon)
+    yield from _limit_series(result.prices)
+    yield from _bus_series(case, result)
+
+
+def _limit_series(prices: Prices | None) -> Iterator[_Series]:
+    for limit in prices.binding_limits if prices else ():
+        for variable, value in (("flow_mw", limit.flow_mw), ("price_per_mwh", limit.price_per_mwh)):
+            series = _Series("binding_limit", limit.line, variable, [value])
+            yield series._replace(outage=limit.outage or "", first_period=limit.period)
+
+
+def _bus_series(case: Case, result: Result) -> Iterator[_Series]:
+    if case.network is None:
+        return
+    misses, prices = {bus.id: series_of(bus) for bus in result.buses}, result.prices
+    for bus, demand_mw in zip(case.network.buses, bus_demand_mw(case.network, case.demand_mw), strict=True):
+        variables = {"demand_mw": demand_mw.tolist()} | misses.get(bus.id, {})
+        if prices:
+            variables["price_per_mwh"] = prices.nodal_per_mwh.get(bus.id, [])
+            variables["congestion_per_mwh"] = prices.congestion_per_mwh.get(bus.id, [])
+        for variable, values in variables.items():
+            yield _Series("bus", bus.id, variable, values)
 
 
 def _has_id(item: object) -> bool:

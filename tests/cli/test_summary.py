@@ -8,6 +8,7 @@ from forebay.cli.progress import progress_display
 from forebay.cli.summary import print_summary
 from forebay.result import Progress
 
+from ..output.network_samples import chain, consuming, triangle
 from ..output.samples import flexible
 
 
@@ -83,3 +84,29 @@ def test_progress_follows_the_size_of_the_cost(capsys, cost, shown):
     with progress_display() as show:
         show(Progress(phase="search", elapsed_s=1, best_cost=cost))
     assert capsys.readouterr().err == f"1 s  search  best {shown}\n"
+
+
+def test_it_shows_the_price_spread_congestion_and_overloads(summary):
+    assert {
+        "Period Demand Thermal Shortfall Price/MWh Lowest price Highest price",
+        "1 170.0 164.0 6.0 510.00 10.00 510.00",
+        "[b]\\x1b 0–1 [b]\\x1b a to [b]\\x1b 124.0 100.0 500.00 12.0",
+        "Prices spread most in period 1: from 10.00 at a to 510.00 at [b]\\x1b.",
+        "Congestion rent: 9,600.00",
+        "Lines overloaded: 12.0 MWh",
+    } <= set(summary(*triangle("[b]\x1b")))
+
+
+def test_only_the_most_congested_lines_are_listed(summary):
+    lines = summary(*chain(buses=30, lines=29, units=2))
+    assert [line.split()[0] for line in lines if re.match(r"l\d", line)] == [
+        "l28",
+        "l27",
+        "l26",
+        "l25",
+        "l24",
+    ]
+
+
+def test_a_unit_that_takes_power_and_a_cyclic_battery(summary):
+    assert {"export █▃ -100.00 1", "cell CD 20.00 20.00 700.00 700.00"} <= set(summary(*consuming()))

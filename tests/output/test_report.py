@@ -10,6 +10,7 @@ from forebay import Result, load_case
 from forebay.output.charts.system import capacity_mw
 from forebay.output.report import render_report
 
+from .network_samples import consuming
 from .samples import flexible, scheduled
 
 
@@ -149,3 +150,12 @@ def test_a_tiny_case_keeps_its_figures_bands_axes_and_losses():
 def test_a_huge_case_has_whole_sums_and_short_tick_labels():
     texts = set(Page(render_report(*flexible(money=1e9))).texts)
     assert {"5,418,000,000,000", "2e+10"} <= texts
+
+
+def test_a_unit_that_takes_power_and_a_cyclic_battery():
+    case, result = consuming()
+    page = " | ".join(filter(None, Page(render_report(case, result)).texts))
+    assert "Dispatch | coal | export | Battery discharge" in page
+    assert "export | 0–1 | 1 | -100.00 | -80.00" in page
+    assert "Initial MWh | Final MWh | cell | 20.00 | 20.00 | 700.00 | 700.00" in page
+    assert capacity_mw(case).tolist() == [320, 320]

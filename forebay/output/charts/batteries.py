@@ -8,6 +8,7 @@ from forebay.case import Case
 from forebay.case.periods import by_period
 from forebay.result import Result
 
+from ..figures import initial_levels_mwh
 from ..flows import CHARGE, DISCHARGE
 from .canvas import DASHES, MUTED, OFF, Chart, drawing, edges, timeline, value_axis
 from .storage import level_chart
@@ -36,10 +37,7 @@ def battery_charts(case: Case, result: Result) -> list[Chart]:
         power.legend.append(("Limits", MUTED))
         axes.use_sticky_edges = False
         value_axis(axes, "MW")
-    levels_mwh = [
-        sum(battery.initial_mwh or 0 for battery in case.batteries),
-        *scheduled("level_mwh").sum(axis=0),
-    ]
+    levels_mwh = [initial_levels_mwh(case, result).sum(), *scheduled("level_mwh").sum(axis=0)]
     limits_mwh = np.array([given("min_mwh").sum(axis=0), given("max_mwh").sum(axis=0)])
     level = level_chart(case, "Total level" if is_fleet else "Level", DISCHARGE, levels_mwh, limits_mwh)
     if not is_fleet:

@@ -3,7 +3,7 @@
 import io
 import threading
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -24,6 +24,7 @@ from ..precision import significant
 
 INK, MUTED, GRID, OFF = "#1c2733", "#5d6b7a", "#e4e9ee", "#eef1f4"
 DASHES = (0, (4, 3))
+LINE_COLOURS = ("#d9730d", "#5cae6e", "#8e5cc2", "#d6283b", "#7a8794")
 MOST_NAMED_ROWS = 80
 
 _STYLE = {
@@ -105,6 +106,13 @@ def line(
     chart.legend.append((label, colour))
 
 
+def lines(axes: Axes, chart: Chart, by_label: Mapping[str, Sequence[float] | Floats]) -> None:
+    """Each is thinner than the one before, so that equal ones all show."""
+    widths = np.linspace(1.2 + 0.7 * len(by_label), 1.4, len(by_label))
+    for (label, values), colour, width in zip(by_label.items(), LINE_COLOURS, widths, strict=False):
+        line(axes, chart, label, colour, values, width)
+
+
 def edges(case: Case) -> Floats:
     return np.arange(case.periods + 1.0)
 
@@ -116,11 +124,13 @@ def timeline(
     cells: ArrayLike,
     colours: Colormap,
     row_order: str = "In the order of the case",
+    unnamed_height_in: float = 4.5,
 ) -> None:
     """A row for each name and a cell for each period, coloured from 0 to 1."""
     rows = len(names)
     is_named = rows <= MOST_NAMED_ROWS
-    with drawing(chart, case, height_in=rows * (0.2 if rows <= 20 else 0.145) if is_named else 4.5) as axes:
+    height_in = rows * (0.2 if rows <= 20 else 0.145) if is_named else unnamed_height_in
+    with drawing(chart, case, height_in) as axes:
         # As one small image, since 900 units would be too many rectangles for a browser.
         extent = (0, case.periods, rows, 0)
         axes.imshow(cells, cmap=colours, vmin=0, vmax=1, aspect="auto", interpolation="none", extent=extent)
@@ -129,6 +139,7 @@ def timeline(
             axes.hlines(range(1, rows), 0, case.periods, color="white", linewidth=1.5)
         else:
             axes.set_ylabel(row_order)
+            axes.set_yticks([])
         if case.periods <= 96:
             axes.vlines(range(1, case.periods), 0, rows, color="white", linewidth=0.5)
         axes.set_ylim(rows, 0)

@@ -16,9 +16,7 @@ def constraint_charts(case: Case, constraints: list[ConstraintFigures]) -> list[
     by_period = [constraint for constraint in constraints if constraint.is_by_period]
     charts = [_value_chart(case, constraint) for constraint in by_period[:_MOST_CHARTS]]
     if len(by_period) > len(charts):
-        charts[
-            -1
-        ].note = f"These are the {len(charts)} most pressing of {len(by_period):,} constraints by period."
+        charts[-1].note = f"These are the {len(charts)} most pressing of {len(by_period):,} held by period."
     return charts
 
 

@@ -10,11 +10,10 @@ from forebay.result import Prices, Result
 from ..figures import ThermalFigures
 from ..flows import system_flows
 from ..precision import Precision
-from .canvas import INK, MUTED, Chart, drawing, edges, line, value_axis
+from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, edges, line, value_axis
 from .thermal import Band, thermal_bands
 
 _CAPACITY = "#fae5b4"
-_LINE_COLOURS = ("#d9730d", "#5cae6e", "#8e5cc2", "#d6283b", "#7a8794")
 
 
 def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures], precision: Precision) -> Chart:
@@ -43,6 +42,7 @@ def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures], prec
 def demand_chart(case: Case) -> Chart:
     """For a result without a schedule: where demand leaves the range that the fleet could cover."""
     note = "Capacity counts every available unit and battery, ignoring ramps and stored energy."
+    note += " It ignores the network too." if case.network else ""
     chart = Chart("Demand and capacity", note, legend=[("Available capacity", _CAPACITY)])
     with drawing(chart, case, height_in=2.4) as axes:
         axes.stairs(capacity_mw(case), edges(case), fill=True, color=_CAPACITY)
@@ -53,7 +53,7 @@ def demand_chart(case: Case) -> Chart:
 
 def capacity_mw(case: Case) -> Floats:
     thermal, psh = case.thermal_units, [unit for plant in case.psh_plants for unit in plant.units]
-    ratings = np.array([unit.max_mw for unit in thermal] + [unit.gen_max_mw for unit in psh])
+    ratings = np.array([max(unit.max_mw, 0) for unit in thermal] + [unit.gen_max_mw for unit in psh])
     available = [unit.available for unit in thermal] + [unit.available for unit in psh]
     offers = [unit.max_mw for unit in case.renewable_units]
     offers += [battery.discharge_max_mw for battery in case.batteries]
@@ -65,11 +65,11 @@ def price_chart(case: Case, prices: Prices) -> Chart:
     chart = Chart("Prices", "From the dispatch with every start and stop fixed.")
     others = [(f"Reserve: {name}", series) for name, series in prices.reserve_per_mwh.items()]
     others += [(f"Water value: {name}", series) for name, series in prices.water_value_per_mwh.items()]
-    if len(others) > len(_LINE_COLOURS):
-        chart.note += f" {len(others) - len(_LINE_COLOURS)} more series are in the JSON and CSV results."
+    if len(others) > len(LINE_COLOURS):
+        chart.note += f" {len(others) - len(LINE_COLOURS)} more series are in the JSON and CSV results."
     with drawing(chart, case, height_in=1.7) as axes:
-        line(axes, chart, "Energy", INK, prices.energy_per_mwh)
-        for (label, series), colour in zip(others, _LINE_COLOURS, strict=False):
+        line(axes, chart, "Energy, load-weighted" if case.network else "Energy", INK, prices.energy_per_mwh)
+        for (label, series), colour in zip(others, LINE_COLOURS, strict=False):
             line(axes, chart, label, colour, series, width=1.1)
         axes.axhline(0, color=MUTED, linewidth=0)  # Keeps zero in view, so that noise is not magnified.
         value_axis(axes, "per MWh")

@@ -42,7 +42,7 @@ def commitment_chart(case: Case, units: list[ThermalFigures]) -> Chart:
 
 
 def thermal_bands(units: list[ThermalFigures], periods: int, negligible_mw: float) -> list[Band]:
-    running = [unit for unit in units if unit.mw.max() > negligible_mw]
+    running = [unit for unit in units if np.abs(unit.mw).max() > negligible_mw]
     running.sort(key=lambda unit: (-sum(unit.on), -unit.energy_mwh))
     if len(running) <= _MOST_STACKED_UNITS:
         shades = LinearSegmentedColormap.from_list("thermal", _THERMAL_SHADES)
