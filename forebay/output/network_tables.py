@@ -98,7 +98,7 @@ def link_table(case: Case, network: Network, result: Result, precision: Precisio
                 "Net MWh": precision.power(sum(schedule.flow_mw) * case.period_hours),
             }
         )
-    return table_of("Links", rows, _cut(len(rows), len(network.links), "first"))
+    return table_of("Flows against limits", rows, _cut(len(rows), len(network.links), "first"))
 
 
 def bus_miss_table(case: Case, result: Result, precision: Precision) -> Table:

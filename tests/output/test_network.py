@@ -62,8 +62,8 @@ def test_ids_stay_text():
 def test_many_buses_are_bands_with_the_extremes_named_in_under_5_mb(size):
     html = render_report(*chain(*size))
     assert len(html.encode()) < 5_000_000
-    assert "Dearest: b7" in html
-    assert "Cheapest: b3" in html
+    assert "Dearest on average: b7" in html
+    assert "Cheapest on average: b3" in html
     is_large = size[0] > 8
     assert ("the lowest is -5.00 and the highest 10,000.00" in html) == is_large
     assert ("the 500 most congested of 20,466" in html) == is_large

@@ -41,7 +41,14 @@ def _band_chart(case: Case, prices: NodalPrices, precision: Precision) -> Chart:
             axes.stairs(high, edges(case), baseline=low, fill=True, color=colour, linewidth=0)
             chart.legend.append((label, colour))
         for label, bus, colour in (("Dearest", order[0], _DEAR), ("Cheapest", order[-1], _CHEAP)):
-            line(axes, chart, f"{label}: {prices.buses[bus]}", colour, prices.per_mwh[bus], width=1.1)
+            line(
+                axes,
+                chart,
+                f"{label} on average: {prices.buses[bus]}",
+                colour,
+                prices.per_mwh[bus],
+                width=1.1,
+            )
         line(axes, chart, "Load-weighted mean", INK, prices.energy_per_mwh)
         axes.use_sticky_edges = False
         if _keep_the_bulk_in_view(axes, prices):
