@@ -1,4 +1,4 @@
-"""The cases to run: files or generated fleets, at chosen horizons and with the paper's plant added."""
+"""The cases to run: files or generated fleets, at chosen horizons and with plants added."""
 
 import hashlib
 import json
@@ -13,12 +13,15 @@ from ..case import Case, case_document, parse_case
 from ..case.generator import example_case
 from ..errors import CaseError, Finding
 from ..formats import load_case
+from .congested_plants import CongestedPlants
 from .paper import PaperPlant
 from .records import Setup
 
-_CASE_SUFFIXES = (".json", ".gz", ".mod", ".xlsx", ".zip")
+_CASE_SUFFIXES = (".json", ".gz", ".mod", ".xlsx", ".zip", ".m", ".nc")
 _GENERATED_PSH_UNITS = 4
 _GENERATED_PERIODS = 24
+
+Addition = PaperPlant | CongestedPlants | None
 
 
 @dataclass(frozen=True)
@@ -39,7 +42,7 @@ def file_instances(
     sizes: Sequence[int],
     fleets: int | None,
     horizons: Sequence[int | None],
-    plants: Sequence[PaperPlant | None],
+    plants: Sequence[Addition],
 ) -> Iterator[Instance]:
     """Of each fleet size in `sizes` (any, if empty), the first `fleets` files (all, if None)."""
     taken: Counter[int] = Counter()
@@ -52,11 +55,11 @@ def file_instances(
         for periods in horizons:
             for plant in plants:
                 unchanged = plant is None and periods in (None, case.periods)
-                yield _instance(path.name, stretched(case, periods), plant, path if unchanged else None)
+                yield from _instance(path.name, stretched(case, periods), plant, path if unchanged else None)
 
 
 def generated_instances(
-    sizes: Sequence[int], seeds: range, horizons: Sequence[int | None], plants: Sequence[PaperPlant | None]
+    sizes: Sequence[int], seeds: range, horizons: Sequence[int | None], plants: Sequence[Addition]
 ) -> Iterator[Instance]:
     for size in sizes:
         for seed in seeds:
@@ -64,7 +67,7 @@ def generated_instances(
                 for plant in plants:
                     psh_units = 0 if plant else _GENERATED_PSH_UNITS
                     case = example_case(size, psh_units, periods or _GENERATED_PERIODS, seed)
-                    yield _instance(f"seed {seed}", case, plant, None)
+                    yield from _instance(f"seed {seed}", case, plant, None)
 
 
 def stretched(case: Case, periods: int | None) -> Case:
@@ -98,16 +101,32 @@ def _load(path: Path) -> Case:
         raise CaseError(Finding(pointer="", message=f"{path}: {fault}") for fault in error.faults) from None
 
 
-def _instance(name: str, case: Case, plant: PaperPlant | None, original: Path | None) -> Instance:
+def _instance(name: str, case: Case, plant: Addition, original: Path | None) -> Iterator[Instance]:
+    """Yields nothing if the case has no congested bus for the plants."""
     document = case_document(case)
     # Every contender gets the benchmark's settings, never a file's own.
     document.pop("options", None)
     psh_units = sum(len(own.units) for own in case.psh_plants)
     labels = [f"{psh_units} PSH units"] if psh_units else []
     if plant:
-        document["psh_plants"] = [*document.get("psh_plants", []), plant.document()]
-        psh_units += plant.units
+        added = _plant_documents(name, case, plant)
+        if not added:
+            return
+        document["psh_plants"] = [*document.get("psh_plants", []), *added]
+        psh_units += sum(len(each["units"]) for each in added)
         labels.append(str(plant))
     label = " + ".join(labels) or "no plant"
-    setup = Setup(thermal=len(case.thermal_units), periods=case.periods, psh_units=psh_units, plant=label)
-    return Instance(name, setup, json.dumps(document), original.resolve() if original else None)
+    buses = len(case.network.buses) if case.network else 1
+    setup = Setup(
+        thermal=len(case.thermal_units), periods=case.periods, psh_units=psh_units, plant=label, buses=buses
+    )
+    yield Instance(name, setup, json.dumps(document), original.resolve() if original else None)
+
+
+def _plant_documents(name: str, case: Case, plant: PaperPlant | CongestedPlants) -> list[dict[str, Any]]:
+    if isinstance(plant, CongestedPlants):
+        return plant.documents(case)
+    if case.network:
+        message = f"{name} has a network, in which the paper's plant has no bus; use --plant congested"
+        raise CaseError([Finding(pointer="", message=message)])
+    return [plant.document()]

@@ -9,6 +9,7 @@ class Suite(StrEnum):
     PAPER_FULL = "paper-full"
     SCALING = "scaling"
     BUILD = "build"
+    NETWORK = "network"
 
 
 class Contender(StrEnum):
@@ -20,6 +21,9 @@ class Contender(StrEnum):
     TEXTBOOK = "textbook"
     EGRET = "egret"
     BUILD = "build"
+    USUAL = "usual"
+    PYPSA = "pypsa"
+    FOREBAY_FROM_FILE = "forebay-from-file"
 
 
 class UnsupportedError(Exception):

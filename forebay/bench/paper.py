@@ -58,7 +58,7 @@ class PaperPlant:
     def named(cls, name: str) -> Self:
         match = re.fullmatch(r"(same|mixed)([1-9][0-9]?)(?:-(paper|lossy))?", name)
         if not match:
-            message = f"unknown plant {name!r}; write, for example, same4, mixed3-lossy or none"
+            message = f"unknown plant {name!r}; write, for example, same4, mixed3-lossy, congested or none"
             raise CaseError([Finding(pointer="", message=message)])
         return cls(units=int(match[2]), mixed=match[1] == "mixed", lossy=match[3] == "lossy")
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..errors import CaseError, Finding
 
-_PACKAGES = ("forebay", "highspy", "linopy", "numpy", "numba", "scipy", "gridx-egret", "pyomo")
+_PACKAGES = ("forebay", "highspy", "linopy", "numpy", "numba", "scipy", "gridx-egret", "pyomo", "pypsa")
 
 
 class Settings(BaseModel, frozen=True):
@@ -27,9 +27,11 @@ class Setup(BaseModel, frozen=True):
     periods: int
     psh_units: int
     plant: str
+    buses: int = 1
 
     def __str__(self) -> str:
-        return f"{self.thermal} thermal, {self.periods} periods, {self.plant}"
+        network = f"{self.buses} buses, " if self.buses > 1 else ""
+        return f"{network}{self.thermal} thermal, {self.periods} periods, {self.plant}"
 
 
 class Outcome(BaseModel):
@@ -113,6 +115,8 @@ class Records(BaseModel):
         except ValidationError:
             problem = "is not a benchmark's results file"
         else:
+            # A peer that was installed since changes nothing that was measured.
+            records.environment.versions = here.versions | records.environment.versions
             if records.environment == here:
                 return records
             problem = "was measured on other hardware or versions"

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from ..case import Options, parse
 from ..errors import CaseError, Finding
-from .instances import Instance, file_instances, generated_instances
+from .congested_plants import CongestedPlants
+from .instances import Addition, Instance, file_instances, generated_instances
 from .names import Contender, Suite
 from .paper import PAPER_PLANTS, PaperPlant
+from .pypsa_peer import is_pypsa_file
 from .records import Settings
 
 
@@ -25,7 +27,7 @@ class Choices:
     seed: int = 0
     gap: float | None = None
     time_limit_s: float | None = None
-    threads: int = 1
+    threads: int | None = None
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class _Defaults:
     fleets: int = 3
     gap: float = 0.001
     time_limit_s: float = 120
+    threads: int = 1
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ _FORMULATIONS = (
     Contender.PRESOLVED,
 )
 _COMPARED_ON_MIXED_UNITS = (Contender.STANDARD, Contender.PRESOLVED)
+_FROM_PAPER = (Suite.PAPER, Suite.PAPER_FULL)
 _PAPER = _Defaults(
     _FORMULATIONS, thermal=(10,), periods=(24,), plants=PAPER_PLANTS, gap=1e-4, time_limit_s=60
 )
@@ -63,18 +67,26 @@ _DEFAULTS = {
         (Contender.FOREBAY,), thermal=(50,), plants=tuple(f"same{k}-lossy" for k in (1, 2, 3, 4, 6, 8, 12))
     ),
     Suite.BUILD: _Defaults((Contender.BUILD,), thermal=(100, 200, 500, 1000), periods=(48,)),
+    Suite.NETWORK: _Defaults(
+        (Contender.FOREBAY, Contender.USUAL),
+        thermal=(),
+        plants=("none", "congested"),
+        time_limit_s=600,
+        threads=2,
+    ),
 }
 
 
 def plan(suite: Suite, choices: Choices) -> Plan:
     defaults = _DEFAULTS[suite]
-    from_paper = suite in (Suite.PAPER, Suite.PAPER_FULL)
     horizons: list[int | None] = list(dict.fromkeys(choices.periods or defaults.periods)) or [None]
-    plants = [
-        None if name == "none" else PaperPlant.named(name) for name in choices.plants or defaults.plants
-    ]
+    plants = [_addition(name) for name in choices.plants or defaults.plants]
+    if suite == Suite.NETWORK and not choices.sources:
+        raise CaseError(
+            [Finding(pointer="", message="the network suite needs case files or a folder of them")]
+        )
     if choices.sources:
-        sizes = choices.thermal or (defaults.thermal if from_paper else ())
+        sizes = choices.thermal or (defaults.thermal if suite in _FROM_PAPER else ())
         instances = file_instances(choices.sources, sizes, choices.fleets, horizons, plants)
     else:
         seeds = range(choices.seed, choices.seed + (choices.fleets or defaults.fleets))
@@ -82,8 +94,7 @@ def plan(suite: Suite, choices: Choices) -> Plan:
 
     runs: list[tuple[Instance, Contender]] = []
     for instance in {instance.sha256: instance for instance in instances}.values():
-        mixed = from_paper and "mixed" in instance.setup.plant
-        contenders = choices.contenders or (_COMPARED_ON_MIXED_UNITS if mixed else defaults.contenders)
+        contenders = choices.contenders or _contenders(suite, instance)
         runs += [(instance, contender) for contender in dict.fromkeys(contenders)]
     if not runs:
         raise CaseError(
@@ -92,7 +103,23 @@ def plan(suite: Suite, choices: Choices) -> Plan:
     settings = Settings(
         gap=defaults.gap if choices.gap is None else choices.gap,
         time_limit_s=choices.time_limit_s or defaults.time_limit_s,
-        threads=choices.threads,
+        threads=choices.threads or defaults.threads,
     )
     parse(Options, settings.model_dump())
     return Plan(settings, runs)
+
+
+def _addition(name: str) -> Addition:
+    if name == "none":
+        return None
+    return CongestedPlants() if name == "congested" else PaperPlant.named(name)
+
+
+def _contenders(suite: Suite, instance: Instance) -> Sequence[Contender]:
+    if suite in _FROM_PAPER and "mixed" in instance.setup.plant:
+        return _COMPARED_ON_MIXED_UNITS
+    if suite == Suite.NETWORK and str(CongestedPlants()) in instance.setup.plant:
+        return (Contender.FOREBAY,)
+    if suite == Suite.NETWORK and is_pypsa_file(instance.original):
+        return (Contender.FOREBAY, Contender.FOREBAY_FROM_FILE, Contender.PYPSA)
+    return _DEFAULTS[suite].contenders

@@ -17,17 +17,28 @@ from .scores import (
 )
 
 # The first of these that ran is what the others are measured against.
-_BASELINES = (Contender.TEXTBOOK, Contender.EGRET, Contender.STANDARD_NO_SYMMETRY, Contender.STANDARD)
+_BASELINES = (
+    Contender.TEXTBOOK,
+    Contender.EGRET,
+    Contender.PYPSA,
+    Contender.USUAL,
+    Contender.STANDARD_NO_SYMMETRY,
+    Contender.STANDARD,
+)
 
 
 def summary(suite: Suite, records: Records) -> str:
     runs, machine = attempted(records.runs), records.environment
     settings = records.runs[0].settings
     by_setup = grouped(runs, lambda run: run.setup)
-    order = sorted(by_setup, key=lambda setup: (setup.thermal, setup.periods, setup.psh_units, setup.plant))
+    order = sorted(
+        by_setup, key=lambda setup: (setup.buses, setup.thermal, setup.periods, setup.psh_units, setup.plant)
+    )
     rows = [row for setup in order for row in _mean_rows(by_setup[setup], setup)]
     if suite in (Suite.SCALING, Suite.BUILD):
         _add_growth(rows, runs, order)
+    elif suite == Suite.NETWORK:
+        _add_cost_of_plants(rows, runs)
     elif suite == Suite.CASES and len(by_setup) > 1:
         rows += _mean_rows(runs, None)
     versions = ", ".join(f"{name} {version}" for name, version in machine.versions.items())
@@ -84,7 +95,8 @@ def _mean_rows(runs: Sequence[Run], setup: Setup | None) -> list[dict[str, str]]
         }
         if contender == baseline:
             row["Speed-up"] = "baseline"
-        elif baseline:
+        # PyPSA's time includes reading the file, so only a time that does too compares with it.
+        elif baseline and (baseline != Contender.PYPSA or contender == Contender.FOREBAY_FROM_FILE):
             row["Speed-up"] = _number(speed_up(own, by_contender[baseline]), ".2f", "×")
             if setup:
                 published = published_speed_up(setup.plant, setup.periods, setup.thermal, contender, baseline)
@@ -99,6 +111,21 @@ def _add_growth(rows: list[dict[str, str]], runs: Sequence[Run], order: Sequence
         if smallest := groups.get((str(order[0]), row["Contender"])):
             growth = mean_seconds(groups[row["Setup"], row["Contender"]]) / mean_seconds(smallest)
             row["Time over the smallest"] = f"{growth:.2f}×"
+
+
+def _add_cost_of_plants(rows: list[dict[str, str]], runs: Sequence[Run]) -> None:
+    groups = grouped(runs, lambda run: (str(run.setup), run.contender))
+    for row in rows:
+        own = groups[row["Setup"], row["Contender"]]
+        keys = {(run.case, run.contender, run.setup.periods) for run in own}
+        without = [
+            run
+            for run in runs
+            if (run.case, run.contender, run.setup.periods) in keys
+            and (run.setup.buses, run.setup.thermal) == (own[0].setup.buses, own[0].setup.thermal)
+            and run.setup.psh_units < own[0].setup.psh_units
+        ]
+        row["Time over no plant"] = f"{mean_seconds(own) / mean_seconds(without):.2f}×" if without else ""
 
 
 def _worst_gap(runs: Sequence[Run]) -> str:

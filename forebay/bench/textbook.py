@@ -24,6 +24,7 @@ _BEYOND_THE_PAPER = {
     *("renewable_units", "reserves", "penalties", "points", "after_hours", "must_run", "available"),
     *("reserve_mw", "gen_start_cost", "pump_start_cost", "max_pump_starts_per_period", "changeover_hours"),
     *("final_min_mwh", "final_value_per_mwh", "inflow_mw", "batteries", "demand_bids", "constraints"),
+    *("network", "shutdown_cost"),
 }
 
 

@@ -10,12 +10,14 @@ from pathlib import Path
 from ..case import Case, parse_case
 from ..case.generator import example_case
 from ..errors import CaseError
+from ..formats import load_case
 from ..result import Result
 from ..service.lifeline import end_with_parent
 from ..verifier import verify
 from .egret_peer import prepare_egret
 from .names import Contender, UnsupportedError
 from .processes import Exchange, Request, peak_memory_mb
+from .pypsa_peer import prepare_pypsa
 from .records import Outcome
 
 
@@ -42,12 +44,18 @@ def _formulation_options(contender: Contender) -> dict[str, object]:
     formulation = contender.removesuffix("-no-symmetry")
     if formulation in ("standard", "aggregated", "presolved"):
         return {"formulation": formulation, "extra_stages": False}
-    return {}
+    return {"extra_stages": False} if contender == Contender.USUAL else {}
 
 
 def _prepare(request: Request, case: Case) -> Callable[[], Result | Outcome]:
     """Each contender imports only its own code, so that its peak memory is its own."""
     match request.contender:
+        case Contender.PYPSA:
+            return prepare_pypsa(request.original, request.settings)
+        case Contender.FOREBAY_FROM_FILE:
+            return _prepare_from_file(request.original, case)
+        case Contender.EGRET if case.network:
+            raise UnsupportedError("Egret is run on one bus, and the case has a network")
         case Contender.EGRET:
             return prepare_egret(request.original, request.settings)
         case Contender.TEXTBOOK:
@@ -74,6 +82,18 @@ def _prepare_engine(case: Case, *, detect_symmetry: bool) -> Callable[[], Result
     choose_formulations(case)
     warm_up()
     return lambda: solve_with(case, Tuning(detect_symmetry=detect_symmetry))
+
+
+def _prepare_from_file(file: Path | None, case: Case) -> Callable[[], Result]:
+    from ..engine.entry import solve_with, warm_up
+    from ..engine.search.tuning import Tuning
+
+    if file is None:
+        raise UnsupportedError("no file holds the case, as it was generated or changed")
+    options = case.options.model_dump()
+    load_case(file)  # Imports its reader.
+    warm_up()
+    return lambda: solve_with(load_case(file, options=options), Tuning())
 
 
 def _prepare_hand_over(case_json: str) -> Callable[[], Outcome]:

@@ -14,6 +14,7 @@ _CASES, _RUNS = "Which cases", "How they are run"
 
 
 def bench(
+    context: typer.Context,
     sources: Annotated[
         list[Path] | None,
         typer.Argument(exists=True, help="Case files or folders of them. Left out: generated fleets."),
@@ -23,7 +24,8 @@ def bench(
         typer.Option(
             help="Sets the defaults of the other options. cases: Forebay against the textbook model. "
             "paper, paper-full: the paper's two tables. scaling: 1 to 12 PSH units. "
-            "build: validating, building and handing over 100 to 1,000 units."
+            "build: validating, building and handing over 100 to 1,000 units. "
+            "network: files with a network, against the usual method or PyPSA, and with three plants added."
         ),
     ] = Suite.CASES,
     out: Annotated[
@@ -48,7 +50,8 @@ def bench(
     plant: Annotated[
         list[str] | None,
         typer.Option(
-            help="The paper's plant to add, such as same4, mixed3 or same6-lossy; or none.",
+            help="The paper's plant to add, such as same4, mixed3 or same6-lossy; congested, for three "
+            "plants at a network's congested buses; or none.",
             rich_help_panel=_CASES,
         ),
     ] = None,
@@ -62,7 +65,10 @@ def bench(
     time_limit: Annotated[
         float | None, typer.Option(min=0.001, help="Seconds for each run.", rich_help_panel=_RUNS)
     ] = None,
-    threads: Annotated[int, typer.Option(min=1, help="For every contender.", rich_help_panel=_RUNS)] = 1,
+    threads: Annotated[
+        int,
+        typer.Option(min=1, help="For every contender. The network suite takes 2.", rich_help_panel=_RUNS),
+    ] = 1,
     redo: Annotated[
         list[Contender] | None,
         typer.Option(help="Measure this contender again instead of resuming.", rich_help_panel=_RUNS),
@@ -78,6 +84,7 @@ def bench(
     from ..bench.runner import run_plan
     from ..bench.suites import Choices, plan
 
+    threads_source = context.get_parameter_source("threads")
     choices = Choices(
         sources=sources or (),
         contenders=contender or (),
@@ -88,7 +95,7 @@ def bench(
         seed=seed,
         gap=gap,
         time_limit_s=time_limit,
-        threads=threads,
+        threads=threads if threads_source and threads_source.name != "DEFAULT" else None,
     )
     columns = (
         BarColumn(),
