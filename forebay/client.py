@@ -85,7 +85,7 @@ class Client:
 
         Give an `idempotency_key` to get the same job when your own program runs again.
         """
-        document = case_document(case if isinstance(case, Case) else load_case(case))
+        document = case_document(case if isinstance(case, Case) else load_case(case, no_network=no_network))
         query = {
             **(options or {}),
             "label": [labels] if isinstance(labels, str) else list(labels),
