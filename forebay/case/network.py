@@ -1,6 +1,7 @@
 """The transmission network, as a case states it."""
 
 from collections.abc import Iterator
+from statistics import median_high
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 MOST_CELLS = 10_000_000
 # Shares are typed with a few digits.
 _DEMAND_MISMATCH = 1e-6
+# Against the typical one. Below it, flows lose the digits that the verifier asks for.
+_LEAST_REACTANCE = 1e-8
 
 
 class Bus(Part):
@@ -120,6 +123,9 @@ def _contradictions(case: Node) -> Iterator[Problem]:
         return
     bus_ids, line_ids = ({str(item["id"].value) for item in network[name]} for name in ("buses", "lines"))
 
+    reactances = [abs(line["reactance_pu"].number or 0) for line in network["lines"]]
+    least_reactance = _LEAST_REACTANCE * median_high(reactances or [0])
+
     def unknown_bus(bus: Node) -> Iterator[Problem]:
         if isinstance(bus.value, str) and bus.value not in bus_ids:
             yield bus.problem(f"{bus.value!r} is not the id of a bus")
@@ -138,9 +144,9 @@ def _contradictions(case: Node) -> Iterator[Problem]:
         yield from (*unknown_bus(start), *unknown_bus(end), *ordered(branch, "min_mw", "max_mw"))
         if start.given and start.value == end.value:
             yield end.problem("is the same as from_bus")
-        if (reactance := branch["reactance_pu"].number) is not None and abs(reactance) < 1e-12:
+        if (reactance := branch["reactance_pu"].number) is not None and abs(reactance) <= least_reactance:
             yield branch["reactance_pu"].problem(
-                f"line {branch['id'].value!r} has no reactance; merge its two buses, or give it a small one"
+                f"line {branch['id'].value!r} has next to no reactance; merge its two buses, or give it 1e-5"
             )
     for line in (line for outage in network["contingencies"] for line in outage["lines"]):
         if isinstance(line.value, str) and line.value not in line_ids:

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from forebay import solve, to_linopy
+from forebay import CaseError, solve, to_linopy
 from forebay.case import parse_case
 from forebay.engine import solve_with
 from forebay.engine.build import build_model
@@ -84,3 +84,36 @@ def test_the_linopy_model_holds_the_whole_network(seed):
     model = to_linopy(case)
     model.solve("highs", io_api="direct", output_flag=False, mip_rel_gap=1e-7)
     assert model.objective.value == pytest.approx(solve(case).total_cost, rel=2e-6)
+
+
+@pytest.mark.parametrize(("demand_mw", "price"), [(100, 30), (150, 90)])
+def test_the_price_behind_a_line_at_its_limit_is_that_of_the_next_mwh(demand_mw, price):
+    local = [thermal("b", 30, 50, bus="town", must_run=True), thermal("c", 90, bus="town", must_run=True)]
+    case = two_buses([demand_mw], thermal("a", 10, 300, bus="hill"), *local, limit_mw=100)
+    assert solve(case).prices.nodal_per_mwh == {"hill": pytest.approx([10]), "town": pytest.approx([price])}
+
+
+def test_where_nothing_runs_and_there_is_no_load_the_next_mwh_would_be_shed():
+    case = two_buses([50, 0], thermal("a", 10, min_mw=20, bus="hill"))
+    case.penalties.shortfall_per_mwh, case.penalties.surplus_per_mwh = 1000, 500
+    assert solve(case).prices.nodal_per_mwh["town"] == pytest.approx([10, 1000])
+
+
+@pytest.mark.parametrize("line", [{"limit_mw": 1}, {"available": False}])
+def test_dormant_shortfall_wakes_where_nothing_else_can_serve_a_bus(line, monkeypatch):
+    monkeypatch.setattr(buses, "_MOST_AWAKE_CELLS", 0)
+    document = two_buses([50], thermal("a", 10, bus="hill")).model_dump(exclude={"demand_mw"})
+    document["network"]["buses"].append({"id": "farm", "demand_mw": 2})
+    document["network"]["lines"].append({"id": "spur", "from_bus": "town", "to_bus": "farm", "reactance_pu": 1} | line)
+    case, shed_mw = parse_case(document | {"penalties": {"shortfall_per_mwh": 100}}), 2 - line.get("limit_mw", 0)
+    result = solve_with(case, Tuning(force_stages=True))
+    assert result.total_cost == pytest.approx(520 + 90 * shed_mw)
+    assert result.stats.seconds.keys().isdisjoint({"diagnosis", "proof"})
+    assert solve(case, warm_start=result).warnings == []
+
+
+def test_a_reactance_of_next_to_nothing_is_refused_by_name():
+    document = two_buses([50], circuits=3).model_dump()
+    document["network"]["lines"][1]["reactance_pu"] = 1e-10
+    with pytest.raises(CaseError, match="lines/1/reactance_pu: line 'c1' has next to no reactance"):
+        parse_case(document)

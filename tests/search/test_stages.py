@@ -9,6 +9,7 @@ from forebay import load_case, solve
 from forebay.case.scale import Scale
 from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
+from forebay.engine.search import thresholds
 from forebay.engine.search.clock import Clock
 from forebay.engine.search.decomposition import Decomposition
 from forebay.engine.search.incumbent import Search
@@ -57,7 +58,7 @@ def test_no_narrowed_model_proves_too_much(seed):
         assert -math.inf < search.bound <= allowed
 
 
-def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one():
+def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one(monkeypatch):
     """The mixture covers the last 10 MW with a tenth of `large`, at 15 per MWh, where `small` loses money."""
     units = [
         {"id": "base", "min_mw": 0, "max_mw": 100, "cost": {"linear": 5}, "must_run": True},
@@ -66,6 +67,7 @@ def test_the_dive_finds_the_small_unit_that_replaces_a_sliver_of_a_large_one():
     ]
     case = load_case({"demand_mw": [110], "thermal_units": units}, options={"threads": 1})
     search = Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
+    monkeypatch.setattr(thresholds, "CUT_ROUNDS", 0)  # A cut would see it first.
     decomposition = Decomposition(search)
     relaxation = decomposition.bound(300)
     assert relaxation.bound == pytest.approx(500 + 150, rel=1e-4)

@@ -68,12 +68,14 @@ class LiveLp:
         while True:
             self._catch_up()
             solution = self.lp.solve(deadline - time.monotonic())
-            if solution is None:
+            if solution is None and not len(self._asleep):
                 return None
             row_duals = np.zeros(model.program.rows + 1)
-            row_duals[self._row_of] = solution.row_duals
-            if not model.wake_gainful(row_duals[:-1]):
+            row_duals[self._row_of] = solution.row_duals if solution else self.lp.ray()
+            if not model.wake_gainful(row_duals[:-1], is_ray=solution is None):
                 break
+        if solution is None:
+            return None
         x = self._fixed + np.bincount(self._column_of, solution.x, len(self._fixed))
         reduced_costs = np.zeros(len(x))
         columns, first = np.unique(self._column_of, return_index=True)

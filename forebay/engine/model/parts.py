@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
+from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, kind
@@ -77,6 +78,8 @@ class Part:
     """What could give, in an elastic model."""
     priced_rows: Ints = NONE
     """Those whose duals `prices` reads."""
+    implied_rows: Ints = NONE
+    """Those that whole integers keep anyway. A dispatch leaves them out, so that they take no price."""
     dormant_columns: Ints = NONE
     """Seldom used, and in priced rows only. LPs and cores hold them at zero until they are called for."""
 
@@ -187,6 +190,15 @@ class Rule(Part, ABC):
     def broken_rows(self, x: Floats) -> Rows | None:
         """Rows that it has held back so far, and that this point breaks. It has no memory of the call."""
         return None
+
+    def reached_rows(self, x: Floats) -> Rows | None:
+        """Likewise those that it only just keeps, which the next MWh could break."""
+        return None
+
+    def more_demand(self, row_count: int) -> tuple[sparse.sparray, float | None]:
+        """What one MW more adds to the rows' limits, a column for each energy row; and its cost if not served."""
+        rows = self.energy_rows[self.energy_rows >= 0]
+        return sparse.eye_array(row_count, format="csc")[:, rows], None
 
     def took(self, rows: Rows, first_row: int) -> Ints:
         """Told where in the program the rows that it handed over now stand. Returns columns to wake."""

@@ -41,7 +41,7 @@ class Model:
         self.dormant[np.concatenate([part.dormant_columns for part in self.parts])] = True
         self.late_rows = NONE
         """Those that the rules have handed over since."""
-        self.cut_rows = NONE
+        self.cut_rows = np.concatenate([part.implied_rows for part in self.parts])
         """Those that only cut off fractional points. They are no part of a dispatch, and have no price."""
 
     def resource(self, kind: type[Kind]) -> Kind:
@@ -85,11 +85,11 @@ class Model:
             rule.tidy(x)
         return x
 
-    def add_broken_rows(self, x: Floats) -> bool:
+    def add_broken_rows(self, x: Floats, *, or_reached: bool = False) -> bool:
         """Returns whether there were any."""
         before = self.program
         for rule in self.rules:
-            if rows := rule.broken_rows(x):
+            if rows := rule.reached_rows(x) if or_reached else rule.broken_rows(x):
                 self.dormant[rule.took(rows, self.program.rows)] = False
                 self.late_rows = np.append(self.late_rows, self._append(rows))
         return self.program is not before
@@ -103,16 +103,19 @@ class Model:
 
     def without_cuts(self, narrowed: Program) -> Program:
         """As `within`, with the cuts' rows left open."""
-        upper = self.program.row_upper.copy()
-        upper[self.cut_rows] = np.inf
-        return replace(self.within(narrowed), row_upper=upper)
+        lower, upper = self.program.row_lower.copy(), self.program.row_upper.copy()
+        lower[self.cut_rows], upper[self.cut_rows] = -np.inf, np.inf
+        return replace(self.within(narrowed), row_lower=lower, row_upper=upper)
 
-    def wake_gainful(self, row_duals: Floats) -> bool:
-        """Wake the dormant columns that would gain most at these prices. Returns whether any would."""
+    def wake_gainful(self, row_duals: Floats, *, is_ray: bool = False) -> bool:
+        """Wake the dormant columns that would gain most at these prices. Returns whether any would.
+
+        An infeasible LP's ray is prices that dwarf every cost.
+        """
         if not self.dormant.any():
             return False
         rows, asleep = np.flatnonzero(row_duals), np.flatnonzero(self.dormant)
-        gain = (row_duals[rows] @ self.program.matrix[rows] - self.program.cost)[asleep]
+        gain = (row_duals[rows] @ self.program.matrix[rows] - (not is_ray) * self.program.cost)[asleep]
         gainful = np.flatnonzero(gain > _NOTICEABLE_GAIN)
         self.dormant[asleep[gainful[np.argsort(-gain[gainful], kind="stable")[:_MOST_WOKEN]]]] = False
         return len(gainful) > 0

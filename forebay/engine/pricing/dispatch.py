@@ -13,7 +13,7 @@ from ..model.whole import Model
 from ..solvers.highs import Basis, Lp
 from ..solvers.program import Program, reduce
 from .chords import Chords
-from .duals import Margin
+from .duals import Change, Margin
 
 _PRICE_ERROR_PER_MWH = 1e-5
 
@@ -53,25 +53,28 @@ class Dispatcher:
         if found is None:
             return None
         dispatch, program, point = found
+        model.add_broken_rows(dispatch.x, or_reached=True)
         # Again, now with the rows that came late and the columns that stayed dormant.
-        reduction = reduce(program, model.priced_rows)
+        reduction = reduce(model.without_cuts(program), model.priced_rows)
         if reduction is None:
             return dispatch
         rows, columns = reduction.rows, reduction.columns
-
-        def places(*wanted: Ints) -> Ints:
-            return np.flatnonzero(np.isin(rows, np.concatenate([own.ravel() for own in wanted])))
-
-        margin = Margin(reduction.program, dispatch.x[columns], point.row_duals[rows], 2 * allowed)
+        found_duals = np.pad(point.row_duals, (0, model.program.rows - len(point.row_duals)))[rows]
+        margin = Margin(reduction.program, dispatch.x[columns], found_duals, 2 * allowed)
+        (balance,) = (rule for rule in model.rules if rule.energy_rows.size)
+        more_demand, unserved_cost = balance.more_demand(model.program.rows)
         next_mwh = margin.duals_for_more(
-            places(*(rule.energy_rows for rule in model.rules)),
-            places(model.late_rows, *(rule.roomy_rows for rule in model.rules)),
+            Change(
+                more_demand.tocsr()[rows],
+                unserved_cost,
+                np.isin(rows, np.concatenate([model.late_rows, *(rule.roomy_rows for rule in model.rules)])),
+            ),
             np.flatnonzero(~model.dormant[columns]),
             dispatch.basis.part(rows, columns),
             lambda steps: Lp(steps, self._threads, self._should_stop),
             lambda: self._deadline - time.monotonic(),
         )
-        for duals in (next_mwh, point.row_duals[rows]):
+        for duals in (next_mwh, found_duals):
             if duals is not None and margin.nobody_would_move(duals):
                 row_duals = np.zeros(model.program.rows)
                 row_duals[rows] = duals

@@ -1,7 +1,7 @@
 """Which of a dispatch's duals to publish, and the check that they support it."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +18,17 @@ _LONGEST_STEP = 1e5
 _MORE_ROOM = 1e-3
 # Choosing among the duals may pass a marginal cost's error on, multiplied by ramps and efficiencies.
 _ERROR_GROWTH = 50
+
+
+@dataclass(frozen=True)
+class Change:
+    """The small change whose cost the prices should show."""
+
+    demand: sparse.csr_array
+    """What one MW more adds to each row's limits, in a column for each island and period."""
+    unserved_cost: float | None
+    """Of leaving that MW unserved, where no column stands for it."""
+    roomy_rows: Flags
 
 
 class Margin:
@@ -46,8 +57,7 @@ class Margin:
 
     def duals_for_more(
         self,
-        energy_rows: Ints,
-        roomy_rows: Ints,
+        more: Change,
         columns: Ints,
         basis: Basis,
         load: Callable[[Program], Lp],
@@ -57,12 +67,10 @@ class Margin:
 
         They are the duals of the cheapest step from the dispatch that meets such a change with these columns.
         """
-        steps, count = self._steps(roomy_rows), len(energy_rows)
+        steps, count = self._steps(more.roomy_rows), more.demand.shape[1]
         rows = np.flatnonzero(~(self._row_can_fall & self._row_can_rise))
-        entries = sparse.csr_array((-np.ones(count), (energy_rows, np.arange(count))), (steps.rows, count))
-        steps = steps.with_only_columns(columns).with_columns(
-            np.zeros(count), np.ones(count), np.ones(count), entries
-        )
+        cost, least = np.full(count, -(more.unserved_cost or 0.0)), np.full(count, float(more.unserved_cost is None))
+        steps = steps.with_only_columns(columns).with_columns(cost, least, np.ones(count), -more.demand)
         lp, extra_demand = load(steps.with_only_rows(rows)), len(columns) + np.arange(count)
         lp.start_from(basis.part(rows, columns))
 
@@ -90,7 +98,7 @@ class Margin:
         lp.set_costs(extra_demand, np.zeros(count))
         return duals()
 
-    def _steps(self, roomy_rows: Ints) -> Program:
+    def _steps(self, roomy_rows: Flags) -> Program:
         """Marginal costs lose their last error here, so that no step gains by itself."""
         program = self._program
         duals = self._row_duals * (_gains(self._row_duals, self._row_can_fall, self._row_can_rise) <= 0)

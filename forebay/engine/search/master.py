@@ -92,13 +92,15 @@ class Master:
             solution = self._lp.solve(
                 deadline - time.monotonic(), primal=self._is_feasible and not self.written_out.any()
             )
-            self._is_feasible = True
-            if solution is None:
+            self._is_feasible = solution is not None
+            if solution is None and not len(self._asleep):
                 return None
             row_duals = np.zeros(model.program.rows)
-            row_duals[self._rows] = solution.row_duals[self._fleet.size :]
-            if not model.wake_gainful(row_duals):
+            row_duals[self._rows] = (solution.row_duals if solution else self._lp.ray())[self._fleet.size :]
+            if not model.wake_gainful(row_duals, is_ray=solution is None):
                 break
+        if solution is None:
+            return None
         is_idle = (self._weights(solution) == 0) & (
             np.abs(solution.reduced_costs[self._schedule_places]) > 1e-7
         )

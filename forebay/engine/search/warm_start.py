@@ -15,9 +15,12 @@ def try_warm_start(search: Search, earlier: Result) -> list[Finding]:
     if program is None:
         reason = "it has no schedule for the same units over the same number of periods"
     else:
-        while attempt(search, program, gap=search.gap, max_nodes=thresholds.WARM_START_NODES):
-            if search.best or search.interrupted:
-                break
+        seconds = search.seconds_left * thresholds.CORE_TIME
+        # Without a node limit an attempt has the dormant columns too, which is slower and seldom needed.
+        for max_nodes in [thresholds.WARM_START_NODES] + [None] * bool(search.model.dormant.any()):
+            while not (search.best or search.interrupted):
+                if not attempt(search, program, gap=search.gap, max_nodes=max_nodes, seconds=seconds):
+                    break
         if search.best or search.interrupted:
             return []
         reason = "its commitments no longer fit this case"

@@ -9,6 +9,7 @@ from scipy import sparse
 from forebay.arrays import Flags, Floats, Ints
 
 _TOLERANCE = 1e-7
+_LEAST_DIVISOR = 1e-6
 # Later rounds would creep along the horizon, a period at a time.
 _FORCING_ROUNDS = 2
 
@@ -162,8 +163,10 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         entries = np.diff(program.matrix.indptr)
         if turn < _FORCING_ROUNDS:
             program = _forced(program, np.flatnonzero((entries > 1) & (least >= program.row_upper)))
-        program = _rows_as_bounds(program, np.flatnonzero(entries == 1))
-        staying = np.flatnonzero((entries > 1) & ((least < program.row_lower) | (most > program.row_upper)))
+        # Dividing by a tiny entry would turn a rounding error into a bound.
+        is_bound = (entries == 1) & ((adding - taking).sum(axis=1) > _LEAST_DIVISOR)
+        program = _rows_as_bounds(program, np.flatnonzero(is_bound))
+        staying = np.flatnonzero((entries > is_bound) & ((least < program.row_lower) | (most > program.row_upper)))
         program, rows = program.with_only_rows(staying), rows[staying]
         if not (program.lower >= program.upper).any():
             break

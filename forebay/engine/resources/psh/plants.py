@@ -72,8 +72,11 @@ class Plants(Resource):
         # In the other direction's periods only the previous limits are known to hold.
         ceiling = np.maximum(highest, np.column_stack([levels.initial, highest[:, :-1]]))
         floor = np.minimum(lowest - inflow, np.column_stack([levels.initial, lowest[:, :-1]]))
-        block.require("room_to_pump", levels.before + stored <= ceiling, not elastic)
-        block.require("water_to_generate", levels.before - drawn >= floor, not elastic)
+        implied = np.append(
+            block.require("room_to_pump", levels.before + stored <= ceiling, not elastic),
+            block.require("water_to_generate", levels.before - drawn >= floor, not elastic),
+        )
+        self.implied_rows = implied[implied >= 0]
 
         called = self._each(lambda machines: machines.water_mwh("gen", machines.awards["gen"].total()))
         holds_reserve = np.array([plant.reserve_periods.any(axis=0) for plant in self._plants])

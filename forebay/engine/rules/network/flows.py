@@ -40,7 +40,7 @@ class Worst:
 class Flows:
     def __init__(self, network: Network, wiring: Wiring, periods: int, watched: Flags) -> None:
         """Only the limits of the `watched` lines count."""
-        self._wiring, self._watched = wiring, watched
+        self._wiring = wiring
         self.grids = [Grid(network, wiring, *state) for state in wiring.states(periods)]
         self._grid_of = np.zeros(periods, dtype=int)
         self.island = np.zeros((len(network.buses), periods), dtype=int)

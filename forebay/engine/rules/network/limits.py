@@ -41,9 +41,10 @@ class Limits:
             )
         return Linear.stacked(parts)
 
-    def broken(self, x: Floats) -> Rows | None:
+    def broken(self, x: Floats, margin_mw: float = 0.0) -> Rows | None:
+        """With a margin, also those that come that close."""
         flows = self._flows
-        worst = flows.worst(flows.before_outages(self._net_mw.value(x)), self._overload.value(x))
+        worst = flows.worst(flows.before_outages(self._net_mw.value(x)), self._overload.value(x) - margin_mw)
         chosen: list[tuple[Flow, int]] = []
         for period, excess_mw in enumerate(worst.excess_mw.T):
             lines = np.flatnonzero(excess_mw > _NOTICEABLE_MW)

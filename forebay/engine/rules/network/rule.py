@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from forebay.arrays import Floats, Ints
 from forebay.case import Case
@@ -97,6 +98,26 @@ class Transmission(Rule):
 
     def broken_rows(self, x: Floats) -> Rows | None:
         return self._limits.broken(x) if self.holds_rows_back else None
+
+    def reached_rows(self, x: Floats) -> Rows | None:
+        return self._limits.broken(x, NOTICEABLE) if self.holds_rows_back else None
+
+    def more_demand(self, row_count: int) -> tuple[sparse.sparray, float | None]:
+        """It is spread over each island as its load is, or evenly if it has none."""
+        island, periods = self._flows.island, self.setting.case.periods
+        direction = (np.cumsum(self.energy_rows >= 0) - 1)[island * periods + np.arange(periods)]
+        share = np.maximum(self._buses.demand_mw, 0) + 1e-12
+        share /= np.bincount(direction.ravel(), share.ravel())[direction]
+        flows = [(row, flow, sign) for (flow, sign), row in self._limits.rows.items()]
+        flows += [(row, flow, 1) for flow, row in self._named.items()]
+        in_balances, _ = super().more_demand(row_count)
+        in_flows = sparse.dok_array(in_balances.shape)
+        for row, flow, sign in flows:
+            own = direction[self._wiring.ends[flow.line, 0], flow.period]
+            is_own = direction[:, flow.period] == own
+            in_flows[row, own] = sign * self._flows.by_bus(flow)[0] @ (share[:, flow.period] * is_own)
+        price = self.setting.case.penalties.shortfall_per_mwh
+        return in_balances + in_flows, None if price is None else price * self.setting.case.period_hours
 
     def took(self, rows: Rows, first_row: int) -> Ints:
         return NONE if rows.keys is None else self._limits.took(rows.keys, first_row)
