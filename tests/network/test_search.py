@@ -48,8 +48,15 @@ def test_every_shortcut_at_once_reaches_the_optimum(seed, monkeypatch):
 
 
 def two_buses(demand_mw, *units, contingencies=(), circuits=1, **line):
-    lines = [{"id": f"c{n}", "from_bus": "hill", "to_bus": "town", "reactance_pu": 0.1} | line for n in range(circuits)]
-    network = {"buses": [{"id": "hill"}, {"id": "town", "demand_mw": demand_mw}], "lines": lines, "contingencies": contingencies or []}
+    lines = [
+        {"id": f"c{n}", "from_bus": "hill", "to_bus": "town", "reactance_pu": 0.1} | line
+        for n in range(circuits)
+    ]
+    network = {
+        "buses": [{"id": "hill"}, {"id": "town", "demand_mw": demand_mw}],
+        "lines": lines,
+        "contingencies": contingencies or [],
+    }
     return case_of(demand_mw, units, network=network)
 
 
@@ -58,7 +65,9 @@ def test_a_cut_makes_a_unit_behind_a_small_line_pay_all_its_fixed_cost():
     large = thermal("large", 10, 200, min_mw=20, bus="hill", cost={"linear": 10, "no_load": 1000})
     document = two_buses([150], large, thermal("local", 50, bus="town"), limit_mw=100).model_dump()
     document["network"]["buses"].append({"id": "suburb"})
-    document["network"]["lines"].append({"id": "feeder", "from_bus": "town", "to_bus": "suburb", "reactance_pu": 1})
+    document["network"]["lines"].append(
+        {"id": "feeder", "from_bus": "town", "to_bus": "suburb", "reactance_pu": 1}
+    )
     case = parse_case(document)
     model = build_model(case)
     relaxation = Decomposition(Search(model, case.options, Tuning(), Clock(600))).bound(300)
@@ -66,7 +75,13 @@ def test_a_cut_makes_a_unit_behind_a_small_line_pay_all_its_fixed_cost():
 
 
 def test_the_diagnosis_names_the_bus_the_line_and_the_outage():
-    case = two_buses([150], thermal("a", 10, 300, bus="hill"), circuits=2, contingencies=[{"id": "storm", "lines": ["c1"]}], limit_mw=110)
+    case = two_buses(
+        [150],
+        thermal("a", 10, 300, bus="hill"),
+        circuits=2,
+        contingencies=[{"id": "storm", "lines": ["c1"]}],
+        limit_mw=110,
+    )
     assert [reason.message for reason in solve(case).diagnosis] == [
         "period 0: demand at bus town exceeds what can be delivered by 40 MW",
         "period 0: line c0, from bus hill to bus town, is at its limit of 110 MW after the outage storm",
@@ -75,7 +90,9 @@ def test_the_diagnosis_names_the_bus_the_line_and_the_outage():
 
 def test_load_that_is_cut_off_is_named():
     case = two_buses([50, 50], thermal("a", 10, bus="hill"), available=[True, False])
-    assert [(reason.period, reason.id, reason.amount) for reason in solve(case).diagnosis] == [(1, "town", 50)]
+    assert [(reason.period, reason.id, reason.amount) for reason in solve(case).diagnosis] == [
+        (1, "town", 50)
+    ]
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -104,8 +121,13 @@ def test_dormant_shortfall_wakes_where_nothing_else_can_serve_a_bus(line, monkey
     monkeypatch.setattr(buses, "_MOST_AWAKE_CELLS", 0)
     document = two_buses([50], thermal("a", 10, bus="hill")).model_dump(exclude={"demand_mw"})
     document["network"]["buses"].append({"id": "farm", "demand_mw": 2})
-    document["network"]["lines"].append({"id": "spur", "from_bus": "town", "to_bus": "farm", "reactance_pu": 1} | line)
-    case, shed_mw = parse_case(document | {"penalties": {"shortfall_per_mwh": 100}}), 2 - line.get("limit_mw", 0)
+    document["network"]["lines"].append(
+        {"id": "spur", "from_bus": "town", "to_bus": "farm", "reactance_pu": 1} | line
+    )
+    case, shed_mw = (
+        parse_case(document | {"penalties": {"shortfall_per_mwh": 100}}),
+        2 - line.get("limit_mw", 0),
+    )
     result = solve_with(case, Tuning(force_stages=True))
     assert result.total_cost == pytest.approx(520 + 90 * shed_mw)
     assert result.stats.seconds.keys().isdisjoint({"diagnosis", "proof"})

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forebay.arrays import Flags, Floats, Ints
+from forebay.arrays import Flags, Floats
 
 from ..model.live import LiveLp, Point
 from ..model.whole import Model

@@ -69,7 +69,10 @@ class Margin:
         """
         steps, count = self._steps(more.roomy_rows), more.demand.shape[1]
         rows = np.flatnonzero(~(self._row_can_fall & self._row_can_rise))
-        cost, least = np.full(count, -(more.unserved_cost or 0.0)), np.full(count, float(more.unserved_cost is None))
+        cost, least = (
+            np.full(count, -(more.unserved_cost or 0.0)),
+            np.full(count, float(more.unserved_cost is None)),
+        )
         steps = steps.with_only_columns(columns).with_columns(cost, least, np.ones(count), -more.demand)
         lp, extra_demand = load(steps.with_only_rows(rows)), len(columns) + np.arange(count)
         lp.start_from(basis.part(rows, columns))

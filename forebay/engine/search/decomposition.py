@@ -180,9 +180,13 @@ class Decomposition:
 
     def _write_out_marginal_units(self, solution: LpSolution, turn: int, unsettled: float) -> None:
         search, master = self._search, self._master
-        # Under many rows on demand, mixed schedules make every round slow, so waiting does not pay.
-        is_due = unsettled <= search.money(thresholds.NEARLY_SETTLED) or len(search.model.late_rows) > 0
-        if master.written_out.any() or (is_due and turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT):
+        is_due = turn >= thresholds.ROUNDS_BEFORE_WRITING_OUT
+        # Under rows on demand, mixed schedules make every round slow, so waiting does not pay.
+        if not len(search.model.late_rows):
+            is_huge = search.thermal.on.columns.size >= thresholds.HUGE
+            is_due &= unsettled <= search.money(thresholds.NEARLY_SETTLED)
+            is_due &= not is_huge or turn >= thresholds.ROUNDS_OF_A_HUGE_FLEET
+        if is_due or master.written_out.any():
             is_marginal = master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT
             if (wanted := is_marginal & (search.thermal.fleet.quadratic == 0)).any():
                 master.write_out(wanted)

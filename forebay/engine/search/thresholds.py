@@ -56,6 +56,8 @@ ROUNDS_BEFORE_WRITING_OUT = 8
 SCHEDULES_OF_A_MARGINAL_UNIT = 2
 """Once prices are roughly right, a unit that is mixed from several schedules sets them. It would need a
 schedule for each period, and as many rounds, so its own rows take their place."""
+ROUNDS_OF_A_HUGE_FLEET = 80
+"""So many units smooth the prices between them, and seldom need it."""
 LEAST_CUT_MW = 1.0
 """A hundredth of a typical unit. A mixture that breaks a cut by less would only move a little."""
 CUT_ROUNDS = 8

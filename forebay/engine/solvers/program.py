@@ -166,7 +166,9 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         # Dividing by a tiny entry would turn a rounding error into a bound.
         is_bound = (entries == 1) & ((adding - taking).sum(axis=1) > _LEAST_DIVISOR)
         program = _rows_as_bounds(program, np.flatnonzero(is_bound))
-        staying = np.flatnonzero((entries > is_bound) & ((least < program.row_lower) | (most > program.row_upper)))
+        staying = np.flatnonzero(
+            (entries > is_bound) & ((least < program.row_lower) | (most > program.row_upper))
+        )
         program, rows = program.with_only_rows(staying), rows[staying]
         if not (program.lower >= program.upper).any():
             break
