@@ -196,7 +196,7 @@ class Rule(Part, ABC):
         return None
 
     def more_demand(self, row_count: int) -> tuple[sparse.sparray, float | None]:
-        """What one MW more adds to the rows' limits, a column for each energy row; and its cost if not served."""
+        """What one MW more adds to the rows' limits, by energy row; and its cost if it is not served."""
         rows = self.energy_rows[self.energy_rows >= 0]
         return sparse.eye_array(row_count, format="csc")[:, rows], None
 

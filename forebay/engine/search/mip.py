@@ -104,6 +104,23 @@ def attempt(
     return refined or model.program.rows > known_rows
 
 
+def solve_core(search: Search, program: Program, bound_outside: float) -> None:
+    """Briefly, and again whenever the model has had to take on rows or integers."""
+    give_up = search.seconds_left * (1 - thresholds.CORE_TIME)
+    while not search.done and search.seconds_left > give_up:
+        known = search.model.program
+        attempt(
+            search,
+            program,
+            gap=max(search.gap * thresholds.CORE_GAP, thresholds.LEAST_CORE_GAP),
+            bound_outside=bound_outside,
+            max_nodes=thresholds.CORE_NODES,
+            seconds=search.seconds_left - give_up,
+        )
+        if search.model.program is known:
+            return
+
+
 def close_gap(
     search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False
 ) -> None:

@@ -53,7 +53,7 @@ def narrow(search: Search, relaxation: Relaxation, threshold: float) -> Core:
     )
     program = program.bounded(thermal.start.column, 0, allowed[:, _START].ravel())
     program = program.bounded(thermal.stop.column, 0, allowed[:, _STOP].ravel())
-    bound_outside = relaxation.bound + float(np.where(allowed, math.inf, relaxation.regrets).min())
+    bound_outside = relaxation.bound + float(relaxation.regrets[~allowed].min(initial=math.inf))
     return Core(program, bound_outside)
 
 

@@ -13,8 +13,9 @@ from ..solvers import highs
 from . import machine_code, thresholds
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
-from .mip import attempt, close_gap
+from .mip import close_gap, solve_core
 from .narrowing import hold_outputs, narrow, open_cells, threshold_for
+from .rounding import round_up
 
 _NOT_COMPILED = (
     "Solved without the extra stages, which can be many times slower: their code is not compiled yet. "
@@ -90,9 +91,13 @@ class Stages:
         first_swing = thresholds.FIRST_PRICE_SWING if size >= thresholds.LARGE else None
         if decomposition.dives_cheaply:
             steps = dive()
-            _round_up(search, steps[-1])
-            _solve_core(search, replace(steps[-1], regrets=relaxation.regrets), 0, first_swing, proves=False)
-        _solve_core(search, relaxation, 0, first_swing)
+            round_up(search, steps[-1])
+            _narrow_and_solve(
+                search, replace(steps[-1], regrets=relaxation.regrets), 0, first_swing, proves=False
+            )
+        elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON:
+            round_up(search, relaxation)
+        _narrow_and_solve(search, relaxation, 0, first_swing)
         # A dive only adds to the open cells.
         if search.done or not (
             search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)
@@ -104,7 +109,7 @@ class Stages:
             cells = max(cells, open_cells(search, dived, threshold))
             if not is_worth_solving(cells, ratio):
                 return
-            _solve_core(search, dived, threshold, price_swing if size >= thresholds.HUGE else None)
+            _narrow_and_solve(search, dived, threshold, price_swing if size >= thresholds.HUGE else None)
             cells, price_swing = thresholds.CORE_GROWTH * cells, thresholds.SWING_GROWTH * price_swing
             threshold, ratio = threshold_for(relaxation, cells), thresholds.PROOF_TO_WIDER_CORE
 
@@ -114,32 +119,7 @@ def _exact_threshold(search: Search, relaxation: Relaxation) -> float:
     return search.bound_to_prove(search.cost) - relaxation.bound + search.money(thresholds.REGRET_MARGIN)
 
 
-def _round_up(search: Search, relaxation: Relaxation) -> None:
-    """A schedule with every unit on wherever the mixture has it on at all."""
-    model, thermal = search.model, search.thermal
-    on = relaxation.programs.nearest(np.where(relaxation.on > 1e-6, 1, -1e-3))
-    change = np.diff(on.astype(float), prepend=thermal.fleet.initially_on[:, None])
-    x = np.zeros(model.program.columns)
-    for variable, values in (
-        (thermal.on, on),
-        (thermal.start, change > 0),
-        (thermal.stop, change < 0),
-        (thermal.above_min, relaxation.above_min),
-    ):
-        x[variable.column] = variable.pick(values)
-    if model.program.integer.sum() == 3 * on.size:
-        search.offer(x)
-    else:
-        _solve_core(
-            search,
-            replace(relaxation, on=on.astype(float), regrets=np.zeros((1, 1, 1))),
-            0,
-            thresholds.FIRST_PRICE_SWING,
-            proves=False,
-        )
-
-
-def _solve_core(
+def _narrow_and_solve(
     search: Search, relaxation: Relaxation, threshold: float, price_swing: float | None, proves: bool = True
 ) -> None:
     """With a price swing, the settled units' outputs are held too."""
@@ -149,19 +129,7 @@ def _solve_core(
     program, bound_outside = core.program, core.bound_outside if proves else -math.inf
     if price_swing is not None:
         program, bound_outside = hold_outputs(search, relaxation, program, price_swing), -math.inf
-    give_up = search.seconds_left * (1 - thresholds.CORE_TIME)
-    while not search.done and search.seconds_left > give_up:
-        known = search.model.program
-        attempt(
-            search,
-            program,
-            gap=max(search.gap * thresholds.CORE_GAP, thresholds.LEAST_CORE_GAP),
-            bound_outside=bound_outside,
-            max_nodes=thresholds.CORE_NODES,
-            seconds=search.seconds_left - give_up,
-        )
-        if search.model.program is known:
-            return
+    solve_core(search, program, bound_outside)
 
 
 def _dispatch_if_linear(search: Search) -> None:

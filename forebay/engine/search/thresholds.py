@@ -73,6 +73,8 @@ NEARLY_ON = 0.75
 WORTH_DIVING = 0.1
 """Of the gap: a dive ends once turning every undecided unit on would cost less."""
 DIVE_ROUNDS = 8
+LONG_HORIZON = 64
+"""From this many periods a core seldom finds a schedule unless it is given one to start from."""
 CORE_NODES = 50
 """A core's schedule comes from the root or soon after."""
 LEAST_CORE_GAP = 1e-4
