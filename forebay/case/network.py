@@ -146,7 +146,8 @@ def _contradictions(case: Node) -> Iterator[Problem]:
             yield end.problem("is the same as from_bus")
         if (reactance := branch["reactance_pu"].number) is not None and abs(reactance) <= least_reactance:
             yield branch["reactance_pu"].problem(
-                f"line {branch['id'].value!r} has next to no reactance; merge its two buses, or give it 1e-5"
+                f"line {branch['id'].value!r} has no reactance, or next to none; "
+                "merge its two buses, or give it 1e-5"
             )
     for line in (line for outage in network["contingencies"] for line in outage["lines"]):
         if isinstance(line.value, str) and line.value not in line_ids:

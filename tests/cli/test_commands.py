@@ -44,16 +44,18 @@ def test_a_template_holds_the_example_and_is_never_overwritten(forebay, name):
 
 
 def test_convert_adds_plants_and_drops_features_only_when_told(forebay):
-    Path("grid.json").write_text(json.dumps(instance(sections={"Transmission lines": {"l1": {}}})))
+    Path("grid.json").write_text(
+        json.dumps(instance(sections={"Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 1}}}))
+    )
     Path("plants.json").write_text(json.dumps([plant()]))
     refused = forebay("convert", "grid.json")
     assert refused.exit_code == 2
-    assert "transmission lines" in refused.stderr
+    assert "flexiramp" in refused.stderr
     converted = forebay("convert", "grid.json", "--plants", "plants.json", "--drop-unsupported")
-    assert "transmission lines" in converted.stderr
+    assert "flexiramp" in converted.stderr
     result = json.loads(forebay("solve", "-", "--json", input=converted.stdout).stdout)
     assert result["psh_plants"][0]["id"] == "lake"
-    assert "transmission lines" in result["warnings"][0]["message"]
+    assert "flexiramp" in result["warnings"][0]["message"]
 
 
 def test_carry_starts_the_next_case_from_the_kept_periods(forebay, changed_case):

@@ -137,5 +137,5 @@ def test_dormant_shortfall_wakes_where_nothing_else_can_serve_a_bus(line, monkey
 def test_a_reactance_of_next_to_nothing_is_refused_by_name():
     document = two_buses([50], circuits=3).model_dump()
     document["network"]["lines"][1]["reactance_pu"] = 1e-10
-    with pytest.raises(CaseError, match="lines/1/reactance_pu: line 'c1' has next to no reactance"):
+    with pytest.raises(CaseError, match="lines/1/reactance_pu: line 'c1' has no reactance"):
         parse_case(document)

@@ -138,9 +138,9 @@ def test_what_a_foreign_format_holds_in_excess_is_dropped_only_when_asked(api_al
         "Parameters": {"Version": "0.3", "Time horizon (h)": 2},
         "Buses": {"b1": {"Load (MW)": 100}, "b2": {"Load (MW)": 50}},
         "Generators": {"g1": generator | {"Initial status (h)": 5, "Initial power (MW)": 100}},
-        "Transmission lines": {"l1": {"Source bus": "b1", "Target bus": "b2", "Susceptance (S)": 10}},
+        "Reserves": {"r": {"Type": "flexiramp", "Amount (MW)": 1}},
     }
-    assert "ransmission" in str(problem(api_alone.http.post("/v1/jobs", json=case), 422)["errors"])
+    assert "flexiramp" in str(problem(api_alone.http.post("/v1/jobs", json=case), 422)["errors"])
     stored = api_alone.http.get(f"/v1/jobs/{api_alone.submit(case, drop_unsupported=True)}/case").json()
     assert stored["demand_mw"] == [150, 150]
-    assert "ransmission" in str(stored["import_warnings"])
+    assert "flexiramp" in str(stored["import_warnings"])

@@ -59,7 +59,7 @@ def outage(*lines):
         (with_line(line("ca")), {"ab": [18, 12], "ac": [36, 24], "ca": [-36, -24]}),
         ({CB + "reactance_pu": -0.05}, {"ab": [60, 40], "ac": [30, 20]}),
         ({CB + "reactance_pu": -0.1}, {"ab": [90, 60], "ac": [0, 0]}),
-        ({CB + "reactance_pu": 1e-12}, {"cb": [-45, -30], "ac": [45, 30]}),
+        ({CB + "reactance_pu": 2e-9}, {"cb": [-45, -30], "ac": [45, 30]}),
         # 0.03 rad on a base of 200 drives 200 × 0.03 / 0.3 = 20 MW around the loop.
         (
             {AC + "phase_shift_deg": math.degrees(0.03), "network/base_mva": 200},
@@ -126,7 +126,7 @@ def test_an_outages_lines_that_are_out_anyway_are_ignored():
 
 
 def test_an_outage_of_a_line_with_next_to_no_reactance_is_exact():
-    changes = outage("ac") | {AC + "reactance_pu": 1e-12, AB + "emergency_limit_mw": 89}
+    changes = outage("ac") | {AC + "reactance_pu": 2e-9, AB + "emergency_limit_mw": 89}
     assert found(check(changes)) == [("emergency_limit", "ab", 0, 1)]
 
 

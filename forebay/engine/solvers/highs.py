@@ -245,8 +245,11 @@ class Lp:
 
     def ray(self) -> Floats:
         """After an infeasible solve: row duals that prove it, or else zeros."""
-        _, exists, values = self._highs.getDualRay() if self.infeasible else (None, False, None)
-        return np.array(values) / np.abs(values).max() if exists else np.zeros(self.shape[0])
+        if self.infeasible:
+            _, exists, values = self._highs.getDualRay()  # type: ignore[attr-defined]
+            if exists:
+                return np.asarray(values / np.abs(values).max())
+        return np.zeros(self.shape[0])
 
     def basic(self) -> tuple[Flags, Flags]:
         """By column, and by row."""

@@ -1,7 +1,6 @@
 """A model in matrix form, and the smaller ones cut from it."""
 
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 from scipy import sparse
@@ -11,7 +10,7 @@ from forebay.arrays import Flags, Floats, Ints
 _TOLERANCE = 1e-7
 _LEAST_DIVISOR = 1e-6
 # Later rounds would creep along the horizon, a period at a time.
-_FORCING_ROUNDS = 2
+_ROUNDS, _FORCING_ROUNDS = 6, 2
 
 
 @dataclass(frozen=True)
@@ -145,7 +144,7 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         np.zeros(whole.columns),
     )
     program = whole.with_only_rows(rows) if len(kept) else whole
-    for turn in count():
+    for turn in range(1, _ROUNDS + 1):
         if (program.lower > program.upper + _TOLERANCE).any():
             return None
         settled = program.lower >= program.upper
@@ -161,10 +160,10 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         if (least > program.row_upper + slack).any() or (most < program.row_lower - slack).any():
             return None
         entries = np.diff(program.matrix.indptr)
-        if turn < _FORCING_ROUNDS:
+        if turn <= _FORCING_ROUNDS:
             program = _forced(program, np.flatnonzero((entries > 1) & (least >= program.row_upper)))
         # Dividing by a tiny entry would turn a rounding error into a bound.
-        is_bound = (entries == 1) & ((adding - taking).sum(axis=1) > _LEAST_DIVISOR)
+        is_bound = (turn < _ROUNDS) & (entries == 1) & ((adding - taking).sum(axis=1) > _LEAST_DIVISOR)
         program = _rows_as_bounds(program, np.flatnonzero(is_bound))
         staying = np.flatnonzero(
             (entries > is_bound) & ((least < program.row_lower) | (most > program.row_upper))
