@@ -1,4 +1,4 @@
-"""HiGHS, read through its own object: linopy's status cannot tell a time limit from a solution."""
+"""HiGHS, for MIPs and for LPs that are changed and solved again."""
 
 import math
 import time
