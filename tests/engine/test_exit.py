@@ -16,6 +16,8 @@ case = example_case(thermal=20, psh_units=4, periods=24)
 case.options.gap, case.options.threads, case.options.extra_stages = 0, 1, False
 case.options.time_limit_s = 60
 in_solver = threading.Event()
+# A test run in a shell's background inherits a Ctrl-C that is ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 def run(highs, run=highspy.Highs.run):
     highs.cbMipInterrupt.subscribe(lambda event: in_solver.set())
