@@ -101,11 +101,7 @@ class Dispatcher:
             undecided = model.undecided(x)
             undecided = undecided[program.lower[undecided] < program.upper[undecided]]
             if not model.add_broken_rows(x) and not len(undecided):
-                return (
-                    Dispatch(x, program.objective(x), decided, live.basis(x)),
-                    model.without_cuts(program),
-                    point,
-                )
+                return Dispatch(x, program.objective(x), decided, live.basis(x)), program, point
             # As `near` has them, so that a `near` which was admitted itself stays within reach.
             values, decided[undecided] = model.decided(near)[undecided], True
             program = program.fixed(undecided, values)

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 
+from ..model.parts import NONE
 from ..resources.thermal.units import Thermal
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.program import Rows
@@ -19,8 +20,6 @@ from .links import Links
 from .price_box import PriceBox
 from .schedules import Schedules
 from .unit_program import UnitPrices, UnitPrograms
-
-_NONE = np.zeros(0, dtype=int)
 
 
 class Master:
@@ -48,15 +47,15 @@ class Master:
 
         self._asleep = np.flatnonzero(model.dormant)
         self._columns = np.flatnonzero(~is_own & ~model.dormant)
-        self._column_places, self._schedule_places = np.arange(len(self._columns)), _NONE
-        self._rows = self._link_places = _NONE
+        self._column_places, self._schedule_places = np.arange(len(self._columns)), NONE
+        self._rows = self._link_places = NONE
         self._matrix = sparse.csr_array((0, program.columns))
         """The rows that were taken, without their small entries."""
         self._residual = np.zeros(0)
         """By link: what its small entries added at the last point that was looked at."""
         self._point = self._first
         self._lp = Lp(
-            program.with_only_rows(_NONE).with_only_columns(self._columns),
+            program.with_only_rows(NONE).with_only_columns(self._columns),
             search.threads,
             lambda: search.interrupted,
             presolve=False,
