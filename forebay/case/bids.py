@@ -25,4 +25,6 @@ BIDS = Resource(
     ratings_mw=lambda bid: [max(values_of(bid.max_mw))],
     prices_per_mwh=lambda bid: [max(values_of(bid.price_per_mwh), key=abs)],
     may_be_endless=True,
+    has_headroom=lambda bid: any(values_of(bid.max_mw)),
+    holds_reserve_unasked=False,
 )

@@ -43,6 +43,8 @@ class Resource(Generic[Spec]):
     """What a constraint may name."""
     has_headroom: Callable[[Spec], bool] | None = None
     """Whether a member could ever hold reserve. None for a kind that holds none."""
+    holds_reserve_unasked: bool = True
+    """False for a kind that holds a product only if its `eligible` names the member."""
     unit_kind: str | None = None
     """What a member's `units` are called, if it has any."""
 

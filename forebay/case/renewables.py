@@ -25,4 +25,6 @@ RENEWABLES = Resource(
     ratings_mw=lambda unit: [max(values_of(unit.max_mw))],
     prices_per_mwh=lambda unit: [max(values_of(unit.cost_per_mwh), key=abs)],
     may_be_endless=True,
+    has_headroom=lambda unit: unit.max_mw != unit.min_mw,
+    holds_reserve_unasked=False,
 )

@@ -31,6 +31,8 @@ class Options(Part):
     threads: Annotated[int, Field(ge=1, le=1024), not_boolean] | None = None
     extra_stages: bool = True
     """False hands the whole model straight to the solver, to compare formulations on their own."""
+    pricing: Literal["fixed_commitment", "convex_hull"] = "fixed_commitment"
+    """Marginal costs with every commitment held, or the prices that leave the least uplift."""
 
 
 class Case(Part):

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import Discriminator, Field, Tag
 
+from ..arrays import Floats
 from .kind import Doubt, Horizon, Resource
 from .loose import Node, Problem, ordered
 from .values import (
@@ -26,6 +28,7 @@ from .values import (
     Series,
     Unsigned,
     one_or_list,
+    value_at,
     values_of,
 )
 
@@ -39,14 +42,14 @@ _METERING_ERROR = 0.05
 class QuadraticCost(Part):
     """Cost per hour while on: quadratic × MW² + linear × MW + no_load."""
 
-    quadratic: Annotated[Unsigned, CURVATURE] = 0.0
-    linear: Price = 0.0
-    no_load: Money = 0.0
+    quadratic: Series[Annotated[Unsigned, CURVATURE]] = 0.0
+    linear: Series[Price] = 0.0
+    no_load: Series[Money] = 0.0
 
 
 class CostPoint(Part):
-    mw: NetMw
-    cost: Money
+    mw: Series[NetMw]
+    cost: Series[Money]
     """Cost per hour at this output."""
 
 
@@ -54,7 +57,7 @@ class PiecewiseCost(Part):
     """Cost per hour while on: straight lines between points."""
 
     points: list[CostPoint] = Field(min_length=1)
-    """Rising in MW, convex, and covering min_mw to max_mw."""
+    """Rising in MW and covering min_mw to max_mw, in every period. They need not be convex."""
 
 
 class StartupTier(Part):
@@ -82,9 +85,9 @@ def _cost_kind(cost: Any) -> str:
 
 class ThermalUnit(Part):
     id: Id
-    min_mw: NetMw
+    min_mw: Series[NetMw]
     """Least output while on. Below zero, the unit can take power."""
-    max_mw: NetMw
+    max_mw: Series[NetMw]
     cost: Annotated[
         Annotated[QuadraticCost, Tag(POLYNOMIAL)] | Annotated[PiecewiseCost, Tag(POINTS)],
         Discriminator(_cost_kind),
@@ -100,6 +103,7 @@ class ThermalUnit(Part):
     ramp_up_mw_per_hour: Mw | None = None
     """Between two consecutive on periods, the initial state included. Limits output plus reserve."""
     ramp_down_mw_per_hour: Mw | None = None
+    """Limits output less downward reserve."""
     startup_limit_mw: Mw | None = None
     """Most output plus reserve in the first period of a run; the ramp does not apply on top."""
     shutdown_limit_mw: Mw | None = None
@@ -110,13 +114,25 @@ class ThermalUnit(Part):
     """False keeps the unit off. It must stop by its own rules, unless its initial state forbids that."""
     shutdown_cost: Charge = 0.0
     """Paid in the first period off."""
+    offline_reserve_mw: Series[Mw] = 0.0
+    """Upward reserve that it can hold while off and available, for the products that admit that."""
     bus: Id | None = None
     """Required in a case with a network."""
 
 
 def initial_mw(unit: ThermalUnit) -> float | None:
     """The output that the first ramp starts from; None if it is not known."""
-    return None if unit.initial.mw is None else min(unit.initial.mw, unit.max_mw)
+    if unit.initial.mw is None or isinstance(unit.max_mw, list):
+        return unit.initial.mw  # A maximum that moves may have been higher before the horizon.
+    return min(unit.initial.mw, unit.max_mw)
+
+
+def rating_mw(unit: ThermalUnit) -> float:
+    return max(values_of(unit.max_mw))
+
+
+def _has_range(unit: ThermalUnit) -> bool:
+    return bool(np.any(np.less(unit.min_mw, unit.max_mw)))
 
 
 Obstacle = Literal["minimum up time", "ramp down", "shut-down limit"]
@@ -132,12 +148,14 @@ def obstacles_to_stop(unit: ThermalUnit, period: int, period_hours: float) -> li
     ):
         found.append("minimum up time")
     if unit.shutdown_limit_mw is not None:
-        limit_mw, from_mw = unit.shutdown_limit_mw + _ROUNDING * abs(unit.max_mw), initial_mw(unit)
+        limit_mw, from_mw = unit.shutdown_limit_mw + _ROUNDING * abs(rating_mw(unit)), initial_mw(unit)
         ramp = unit.ramp_down_mw_per_hour
         if period == 0:
-            if (unit.min_mw if from_mw is None else from_mw) + unit.initial.reserve_mw > limit_mw:
+            if (
+                value_at(unit.min_mw, 0) if from_mw is None else from_mw
+            ) + unit.initial.reserve_mw > limit_mw:
                 found.append("shut-down limit")
-        elif unit.min_mw > limit_mw:
+        elif value_at(unit.min_mw, period - 1) > limit_mw:
             found.append("shut-down limit")
         elif from_mw is not None and ramp is not None and from_mw - ramp * hours > limit_mw:
             found.append("ramp down")
@@ -155,19 +173,29 @@ def trip(unit: ThermalUnit, period_hours: float) -> tuple[int, list[Obstacle]] |
 
 
 def lowest_marginal_cost(unit: ThermalUnit) -> float:
-    if not isinstance(unit.cost, PiecewiseCost):
-        return unit.cost.linear + 2 * unit.cost.quadratic * unit.min_mw
-    first, *others = unit.cost.points
-    if others:
-        return (others[0].cost - first.cost) / (others[0].mw - first.mw)
-    return first.cost / first.mw if first.mw else float("inf")
+    cost = unit.cost
+    if not isinstance(cost, PiecewiseCost):
+        return float(np.min(2 * np.multiply(cost.quadratic, unit.min_mw) + cost.linear))
+    slopes = [
+        np.min(np.subtract(right.cost, left.cost) / np.subtract(right.mw, left.mw))
+        for left, right in pairwise(cost.points)
+    ]
+    return float(min(slopes or [np.min(_per_mw(cost.points[0].cost, cost.points[0].mw, math.inf))]))
+
+
+def _per_mw(cost: float | list[float], mw: float | list[float], without_power: float) -> Floats:
+    return np.where(np.equal(mw, 0), without_power, np.divide(cost, np.where(np.equal(mw, 0), 1, mw)))
 
 
 def _full_load_price(unit: ThermalUnit) -> float:
     cost = unit.cost
     if isinstance(cost, PiecewiseCost):
-        return cost.points[-1].cost / (cost.points[-1].mw or math.inf)
-    return cost.linear + cost.quadratic * unit.max_mw + cost.no_load / (unit.max_mw or math.inf)
+        prices = _per_mw(cost.points[-1].cost, cost.points[-1].mw, 0)
+    else:
+        prices = (
+            cost.linear + np.multiply(cost.quadratic, unit.max_mw) + _per_mw(cost.no_load, unit.max_mw, 0)
+        )
+    return float(prices.flat[np.abs(prices).argmax()])
 
 
 def _contradictions(unit: Node) -> Iterator[Problem]:
@@ -207,64 +235,56 @@ def _initial_state(unit: Node) -> Iterator[Problem]:
 
 def _cost_points(unit: Node) -> Iterator[Problem]:
     points = list(unit["cost"]["points"])
-    curve = [
-        (mw, cost)
-        for point in points
-        if (mw := point["mw"].number) is not None and (cost := point["cost"].number) is not None
-    ]
-    if not curve or len(curve) < len(points):
-        return
-    slope_before = None
-    for point, ((mw_before, cost_before), (mw, cost)) in zip(points[1:], pairwise(curve), strict=True):
-        if mw <= mw_before:
-            yield point["mw"].problem("must be greater than in the point before")
-            return
-        slope = (cost - cost_before) / (mw - mw_before)
-        slack = _ROUNDING * max(abs(cost), abs(cost_before)) / (mw - mw_before)
-        if slope_before is not None and slope < slope_before - slack:
-            yield point["cost"].problem(
-                f"the curve is not convex: marginal cost falls from {slope_before:.8g} to {slope:.8g} per MWh"
-            )
-        slope_before = slope
-    min_mw, max_mw = unit["min_mw"].number, unit["max_mw"].number
-    if min_mw is not None and curve[0][0] > min_mw + abs(min_mw) * _ROUNDING:
-        yield points[0]["mw"].problem(f"the curve must start at or below min_mw ({min_mw:.10g})")
-    if max_mw is not None and curve[-1][0] < max_mw - abs(max_mw) * _ROUNDING:
-        yield points[-1]["mw"].problem(f"the curve must reach max_mw ({max_mw:.10g})")
+    for earlier, later in pairwise(points):
+        for before, mw in earlier["mw"].alongside(later["mw"]):
+            if before.number is not None and mw.number is not None and mw.number <= before.number:
+                yield mw.problem("must be greater than in the point before")
+                return
+    for point, name, outward, text in (
+        (points[:1], "min_mw", -1, "start at or below"),
+        (points[-1:], "max_mw", 1, "reach"),
+    ):
+        for end, limit in point[0]["mw"].alongside(unit[name]) if point else ():
+            if end.number is None or limit.number is None:
+                continue
+            if outward * (limit.number - end.number) > abs(limit.number) * _ROUNDING:
+                yield end.problem(f"the curve must {text} {name} ({limit.number:.10g})")
+                break
 
 
 def _doubts(unit: ThermalUnit, horizon: Horizon) -> Iterator[Doubt]:
-    rounding_mw = _ROUNDING_OF_LIMITS * abs(unit.max_mw)
+    rounding_mw, least_mw = _ROUNDING_OF_LIMITS * abs(rating_mw(unit)), values_of(unit.min_mw)
     for field, name, limit, action in (
         ("startup_limit_mw", "start-up", unit.startup_limit_mw, "start"),
         ("shutdown_limit_mw", "shut-down", unit.shutdown_limit_mw, "stop"),
     ):
-        if limit is not None and limit < unit.min_mw - rounding_mw:
+        if limit is not None and limit < max(least_mw) - rounding_mw:
+            is_always = limit < min(least_mw) - rounding_mw
             yield (
                 (field,),
-                f"the {name} limit ({limit:g} MW) is below min_mw ({unit.min_mw:g}), "
-                f"so the unit can never {action}",
+                f"the {name} limit ({limit:g} MW) is below min_mw ({max(least_mw):g}), so the unit "
+                + (f"can never {action}" if is_always else f"cannot {action} in some periods"),
             )
     for field, ramp, action in (
         ("ramp_up_mw_per_hour", unit.ramp_up_mw_per_hour, "rise"),
         ("ramp_down_mw_per_hour", unit.ramp_down_mw_per_hour, "fall"),
     ):
-        if ramp == 0 and unit.min_mw < unit.max_mw:
+        if ramp == 0 and _has_range(unit):
             yield (field,), f"a ramp of 0 means that output can never {action}; leave it out for no limit"
     if unit.initial.on and unit.initial.mw is not None:
-        if unit.initial.mw < unit.min_mw - rounding_mw:
+        if unit.initial.mw < min(least_mw) - rounding_mw:
             yield (
                 ("initial", "mw"),
-                f"the initial output ({unit.initial.mw:g} MW) is below min_mw ({unit.min_mw:g}); "
+                f"the initial output ({unit.initial.mw:g} MW) is below min_mw ({min(least_mw):g}); "
                 "ramps start from it as given",
             )
-        if unit.initial.mw > unit.max_mw + rounding_mw:
+        most_mw = math.inf if isinstance(unit.max_mw, list) else unit.max_mw
+        if unit.initial.mw > most_mw + rounding_mw:
             yield (
                 ("initial", "mw"),
-                f"the initial output ({unit.initial.mw:g} MW) is above max_mw "
-                f"and is taken as {unit.max_mw:g} MW",
+                f"the initial output ({unit.initial.mw:g} MW) is above max_mw and is taken as {most_mw:g} MW",
             )
-        if unit.initial.reserve_mw and unit.initial.mw + unit.initial.reserve_mw > unit.max_mw + rounding_mw:
+        if unit.initial.reserve_mw and unit.initial.mw + unit.initial.reserve_mw > most_mw + rounding_mw:
             yield ("initial", "reserve_mw"), "the initial output plus reserve is above max_mw"
     if tripped := trip(unit, horizon.period_hours):
         period, obstacles = tripped
@@ -282,8 +302,8 @@ THERMAL = Resource(
     spec=ThermalUnit,
     contradictions=_contradictions,
     doubts=_doubts,
-    ratings_mw=lambda unit: [unit.max_mw],
+    ratings_mw=lambda unit: [rating_mw(unit)],
     prices_per_mwh=lambda unit: [_full_load_price(unit)],
     quantities=("mw", "on", "start"),
-    has_headroom=lambda unit: unit.max_mw > unit.min_mw,
+    has_headroom=lambda unit: _has_range(unit) or any(values_of(unit.offline_reserve_mw)),
 )

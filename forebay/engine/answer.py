@@ -27,7 +27,8 @@ def verified_result(case: Case, model: Model, solution: Solution, bound: float) 
     costs = dict.fromkeys(CostBreakdown.model_fields, 0.0)
     for resource, outcome in zip(model.resources, outcomes, strict=True):
         setattr(result, resource.declared.field, outcome.schedules)
-        costs |= {name: by_member.sum() for name, by_member in outcome.costs.items()}
+        outcome.costs["reserve_offers"] = resource.reserve_cost.value(x).sum(axis=1)
+        costs |= {name: costs[name] + by_member.sum() for name, by_member in outcome.costs.items()}
     for rule in model.rules:
         costs |= rule.write(x, outcomes, result)
     cost, parts = sum(costs.values()), {name: units.money(amount) for name, amount in costs.items()}

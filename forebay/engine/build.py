@@ -26,6 +26,7 @@ def build_model(
         if kind is Thermal or kind.declared.members(case):
             first_row, first_column = builder.size
             resource = kind(setting)
+            resource.add_reserve_offers()
             spans[resource] = Span(range(first_row, builder.size[0]), range(first_column, builder.size[1]))
     return Model(setting, spans, [rule(setting, list(spans)) for rule in RULES if rule.applies(case)])
 

@@ -23,10 +23,13 @@ class CostBreakdown(Output):
     constraint_penalties: float = 0.0
     thermal_stops: float = 0.0
     overloads: float = 0.0
+    reserve_offers: float = 0.0
+    reserve_sales: float = 0.0
+    """Minus what sold reserve earns."""
 
 
 class Prices(Output):
-    """By period, from the dispatch with every integer decision fixed."""
+    """By period."""
 
     energy_per_mwh: list[float]
     """With a network, the mean of the nodal prices, weighted by load."""
@@ -41,6 +44,12 @@ class Prices(Output):
     congestion_per_mwh: dict[str, list[float]] = {}
     """By bus id: the nodal price less the energy price."""
     binding_limits: list[BindingLimit] = []
+    pricing: str = "fixed_commitment"
+    """The rule that they come from, as in the case's options."""
+    dual_value: float | None = None
+    """Under `convex_hull`: the Lagrangian bound at these prices. The total cost less this is the uplift."""
+    dual_gap: float | None = None
+    """Under `convex_hull`: no prices reach a dual value that is higher by more than this share."""
 
 
 class Account(Output):
@@ -50,11 +59,13 @@ class Account(Output):
     reserve_revenue: float
     revenue: float
     cost: float
-    """Running and start costs, less the credit on a final level; for a bid, minus its value."""
+    """Running, start and reserve costs, less the credit on a final level; for a bid, minus its value."""
     profit: float
     """Revenue minus cost, before any make-whole payment."""
     make_whole: float
     """What lifts a loss over the horizon to zero."""
+    lost_opportunity: float | None = None
+    """The best profit that its own rules allow at these prices, less the profit made."""
 
 
 class Settlement(Output):
@@ -69,3 +80,5 @@ class Settlement(Output):
     demand_bids: list[Account] = []
     congestion_rent: float = 0.0
     """Each line's and link's flow, times the rise in price along it."""
+    lost_opportunity_total: float | None = None
+    """Null, with a warning, if time ran out first."""

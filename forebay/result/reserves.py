@@ -9,7 +9,7 @@ class ReserveAward(Output):
     plant: str | None = None
     """The plant of a PSH unit; otherwise null."""
     kind: str | None = None
-    """`battery` for a battery; null for a thermal or PSH unit."""
+    """`battery`, `renewable` or `demand_bid`; null for a thermal or PSH unit."""
     mw: list[float]
 
 
@@ -18,3 +18,5 @@ class ReserveSchedule(Output):
     awards: list[ReserveAward]
     """Only units that hold some of this product."""
     shortfall_mw: list[float] = []
+    sold_mw: list[float] = []
+    """Empty for a product without a price."""

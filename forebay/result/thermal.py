@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..case.thermal import InitialState, ThermalUnit
+from ..case.values import value_at
 from .output import Output
 
 
@@ -28,8 +29,9 @@ def state_after(
     if not on:
         return ThermalState(id=unit.id, initial=InitialState(on=False, hours=hours))
     # A solver's output can be a hair outside the range, which the next case would refuse.
-    mw = min(max(schedule.mw[kept - 1], unit.min_mw), unit.max_mw)
-    reserve_mw = min(max(reserve_mw, 0), unit.max_mw - mw)
+    most_mw = value_at(unit.max_mw, kept - 1)
+    mw = min(max(schedule.mw[kept - 1], value_at(unit.min_mw, kept - 1)), most_mw)
+    reserve_mw = min(max(reserve_mw, 0), most_mw - mw)
     return ThermalState(id=unit.id, initial=InitialState(on=True, hours=hours, mw=mw, reserve_mw=reserve_mw))
 
 

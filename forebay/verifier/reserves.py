@@ -43,7 +43,7 @@ def _check(case: Case, result: Result, operations: Operations, violations: Viola
         if product.shortfall_per_mwh is None:
             text = "a shortfall of {} MW, but the requirement is hard"
             violations.at_most("reserve_shortfall", ids, shortfall, 0.0, text)
-        required, covered = row(product.requirement_mw, case.periods), awards.sum(axis=0) + shortfall
+        required, covered = row(product.requirement_mw or 0, case.periods), awards.sum(axis=0) + shortfall
         violations.at_most("reserve_requirement", ids, required, covered, "reserve is {} MW short")
         cost += (product.shortfall_per_mwh or 0) * float(shortfall.sum()) * case.period_hours
     return {"reserve_shortfall": cost}

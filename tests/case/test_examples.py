@@ -81,7 +81,7 @@ def test_the_case_in_the_manual_costs_what_it_says(name):
 
 @pytest.mark.parametrize("model", [Case, Result])
 def test_the_manual_names_every_field(model):
-    page = "".join((ROOT / "docs" / name).read_text(encoding="utf-8") for name in ("case.md", "network.md"))
+    page = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
     named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", page))))
     schema = model.model_json_schema()
     fields = {name for part in (schema, *schema["$defs"].values()) for name in part.get("properties", ())}

@@ -7,6 +7,7 @@ quantities, and knows no kind of resource. Everything here is in the scale's uni
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,8 +19,9 @@ from forebay.case.periods import by_period
 from forebay.result import Prices, Reason, ReserveAward, Result
 
 from ..solvers.program import Program, Rows
-from .builder import Axis, Builder, axis
+from .builder import Builder, axis
 from .linear import Linear
+from .products import Products
 from .relief import Relief
 from .units import Units
 
@@ -40,21 +42,13 @@ class Setting:
     tables: dict[str, Callable[[kind.Quantity, int | None], Linear]] = field(default_factory=dict)
     """By kind: a quantity that terms can name, of each member, or of each unit of one member."""
 
-    @property
-    def product(self) -> Axis:
-        return axis("product", (product.id for product in self.case.reserves))
+    @cached_property
+    def products(self) -> Products:
+        return Products(self.case)
 
     def series(self, members: Sequence[Any], name: str) -> Floats:
         """One field, by member and period."""
         return by_period([getattr(member, name) for member in members], self.case.periods)
-
-    def may_hold(self, ids: Sequence[str]) -> Flags:
-        """By product, member and period: where reserve can be awarded."""
-        products = self.case.reserves
-        listed = [set(ids if product.eligible is None else product.eligible) for product in products]
-        eligible = np.array([[id in own for id in ids] for own in listed], dtype=bool)
-        is_required: Flags = self.series(products, "requirement_mw") > 0
-        return np.asarray(eligible.reshape(len(products), len(ids), 1) & is_required[:, None])
 
 
 @dataclass(frozen=True)
@@ -104,7 +98,7 @@ class Resource(Part, ABC):
     mw: Linear
     """Into the grid."""
     capacity_mw: Linear
-    """The most power plus reserve that the integer decisions allow."""
+    """The most that the integers allow of power plus upward reserve, without `offline` products."""
     reach_mw: tuple[Floats, Floats]
     """Limits that `mw` keeps in any schedule."""
     reserve_mw: Sequence[Linear] = ()
@@ -120,6 +114,24 @@ class Resource(Part, ABC):
         setting.tables[self.declared.kind] = lambda name, member: (
             self.quantity(name) if member is None else self.unit_quantity(name, member)
         )
+
+    @cached_property
+    def may_hold(self) -> Flags:
+        """By product, member and period: where reserve can be awarded."""
+        return self.setting.products.may_hold(self.declared)
+
+    def add_reserve_offers(self) -> None:
+        """The prices and limits in the products' offers. Called once `reserve_mw` is set."""
+        self.reserve_cost = Linear.zeros(len(self.ids), self.setting.case.periods)
+        if self.reserve_mw:
+            products, held = self.setting.products, Linear.stacked(self.reserve_mw)
+            price, most_mw = products.offers(self.ids)
+            limited = self.may_hold & np.isfinite(most_mw)
+            self.block.by(products.axis).require(
+                "offered_reserve", held <= np.where(limited, most_mw, 0), limited
+            )
+            self.reserve_cost = (price * held).total()
+            self.setting.builder.pay(self.reserve_cost)
 
     @property
     def expected_mw(self) -> Floats | float:

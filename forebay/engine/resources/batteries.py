@@ -80,8 +80,8 @@ class Batteries(Resource):
         )
 
     def _reserve(self) -> None:
-        may_hold = self.setting.may_hold(self.ids)
-        self._awards = self.block.by(self.setting.product).variable("reserve_mw", where=may_hold)
+        may_hold = self.may_hold
+        self._awards = self.block.by(self.setting.products.axis).variable("reserve_mw", where=may_hold)
         self.reserve_mw = [self._awards[product] for product in range(len(may_hold))]
         held, wanted = self._awards.total(), may_hold.any(axis=0)
         self.block.require("headroom", self.mw + held <= self._discharge_max, wanted)

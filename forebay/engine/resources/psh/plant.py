@@ -78,7 +78,9 @@ class Plant:
         self.reserve_periods: Flags = (
             by_period(
                 [
-                    product.requirement_mw if product.eligible is None or spec.id in product.eligible else 0
+                    (product.requirement_mw or 0)
+                    if product.eligible is None or spec.id in product.eligible
+                    else 0
                     for product in case.reserves
                 ],
                 case.periods,

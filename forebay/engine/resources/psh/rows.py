@@ -51,7 +51,7 @@ class Machines:
         direction, wanted = context.side.direction, self.plant.reserve_periods
         units = self._units[direction]
         block = context.by_block(units.blocks)
-        awards = block.by(self._setting.product).variable("reserve_mw", where=wanted[:, None])
+        awards = block.by(self._setting.products.axis).variable("reserve_mw", where=wanted[:, None])
         headroom = units.most_mw - units.mw if direction == "gen" else units.mw - units.least_mw
         block.require("headroom", awards.total() <= headroom, where=wanted.any(axis=0))
         return awards

@@ -25,7 +25,7 @@ class Thermal(Resource):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self.fleet = fleet = Fleet(setting.case)
-        self.decisions = decisions = add_rows(self.block, fleet, setting.product, setting.may_hold(self.ids))
+        self.decisions = decisions = add_rows(self.block, fleet, setting.products.axis, self.may_hold)
         add_costs(self.block, decisions)
         self.mw, self.reach_mw = decisions.mw, fleet.reach_mw()
         self.reserve_mw = [decisions.awards[product] for product in range(len(setting.case.reserves))]
