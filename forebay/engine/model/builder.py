@@ -118,7 +118,7 @@ class Block:
         *,
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
-        integer: bool = False,
+        integer: ArrayLike = False,
         where: ArrayLike = True,
     ) -> Variable:
         return self.builder.add_variable(self.prefix + name, self.axes, lower, upper, integer, where)

@@ -1,6 +1,6 @@
 """Each thermal unit's best schedule against given prices: a shortest path through its runs and rests.
 
-It is exact: ramps, start and stop limits, reserve and start tiers are all in it.
+Ramps, start and stop limits, reserves and start tiers are all in it.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 from forebay.arrays import Flags, Floats, Ints
 
 from .machine_code import compiled
-from .runs import REMEMBERED_POINTS, Unit, dispatch_run, run_costs
+from .runs import BASE, DOWN_PRICE, PAIRS, REMEMBERED_POINTS, SLOPE, UP_PRICE, Unit, dispatch_run, run_costs
 
 _OFF, _ON = 0, 1
 
@@ -19,67 +19,87 @@ class FleetData(NamedTuple):
     """By unit first."""
 
     numbers: Floats
-    """In the order of `Unit`."""
+    """The first six of `Unit`."""
+    terms: Floats
+    """By period, the columns of a unit's table up to its prices."""
     first_kink: Ints
     kinks: Floats
+    """By kink, period and [place, rise]."""
     forced_on: Flags
     forced_off: Flags
+    can_start: Flags
     can_stop: Flags
     restart_cost: Floats
     first_start_cost: Floats
 
 
-class Response(NamedTuple):
-    """By unit, or by unit and period."""
+class Payments(NamedTuple):
+    """By unit and period, after any other axes."""
+
+    paid: Floats
+    """By [above minimum, headroom, footroom, on, start]."""
+    up_steps: Floats
+    """By step and [depth, price]."""
+    down_steps: Floats
+
+
+class Choice(NamedTuple):
+    """By unit first."""
 
     value: Floats
     """Cost less revenue."""
     on: Flags
-    above_min: Floats
-    reserve: Floats
+    mw: Floats
+    """By [above minimum, headroom, footroom] and period."""
     value_if: Floats
     """The best value if the unit had to be [off, on, starting, stopping] in that period. It may be empty."""
 
 
 @compiled
-def best_schedules(fleet: FleetData, paid: Floats, units: Ints, response: Response) -> None:
-    """`paid` is by unit, [above minimum, reserve, on, start] and period."""
-    periods = paid.shape[2]
-    most_kinks = 0
+def _fill_table(fleet: FleetData, payments: Payments, index: int, table: Floats) -> Unit:
+    paid, up_steps, down_steps = payments
+    first_kink, own_kinks = fleet.first_kink[index], fleet.first_kink[index + 1] - fleet.first_kink[index]
+    for t in range(len(table)):
+        for column in range(UP_PRICE):
+            table[t, column] = fleet.terms[index, t, column]
+        table[t, UP_PRICE], table[t, DOWN_PRICE] = paid[1, index, t], paid[2, index, t]
+        table[t, BASE] -= paid[3, index, t]
+        table[t, SLOPE] += paid[1, index, t] - paid[2, index, t] - paid[0, index, t]
+        column = PAIRS
+        for kink in range(first_kink, first_kink + own_kinks):
+            table[t, column], table[t, column + 1] = fleet.kinks[kink, t, 0], fleet.kinks[kink, t, 1]
+            column += 2
+        for step in range(len(down_steps)):
+            table[t, column], table[t, column + 1] = (
+                down_steps[step, 0, index, t],
+                down_steps[step, 1, index, t],
+            )
+            table[t, SLOPE] -= down_steps[step, 1, index, t]
+            column += 2
+        for step in range(len(up_steps)):
+            table[t, column], table[t, column + 1] = up_steps[step, 0, index, t], up_steps[step, 1, index, t]
+            column += 2
+    n = fleet.numbers[index]
+    return Unit(n[0], n[1], n[2], n[3], n[4], n[5], own_kinks + len(down_steps), len(up_steps))
+
+
+@compiled
+def best_schedules(fleet: FleetData, payments: Payments, units: Ints, response: Choice) -> None:
+    periods, most_pairs = fleet.terms.shape[1], 0
     for index in units:
-        most_kinks = max(most_kinks, fleet.first_kink[index + 1] - fleet.first_kink[index])
-    work = np.empty((3, 2, 2 * (most_kinks + 2) * (periods + 1) + 4))
+        most_pairs = max(most_pairs, fleet.first_kink[index + 1] - fleet.first_kink[index])
+    most_pairs += len(payments.up_steps) + len(payments.down_steps)
+    table = np.empty((periods, PAIRS + 2 * most_pairs))
+    work = np.empty((3, 2, 2 * (most_pairs + 3) * (periods + 1) + 4))
     known = np.empty((periods, 2, REMEMBERED_POINTS + 1))
     # Spells are [off, on]. `after` is the least cost from a spell's first period on, and `before` up to it.
     before, after = np.empty((2, periods + 1)), np.zeros((2, periods + 1))
     spell, raw = np.empty(periods + 1), np.empty(periods + 1)
     next_switch = np.zeros((2, periods), dtype=np.int64)
     for index in units:
-        n = fleet.numbers[index]
-        unit = Unit(
-            n[0],
-            n[1],
-            n[2],
-            n[3],
-            n[4],
-            n[5],
-            n[6],
-            n[7],
-            n[8],
-            n[9],
-            n[10],
-            n[11],
-            n[12],
-            n[13],
-            n[14],
-            n[15],
-        )
-        kinks, own = fleet.kinks[fleet.first_kink[index] : fleet.first_kink[index + 1]], paid[index]
-        forced_on, forced_off, can_stop = (
-            fleet.forced_on[index],
-            fleet.forced_off[index],
-            fleet.can_stop[index],
-        )
+        unit, paid_to_start = _fill_table(fleet, payments, index, table), payments.paid[4, index]
+        forced_on, forced_off = fleet.forced_on[index], fleet.forced_off[index]
+        can_start, can_stop = fleet.can_start[index], fleet.can_stop[index]
         restart, first_start = fleet.restart_cost[index], fleet.first_start_cost[index]
         for is_forward in range(1 + (len(response.value_if) > 0)):
             _fill(known[:, 0, -1], 0.0)
@@ -91,9 +111,9 @@ def best_schedules(fleet: FleetData, paid: Floats, units: Ints, response: Respon
                 for state in range(2):
                     if state == _OFF:
                         ends = _rests(unit, t, forced_on, can_stop, restart, first_start, spell)
-                    elif _may_begin(unit, t, forced_on, forced_off):
-                        run_costs(unit, kinks, own, forced_off, t, work, known, raw)
-                        ends = _runs(unit, t, own, can_stop, raw, spell)
+                    elif _may_begin(unit, t, forced_on, forced_off, can_start):
+                        run_costs(unit, table, forced_off, t, work, known, raw)
+                        ends = _runs(unit, t, paid_to_start[t], can_stop, raw, spell)
                     else:
                         ends = t
                     if is_forward:
@@ -112,9 +132,7 @@ def best_schedules(fleet: FleetData, paid: Floats, units: Ints, response: Respon
         while t < periods and response.value[index] < np.inf:
             end = next_switch[state, t]
             if state == _ON:
-                dispatch_run(
-                    unit, kinks, own, t, end, work, response.above_min[index], response.reserve[index]
-                )
+                dispatch_run(unit, table, t, end, work, response.mw[index])
                 for period in range(t, end):
                     response.on[index, period] = True
             t, state = end, 1 - state
@@ -127,18 +145,17 @@ def _fill(values: Floats, value: float) -> None:
 
 
 @compiled
-def _may_begin(unit: Unit, first: int, forced_on: Flags, forced_off: Flags) -> bool:
-    may_start = unit.can_start > 0 and not (first > 0 and forced_on[first - 1])
+def _may_begin(unit: Unit, first: int, forced_on: Flags, forced_off: Flags, can_start: Flags) -> bool:
+    may_start = can_start[first] and not (first > 0 and forced_on[first - 1])
     return not forced_off[first] and (may_start or (first == 0 and unit.initially_on > 0))
 
 
 @compiled
-def _runs(unit: Unit, first: int, paid: Floats, can_stop: Flags, raw: Floats, spell: Floats) -> int:
+def _runs(unit: Unit, first: int, paid_to_start: float, can_stop: Flags, raw: Floats, spell: Floats) -> int:
     """Fill `spell[end]` for runs from `first`, infinite where one is not allowed. Returns the last end."""
     periods, carried_in = len(can_stop), first == 0 and unit.initially_on > 0
-    earned, earliest = (0.0, 0) if carried_in else (paid[3, first], first + int(unit.min_up))
+    earned, earliest = (0.0, 0) if carried_in else (paid_to_start, first + int(unit.min_up))
     for end in range(first + 1, periods + 1):
-        earned += paid[2, end - 1]
         spell[end] = raw[end] - earned if end == periods or (can_stop[end] and end >= earliest) else np.inf
     return periods
 

@@ -9,6 +9,8 @@ from forebay.arrays import Floats
 
 from .machine_code import compiled
 
+_ROUNDING_MW = 1e-7
+
 
 @compiled
 def flat(curve: Floats, low: float, high: float) -> int:
@@ -68,9 +70,11 @@ def lowest(curve: Floats, n: int, ceiling: float) -> tuple[float, float]:
 def ramp(curve: Floats, n: int, up: float, down: float, room: float, out: Floats) -> tuple[int, float]:
     """Write into `out` the least cost of reaching each output in [0, room] one period later.
 
-    Returns the number of points and the change in value.
+    Returns the number of points, which is 0 if none can be reached, and the change in value.
     """
-    best, _ = lowest(curve, n, room)
+    if curve[0, n - 1] + up < -_ROUNDING_MW or curve[0, 0] - down > room + _ROUNDING_MW:
+        return 0, 0.0
+    best, _ = lowest(curve, n, curve[0, n - 1])
     m = 0
     for i in range(n):
         if curve[1, i] < 0:
@@ -84,7 +88,7 @@ def ramp(curve: Floats, n: int, up: float, down: float, room: float, out: Floats
         out[0, m], out[1, m] = curve[0, i] + up, curve[1, i]
         m += 1
 
-    first, change = 0, 0.0
+    first, change, out[0, m - 1] = 0, 0.0, max(out[0, m - 1], 0.0)
     while out[0, first] < 0:
         end = min(out[0, first + 1], 0.0)
         slope = _slope_at(out, first + 1, end)

@@ -41,7 +41,7 @@ class Decomposition:
 
     def __init__(self, search: Search) -> None:
         self._search = search
-        self._programs = UnitPrograms(search.thermal.fleet, search.threads)
+        self._programs = UnitPrograms(search.thermal.fleet, search.thermal.reserve_limits, search.threads)
         self._master = Master(search, self._programs)
         self._solution: LpSolution | None = None
 
@@ -100,7 +100,7 @@ class Decomposition:
         for _ in range(thresholds.CHEAP_DIVE_STEPS if self.dives_cheaply else thresholds.DIVE_STEPS):
             on = steps[-1].on
             undecided = np.minimum(on, 1 - on) > 1e-6
-            rounding_up = (undecided * (1 - on)).sum(axis=1) @ np.abs(fleet.base_cost)
+            rounding_up = (undecided * (1 - on) * np.abs(fleet.costs.base)).sum()
             rounding_up += undecided.any(axis=1) @ fleet.restart_cost[:, -1]
             is_over = search.seconds_left < give_up or search.interrupted
             if (
@@ -115,7 +115,11 @@ class Decomposition:
                 & ((on > thresholds.NEARLY_ON) | ~undecided).all(axis=1)
                 & master.written_out
             )
-            chosen[np.argmax(np.where(undecided.any(axis=1), np.abs(fleet.min_mw) + fleet.room, -1))] = True
+            chosen[
+                np.argmax(
+                    np.where(undecided.any(axis=1), (np.abs(fleet.min_mw) + fleet.room).max(axis=1), -1)
+                )
+            ] = True
             nearest = programs.nearest(on - 0.5) if master.written_out[chosen].any() else on > 0.5
             for unit in np.flatnonzero(chosen).tolist():
                 choice = nearest[unit] if master.written_out[unit] else master.likeliest(self._solution, unit)
@@ -146,7 +150,7 @@ class Decomposition:
             solution = self._solution = master.solve(search.seconds_left - give_up)
             if solution is None:
                 break
-            prices, product = master.unit_prices(solution)
+            prices = master.unit_prices(solution)
             response = programs.respond(prices)
             gains, x = master.gains(solution, response), master.mixture
             bound = solution.objective + float(gains.sum())
@@ -162,7 +166,7 @@ class Decomposition:
                 search.prove(bound)
             best = replace(best, on=on, above_min=above_min)
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
-            settled = solution.objective - level <= enough
+            settled = solution.objective - level <= enough + response.out_of_reach.sum()
             settled &= not master.move_box(solution, improved, settled)
             if search.done or search.seconds_left < give_up or master.diverged:
                 break
@@ -173,9 +177,7 @@ class Decomposition:
                 break
             if proves:
                 self._write_out_marginal_units(solution, turn, solution.objective - level)
-            master.add(
-                response, product, gains < -search.money(thresholds.SCHEDULE_WORTH_ADDING) / len(gains)
-            )
+            master.add(response, gains < -search.money(thresholds.SCHEDULE_WORTH_ADDING) / len(gains))
         return best
 
     def _write_out_marginal_units(self, solution: LpSolution, turn: int, unsettled: float) -> None:
@@ -188,5 +190,5 @@ class Decomposition:
             is_due &= not is_huge or turn >= thresholds.ROUNDS_OF_A_HUGE_FLEET
         if is_due or master.written_out.any():
             is_marginal = master.mixed_schedules(solution) >= thresholds.SCHEDULES_OF_A_MARGINAL_UNIT
-            if (wanted := is_marginal & (search.thermal.fleet.quadratic == 0)).any():
+            if (wanted := is_marginal & ~search.thermal.fleet.costs.quadratic.any(axis=1)).any():
                 master.write_out(wanted)

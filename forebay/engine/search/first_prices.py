@@ -12,12 +12,13 @@ def merit_order_prices(search: Search) -> tuple[Floats, float]:
     """A first guess by row, from the full-load average cost of the last unit needed; and its usual size."""
     model, fleet = search.model, search.thermal.fleet
     max_mw = fleet.min_mw + fleet.room
-    full_load = fleet.running_cost(np.ones((fleet.size, 1), dtype=bool), fleet.room[:, None])[:, 0]
-    average = full_load / np.maximum(max_mw, 1e-6)
-    order = np.argsort(average, kind="stable")
+    average = fleet.costs.at(np.ones(max_mw.shape, dtype=bool), fleet.room) / np.maximum(max_mw, 1e-6)
+    order = np.argsort(average, axis=0, kind="stable")
     net_demand = np.array(model.case.demand_mw) - sum(resource.expected_mw for resource in model.resources)
-    last = (np.cumsum((max_mw[:, None] * ~fleet.forced_off)[order], axis=0) < net_demand).sum(axis=0)
-    by_period = average[order][np.minimum(last, fleet.size - 1)]
+    on_offer = np.take_along_axis(max_mw * ~fleet.forced_off * (max_mw > 0), order, axis=0)
+    needed = (np.cumsum(on_offer, axis=0) < net_demand).sum(axis=0)
+    last = np.minimum(needed, fleet.size - 1 - (on_offer[::-1] > 0).argmax(axis=0))
+    by_period = average[order[last, np.arange(fleet.periods)], np.arange(fleet.periods)]
     by_row = np.zeros(model.program.rows)
     for rule in model.rules:
         cells = np.nonzero(rule.energy_rows >= 0)

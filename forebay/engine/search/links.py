@@ -1,9 +1,11 @@
 """The rows that tie the thermal units to everything else, and what their prices mean to each unit."""
 
+from dataclasses import fields
+
 import numpy as np
 from scipy import sparse
 
-from forebay.arrays import Flags, Floats, Ints
+from forebay.arrays import Flags, Floats
 
 from ..resources.thermal.rows import Decisions
 from . import thresholds
@@ -22,10 +24,10 @@ class Links:
         self.large = self.small = sparse.csr_array((0, len(is_own)))
         self._usual_worth = np.zeros(len(is_own))
         """By column: what a unit of it is usually paid."""
-        for variable in (thermal.above_min, thermal.awards):
+        for variable in (thermal.above_min, thermal.awards, thermal.offline_awards):
             self._usual_worth[variable.column] = usual_price
         for variable in (thermal.on, thermal.start):
-            size_mw = np.maximum(np.abs(fleet.min_mw) + fleet.room, 1)[:, None]
+            size_mw = np.maximum(np.abs(fleet.min_mw) + fleet.room, 1)
             self._usual_worth[variable.column] = variable.pick(usual_price * size_mw)
 
     def add(self, entries: sparse.csr_array, *, screen: bool) -> tuple[Flags, Floats, sparse.csr_array]:
@@ -47,12 +49,7 @@ class Links:
         self.small = sparse.vstack([self.small, only(is_small)[is_link]], format="csr")
         return is_link, 1 / largest[is_link], only(~is_small)
 
-    def unit_prices(self, by_column: Floats) -> tuple[UnitPrices, Ints]:
-        """A unit sells its headroom to the best product open to it. Also that product, or −1."""
-        thermal = self._thermal
-        offers = np.where(thermal.awards.columns >= 0, np.maximum(thermal.awards.value(by_column), 0), -1)
-        offers = np.concatenate([np.full((1, *thermal.on.shape), -0.5), offers])
-        above_min, on, start = (
-            item.value(by_column) for item in (thermal.above_min, thermal.on, thermal.start)
+    def unit_prices(self, by_column: Floats) -> UnitPrices:
+        return UnitPrices(
+            *(getattr(self._thermal, field.name).value(by_column) for field in fields(UnitPrices))
         )
-        return UnitPrices(above_min, np.maximum(offers.max(axis=0), 0), on, start), offers.argmax(axis=0) - 1

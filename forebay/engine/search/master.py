@@ -13,13 +13,12 @@ from ..resources.thermal.units import Thermal
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.program import Rows
 from . import thresholds
-from .best_schedule import Response
 from .first_prices import merit_order_prices
 from .incumbent import Search
 from .links import Links
 from .price_box import PriceBox
 from .schedules import Schedules
-from .unit_program import UnitPrices, UnitPrograms
+from .unit_program import Response, UnitPrices, UnitPrograms
 
 
 class Master:
@@ -42,8 +41,8 @@ class Master:
         guess, usual_price = merit_order_prices(search)
         rows = np.setdiff1d(np.arange(program.rows), own.rows)
         self._links, self._box = Links(search.thermal, is_own, usual_price), PriceBox()
-        prices, product = self._links.unit_prices(guess @ program.matrix)
-        self._schedules = Schedules(search.thermal, program.columns, programs.respond(prices), product)
+        prices = self._links.unit_prices(guess @ program.matrix)
+        self._schedules = Schedules(search.thermal, programs, program.columns, programs.respond(prices))
 
         self._asleep = np.flatnonzero(model.dormant)
         self._columns = np.flatnonzero(~is_own & ~model.dormant)
@@ -122,7 +121,7 @@ class Master:
         """Let the prices move again, after a change to the problem."""
         self._box.reopen()
 
-    def unit_prices(self, solution: LpSolution) -> tuple[UnitPrices, Ints]:
+    def unit_prices(self, solution: LpSolution) -> UnitPrices:
         return self._links.unit_prices(solution.row_duals[self._link_places] @ self._links.large)
 
     def gains(self, solution: LpSolution, response: Response) -> Floats:
@@ -145,11 +144,11 @@ class Master:
         links, duals = self._links, solution.row_duals[self._link_places]
         if not links.small.nnz:
             return None
-        return links.unit_prices(duals @ links.large + duals @ links.small)[0], float(duals @ self._residual)
+        return links.unit_prices(duals @ links.large + duals @ links.small), float(duals @ self._residual)
 
-    def add(self, response: Response, product: Ints, wanted: Flags) -> None:
+    def add(self, response: Response, wanted: Flags) -> None:
         units = np.flatnonzero(wanted & ~self.written_out)
-        differences, cost = self._schedules.add(response, product, units)
+        differences, cost = self._schedules.add(response, units)
         change = (self._links.large @ differences).tocoo()
         cells = np.append(self._link_places[change.row], units), np.append(change.col, np.arange(len(units)))
         entries = sparse.csc_array(
@@ -275,11 +274,18 @@ def _owners(search: Search) -> tuple[Ints, Ints]:
     program, own = search.model.program, search.model.spans[search.model.resource(Thermal)]
     of_row, of_column = np.full(program.rows, -1), np.full(program.columns, -1)
     thermal = search.thermal
-    for variable in (thermal.on, thermal.start, thermal.stop, thermal.above_min, thermal.awards):
+    for variable in (
+        thermal.on,
+        thermal.start,
+        thermal.stop,
+        thermal.above_min,
+        thermal.awards,
+        thermal.offline_awards,
+    ):
         of_column[variable.column] = variable.cell // thermal.fleet.periods % thermal.fleet.size
     entries = program.matrix[own.rows.start : own.rows.stop].tocoo()
     rows = entries.row + own.rows.start
-    known = of_column[entries.col] >= 0
-    of_row[rows[known]] = of_column[entries.col[known]]
-    of_column[entries.col[~known]] = of_row[rows[~known]]
+    while (of_row[rows] < 0).any():
+        np.maximum.at(of_row, rows, of_column[entries.col])
+        np.maximum.at(of_column, entries.col, of_row[rows])
     return of_row, of_column

@@ -81,15 +81,15 @@ def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price
     prices = relaxation.prices
     swing = price_swing * np.maximum(np.abs(prices.above_min), np.abs(prices.above_min).mean())
     for sign in (-1, 1):
-        reserve = prices.reserve + swing * (sign < 0) * (prices.reserve > 0)
-        swung = replace(prices, above_min=prices.above_min + sign * swing, reserve=reserve)
+        awards = prices.awards + swing * (sign < 0) * (prices.awards > 0)
+        swung = replace(prices, above_min=prices.above_min + sign * swing, awards=awards)
         response = relaxation.programs.respond(swung, committed > 0.5)
         outputs.append(response.above_min)
     low = np.where(settled[:, None], np.min(outputs, axis=0), 0)
     high = np.where(settled[:, None], np.max(outputs, axis=0), np.inf)
     high = np.where(high - low < 1e-7, low, high)
     above_min = thermal.above_min
-    room = above_min.pick(thermal.fleet.room[:, None])
+    room = above_min.pick(thermal.fleet.room)
     return program.bounded(
         above_min.column, np.clip(above_min.pick(low), 0, room), np.maximum(above_min.pick(high), 0)
     )

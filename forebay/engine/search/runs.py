@@ -2,7 +2,10 @@
 
 The cost comes from passing a convex curve through the run's periods (after Frangioni and Gentile). Reserve
 fits in because its revenue, a price times what the capacity and the previous output leave, splits into
-convex terms of the two outputs. A curve soon forgets when its run began, so each run is followed only until
+convex terms of the two outputs. That fails for an award with a limit of its own, which is therefore taken
+to be free of the ramp: the cost may then be too low, never too high.
+
+A curve soon forgets when its run began, so each run is followed only until
 its curve meets that of the run before, and then takes over that one's costs.
 """
 
@@ -20,113 +23,131 @@ REMEMBERED_POINTS = 64
 _SAME = 1e-10
 
 
+# A unit's table has a row for each period. After these columns come pairs: first each kink's place and
+# rise, then each limited step of upward reserve, as its depth below the ceiling and its price.
+ROOM, START_ROOM, STOP_ROOM, RAMP_UP, RAMP_DOWN, BASE, SLOPE, QUADRATIC, UP_PRICE, DOWN_PRICE, PAIRS = range(
+    11
+)
+
+
 class Unit(NamedTuple):
     """Numbers only: arrays in here would be reference-counted at every call."""
 
-    room: float
-    start_room: float
-    stop_room: float
-    ramp_up: float
-    ramp_down: float
     first_floor: float
     first_ceiling: float
-    base_cost: float
-    slope: float
-    quadratic: float
     cost_per_stop: float
     initially_on: float
-    can_start: float
     min_up: float
     min_down: float
-    free_stop: float
+    kinks: int
+    steps: int
 
 
 @compiled
 def _add_period(
-    unit: Unit, kinks: Floats, curve: Floats, n: int, price: float, reserve_price: float
+    unit: Unit, table: Floats, t: int, curve: Floats, n: int, ceiling: float
 ) -> tuple[int, float]:
-    """Add a period's cost less revenue, with reserve counted as minus the output so far."""
-    change = unit.base_cost + add_parabola(curve, n, unit.slope - price + reserve_price, unit.quadratic)
-    for kink in range(len(kinks)):
-        n, more = add_kink(curve, n, kinks[kink, 0], kinks[kink, 1])
+    """Add a period's cost less revenue, with each reserve counted from an output of zero so far."""
+    change = table[t, BASE] + add_parabola(curve, n, table[t, SLOPE], table[t, QUADRATIC])
+    for pair in range(unit.kinks + unit.steps):
+        at, rise = table[t, PAIRS + 2 * pair], table[t, PAIRS + 2 * pair + 1]
+        if rise > 0:
+            if pair >= unit.kinks:
+                change, at = change - rise * at, ceiling - at
+            n, more = add_kink(curve, n, at, rise)
+            change += more
+    return n, change
+
+
+@compiled
+def _add_next_reserve(table: Floats, t: int, curve: Floats, n: int, ceiling: float) -> tuple[int, float]:
+    """Add to the period before `t` the other half of its reserves: how far the ramps reach from there."""
+    price, up = table[t, UP_PRICE], table[t, RAMP_UP]
+    change = -price * ceiling
+    if price > 0 and up < ceiling:
+        change = add_parabola(curve, n, -price, 0.0) - price * up
+        n, more = add_kink(curve, n, ceiling - up, price)
+        change += more
+    if table[t, DOWN_PRICE] > 0:
+        n, more = add_kink(curve, n, table[t, RAMP_DOWN], table[t, DOWN_PRICE])
         change += more
     return n, change
 
 
 @compiled
-def _add_next_reserve(
-    unit: Unit, curve: Floats, n: int, reserve_price: float, ceiling: float
-) -> tuple[int, float]:
-    """Add the other half of next period's reserve: min(ceiling, this output + ramp)."""
-    if reserve_price == 0 or unit.ramp_up >= ceiling:
-        return n, -reserve_price * ceiling
-    change = add_parabola(curve, n, -reserve_price, 0.0) - reserve_price * unit.ramp_up
-    n, more = add_kink(curve, n, ceiling - unit.ramp_up, reserve_price)
-    return n, change + more
-
-
-@compiled
-def _first_range(unit: Unit, first: int) -> tuple[float, float]:
+def _first_range(unit: Unit, table: Floats, first: int) -> tuple[float, float]:
     if first == 0 and unit.initially_on:
         return unit.first_floor, unit.first_ceiling
-    return 0.0, unit.start_room
+    return 0.0, table[first, START_ROOM]
 
 
 @compiled
-def _stop_room(unit: Unit, first: int) -> float:
-    """For a run from `first`. An initial run that ends in a trip may end from any output."""
-    return unit.room if first < unit.free_stop else unit.stop_room
+def _begin(unit: Unit, table: Floats, first: int, curve: Floats, ceiling: float) -> tuple[int, float]:
+    low, high = _first_range(unit, table, first)
+    ceiling = min(ceiling, high)
+    n, value = _add_period(unit, table, first, curve, flat(curve, low, high), ceiling)
+    return n, value - table[first, UP_PRICE] * ceiling + table[first, DOWN_PRICE] * low
+
+
+@compiled
+def _advance(
+    unit: Unit, table: Floats, t: int, curve: Floats, n: int, ceiling: float, out: Floats
+) -> tuple[int, float]:
+    """From the curve of the period before, which is spoilt, to that of `t`. No points: out of reach."""
+    n, held = _add_next_reserve(table, t, curve, n, ceiling)
+    n, moved = ramp(curve, n, table[t, RAMP_UP], table[t, RAMP_DOWN], table[t, ROOM], out)
+    if n == 0:
+        return 0, 0.0
+    n, ran = _add_period(unit, table, t, out, n, ceiling)
+    return n, held + moved + ran
+
+
+@compiled
+def _stop_differs(unit: Unit, table: Floats, t: int) -> bool:
+    """Before a stop the ceiling on reserve is lower."""
+    return bool((table[t, UP_PRICE] > 0 or unit.steps > 0) and table[t, STOP_ROOM] < table[t, ROOM])
 
 
 @compiled
 def run_costs(
-    unit: Unit,
-    kinks: Floats,
-    paid: Floats,
-    forced_off: Flags,
-    first: int,
-    work: Floats,
-    known: Floats,
-    costs: Floats,
+    unit: Unit, table: Floats, forced_off: Flags, first: int, work: Floats, known: Floats, costs: Floats
 ) -> None:
     """Fill `costs[end]` for runs from `first` to just before `end`.
 
     `costs` and `known` hold the run that was asked for last. `known` has each period's curve, with its
     number of points and its value in the last place.
     """
-    periods, stop_room = len(forced_off), _stop_room(unit, first)
-    curve, following, stopping = work[0], work[1], work[2]
-    low, high = _first_range(unit, first)
-    n, value = _add_period(unit, kinks, curve, flat(curve, low, high), paid[0, first], paid[1, first])
-    # Before a stop the ceiling on reserve is lower.
-    costs[first + 1] = _at_stop(curve, n, stop_room) + value - paid[1, first] * min(high, stop_room)
-    value -= paid[1, first] * high
-    for t in range(first, periods):
-        if t == periods - 1:
-            costs[periods] = value + lowest(curve, n, unit.room)[1]
-        if _meets_known(curve, n, value, t, known, costs) or t == periods - 1:
+    periods, curve, spare, following = len(forced_off), work[0], work[1], work[2]
+    n, value = _begin(unit, table, first, curve, table[first, STOP_ROOM])
+    costs[first + 1] = value + _at_stop(curve, n, table[first, STOP_ROOM])
+    if _stop_differs(unit, table, first):
+        n, value = _begin(unit, table, first, curve, table[first, ROOM])
+    for t in range(first + 1, periods):
+        if _meets_known(curve, n, value, t - 1, known, costs):
             return
-        if forced_off[t + 1]:
-            for later in range(t + 1, periods):
+        _copy(curve, n, spare)
+        m, change = 0, 0.0
+        if not forced_off[t]:
+            m, change = _advance(unit, table, t, spare, n, table[t, ROOM], following)
+        if m == 0:
+            for later in range(t, periods):
                 costs[later + 1], known[later, 0, -1] = np.inf, 0
             return
-        price, reserve_price = paid[0, t + 1], paid[1, t + 1]
-        stop_differs = reserve_price > 0 and stop_room < unit.room
-        if stop_differs:
-            for i in range(n):
-                following[0, i], following[1, i] = curve[0, i], curve[1, i]
-            m, held = _add_next_reserve(unit, following, n, reserve_price, stop_room)
-            m, moved = ramp(following, m, unit.ramp_up, unit.ramp_down, unit.room, stopping)
-            m, ran = _add_period(unit, kinks, stopping, m, price, reserve_price)
-            costs[t + 2] = value + held + moved + ran + _at_stop(stopping, m, stop_room)
-        n, held = _add_next_reserve(unit, curve, n, reserve_price, unit.room)
-        n, moved = ramp(curve, n, unit.ramp_up, unit.ramp_down, unit.room, following)
-        for i in range(n):
-            curve[0, i], curve[1, i] = following[0, i], following[1, i]
-        n, ran = _add_period(unit, kinks, curve, n, price, reserve_price)
-        value += held + moved + ran
-        if not stop_differs:
-            costs[t + 2] = value + _at_stop(curve, n, stop_room)
+        stop_room = table[t, STOP_ROOM]
+        if _stop_differs(unit, table, t):
+            points, before_stop = _advance(unit, table, t, curve, n, stop_room, spare)
+            costs[t + 1] = value + before_stop + _at_stop(spare, points, stop_room)
+        else:
+            costs[t + 1] = value + change + _at_stop(following, m, stop_room)
+        n, value = m, value + change
+        _copy(following, n, curve)
+    _meets_known(curve, n, value, periods - 1, known, costs)
+
+
+@compiled
+def _copy(curve: Floats, n: int, out: Floats) -> None:
+    for i in range(n):
+        out[0, i], out[1, i] = curve[0, i], curve[1, i]
 
 
 @compiled
@@ -156,33 +177,24 @@ def _meets_known(curve: Floats, n: int, value: float, t: int, known: Floats, cos
 
 
 @compiled
-def dispatch_run(
-    unit: Unit,
-    kinks: Floats,
-    paid: Floats,
-    first: int,
-    end: int,
-    work: Floats,
-    above_min: Floats,
-    reserve: Floats,
-) -> None:
-    curve, following, price, reserve_price = work[0], work[1], paid[0], paid[1]
-    last_ceiling = unit.room if end == len(price) else _stop_room(unit, first)
-    low, high = _first_range(unit, first)
-    n = flat(curve, low, high)
-    for t in range(first, end):
-        n, _ = _add_period(unit, kinks, curve, n, price[t], reserve_price[t])
-        if t == end - 1:
-            above_min[t] = lowest(curve, n, last_ceiling)[0]
-            break
-        ceiling = last_ceiling if t + 2 == end else unit.room
-        n, _ = _add_next_reserve(unit, curve, n, reserve_price[t + 1], ceiling)
-        above_min[t] = lowest(curve, n, unit.room)[0]
-        n, _ = ramp(curve, n, unit.ramp_up, unit.ramp_down, unit.room, following)
+def dispatch_run(unit: Unit, table: Floats, first: int, end: int, work: Floats, mw: Floats) -> None:
+    """Fill `mw`, which is by [output above minimum, headroom, footroom] and period."""
+    curve, following, last = work[0], work[1], end - 1
+    n, _ = _begin(unit, table, first, curve, table[first, STOP_ROOM if first == last else ROOM])
+    for t in range(first + 1, end):
+        ceiling = table[t, STOP_ROOM if t == last else ROOM]
+        n, _ = _add_next_reserve(table, t, curve, n, ceiling)
+        mw[0, t - 1] = lowest(curve, n, table[t - 1, ROOM])[0]
+        n, _ = ramp(curve, n, table[t, RAMP_UP], table[t, RAMP_DOWN], table[t, ROOM], following)
+        n, _ = _add_period(unit, table, t, following, n, ceiling)
         curve, following = following, curve
-    for t in range(end - 2, first - 1, -1):
-        later = above_min[t + 1]
-        above_min[t] = min(max(above_min[t], later - unit.ramp_up), later + unit.ramp_down)
+    mw[0, last] = lowest(curve, n, table[last, STOP_ROOM])[0]
+    for t in range(last, first, -1):
+        mw[0, t - 1] = min(max(mw[0, t - 1], mw[0, t] - table[t, RAMP_UP]), mw[0, t] + table[t, RAMP_DOWN])
     for t in range(first, end):
-        reach = high if t == first else above_min[t - 1] + unit.ramp_up
-        reserve[t] = max(min(reach, last_ceiling if t == end - 1 else unit.room) - above_min[t], 0.0)
+        if t == first:
+            low, high = _first_range(unit, table, first)
+        else:
+            low, high = max(mw[0, t - 1] - table[t, RAMP_DOWN], 0.0), mw[0, t - 1] + table[t, RAMP_UP]
+        mw[1, t] = max(min(high, table[t, STOP_ROOM if t == last else ROOM]) - mw[0, t], 0.0)
+        mw[2, t] = max(mw[0, t] - low, 0.0)

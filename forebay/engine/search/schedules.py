@@ -6,7 +6,7 @@ from scipy import sparse
 from forebay.arrays import Flags, Floats, Ints
 
 from ..resources.thermal.rows import Decisions
-from .best_schedule import Response
+from .unit_program import Response, UnitPrograms
 
 
 class Schedules:
@@ -15,17 +15,18 @@ class Schedules:
     Only the columns that a rule can name are filled. Arrays are by schedule, or by unit.
     """
 
-    def __init__(self, thermal: Decisions, columns: int, first: Response, product: Ints) -> None:
+    def __init__(self, thermal: Decisions, programs: UnitPrograms, columns: int, first: Response) -> None:
+        self._programs = programs
         self._thermal, self._fleet, self._column_count = thermal, thermal.fleet, columns
         self.first_on, self.first_cost = first.on, self._cost(first)
-        self.first_by_unit = self._columns(first, product)
+        self.first_by_unit = self._columns(first)
         self.differences = sparse.csc_array((columns, 0))
         self.owner = self.idle_rounds = np.zeros(0, dtype=int)
         self.on = np.zeros((0, self._fleet.periods), dtype=bool)
 
-    def add(self, response: Response, product: Ints, units: Ints) -> tuple[sparse.csc_array, Floats]:
+    def add(self, response: Response, units: Ints) -> tuple[sparse.csc_array, Floats]:
         """Returns these units' new differences, and what they add to the cost."""
-        differences = (self._columns(response, product) - self.first_by_unit)[:, units]
+        differences = (self._columns(response) - self.first_by_unit)[:, units]
         differences.data[np.abs(differences.data) < 1e-9] = 0
         differences.eliminate_zeros()
         self.differences = sparse.hstack([self.differences, differences], format="csc")
@@ -45,19 +46,18 @@ class Schedules:
         return np.asarray(kinds[shares.argmax()])
 
     def _cost(self, response: Response) -> Floats:
-        cost = self._fleet.running_cost(response.on, response.above_min)
-        cost += self._fleet.start_cost(response.on) + self._fleet.stop_cost(response.on)
-        return np.asarray(cost.sum(axis=1))
+        for_reserve = self._thermal.reserve_limits.cost * (response.awards + response.offline_awards)
+        return np.asarray(self._programs.cost(response.on, response.above_min) + for_reserve.sum(axis=(0, 2)))
 
-    def _columns(self, response: Response, product: Ints) -> sparse.csc_array:
+    def _columns(self, response: Response) -> sparse.csc_array:
         thermal, fleet = self._thermal, self._fleet
         starts = response.on & ~np.column_stack([fleet.initially_on, response.on[:, :-1]])
-        awards = (np.arange(thermal.awards.shape[0])[:, None, None] == product) * response.reserve
         parts = (
             (thermal.on, response.on),
             (thermal.start, starts),
             (thermal.above_min, response.above_min),
-            (thermal.awards, awards),
+            (thermal.awards, response.awards),
+            (thermal.offline_awards, response.offline_awards),
         )
         values = np.concatenate([variable.pick(own) for variable, own in parts])
         rows = np.concatenate([variable.column for variable, _ in parts])

@@ -11,8 +11,10 @@ from forebay.arrays import Flags, Floats
 from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
+from ..resources.thermal.reserve import ReserveLimits
 from . import thresholds
-from .best_schedule import FleetData, Response, best_schedules
+from .best_schedule import Choice, FleetData, Payments, best_schedules
+from .reserve_sales import Sales
 from .runs import Unit
 
 _OUTWEIGHS_COSTS = 1e10
@@ -23,21 +25,49 @@ class UnitPrices:
     """What each unit is paid, by unit and period."""
 
     above_min: Floats
-    reserve: Floats
     on: Floats
     """It covers the minimum output."""
     start: Floats
+    awards: Floats
+    """By product first."""
+    offline_awards: Floats
+
+
+@dataclass(frozen=True)
+class Response:
+    """By unit, or like the prices."""
+
+    value: Floats
+    """No schedule has a lower cost less revenue. Curves that are not convex count as their envelopes."""
+    out_of_reach: Floats
+    """How much higher this schedule's is, where a ramp cuts into an award that has a limit of its own."""
+    on: Flags
+    above_min: Floats
+    awards: Floats
+    offline_awards: Floats
+    value_if: Floats
+    """By unit, [off, on, start, stop] and period: the value if it had to. Empty unless asked for."""
 
 
 class UnitPrograms:
-    def __init__(self, fleet: Fleet, threads: int = 1) -> None:
+    def __init__(self, fleet: Fleet, limits: ReserveLimits, threads: int = 1) -> None:
         self._threads = threads if fleet.size * fleet.periods >= thresholds.WORTH_THREADS else 1
-        self._fleet = FleetData(
-            np.column_stack([getattr(fleet, name) for name in Unit._fields]).astype(float, order="C"),
-            np.searchsorted(fleet.kink_unit, np.arange(fleet.size + 1)),
-            np.column_stack([fleet.kink_room, fleet.kink_rise]),
-            *(np.ascontiguousarray(getattr(fleet, name)) for name in FleetData._fields[3:]),
+        self._limits, self._source = limits, fleet
+        self.costs = costs = fleet.costs.envelope(fleet.room)
+        # Neither the horizon's end nor a trip is led into by the shut-down limit.
+        following = np.arange(1, fleet.periods + 1)
+        is_free = (following == fleet.periods) | (following == fleet.free_stop[:, None])
+        rooms = fleet.room, fleet.start_room, np.where(is_free, fleet.room, fleet.stop_room)
+        data = (
+            np.column_stack([getattr(fleet, name) for name in Unit._fields[:6]]).astype(float),
+            np.stack(
+                [*rooms, fleet.ramp_up, fleet.ramp_down, costs.base, costs.slope, costs.quadratic], axis=2
+            ),
+            np.searchsorted(costs.kink_unit, np.arange(fleet.size + 1)),
+            np.stack([costs.kink_room, costs.kink_rise], axis=2),
+            *(getattr(fleet, name) for name in FleetData._fields[4:]),
         )
+        self._fleet = FleetData(*map(np.ascontiguousarray, data))
 
     def committed(self, index: int, on: Flags, where: Flags) -> Self:
         """A copy in which one unit must follow `on` in these periods."""
@@ -49,36 +79,67 @@ class UnitPrograms:
 
     def nearest(self, liking: Floats) -> Flags:
         """The commitments that each unit's rules allow, and that add up the most liking by period."""
-        zeros = np.zeros(liking.shape)
-        return self.respond(UnitPrices(zeros, zeros, _OUTWEIGHS_COSTS * liking, zeros)).on
+        zeros, no_awards = np.zeros(liking.shape), np.zeros(self._limits.cost.shape)
+        return self.respond(UnitPrices(zeros, _OUTWEIGHS_COSTS * liking, zeros, no_awards, no_awards)).on
 
     def respond(self, prices: UnitPrices, on: Flags | None = None, *, with_regrets: bool = False) -> Response:
         """With `on`, the commitment is given and only the outputs are chosen."""
-        fleet = self._fleet
+        fleet, limits = self._fleet, self._limits
         if on is not None:
             fleet = fleet._replace(forced_on=np.ascontiguousarray(on), forced_off=np.ascontiguousarray(~on))
-        units, periods = shape = fleet.forced_on.shape
-        value_if = np.full((units * with_regrets, 4, periods), np.inf)
-        response = Response(
-            np.zeros(units), np.zeros(shape, dtype=bool), np.zeros(shape), np.zeros(shape), value_if
+        net_price = prices.awards - limits.cost
+        up, down = (Sales(net_price[side], limits.running_mw[side]) for side in (limits.is_up, ~limits.is_up))
+        offline_awards, paid_if_off = np.zeros(net_price.shape), np.zeros(prices.on.shape)
+        if limits.offline_mw.any():
+            offline = Sales(prices.offline_awards - limits.cost, limits.offline_mw)
+            offline_awards = offline.awards(limits.offline_total_mw)
+            paid_if_off = offline.revenue(limits.offline_total_mw)
+        paid = np.stack(
+            [prices.above_min, up.open_price, down.open_price, prices.on - paid_if_off, prices.start]
         )
-        paid = np.ascontiguousarray(
-            np.stack([prices.above_min, prices.reserve, prices.on, prices.start], axis=1)
+        payments = Payments(*map(np.ascontiguousarray, (paid, up.limited_steps(), down.limited_steps())))
+        choice = self._choose(fleet, payments, with_regrets)
+
+        above_min, headroom, footroom = choice.mw.transpose(1, 0, 2)
+        awards, out_of_reach = np.empty(net_price.shape), np.zeros(len(choice.value))
+        awards[limits.is_up], awards[~limits.is_up] = up.awards(headroom), down.awards(footroom)
+        if len(payments.up_steps) or len(payments.down_steps):
+            starts = choice.on & ~np.column_stack([self._source.initially_on, choice.on[:, :-1]])
+            earned = paid[0] * above_min + paid[3] * choice.on + paid[4] * starts
+            earned += up.revenue(headroom) + down.revenue(footroom)
+            out_of_reach = np.maximum(self.cost(choice.on, above_min) - earned.sum(axis=1) - choice.value, 0)
+        if_always_off = paid_if_off.sum(axis=1)
+        value_if = choice.value_if - if_always_off[: len(choice.value_if), None, None]
+        value, offline_awards = choice.value - if_always_off, offline_awards * ~choice.on
+        return Response(value, out_of_reach, choice.on, above_min, awards, offline_awards, value_if)
+
+    def cost(self, on: Flags, above_min: Floats) -> Floats:
+        """By unit, as the program sees it, and without reserve."""
+        fleet = self._source
+        return np.asarray(
+            (self.costs.at(on, above_min) + fleet.start_cost(on) + fleet.stop_cost(on)).sum(axis=1)
         )
 
+    def _choose(self, fleet: FleetData, payments: Payments, with_regrets: bool) -> Choice:
+        units, periods = shape = fleet.forced_on.shape
+        value_if = np.full((units * with_regrets, 4, periods), np.inf)
+        choice = Choice(np.zeros(units), np.zeros(shape, dtype=bool), np.zeros((units, 3, periods)), value_if)
+
         def solve_share(first: int) -> None:
-            best_schedules(fleet, paid, np.arange(first, units, self._threads), response)
+            best_schedules(fleet, payments, np.arange(first, units, self._threads), choice)
 
         if self._threads == 1:
             solve_share(0)
         else:
             with ThreadPoolExecutor(self._threads) as pool:
                 list(pool.map(solve_share, range(self._threads)))
-        return response
+        return choice
 
 
 def exercise() -> None:
     """Run the program once, which loads or compiles all of its machine code."""
     unit = {"id": "unit", "min_mw": 0, "max_mw": 1, "cost": {}}
     fleet = Fleet(Case.model_validate({"demand_mw": [0, 0], "thermal_units": [unit]}))
-    UnitPrograms(fleet).respond(UnitPrices(*np.zeros((4, 1, 2))))
+    no_awards = np.zeros((0, 1, 2))
+    limits = ReserveLimits(np.zeros(0, dtype=bool), no_awards, no_awards, np.zeros((1, 2)), no_awards)
+    UnitPrograms(fleet, limits).nearest(np.zeros((1, 2)))

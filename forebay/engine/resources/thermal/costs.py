@@ -15,10 +15,11 @@ _MOST_MATCHED_LAGS = 12
 
 def add_costs(block: Block, thermal: Decisions) -> None:
     fleet = thermal.fleet
-    block.builder.pay(fleet.base_cost[:, None] * thermal.on + fleet.slope[:, None] * thermal.above_min)
-    block.builder.pay_squared(thermal.above_min, fleet.quadratic[:, None])
+    block.builder.pay(fleet.costs.base * thermal.on + fleet.costs.slope * thermal.above_min)
+    block.builder.pay_squared(thermal.above_min, fleet.costs.quadratic)
     block.builder.pay(fleet.cost_per_stop[:, None] * thermal.stop)
-    _piecewise(block, thermal)
+    _convex_kinks(block, thermal)
+    _segments(block, thermal)
     _starts(block, thermal)
 
 
@@ -45,21 +46,43 @@ def _numbered_by_unit(block: Block, name: str, units: Ints) -> Block:
     )
 
 
-def _piecewise(block: Block, thermal: Decisions) -> None:
+def _convex_kinks(block: Block, thermal: Decisions) -> None:
     """Each kink's rise in slope is paid on the output beyond it."""
-    fleet = thermal.fleet
-    units, periods = np.broadcast_arrays(fleet.kink_unit[:, None], np.arange(fleet.periods))
-    kink = fleet.kink_room[:, None]
-    kinks = _numbered_by_unit(block, "kink", fleet.kink_unit)
-    beyond = kinks.variable("beyond_kink_mw", upper=fleet.room[units] - kink)
+    fleet, costs = thermal.fleet, thermal.fleet.costs
+    own = costs.is_convex[costs.kink_unit]
+    units, periods = np.broadcast_arrays(costs.kink_unit[own, None], np.arange(fleet.periods))
+    kink, rise = costs.kink_room[own], costs.kink_rise[own]
+    kinks = _numbered_by_unit(block, "kink", costs.kink_unit[own])
+    beyond = kinks.variable("beyond_kink_mw", upper=fleet.room[units, periods] - kink, where=rise > 0)
     short_at_start, short_at_stop = (
-        np.maximum(kink - limit[units], 0) for limit in (fleet.start_room, fleet.stop_room)
+        np.maximum(kink - limit[units, periods], 0) for limit in (fleet.start_room, fleet.stop_room)
     )
     lift = start_and_stop_lift(thermal, units, periods, short_at_start, short_at_stop)
-    kinks.require(
-        "kink", beyond >= thermal.above_min[units, periods] - kink * thermal.on[units, periods] + lift
-    )
-    block.builder.pay(fleet.kink_rise[:, None] * beyond)
+    passed = thermal.above_min[units, periods] - kink * thermal.on[units, periods]
+    kinks.require("kink", beyond >= passed + lift, where=rise > 0)
+    block.builder.pay(rise * beyond)
+
+
+def _segments(block: Block, thermal: Decisions) -> None:
+    """A curve that is not convex fills segment by segment, with a binary wherever its slope falls."""
+    fleet, costs = thermal.fleet, thermal.fleet.costs
+    own = ~costs.is_convex[costs.kink_unit]
+    if not own.any():
+        return
+    units, kink, rise = costs.kink_unit[own], costs.kink_room[own], costs.kink_rise[own]
+    is_first, is_last = np.diff(units, prepend=-1)[:, None] != 0, np.diff(units, append=-1)[:, None] != 0
+    earlier = np.arange(len(units)) - 1
+    kinks = _numbered_by_unit(block, "bend", units)
+    beyond = kinks.variable("beyond_bend_mw", upper=fleet.room[units] - kink)
+    passed = kinks.variable("past_bend", upper=1, integer=rise < 0)
+    before = is_first * thermal.above_min[units] + ~is_first * beyond[earlier] - beyond
+    width_before = kink - ~is_first * kink[earlier]
+    reached = is_first * thermal.on[units] + ~is_first * passed[earlier]
+    kinks.require("bend_in_order", passed <= reached)
+    kinks.require("full_before_bend", before >= width_before * passed)
+    kinks.require("within_segment", before <= width_before * reached)
+    kinks.require("within_last_segment", beyond <= (fleet.room[units] - kink) * passed, where=is_last)
+    block.builder.pay(rise * beyond)
 
 
 def _starts(block: Block, thermal: Decisions) -> None:

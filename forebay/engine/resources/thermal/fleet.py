@@ -1,20 +1,21 @@
 """The thermal fleet as arrays, per period and measured from each unit's minimum output."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.case import Case, QuadraticCost, ThermalUnit
+from forebay.case import Case, ThermalUnit
 from forebay.case.periods import by_period, whole_periods
 from forebay.case.thermal import initial_mw, trip
+
+from .running_costs import running_costs
 
 _ROUNDING_MW = 1e-9
 
 
 class Fleet:
-    """Arrays are by unit, or by unit and period. A `room` is MW above the unit's minimum."""
+    """Arrays are by unit and period, or else by unit. A `room` is MW above that period's minimum."""
 
     def __init__(self, case: Case) -> None:
         self.units = case.thermal_units
@@ -24,41 +25,49 @@ class Fleet:
         self._read_limits()
         self._read_timing()
         self._read_trips()
-        self._read_running_costs()
+        self.costs = running_costs(self.units, self.min_mw, self.room, self.period_hours)
         self._read_start_costs()
 
-    def _column(self, name: str, missing: float = math.inf) -> Floats:
+    def column(self, name: str, missing: float = math.inf) -> Floats:
         values = (getattr(unit, name) for unit in self.units)
         return np.array([missing if value is None else value for value in values], dtype=float)
 
     def _read_limits(self) -> None:
-        self.min_mw = self._column("min_mw")
-        self.room = self._column("max_mw") - self.min_mw
-        start_room = self._column("startup_limit_mw") - self.min_mw
-        stop_room = self._column("shutdown_limit_mw") - self.min_mw
-        ramp_up = self._column("ramp_up_mw_per_hour") * self.period_hours
-        ramp_down = self._column("ramp_down_mw_per_hour") * self.period_hours
-        self.start_room, self.stop_room, self.ramp_up, self.ramp_down = (
-            np.clip(limit, 0, self.room) for limit in (start_room, stop_room, ramp_up, ramp_down)
-        )
+        self.min_mw = by_period([unit.min_mw for unit in self.units], self.periods)
+        self.room = by_period([unit.max_mw for unit in self.units], self.periods) - self.min_mw
+        self.is_steady: Flags = np.ptp([self.min_mw, self.room], axis=2).max(axis=0) == 0
+        """Whether its limits are the same in every period."""
+        start_room = self.column("startup_limit_mw")[:, None] - self.min_mw
+        stop_room = self.column("shutdown_limit_mw")[:, None] - self.min_mw
+        self.start_room, self.stop_room = (np.clip(limit, 0, self.room) for limit in (start_room, stop_room))
+        shift = np.diff(self.min_mw, prepend=self.min_mw[:, :1])
+        ramp_up = self.column("ramp_up_mw_per_hour") * self.period_hours
+        ramp_down = self.column("ramp_down_mw_per_hour") * self.period_hours
+        self.ramp_up = np.minimum(ramp_up[:, None] - shift, self.room)
+        """Of the room, into this period. Where the minimum rises faster than the unit can, it is negative."""
+        self.ramp_down = np.minimum(ramp_down[:, None] + shift, one_earlier(self.room))
 
         self.initially_on: Flags = np.array([unit.initial.on for unit in self.units], dtype=bool)
-        initial_room = np.array([initial_mw(unit) for unit in self.units], dtype=float) - self.min_mw
-        is_ramping = self.initially_on & ~np.isnan(initial_room)
+        initial_room = np.array([initial_mw(unit) for unit in self.units], dtype=float) - self.min_mw[:, 0]
+        is_ramping, room = self.initially_on & ~np.isnan(initial_room), self.room[:, 0]
         initial_room = np.nan_to_num(initial_room)
-        reach = np.where(is_ramping, np.minimum(initial_room + ramp_up, self.room), self.room)
-        self.first_ceiling = np.where(reach < -_ROUNDING_MW, reach, np.maximum(reach, 0))
-        """Room in period 0 for a unit that stays on; negative if it cannot even reach its minimum."""
-        self.first_floor = np.where(is_ramping, np.clip(initial_room - ramp_down, 0, self.room), 0)
+        reach = np.where(is_ramping, np.minimum(initial_room + ramp_up, room), room)
+        floor = np.where(is_ramping, initial_room - ramp_down, 0)
+        is_out_of_reach = (reach < -_ROUNDING_MW) | (floor > room + 1e-7)
+        self.first_ceiling = np.where(is_out_of_reach, -1, np.maximum(reach, 0))
+        """Room in period 0 for a unit that stays on; negative if it cannot get within its limits."""
+        self.first_floor = np.clip(floor, 0, room)
 
         self.can_start: Flags = start_room >= -_ROUNDING_MW
-        self.can_stop: Flags = np.repeat((stop_room >= -_ROUNDING_MW)[:, None], self.periods, axis=1)
+        self.can_stop: Flags = one_earlier(stop_room) >= -_ROUNDING_MW
         """Whether the unit may be off in this period after being on in the one before."""
         initial_reserve = np.array([unit.initial.reserve_mw for unit in self.units])
         # Yesterday's output and reserve come from a solver, and carry its tolerance.
-        self.can_stop[:, 0] = initial_room + initial_reserve <= stop_room + 1e-6
-        lowest = self.first_floor[:, None] - self.ramp_down[:, None] * np.arange(self.periods - 1)
-        self._still_too_high = lowest > self.stop_room[:, None] + 1e-7
+        self.can_stop[:, 0] = initial_room + initial_reserve <= stop_room[:, 0] + 1e-6
+        self._falling = self.first_floor[:, None] - (
+            np.cumsum(self.ramp_down, axis=1) - self.ramp_down[:, :1]
+        )
+        self._still_too_high = (self._falling > self.stop_room + 1e-7)[:, :-1]
 
     def _read_timing(self) -> None:
         def periods(hours: float) -> int:
@@ -75,7 +84,9 @@ class Fleet:
         )
         self.held_on: Flags = (held | ramping_down) & self.initially_on[:, None]
         """Periods in which the initial run cannot yet have ended."""
-        self.held_off: Flags = (held | ~self.can_start[:, None]) & ~self.initially_on[:, None]
+        self.held_off: Flags = (
+            held | np.logical_and.accumulate(~self.can_start, axis=1)
+        ) & ~self.initially_on[:, None]
         self.held_off[:, 0] |= self.first_ceiling < 0
         self.must_run: Flags = by_period([unit.must_run for unit in self.units], self.periods) > 0
         self.available: Flags = by_period([unit.available for unit in self.units], self.periods) > 0
@@ -92,34 +103,8 @@ class Fleet:
                     self.free_stop[index] = period
         self.forced_on: Flags = self.held_on | self.must_run
 
-    def _read_running_costs(self) -> None:
-        """A period on costs base + slope × room + quadratic × room², plus the kinks passed."""
-        curves = np.zeros((self.size, 3))
-        kinks = []
-        for index, unit in enumerate(self.units):
-            cost, least = unit.cost, unit.min_mw
-            if isinstance(cost, QuadraticCost):
-                base = cost.no_load + (cost.linear + cost.quadratic * least) * least
-                curves[index] = base, cost.linear + 2 * cost.quadratic * least, cost.quadratic
-                continue
-            pieces = [
-                (left.mw, (right.cost - left.cost) / (right.mw - left.mw))
-                for left, right in pairwise(cost.points)
-                if right.mw > least and left.mw < unit.max_mw
-            ]
-            base = float(np.interp(least, *np.transpose([(point.mw, point.cost) for point in cost.points])))
-            slope = pieces[0][1] if pieces else 0.0
-            curves[index] = base, slope, 0
-            for mw, next_slope in pieces[1:]:
-                if next_slope > slope + 1e-9 * abs(slope) + 1e-12:
-                    kinks.append((index, mw - least, (next_slope - slope) * self.period_hours))
-                    slope = next_slope
-        self.base_cost, self.slope, self.quadratic = np.ascontiguousarray(curves.T * self.period_hours)
-        owner, self.kink_room, self.kink_rise = np.array(kinks).reshape(-1, 3).T.copy()
-        self.kink_unit: Ints = owner.astype(int)
-
     def _read_start_costs(self) -> None:
-        self.cost_per_stop = self._column("shutdown_cost")
+        self.cost_per_stop = self.column("shutdown_cost")
         self.restart_cost: Floats = np.empty((self.size, self.periods + 1))
         """By periods off, after a stop inside the horizon."""
         self.first_start_cost: Floats = np.empty((self.size, self.periods))
@@ -144,22 +129,14 @@ class Fleet:
 
     def reach_mw(self) -> tuple[Floats, Floats]:
         """By unit and period: limits that the output keeps in any schedule."""
-        period, up = np.arange(self.periods), self.ramp_up[:, None]
+        period, up = np.arange(self.periods), np.where(self.is_steady[:, None], self.ramp_up, self.room)
         staying = np.where(self.initially_on, self.first_ceiling, -np.inf)[:, None] + up * period
         since_start = period - self.initially_on[:, None]
-        started = np.where(since_start >= 0, self.start_room[:, None] + up * since_start, -np.inf)
-        most = self.min_mw[:, None] + np.clip(np.maximum(staying, started), 0, self.room[:, None])
-        falling = np.maximum(self.first_floor[:, None] - self.ramp_down[:, None] * period, 0)
-        least = self.min_mw[:, None] + falling * np.logical_and.accumulate(self.forced_on, axis=1)
+        started = np.where(since_start >= 0, self.start_room + up * since_start, -np.inf)
+        most = self.min_mw + np.clip(np.maximum(staying, started), 0, self.room)
+        least = self.min_mw + np.maximum(self._falling, 0) * np.logical_and.accumulate(self.forced_on, axis=1)
         least, most = np.where(self.forced_on, [least, most], [np.minimum(least, 0), np.maximum(most, 0)])
         return least * ~self.forced_off, most * ~self.forced_off
-
-    def running_cost(self, on: Flags, room: Floats) -> Floats:
-        """By unit and period."""
-        cost = self.base_cost[:, None] * on + (self.slope[:, None] + self.quadratic[:, None] * room) * room
-        past_kink = np.maximum(room[self.kink_unit] - self.kink_room[:, None], 0)
-        np.add.at(cost, self.kink_unit, self.kink_rise[:, None] * past_kink)
-        return np.asarray(cost)
 
     def start_cost(self, on: Flags) -> Floats:
         """By unit and period."""
@@ -174,6 +151,11 @@ class Fleet:
         return np.asarray(
             self.cost_per_stop[:, None] * (np.column_stack([self.initially_on, on[:, :-1]]) & ~on)
         )
+
+
+def one_earlier(table: Floats) -> Floats:
+    """By unit and period. Period 0 keeps its own."""
+    return np.column_stack([table[:, 0], table[:, :-1]])
 
 
 def _hours_owed(unit: ThermalUnit) -> float:

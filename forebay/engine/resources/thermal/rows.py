@@ -9,7 +9,8 @@ from forebay.arrays import Flags, Floats
 from forebay.engine.model.builder import Axis, Block
 from forebay.engine.model.linear import Linear, Variable
 
-from .fleet import Fleet
+from .fleet import Fleet, one_earlier
+from .reserve import ReserveLimits
 
 
 @dataclass(frozen=True)
@@ -17,21 +18,28 @@ class Decisions:
     """Variables by unit and period."""
 
     fleet: Fleet
+    reserve_limits: ReserveLimits
     on: Variable
     start: Variable
     stop: Variable
     """One in the first period off."""
     above_min: Variable
     awards: Variable
-    """Reserve, by product first."""
+    """Reserve while on, by product first."""
+    offline_awards: Variable
 
     @property
     def mw(self) -> Linear:
-        return self.fleet.min_mw[:, None] * self.on + self.above_min
+        return self.fleet.min_mw * self.on + self.above_min
 
     @property
-    def reserve(self) -> Linear:
-        return self.awards.total()
+    def loaded(self) -> Linear:
+        """The output above minimum if all upward reserve is called."""
+        return self.above_min + self.awards[self.reserve_limits.is_up].total()
+
+    @property
+    def unloaded(self) -> Linear:
+        return self.above_min - self.awards[~self.reserve_limits.is_up].total()
 
     @cached_property
     def limited_stop(self) -> Variable:
@@ -43,20 +51,26 @@ def _is_free_stop(fleet: Fleet) -> Flags:
     return np.asarray(np.arange(fleet.periods) == fleet.free_stop[:, None])
 
 
-def add_rows(block: Block, fleet: Fleet, product: Axis, may_hold: Flags) -> Decisions:
-    """`may_hold` says by product, unit and period where reserve can be awarded."""
-    room = fleet.room[:, None]
+def add_rows(block: Block, fleet: Fleet, product: Axis, limits: ReserveLimits) -> Decisions:
+    room, by_product = fleet.room, block.by(product)
     thermal = Decisions(
         fleet,
+        limits,
         on=block.variable("on", lower=fleet.forced_on, upper=~fleet.forced_off, integer=True),
-        start=block.variable("start", upper=fleet.can_start[:, None], integer=True),
+        start=block.variable("start", upper=fleet.can_start, integer=True),
         stop=block.variable("stop", upper=fleet.can_stop, integer=True),
         above_min=block.variable("above_min_mw", upper=room, where=room > 0),
-        awards=block.by(product).variable("reserve_mw", upper=room, where=may_hold & (room > 0)),
+        awards=by_product.variable(
+            "reserve_mw", upper=np.minimum(limits.running_mw, room), where=limits.running_mw > 0
+        ),
+        offline_awards=by_product.variable(
+            "offline_reserve_mw", upper=limits.offline_mw, where=limits.offline_mw > 0
+        ),
     )
     _minimum_times(block, thermal)
     _output_limits(block, thermal)
     _ramps(block, thermal)
+    _reserves(block, by_product, thermal)
     return thermal
 
 
@@ -73,30 +87,29 @@ def _output_limits(block: Block, thermal: Decisions) -> None:
     One row may name both a start and a stop only if no run is short enough to contain the two.
     """
     fleet, start, stop = thermal.fleet, thermal.start, thermal.limited_stop
-    capacity = fleet.room[:, None] * thermal.on
-    loaded = thermal.above_min + thermal.reserve
-    steps = np.arange(fleet.periods)
-    lost_rising = np.maximum((fleet.room - fleet.start_room)[:, None] - fleet.ramp_up[:, None] * steps, 0)
-    lost_falling = np.maximum((fleet.room - fleet.stop_room)[:, None] - fleet.ramp_down[:, None] * steps, 0)
+    capacity, loaded = fleet.room * thermal.on, thermal.loaded
+    at_start, at_stop = fleet.room - fleet.start_room, fleet.room - fleet.stop_room
+    # Only under steady limits is the loss followed past the period of the start, or of the stop.
+    steps, is_steady = np.arange(fleet.periods), fleet.is_steady[:, None]
+    lost_rising = np.maximum(at_start - fleet.ramp_up * steps, 0) * is_steady
+    lost_falling = np.maximum(at_stop - fleet.ramp_down * steps, 0) * is_steady
     rise, fall = (np.count_nonzero(lost > 1e-9, axis=1) for lost in (lost_rising, lost_falling))
-    brief = fleet.min_up == 1
 
     def after_start(periods: Floats) -> Linear:
         return start.lagged(0, periods - 1, lost_rising)
 
-    at_start, at_stop = lost_rising[:, :1], lost_falling[:, :1]
     stopping, units = stop.following(), np.arange(fleet.size)[:, None]
     rise_with_stop = np.minimum(rise, np.maximum(fleet.min_up - (fall > 0), 1))
-    stop_share = fleet.share_of_stop(units, at_start, at_stop)
+    starting = after_start(rise_with_stop) + at_start * ~is_steady * start
     block.require(
         "capacity",
-        loaded <= capacity - after_start(rise_with_stop) - stop_share * stopping,
-        where=fleet.room[:, None] > 0,
+        loaded <= capacity - starting - fleet.share_of_stop(units, at_start, at_stop) * stopping,
+        where=fleet.room > 0,
     )
     block.require(
         "capacity_brief_run",
         loaded <= capacity - at_stop * stopping - fleet.share_of_stop(units, at_stop, at_start) * start,
-        where=(brief & (rise > 0) & (fall > 0))[:, None],
+        where=(fleet.min_up == 1)[:, None] & (at_start > 1e-9) & (at_stop > 1e-9),
     )
 
     # Ramping down limits the output alone: reserve is not expected to be called before a stop.
@@ -112,25 +125,37 @@ def _output_limits(block: Block, thermal: Decisions) -> None:
 
 def _ramps(block: Block, thermal: Decisions) -> None:
     fleet, on, start, stop = thermal.fleet, thermal.on, thermal.start, thermal.limited_stop
-    now = thermal.above_min
-    room, up, down = fleet.room[:, None], fleet.ramp_up[:, None], fleet.ramp_down[:, None]
+    before, loaded, unloaded = thermal.above_min.previous(), thermal.loaded, thermal.unloaded
+    room, up, down = fleet.room, fleet.ramp_up, fleet.ramp_down
     first = np.arange(fleet.periods) == 0
     staying_on = on - start
-    loaded = now + thermal.reserve
     # In a run of two or more periods, a stop next period or a start last period cuts the ramp further.
     lasting = (fleet.min_up > 1)[:, None]
-    cut_by_stop = lasting * np.maximum(up - fleet.stop_room[:, None], 0) * stop.following()
-    cut_by_start = lasting * np.maximum(down - fleet.start_room[:, None], 0) * start.previous()
+    cut_by_stop = lasting * np.maximum(up - fleet.stop_room, 0) * stop.following()
+    cut_by_start = lasting * np.maximum(down - one_earlier(fleet.start_room), 0) * start.previous()
     block.require(
         "ramp_up",
-        loaded - now.previous() <= up * staying_on + fleet.start_room[:, None] * start - cut_by_stop,
+        loaded - before <= up * staying_on + fleet.start_room * start - cut_by_stop,
         where=(up < room) & ~first,
     )
     block.require(
         "ramp_down",
-        now.previous() - now <= down * staying_on + fleet.stop_room[:, None] * stop - cut_by_start,
-        where=(down < room) & ~first & ~_is_free_stop(fleet),
+        before - unloaded <= down * staying_on + one_earlier(fleet.stop_room) * stop - cut_by_start,
+        where=(down < one_earlier(room)) & ~first & ~_is_free_stop(fleet),
     )
     ceiling, floor = fleet.first_ceiling[:, None], fleet.first_floor[:, None]
     block.require("ramp_up_from_initial", loaded <= ceiling * on, where=(ceiling < room) & first)
-    block.require("ramp_down_from_initial", now >= floor * on, where=(floor > 0) & first)
+    block.require("ramp_down_from_initial", unloaded >= floor * on, where=(floor > 0) & first)
+
+
+def _reserves(block: Block, by_product: Block, thermal: Decisions) -> None:
+    limits, on = thermal.reserve_limits, thermal.on
+    block.require("footroom", thermal.unloaded >= 0, where=limits.running_mw[~limits.is_up].any(axis=0))
+    if (is_capped := (limits.running_mw > 0) & np.isfinite(limits.running_mw)).any():
+        most = np.where(is_capped, limits.running_mw, 0) * on.repeated(len(is_capped))
+        by_product.require("reserve_limit", thermal.awards <= most, where=is_capped)
+    if limits.offline_mw.any():
+        most = limits.offline_total_mw * (1 - on)
+        block.require(
+            "offline_reserve", thermal.offline_awards.total() <= most, limits.offline_mw.any(axis=0)
+        )

@@ -23,9 +23,10 @@ class Tangents:
         self._thermal = thermal
         self._true_columns = program.columns
         fleet = thermal.fleet
-        curved = (fleet.quadratic > 0) & (fleet.room > 0)
-        self._unit, self._period = np.nonzero(curved[:, None] & ~fleet.forced_off)
-        self._factor = fleet.quadratic[self._unit]
+        curved = (fleet.costs.quadratic > 0) & (fleet.room > 0)
+        self._unit, self._period = np.nonzero(curved & ~fleet.forced_off)
+        self._factor = fleet.costs.quadratic[self._unit, self._period]
+        self._room = fleet.room[self._unit, self._period]
         self._on = thermal.on[self._unit, self._period]
         self._above_min = thermal.above_min[self._unit, self._period]
         self._curve = np.zeros(0, dtype=int)
@@ -39,14 +40,12 @@ class Tangents:
         """Tangents evenly over each range. The one at the minimum is the cost column's lower bound."""
         curves = np.arange(len(self))
         for step in range(1, count):
-            self._add(curves, self._thermal.fleet.room[self._unit] * step / (count - 1))
+            self._add(curves, self._room * step / (count - 1))
 
     def refine_at(self, x: Floats, allowed_error: float) -> int:
         """Add tangents until they miss the cost at `x` by no more than about this; returns how many."""
         on = self._on.value(x)
-        room = np.minimum(
-            self._above_min.value(x) / np.maximum(on, 1e-6), self._thermal.fleet.room[self._unit]
-        )
+        room = np.minimum(self._above_min.value(x) / np.maximum(on, 1e-6), self._room)
         return self._refine(room, on, allowed_error)
 
     def refine_towards(self, room: Floats, weight: Floats, allowed_error: float) -> int:
@@ -85,10 +84,11 @@ class Tangents:
 
     def _rows(self) -> sparse.csr_array:
         fleet, curve, touch = self._thermal.fleet, self._curve, self._touch
-        unit, factor = self._unit[curve], self._factor[curve]
+        unit, period, factor = self._unit[curve], self._period[curve], self._factor[curve]
         line = 2 * factor * touch * self._above_min[curve] - factor * touch**2 * self._on[curve]
         at_start, at_stop = (
-            factor * np.maximum(touch - limit[unit], 0) ** 2 for limit in (fleet.start_room, fleet.stop_room)
+            factor * np.maximum(touch - limit[unit, period], 0) ** 2
+            for limit in (fleet.start_room, fleet.stop_room)
         )
-        lift = start_and_stop_lift(self._thermal, unit, self._period[curve], at_start, at_stop)
+        lift = start_and_stop_lift(self._thermal, unit, period, at_start, at_stop)
         return (Variable(self._true_columns + curve) - line - lift).matrix(self._true_columns + len(self))

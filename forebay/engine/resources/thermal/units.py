@@ -16,6 +16,7 @@ from forebay.result import Reason, Result, ThermalSchedule
 from .conflicts import unit_conflicts
 from .costs import add_costs
 from .fleet import Fleet
+from .reserve import reserve_limits
 from .rows import add_rows
 
 
@@ -25,16 +26,20 @@ class Thermal(Resource):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         self.fleet = fleet = Fleet(setting.case)
-        self.decisions = decisions = add_rows(self.block, fleet, setting.products.axis, self.may_hold)
+        limits = reserve_limits(fleet, setting.products, self.may_hold)
+        self.decisions = decisions = add_rows(self.block, fleet, setting.products.axis, limits)
         add_costs(self.block, decisions)
         self.mw, self.reach_mw = decisions.mw, fleet.reach_mw()
-        self.reserve_mw = [decisions.awards[product] for product in range(len(setting.case.reserves))]
+        self.reserve_mw = [
+            decisions.awards[product] + decisions.offline_awards[product]
+            for product in range(len(setting.case.reserves))
+        ]
         at_start, at_stop = (fleet.room - limit for limit in (fleet.start_room, fleet.stop_room))
-        at_stop = fleet.share_of_stop(np.arange(fleet.size), at_start, at_stop)
+        at_stop = fleet.share_of_stop(np.arange(fleet.size)[:, None], at_start, at_stop)
         self.capacity_mw = (
-            (fleet.min_mw + fleet.room)[:, None] * decisions.on
-            - at_start[:, None] * decisions.start
-            - at_stop[:, None] * decisions.limited_stop.following()
+            (fleet.min_mw + fleet.room) * decisions.on
+            - at_start * decisions.start
+            - at_stop * decisions.limited_stop.following()
         )
 
     def quantity(self, name: Quantity) -> Linear:
@@ -53,13 +58,14 @@ class Thermal(Resource):
     def read(self, x: Floats, recovered: Flags) -> Outcome:
         fleet, decisions = self.fleet, self.decisions
         on = decisions.on.value(x) > 0.5
-        above_min = tidy(np.clip(decisions.above_min.value(x), 0, fleet.room[:, None]) * on)
-        mw = fleet.min_mw[:, None] * on + above_min
+        above_min = tidy(np.clip(decisions.above_min.value(x), 0, fleet.room) * on)
+        mw = fleet.min_mw * on + above_min
         rows = zip(self.ids, on.tolist(), self.setting.units.mw(mw), strict=True)
         costs = {
-            "thermal_running": fleet.running_cost(on, above_min).sum(axis=1),
+            "thermal_running": fleet.costs.at(on, above_min).sum(axis=1),
             "thermal_starts": fleet.start_cost(on).sum(axis=1),
             "thermal_stops": fleet.stop_cost(on).sum(axis=1),
         }
         schedules = [ThermalSchedule(id=id, on=flags, mw=output) for id, flags, output in rows]
-        return Outcome(schedules, mw, costs, self.awards_of(tidy(decisions.awards.value(x) * on)))
+        held_mw = np.where(on, decisions.awards.value(x), decisions.offline_awards.value(x))
+        return Outcome(schedules, mw, costs, self.awards_of(tidy(held_mw)))
