@@ -49,11 +49,14 @@ def priced(model, energy, reserve, on, start):
 
 def least_value(model, program):
     """Too low by the tangents' error at most."""
-    tangents = Tangents(program, decisions_of(model))
+    tangents = Tangents(decisions_of(model))
     tangents.spread(TANGENTS)
-    linear = tangents.linearise(program)
-    if (linear.lower > linear.upper).any():
+    linearised = tangents.linearised(program)
+    if linearised is None:
         return np.inf
+    linear = linearised.reduction.program
+    if not linear.columns:
+        return linear.offset
     solved = milp(
         linear.cost,
         integrality=linear.integer,
@@ -61,7 +64,7 @@ def least_value(model, program):
         constraints=LinearConstraint(linear.matrix, linear.row_lower, linear.row_upper),
         options={"mip_rel_gap": 0},
     )
-    return np.inf if solved.x is None else solved.fun
+    return np.inf if solved.x is None else solved.fun + linear.offset
 
 
 def with_hourly_offer(random, unit):

@@ -9,7 +9,7 @@ import numpy as np
 from forebay.arrays import Floats, Ints
 
 from ..solvers.highs import Basis, Lp
-from ..solvers.program import Program, Rows, reduce
+from ..solvers.program import Program, Reduction, Rows, reduce
 from .whole import Model
 
 
@@ -25,17 +25,24 @@ class Point:
 
 
 class LiveLp:
-    """`program` is the model's as it stands, in narrower bounds and perhaps with more columns and rows."""
+    """`program` is the model's as it stands, in narrower bounds. `reducer` may add columns and rows."""
 
-    def __init__(self, model: Model, program: Program, threads: int, should_stop: Callable[[], bool]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        program: Program,
+        threads: int,
+        should_stop: Callable[[], bool],
+        reducer: Callable[[Program, Ints], Reduction | None] = reduce,
+    ) -> None:
         self._model = model
         self._asleep = np.flatnonzero(model.dormant)
         self._rows_seen = model.program.rows
-        self.reduction = reduction = reduce(program.fixed(self._asleep, 0.0), model.priced_rows)
+        self.reduction = reduction = reducer(program.fixed(self._asleep, 0.0), model.priced_rows)
         if reduction is None:
             return
         self._fixed, self._column_of = reduction.fixed_values, reduction.columns
-        self._lower = np.zeros(program.columns)
+        self._lower = np.zeros(len(self._fixed))
         self._lower[reduction.columns] = reduction.program.lower
         self._row_of = np.where(reduction.rows < self._rows_seen, reduction.rows, -1)
         self.lp = Lp(reduction.program, threads, should_stop)

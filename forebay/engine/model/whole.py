@@ -56,6 +56,17 @@ class Model:
             spare -= rule.capacity_needed_mw
         return Rows(spare.matrix(self.program.columns), -spare.constant, np.full(spare.shape, np.inf))
 
+    @cached_property
+    def period_of_column(self) -> Ints:
+        """A column for the whole horizon counts to its last period."""
+        builder = self.setting.builder
+        period = np.full(self.program.columns, self.case.periods - 1)
+        for family in builder.variables.values():
+            if family.axes and family.axes[-1] is builder.period:
+                cells = np.nonzero(family.positions >= 0)
+                period[family.positions[cells]] = cells[-1]
+        return period
+
     @property
     def priced_rows(self) -> Ints:
         rows = np.concatenate([self.late_rows, *(part.priced_rows.ravel() for part in self.parts)])

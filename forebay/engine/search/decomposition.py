@@ -26,14 +26,19 @@ class Relaxation:
     """Where the decomposition ended. Arrays are by unit and period."""
 
     bound: float
+    row_duals: Floats
     prices: UnitPrices
-    """Those that gave the bound."""
+    """Those that gave the bound: by the model's row, and as each unit sees them."""
     on: Floats
     """The mixture of schedules; fractional for a few units."""
     above_min: Floats
     programs: UnitPrograms
     regrets: Floats = field(default_factory=lambda: np.zeros(0))
     """By unit, decision [off, on, start, stop] and period: what the unit would lose by it at those prices."""
+
+    def with_regrets(self) -> "Relaxation":
+        response = self.programs.respond(self.prices, with_regrets=True)
+        return replace(self, regrets=np.maximum(response.value_if - response.value[:, None, None], 0))
 
 
 class Decomposition:
@@ -74,10 +79,16 @@ class Decomposition:
                 break
             search.model.add_cuts(rows)
             self._master.reopen()
-        if settled is None:
-            return None
-        response = self._programs.respond(settled.prices, with_regrets=True)
-        return replace(settled, regrets=np.maximum(response.value_if - response.value[:, None, None], 0))
+        return settled and settled.with_regrets()
+
+    def rough_bound(self, seconds: float) -> Relaxation | None:
+        """Only for as long as the bound rises quickly."""
+        give_up = self._search.seconds_left - seconds
+        rounds, share = thresholds.BOUND_ROUNDS, thresholds.BOUND_SETTLED
+        rough = self._settle(
+            self._programs, rounds, share, give_up, None, proves=True, stall=thresholds.ROUGH_STALL
+        )
+        return rough and rough.with_regrets()
 
     @property
     def diverged(self) -> bool:
@@ -142,10 +153,11 @@ class Decomposition:
         best: Relaxation | None,
         *,
         proves: bool,
+        stall: float = 0,
     ) -> Relaxation | None:
         search, master = self._search, self._master
         # The level is the best bound on the LP's own problem, which has a constant for small entries.
-        found_rows, level = False, -math.inf
+        found_rows, level, levels = False, -math.inf, [-math.inf] * thresholds.STALL_ROUNDS
         for turn in range(1, rounds + 1):
             solution = self._solution = master.solve(search.seconds_left - give_up)
             if solution is None:
@@ -161,7 +173,7 @@ class Decomposition:
                 prices = exact[0]
                 bound += exact[1] + float((programs.respond(prices).value - response.value).sum())
             if best is None or bound > best.bound:
-                best = Relaxation(bound, prices, on, above_min, programs)
+                best = Relaxation(bound, master.row_duals(solution), prices, on, above_min, programs)
             if proves:
                 search.prove(bound)
             best = replace(best, on=on, above_min=above_min)
@@ -169,6 +181,9 @@ class Decomposition:
             settled = solution.objective - level <= enough + response.out_of_reach.sum()
             settled &= not master.move_box(solution, improved, settled)
             if search.done or search.seconds_left < give_up or master.diverged:
+                break
+            levels.append(level)
+            if level - levels[-1 - thresholds.STALL_ROUNDS] < search.money(stall):
                 break
             if settled or found_rows or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
                 found_rows = search.model.add_broken_rows(x)

@@ -1,8 +1,10 @@
 """What the stages share: one incumbent, one proven bound and one clock."""
 
 import math
+import threading
 import time
 from dataclasses import dataclass
+from functools import cached_property
 
 from forebay.arrays import Flags, Floats
 from forebay.case import Options
@@ -16,7 +18,9 @@ from ..solvers import gurobi, highs
 from ..solvers.interface import Solver
 from . import thresholds
 from .clock import Clock
+from .owners import Owners, owners_of
 from .tuning import Tuning
+from .twins import Twins
 
 # Solver tolerances cannot prove less, so a smaller request is met at this gap.
 SMALLEST_GAP = 1e-8
@@ -47,7 +51,7 @@ class Search:
         self.gap = max(options.gap, SMALLEST_GAP)
         self.threads = min(options.threads or usable_cores(), usable_cores())
         self.thermal = model.resource(Thermal).decisions
-        self.tangents = Tangents(model.program, self.thermal)
+        self.tangents = Tangents(self.thermal)
         self.dispatcher = Dispatcher(model, self.threads, clock.deadline, lambda: clock.abandoned)
         self.best: Candidate | None = None
         """With whole integers and its own least-cost dispatch."""
@@ -55,7 +59,17 @@ class Search:
         """The cheapest seen, perhaps straight from a running solver and within its tolerances only."""
         self.bound = -math.inf
         self.nodes = 0
+        self.has_spare_core = True
+        """False while a second thread is looking for schedules."""
+        self.twins: Twins | None = None
+        """Set while identical units are counted."""
+        self._handed_in: list[Floats] = []
+        self._noting = threading.Lock()
         self._slowest_dispatch_s = 0.0
+
+    @cached_property
+    def owners(self) -> Owners:
+        return owners_of(self.model)
 
     @property
     def cost(self) -> float:
@@ -80,6 +94,11 @@ class Search:
     def done(self) -> bool:
         return self.interrupted or self.bound >= self.bound_to_prove(self.cost)
 
+    @property
+    def is_within_gap(self) -> bool:
+        """Or will be, once the latest schedule has been dispatched."""
+        return self.latest is not None and self.bound >= self.bound_to_prove(self.latest.cost)
+
     def bound_to_prove(self, cost: float) -> float:
         """The bound at which a schedule of this cost meets the gap, with a margin for rounding."""
         return cost if math.isinf(cost) else cost - 0.999 * self.gap * max(abs(cost), 1)
@@ -93,12 +112,28 @@ class Search:
         """Only for a bound on the whole, true problem."""
         self.bound = max(self.bound, bound)
 
-    def glimpse(self, x: Floats) -> float:
-        """Note a running solver's solution and return its cost on the true curves."""
-        cost = self.model.program.objective(x)
-        if (self.latest is None or cost < self.latest.cost) and self.model.admits(x):
-            self.latest = Candidate(x, cost, self.model.program.integer)
-        return cost
+    def glimpse(self, x: Floats, cost: float) -> None:
+        """Note a running solver's solution."""
+        with self._noting:
+            if (self.latest is None or cost < self.latest.cost) and self.model.admits(x):
+                self.latest = Candidate(x, cost, self.model.program.integer)
+
+    def hand_in(self, x: Floats) -> None:
+        """From any thread. It counts as the best schedule once it has been collected."""
+        self._handed_in.append(x)
+        self.glimpse(x, self.model.program.objective(x))
+
+    @property
+    def handed_in(self) -> Floats | None:
+        """The last that has not been collected."""
+        return self._handed_in[-1] if self._handed_in else None
+
+    def collect(self) -> None:
+        if waiting := self._handed_in[:]:
+            del self._handed_in[: len(waiting)]
+            x = min(waiting, key=self.model.program.objective)
+            if self.model.program.objective(x) < self.cost:
+                self.offer(x)
 
     def offer(self, x: Floats) -> Candidate | None:
         """Dispatch these commitments, and keep them if they are the best. None if they do not work."""
@@ -110,5 +145,8 @@ class Search:
             return None
         candidate = Candidate(dispatch.x, dispatch.cost, program.integer | dispatch.decided, dispatch.basis)
         if candidate.cost < self.cost:
-            self.best = self.latest = candidate
+            self.best = candidate
+            with self._noting:
+                is_newer = self._handed_in and self.latest and self.latest.cost < candidate.cost
+                self.latest = self.latest if is_newer else candidate
         return candidate

@@ -1,6 +1,4 @@
-"""The rows that tie the thermal units to everything else, and what their prices mean to each unit."""
-
-from dataclasses import fields
+"""The rows that tie the thermal units to everything else."""
 
 import numpy as np
 from scipy import sparse
@@ -9,7 +7,6 @@ from forebay.arrays import Flags, Floats
 
 from ..resources.thermal.rows import Decisions
 from . import thresholds
-from .unit_program import UnitPrices
 
 
 class Links:
@@ -20,7 +17,7 @@ class Links:
     """
 
     def __init__(self, thermal: Decisions, is_own: Flags, usual_price: float) -> None:
-        self._thermal, self._is_own, fleet = thermal, is_own, thermal.fleet
+        self._is_own, fleet = is_own, thermal.fleet
         self.large = self.small = sparse.csr_array((0, len(is_own)))
         self._usual_worth = np.zeros(len(is_own))
         """By column: what a unit of it is usually paid."""
@@ -48,8 +45,3 @@ class Links:
         self.large = sparse.vstack([self.large, only(is_own & ~is_small)[is_link]], format="csr")
         self.small = sparse.vstack([self.small, only(is_small)[is_link]], format="csr")
         return is_link, 1 / largest[is_link], only(~is_small)
-
-    def unit_prices(self, by_column: Floats) -> UnitPrices:
-        return UnitPrices(
-            *(getattr(self._thermal, field.name).value(by_column) for field in fields(UnitPrices))
-        )

@@ -18,7 +18,7 @@ from .incumbent import Search
 from .links import Links
 from .price_box import PriceBox
 from .schedules import Schedules
-from .unit_program import Response, UnitPrices, UnitPrograms
+from .unit_program import Response, UnitPrices, UnitPrograms, unit_prices
 
 
 class Master:
@@ -31,9 +31,9 @@ class Master:
     def __init__(self, search: Search, programs: UnitPrograms) -> None:
         self._model = model = search.model
         self._fleet = fleet = search.thermal.fleet
-        self._on = search.thermal.on
+        self._thermal = search.thermal
         program, own = model.program, model.spans[model.resource(Thermal)]
-        self._unit_of_row, self._unit_of_column = _owners(search)
+        self._unit_of_row, self._unit_of_column = search.owners.of_row, search.owners.of_column
         is_own = self._unit_of_column >= 0
         self.written_out = np.zeros(fleet.size, dtype=bool)
         """The units that stand in the LP with their own rows and columns, in place of schedules."""
@@ -41,7 +41,7 @@ class Master:
         guess, usual_price = merit_order_prices(search)
         rows = np.setdiff1d(np.arange(program.rows), own.rows)
         self._links, self._box = Links(search.thermal, is_own, usual_price), PriceBox()
-        prices = self._links.unit_prices(guess @ program.matrix)
+        prices = unit_prices(search.thermal, guess @ program.matrix)
         self._schedules = Schedules(search.thermal, programs, program.columns, programs.respond(prices))
 
         self._asleep = np.flatnonzero(model.dormant)
@@ -122,7 +122,13 @@ class Master:
         self._box.reopen()
 
     def unit_prices(self, solution: LpSolution) -> UnitPrices:
-        return self._links.unit_prices(solution.row_duals[self._link_places] @ self._links.large)
+        return unit_prices(self._thermal, solution.row_duals[self._link_places] @ self._links.large)
+
+    def row_duals(self, solution: LpSolution) -> Floats:
+        """By the model's row."""
+        duals = np.zeros(self._model.program.rows)
+        duals[self._rows] = solution.row_duals[self._fleet.size :]
+        return duals
 
     def gains(self, solution: LpSolution, response: Response) -> Floats:
         """By unit: its best value less the value of what the LP uses. The LP's cost plus these is a bound."""
@@ -144,7 +150,9 @@ class Master:
         links, duals = self._links, solution.row_duals[self._link_places]
         if not links.small.nnz:
             return None
-        return links.unit_prices(duals @ links.large + duals @ links.small), float(duals @ self._residual)
+        return unit_prices(self._thermal, duals @ links.large + duals @ links.small), float(
+            duals @ self._residual
+        )
 
     def add(self, response: Response, wanted: Flags) -> None:
         units = np.flatnonzero(wanted & ~self.written_out)
@@ -179,7 +187,7 @@ class Master:
         self._is_feasible, schedules = False, self._schedules
         self.reopen()
         if self.written_out[unit]:
-            places = self._column_places[np.isin(self._columns, self._on.columns[unit, where])]
+            places = self._column_places[np.isin(self._columns, self._thermal.on.columns[unit, where])]
             self._lp.set_bounds(places, on[where].astype(float), on[where].astype(float))
             return
         self._rule_out((schedules.owner == unit) & (schedules.on != on)[:, where].any(axis=1))
@@ -267,25 +275,3 @@ class Master:
         )
         schedules.keep(~old)
         self._box.renumber(place)
-
-
-def _owners(search: Search) -> tuple[Ints, Ints]:
-    """The unit that each of the fleet's rows, and columns, belongs to; −1 for the others."""
-    program, own = search.model.program, search.model.spans[search.model.resource(Thermal)]
-    of_row, of_column = np.full(program.rows, -1), np.full(program.columns, -1)
-    thermal = search.thermal
-    for variable in (
-        thermal.on,
-        thermal.start,
-        thermal.stop,
-        thermal.above_min,
-        thermal.awards,
-        thermal.offline_awards,
-    ):
-        of_column[variable.column] = variable.cell // thermal.fleet.periods % thermal.fleet.size
-    entries = program.matrix[own.rows.start : own.rows.stop].tocoo()
-    rows = entries.row + own.rows.start
-    while (of_row[rows] < 0).any():
-        np.maximum.at(of_row, rows, of_column[entries.col])
-        np.maximum.at(of_column, entries.col, of_row[rows])
-    return of_row, of_column

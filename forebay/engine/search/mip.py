@@ -6,6 +6,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 
+from ..resources.thermal.tangents import Linearised
 from ..solvers.interface import Request
 from ..solvers.program import Program, reduce
 from . import thresholds
@@ -38,31 +39,42 @@ def attempt(
             program, bound_outside = program.fixed(model.dormant, 0.0), -math.inf
         program = program.fixed(model.dormant & ~has_entries, 0.0)
     program = program.with_rows(model.capacity_rows)
-    linearised = not search.solver.TAKES_QUADRATIC
-    reduction = reduce(search.tangents.linearise(program) if linearised else program)
-    if reduction is None:
+    twins, whole = search.twins, program
+    program = twins.merged(program) if twins else program
+    linearised = _for_solver(search, program)
+    if linearised is None:
         search.prove(bound_outside)
         return False
+    reduction = linearised.reduction
 
-    start = None
-    best = search.best
-    if best and (best.x >= program.lower - 1e-9).all() and (best.x <= program.upper + 1e-9).all():
-        start = model.decided(best.x)
-        start = (search.tangents.extend(start) if linearised else start)[reduction.columns]
-    cheapest: list[Floats] = []
-    least_cost = search.cost
-    enough = search.bound_to_prove(least_cost)
+    def as_start(x: Floats | None) -> Floats | None:
+        if x is None:
+            return None
+        x = twins.summed(model.decided(x)) if twins else model.decided(x)
+        fits = (x >= program.lower - 1e-9).all() and (x <= program.upper + 1e-9).all()
+        return linearised.restrict(x) if fits else None
 
-    def on_solution(reduced_x: Floats) -> None:
-        nonlocal least_cost, enough
+    best, passed_on = search.best, None
+    cheapest: list[tuple[Floats, float]] = []
+
+    def on_solution(reduced_x: Floats) -> tuple[Floats, float]:
         x = reduction.expand(reduced_x)[:true_columns]
-        cost = search.glimpse(x)
-        if cost < least_cost:
-            cheapest[:], least_cost, enough = [x], cost, search.bound_to_prove(cost)
+        x, cost = (twins.separated(x), twins.cost(whole, x)) if twins else (x, whole.objective(x))
+        search.glimpse(x, cost)
+        if cost < (cheapest[0][1] if cheapest else search.cost):
+            cheapest[:] = [(x, cost)]
+        return x, cost
+
+    def better_start() -> Floats | None:
+        nonlocal passed_on
+        known, passed_on = passed_on, search.handed_in
+        return None if passed_on is known else as_start(passed_on)
 
     def should_stop(bound: float) -> bool:
         search.prove(min(bound, bound_outside))
-        return search.interrupted or max(search.bound, bound) >= enough
+        enough = search.bound_to_prove(cheapest[0][1] if cheapest else search.cost)
+        is_overtaken = search.handed_in is not None and search.is_within_gap
+        return search.interrupted or is_overtaken or max(search.bound, bound) >= enough
 
     if max_nodes is not None:
         seconds = min(seconds, thresholds.mip_seconds(reduction.program))
@@ -72,36 +84,72 @@ def attempt(
             gap=gap,
             seconds=min(seconds, search.seconds_left),
             threads=search.threads,
-            start=start,
+            parallel=search.has_spare_core,
+            start=as_start(best and best.x),
             max_nodes=max_nodes,
             for_schedule_only=bound_outside < search.bound_to_prove(search.cost),
             careful=careful,
             detect_symmetry=search.tuning.detect_symmetry,
             on_solution=on_solution,
+            better_start=None if search.has_spare_core else better_start,
             should_stop=should_stop,
         ),
     )
     search.nodes += outcome.nodes
     search.prove(min(outcome.bound, bound_outside))
+    search.collect()
 
     if outcome.x is not None:
-        last = reduction.expand(outcome.x)[:true_columns]
-        search.glimpse(last)
-        if not any(np.allclose(last, x) for x in cheapest):
+        last = on_solution(outcome.x)
+        if not any(np.allclose(last[0], x) for x, _ in cheapest):
             cheapest.append(last)
-    refined = False
-    for x in cheapest:
-        model.dormant[x > 0] = False
-        model.add_broken_rows(x)
-        known = best is not None and np.allclose(x[program.integer], best.x[program.integer], atol=1e-3)
-        # The same integers can be cheaper where a column that may become one has turned.
-        known = known and model.program.objective(x) >= search.cost - search.money(thresholds.DISPATCH_ERROR)
-        candidate = best if known else search.offer(x)
-        refined |= not search.done and model.add_integers(x)
-        if linearised:
-            for point in (x, *([candidate.x] if candidate else [])):
-                refined |= search.tangents.refine_at(point, search.money(thresholds.TANGENT_ERROR)) > 0
-    return refined or model.program.rows > known_rows
+    refined = [_take(search, x, cost) for x, cost in cheapest]
+    return (
+        any(refined)
+        or model.program.rows > known_rows
+        or (search.best is not best
+        and not search.has_spare_core)
+    )
+
+
+def _for_solver(search: Search, program: Program) -> Linearised | None:
+    # Counted units share their output, which a plain square does not know.
+    if not search.solver.TAKES_QUADRATIC or search.twins:
+        return search.tangents.linearised(program)
+    reduction = reduce(program)
+    return reduction and Linearised(
+        reduction, lambda x: x[reduction.columns], reduction.columns, program.columns
+    )
+
+
+def _take(search: Search, x: Floats, cost: float) -> bool:
+    """Dispatch a solver's solution. Returns whether it has refined the model or its tangents."""
+    model, best, twins, error = (
+        search.model,
+        search.best,
+        search.twins,
+        search.money(thresholds.DISPATCH_ERROR),
+    )
+    model.dormant[x > 0] = False
+    is_admitted = not model.add_broken_rows(x) and not len(model.undecided(x))
+    if search.done and cost >= search.cost:
+        return False
+    integer = model.program.integer
+    known = best is not None and np.allclose(x[integer], best.x[integer], atol=1e-3)
+    # The same integers can be cheaper where a column that may become one has turned.
+    candidate = best if known and cost >= search.cost - error else search.offer(x)
+    refined = not search.done and model.add_integers(x)
+    if (
+        twins
+        and is_admitted
+        and (candidate is None or candidate.cost > cost + search.money(thresholds.TWINS_ERROR))
+    ):
+        search.twins, refined = None, True
+    if twins or not search.solver.TAKES_QUADRATIC:
+        for point in (x, *([candidate.x] if candidate else [])):
+            point = search.twins.summed(point) if search.twins else point
+            refined |= search.tangents.refine_at(point, search.money(thresholds.TANGENT_ERROR)) > 0
+    return refined
 
 
 def solve_core(search: Search, program: Program, bound_outside: float) -> None:
@@ -125,7 +173,7 @@ def close_gap(
     search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False
 ) -> None:
     """Solve and refine until the true gap is met, time is up or nothing more helps."""
-    approximate = len(search.tangents) > 0 and not search.solver.TAKES_QUADRATIC
+    approximate = len(search.tangents) > 0 and (not search.solver.TAKES_QUADRATIC or search.twins is not None)
     gap = search.gap * (thresholds.PROOF_GAP_WITH_TANGENTS if approximate else 0.99)
     while not search.done:
         if not attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful):

@@ -2,20 +2,27 @@
 
 import math
 import time
+from contextlib import ExitStack
 from dataclasses import replace
 
 import numpy as np
 
+from forebay.arrays import Ints
 from forebay.errors import Finding
 
 from ..model.live import LiveLp
 from ..solvers import highs
+from ..solvers.program import Program, Reduction
 from . import machine_code, thresholds
+from .core_lp import CoreLp, finish_bound, solved_core
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
 from .mip import close_gap, solve_core
 from .narrowing import hold_outputs, narrow, open_cells, threshold_for
 from .rounding import round_up
+from .second_core import improving_meanwhile
+from .twins import Twins
+from .windows import Windows
 
 _NOT_COMPILED = (
     "Solved without the extra stages, which can be many times slower: their code is not compiled yet. "
@@ -31,14 +38,29 @@ class Stages:
         self._cells = search.thermal.on.columns.size
         self._decomposition: Decomposition | None = None
         self._relaxation: Relaxation | None = None
+        self._core: CoreLp | None = None
+        self._finished_by_lp = False
+        self._dived: list[Relaxation] = []
         self.warnings: list[Finding] = []
 
     def bound(self) -> None:
-        search = self._search
-        if self._apply():
-            with search.clock.timing("bound"):
-                self._decomposition = Decomposition(search)
-                self._relaxation = self._decomposition.bound(search.seconds_left * thresholds.BOUND_TIME)
+        search, model = self._search, self._search.model
+        if not self._apply():
+            return
+        with search.clock.timing("bound"):
+            self._decomposition, seconds = Decomposition(search), search.seconds_left * thresholds.BOUND_TIME
+            give_up = search.seconds_left - seconds
+            is_whole = not (model.dormant.any() or any(rule.holds_rows_back for rule in model.rules))
+            if len(search.tangents) and is_whole:
+                self._relaxation = self._decomposition.rough_bound(seconds)
+                if self._relaxation and not self._decomposition.diverged:
+                    self._relaxation, self._core = finish_bound(
+                        search, self._relaxation, search.seconds_left - give_up
+                    )
+            self._finished_by_lp = self._core is not None
+            if self._core is None and not (search.done or self._decomposition.diverged):
+                settled = self._decomposition.bound(search.seconds_left - give_up)
+                self._relaxation = settled or self._relaxation
 
     @property
     def looks_infeasible(self) -> bool:
@@ -54,19 +76,29 @@ class Stages:
                 close_gap(search, search.model.program)
             return
 
-        on, allowed_error = relaxation.on, search.money(thresholds.TANGENT_ERROR)
-        search.tangents.spread(4)
-        search.tangents.refine_towards(relaxation.above_min / np.maximum(on, 1e-6), on, allowed_error)
-        with timing("search"):
-            self._search_cores(self._decomposition, relaxation)
-        if not search.done:
-            with timing("proof"):
-                core = narrow(search, relaxation, _exact_threshold(search, relaxation))
-                close_gap(search, core.program, core.bound_outside)
+        search.tangents.lay_around(
+            relaxation.on, relaxation.above_min, search.money(thresholds.TANGENT_ERROR)
+        )
+        twins = Twins(search.model, search.thermal, search.owners)
+        search.twins = twins if twins.classes else None
+        is_long = search.thermal.fleet.periods >= thresholds.LONG_HORIZON
+        with ExitStack() as stack:
+            with timing("search"):
+                if is_long or search.tuning.force_stages:
+                    stack.enter_context(improving_meanwhile(search, self._core_lp(relaxation)))
+                    self._build_by_windows(relaxation)
+                self._first_core(self._decomposition, relaxation)
+                if not is_long and not search.done and search.threads > 1 and search.has_spare_core:
+                    stack.enter_context(improving_meanwhile(search, self._core_lp(relaxation)))
+                self._wider_cores(self._decomposition, relaxation)
+            if not search.done:
+                with timing("proof"):
+                    core = narrow(search, relaxation, _exact_threshold(search, relaxation))
+                    close_gap(search, core.program, core.bound_outside)
 
     def _apply(self) -> bool:
         search, options = self._search, self._search.model.case.options
-        if search.done or not options.extra_stages or options.solver != "highs" or not self._cells:
+        if search.done or not options.extra_stages or not self._cells:
             return False
         if self._cells < thresholds.TINY and not search.tuning.force_stages:
             return False
@@ -76,40 +108,85 @@ class Stages:
         self.warnings.append(Finding(pointer="/options/extra_stages", message=_NOT_COMPILED))
         return False
 
-    def _search_cores(self, decomposition: Decomposition, relaxation: Relaxation) -> None:
-        """Solve ever larger cores, while they stay much smaller than the one that the proof needs."""
+    def _core_lp(self, relaxation: Relaxation) -> CoreLp | None:
         search = self._search
-        size = math.inf if search.tuning.force_stages else self._cells
+        if self._core is None and not search.done:
+            self._core = solved_core(search, relaxation, 1, search.seconds_left * thresholds.CORE_TIME)
+        return self._core
+
+    def _build_by_windows(self, relaxation: Relaxation) -> None:
+        """In ever wider cores, until there is a schedule. Then improve it while that pays."""
+        search, core = self._search, self._core
+        give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
+
+        def should_stop() -> bool:
+            return (
+                search.interrupted
+                or search.is_within_gap
+                or (bool(search.latest) and search.seconds_left < give_up)
+            )
+
+        for width in thresholds.WINDOW_CORE_WIDTHS:
+            core = core if width == 1 else solved_core(search, relaxation, width, search.seconds_left)
+            if core:
+                windows = Windows(search, core, search.threads, should_stop, search.hand_in)
+                windows.build(length := thresholds.WINDOW)
+                while search.latest and not should_stop() and length <= 2 * thresholds.WINDOW:
+                    before = search.latest.cost
+                    windows.sweep(length, length // 2)
+                    windows.build(length := length + length // 2)
+                    if before - search.latest.cost < thresholds.WORTH_MORE_WINDOWS * (
+                        search.bound_to_prove(before) - search.bound
+                    ):
+                        break
+            search.collect()
+            if search.best or search.done:
+                return
+
+    def _dive(self, decomposition: Decomposition, relaxation: Relaxation) -> list[Relaxation]:
+        if not self._dived:
+            self._dived = decomposition.dive(relaxation, self._search.seconds_left * thresholds.DIVE_TIME)
+        return self._dived
+
+    def _first_core(self, decomposition: Decomposition, relaxation: Relaxation) -> None:
+        search = self._search
+        swing = thresholds.FIRST_PRICE_SWING if self._is_at_least(thresholds.LARGE) else None
+        if search.done:
+            return
+        if decomposition.dives_cheaply and not search.best:
+            end = self._dive(decomposition, relaxation)[-1]
+            round_up(search, end)
+            _narrow_and_solve(search, replace(end, regrets=relaxation.regrets), 0, swing, proves=False)
+        elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON and not search.best:
+            round_up(search, relaxation)
+        _narrow_and_solve(search, relaxation, 0, swing)
+
+    def _is_at_least(self, cells: int) -> bool:
+        return self._search.tuning.force_stages or self._cells >= cells
+
+    def _wider_cores(self, decomposition: Decomposition, relaxation: Relaxation) -> None:
+        """Solve ever larger cores, while they stay much smaller than the one that the proof needs."""
+        search, ratio = self._search, thresholds.PROOF_TO_DIVED_CORE
 
         def is_worth_solving(cells: int, ratio: float) -> bool:
             return cells * ratio < open_cells(search, relaxation, _exact_threshold(search, relaxation))
 
-        def dive() -> list[Relaxation]:
-            return decomposition.dive(relaxation, search.seconds_left * thresholds.DIVE_TIME)
-
-        ratio, steps = thresholds.PROOF_TO_DIVED_CORE, []
-        first_swing = thresholds.FIRST_PRICE_SWING if size >= thresholds.LARGE else None
-        if decomposition.dives_cheaply:
-            steps = dive()
-            round_up(search, steps[-1])
-            _narrow_and_solve(
-                search, replace(steps[-1], regrets=relaxation.regrets), 0, first_swing, proves=False
-            )
-        elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON:
-            round_up(search, relaxation)
-        _narrow_and_solve(search, relaxation, 0, first_swing)
         # A dive only adds to the open cells.
         if search.done or not (
             search.tuning.force_stages or is_worth_solving(open_cells(search, relaxation, 0), ratio)
         ):
             return
-        dived = replace(relaxation, on=np.mean([step.on for step in steps or dive()], axis=0))
+        # Where an LP finished the bound, the mixture is too rough to dive from.
+        steps = [relaxation] if self._finished_by_lp else self._dive(decomposition, relaxation)
+        dived = replace(relaxation, on=np.mean([step.on for step in steps], axis=0))
         threshold, cells, price_swing = 0.0, 1, thresholds.DIVED_PRICE_SWING
         while not search.done:
             cells = max(cells, open_cells(search, dived, threshold))
             if not is_worth_solving(cells, ratio):
                 return
-            _narrow_and_solve(search, dived, threshold, price_swing if size >= thresholds.HUGE else None)
+            _narrow_and_solve(
+                search, dived, threshold, price_swing if self._is_at_least(thresholds.HUGE) else None
+            )
             cells, price_swing = thresholds.CORE_GROWTH * cells, thresholds.SWING_GROWTH * price_swing
             threshold, ratio = threshold_for(relaxation, cells), thresholds.PROOF_TO_WIDER_CORE
 
@@ -148,11 +225,16 @@ def _refine_by_lp(search: Search) -> None:
     needs_tangents = len(tangents) > 0 and not search.solver.TAKES_QUADRATIC
     if not needs_tangents and not any(rule.holds_rows_back for rule in model.rules):
         return
+
+    def without_squares(program: Program, keep_rows: Ints) -> Reduction | None:
+        linearised = tangents.linearised(program, keep_rows)
+        return linearised and linearised.reduction
+
     deadline = time.monotonic() + search.seconds_left * thresholds.RELAXATION_TIME
     for _ in range(thresholds.TANGENT_LP_ROUNDS):
         if search.done:
             return
-        live = LiveLp(model, tangents.linearise(model.program), search.threads, lambda: search.interrupted)
+        live = LiveLp(model, model.program, search.threads, lambda: search.interrupted, without_squares)
         while True:
             point = live.reduction and live.solve(deadline)
             if not point:

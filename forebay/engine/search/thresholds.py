@@ -64,6 +64,37 @@ CUT_ROUNDS = 8
 CUTS_SETTLED = 0.1
 """Of the gap: another round of cuts follows only if the last one raised the bound by this much."""
 
+STALL_ROUNDS = 5
+ROUGH_STALL = 0.3
+"""Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
+
+# A core's LP.
+OPEN_SHARE, LEAST_OPEN_CELLS = 0.05, 250
+WORTH_HOLDING = 2500
+CORE_LP_SWING = 0.1
+"""From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
+CORE_LP_SETTLED = 0.15
+"""Of the gap: a core is wide enough once its LP is this close to the bound."""
+CORE_LP_TRIES, CORE_LP_GROWTH = 3, 1.5
+
+# Windows.
+WINDOW, SECOND_WINDOW = 12, 16
+"""Periods. Shorter ones decide blindly, and longer ones take a solver many times as long."""
+LONGEST_WINDOW = 0.6
+"""Of the horizon."""
+WINDOW_NODES = 20
+FIRST_WINDOWS_GAP, WINDOWS_GAP = 0.8, 0.3
+"""Of the gap, for all windows together."""
+STIFFER = 2
+DEAD_ENDS = 1
+"""For each window, before a core is given up as too narrow."""
+WINDOW_CORE_WIDTHS = (1, 4, 100)
+WORTH_MORE_WINDOWS = 0.15
+"""Of what the gap still lacks, gained by the last pass."""
+WINDOWS_TIME = 1 / 2
+TWINS_ERROR = 0.05
+"""Of the gap: identical units are no longer counted once naming them has cost this much."""
+
 # Dives and cores.
 DIVE_STEPS = 20
 """The largest units decide the cost; the rest is left to the solver."""

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
 from ..resources.thermal.reserve import ReserveLimits
+from ..resources.thermal.rows import Decisions
 from . import thresholds
 from .best_schedule import Choice, FleetData, Payments, best_schedules
 from .reserve_sales import Sales
@@ -31,6 +32,10 @@ class UnitPrices:
     awards: Floats
     """By product first."""
     offline_awards: Floats
+
+
+def unit_prices(thermal: Decisions, by_column: Floats) -> UnitPrices:
+    return UnitPrices(*(getattr(thermal, field.name).value(by_column) for field in fields(UnitPrices)))
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def _solve(grb: Any, model: Any, program: Program, request: Request) -> Outcome:
         x.Start = request.start
     model.Params.MIPGap = request.gap
     model.Params.TimeLimit = max(request.seconds, 1e-3)
-    model.Params.Threads = request.threads
+    model.Params.Threads = request.threads if request.parallel else 1
     model.Params.Symmetry = -1 if request.detect_symmetry else 0
     if request.max_nodes is not None:
         model.Params.NodeLimit = request.max_nodes
@@ -93,12 +93,12 @@ def _solve(grb: Any, model: Any, program: Program, request: Request) -> Outcome:
     if failures:
         raise failures[0]
     if model.Status in (grb.INFEASIBLE, grb.INF_OR_UNBD):
-        return Outcome(None, request.cutoff, finished=True)
+        return Outcome(None, math.inf, finished=True)
     solved = model.Status == grb.OPTIMAL
     unproven = model.ObjVal if solved else -math.inf
     bound = _finite_or_unknown(model.ObjBound) if model.IsMIP else unproven
     values = np.array(x.X) if model.SolCount else None
-    return Outcome(values, min(bound, request.cutoff), solved, int(model.NodeCount))
+    return Outcome(values, bound, solved, int(model.NodeCount))
 
 
 def _finite_or_unknown(bound: float) -> float:

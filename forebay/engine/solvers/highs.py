@@ -95,11 +95,20 @@ def solve_mip(program: Program, request: Request) -> Outcome:
 
     def on_poll(event: Any) -> None:
         try:
-            stop = request.should_stop(min(event.data_out.mip_dual_bound, request.cutoff))
+            stop = request.should_stop(event.data_out.mip_dual_bound)
         except BaseException as error:
             failures.append(error)
         event.interrupt(bool(failures) or stop)
 
+    def on_asking(event: Any) -> None:
+        try:
+            if request.better_start and (x := request.better_start()) is not None:
+                event.data_in.setSolution(x)
+        except BaseException as error:
+            failures.append(error)
+
+    if request.better_start:
+        highs.cbMipUserSolution.subscribe(on_asking)
     highs.cbMipImprovingSolution.subscribe(on_solution)
     highs.cbMipInterrupt.subscribe(on_poll)
     highs.run()
@@ -109,14 +118,14 @@ def solve_mip(program: Program, request: Request) -> Outcome:
     status, info = highs.getModelStatus(), highs.getInfo()
     nodes = max(info.mip_node_count, 0)
     if status in _INFEASIBLE:
-        return Outcome(None, request.cutoff, finished=True, nodes=nodes)
+        return Outcome(None, math.inf, finished=True, nodes=nodes)
     if status == Status.kMemoryLimit:
         raise MemoryError
     if status != Status.kOptimal and status not in _STOPPED:
         return Outcome(None, -math.inf, finished=True, nodes=nodes)
     found = info.primal_solution_status == int(highspy.SolutionStatus.kSolutionStatusFeasible)
     x = np.array(highs.getSolution().col_value) if found else None
-    return Outcome(x, min(info.mip_dual_bound, request.cutoff), status == Status.kOptimal, nodes)
+    return Outcome(x, info.mip_dual_bound, status == Status.kOptimal, nodes)
 
 
 def _mip_options(program: Program, request: Request) -> dict[str, Any]:
@@ -125,7 +134,7 @@ def _mip_options(program: Program, request: Request) -> dict[str, Any]:
         "time_limit": max(request.seconds, 1e-3),
         "mip_rel_gap": request.gap,
         "mip_abs_gap": min(request.gap, 1e-6),
-        "objective_bound": request.cutoff,
+        "parallel": "choose" if request.parallel else "off",
         "mip_detect_symmetry": request.detect_symmetry,
     }
     if request.max_nodes is not None:
@@ -149,8 +158,8 @@ def _solve_without_integers(program: Program, request: Request) -> Outcome:
     lp = Lp(program, request.threads, lambda: request.should_stop(-math.inf))
     solution = lp.solve(request.seconds)
     if solution is None:
-        return Outcome(None, request.cutoff if lp.infeasible else -math.inf, finished=lp.infeasible)
-    return Outcome(solution.x, min(solution.objective, request.cutoff), finished=True)
+        return Outcome(None, math.inf if lp.infeasible else -math.inf, finished=lp.infeasible)
+    return Outcome(solution.x, solution.objective, finished=True)
 
 
 @dataclass(frozen=True)

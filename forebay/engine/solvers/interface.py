@@ -1,6 +1,5 @@
 """What a MIP solver is asked, and what it answers."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -18,15 +17,17 @@ class Request:
     seconds: float
     threads: int
     start: Floats | None = None
-    cutoff: float = math.inf
-    """Solutions that cost this much or more are of no interest."""
+    parallel: bool = True
+    """False keeps the search itself to one of the threads."""
     max_nodes: int | None = None
     for_schedule_only: bool = False
     """Skip work that only pays off in a long proof."""
     careful: bool = False
     """Tight tolerances and no presolve, for a second opinion."""
     detect_symmetry: bool = True
-    on_solution: Callable[[Floats], None] = lambda x: None
+    on_solution: Callable[[Floats], object] = lambda x: None
+    better_start: Callable[[], Floats | None] | None = None
+    """Asked now and then for a solution that was found elsewhere."""
     should_stop: Callable[[float], bool] = lambda bound: False
     """Called often, with the bound proven so far."""
 
@@ -35,7 +36,7 @@ class Request:
 class Outcome:
     x: Floats | None
     bound: float
-    """Infinite when the program is infeasible; never above the cutoff."""
+    """Infinite when the program is infeasible."""
     finished: bool
     nodes: int = 0
 

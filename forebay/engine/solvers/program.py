@@ -122,13 +122,12 @@ class Reduction:
 
     program: Program
     columns: Ints
+    """What each column adds to. Several may add to one."""
     rows: Ints
     fixed_values: Floats
 
     def expand(self, x: Floats) -> Floats:
-        whole = self.fixed_values.copy()
-        whole[self.columns] = x[: len(self.columns)]
-        return whole
+        return np.asarray(self.fixed_values + np.bincount(self.columns, x, len(self.fixed_values)))
 
 
 def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:

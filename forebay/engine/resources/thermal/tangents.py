@@ -3,25 +3,39 @@
 Tangents lie under the curve, so every bound of the linear program holds for the true one.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from forebay.arrays import Floats, Ints
+from forebay.arrays import Flags, Floats, Ints
 from forebay.engine.model.linear import Variable
-from forebay.engine.solvers.program import Program, Rows
+from forebay.engine.solvers.program import Program, Reduction, Rows, reduce
 
 from .costs import start_and_stop_lift
 from .rows import Decisions
+
+_FIRST_SPREAD = 4
+_AROUND = 0.1
+
+
+@dataclass(frozen=True)
+class Linearised:
+    reduction: Reduction
+    """Of the true program with some more columns at its end."""
+    restrict: Callable[[Floats], Floats]
+    """From a solution of the true program to one of the reduced."""
+    stands_for: Ints
+    """For each reduced column, the true one that it is part of, or whose cost it is."""
+    true_columns: int
 
 
 class Tangents:
     """A growing set of tangents to each unit's curve in each period."""
 
-    def __init__(self, program: Program, thermal: Decisions) -> None:
+    def __init__(self, thermal: Decisions) -> None:
         self._thermal = thermal
-        self._true_columns = program.columns
         fleet = thermal.fleet
         curved = (fleet.costs.quadratic > 0) & (fleet.room > 0)
         self._unit, self._period = np.nonzero(curved & ~fleet.forced_off)
@@ -42,16 +56,23 @@ class Tangents:
         for step in range(1, count):
             self._add(curves, self._room * step / (count - 1))
 
+    def lay_around(self, on: Floats, above_min: Floats, allowed_error: float) -> None:
+        """Where a relaxation has the outputs, and on both sides where that costs a segment and not a row."""
+        if not len(self._curve):
+            self.spread(_FIRST_SPREAD)
+        cells = self._unit, self._period
+        on, room = on[cells], np.minimum(above_min[cells] / np.maximum(on[cells], 1e-6), self._room)
+        self._refine(room, on, allowed_error)
+        for side in (-_AROUND, _AROUND):
+            self._refine(
+                np.clip(room + side * self._room, 0, self._room), 1.0 * (on > 1 - 1e-6), allowed_error
+            )
+
     def refine_at(self, x: Floats, allowed_error: float) -> int:
         """Add tangents until they miss the cost at `x` by no more than about this; returns how many."""
         on = self._on.value(x)
         room = np.minimum(self._above_min.value(x) / np.maximum(on, 1e-6), self._room)
         return self._refine(room, on, allowed_error)
-
-    def refine_towards(self, room: Floats, weight: Floats, allowed_error: float) -> int:
-        """Likewise for outputs above minimum, given by unit and period with their likelihood."""
-        cells = self._unit, self._period
-        return self._refine(room[cells], weight[cells], allowed_error)
 
     def _refine(self, room: Floats, weight: Floats, allowed_error: float) -> int:
         distance = np.abs(room)
@@ -66,24 +87,42 @@ class Tangents:
         self._curve = np.concatenate([self._curve, curves])
         self._touch = np.concatenate([self._touch, touch])
 
-    def linearise(self, program: Program) -> Program:
-        """The program with a column for each curve, after its own, in place of the squares."""
-        if not len(self):
-            return replace(program, quadratic=np.zeros(program.columns))
-        linear = replace(program, quadratic=np.zeros(program.columns)).with_columns(
-            np.ones(len(self)), np.zeros(len(self)), np.full(len(self), np.inf)
+    def linearised(self, program: Program, keep_rows: Ints | None = None) -> Linearised | None:
+        """The program reduced, and without its squares. None if its bounds contradict it.
+
+        Where a unit has to be on, its output is split into a segment for each tangent. Elsewhere each
+        tangent is a row, under a column for the curve's height.
+        """
+        least, most = self._on.value(program.lower), self._on.value(program.upper)
+        is_open = (most > 0) & ((least < 1) | (most > 1))
+        heights, count, quadratic = (
+            self._heights(is_open, program.columns),
+            int(is_open.sum()),
+            program.quadratic.copy(),
         )
-        entries = self._rows()
-        return linear.with_rows(Rows(entries, np.zeros(entries.shape[0]), np.full(entries.shape[0], np.inf)))
+        quadratic[self._above_min.column[is_open]] = 0
+        linear = replace(program, quadratic=quadratic)
+        linear = linear.with_columns(np.ones(count), np.zeros(count), np.full(count, np.inf))
+        linear = linear.with_rows(
+            Rows(heights, np.zeros(heights.shape[0]), np.full(heights.shape[0], np.inf))
+        )
+        if (reduction := reduce(linear, keep_rows)) is None:
+            return None
+        reduction, begins = self._in_segments(reduction)
+        curve_of_row = (np.cumsum(is_open) - 1)[self._curve[is_open[self._curve]]]
 
-    def extend(self, x: Floats) -> Floats:
-        """A solution of the true program as one of the linear program."""
-        height = np.zeros(len(self))
-        np.maximum.at(height, self._curve, -(self._rows() @ np.concatenate([x, height])))
-        return np.concatenate([x, height])
+        def restrict(x: Floats) -> Floats:
+            height = np.zeros(count)
+            np.maximum.at(height, curve_of_row, -(heights @ np.concatenate([x, height])))
+            values = np.concatenate([x, height])[reduction.columns] - begins
+            return np.asarray(np.clip(values, reduction.program.lower, reduction.program.upper))
 
-    def _rows(self) -> sparse.csr_array:
-        fleet, curve, touch = self._thermal.fleet, self._curve, self._touch
+        stands_for = np.append(np.arange(program.columns), self._above_min.column[is_open])
+        return Linearised(reduction, restrict, stands_for[reduction.columns], program.columns)
+
+    def _heights(self, is_open: Flags, first_column: int) -> sparse.csr_array:
+        fleet, wanted = self._thermal.fleet, is_open[self._curve]
+        curve, touch = self._curve[wanted], self._touch[wanted]
         unit, period, factor = self._unit[curve], self._period[curve], self._factor[curve]
         line = 2 * factor * touch * self._above_min[curve] - factor * touch**2 * self._on[curve]
         at_start, at_stop = (
@@ -91,4 +130,34 @@ class Tangents:
             for limit in (fleet.start_room, fleet.stop_room)
         )
         lift = start_and_stop_lift(self._thermal, unit, period, at_start, at_stop)
-        return (Variable(self._true_columns + curve) - line - lift).matrix(self._true_columns + len(self))
+        height = Variable(first_column + (np.cumsum(is_open) - 1)[curve])
+        return (height - line - lift).matrix(first_column + int(is_open.sum()))
+
+    def _in_segments(self, reduction: Reduction) -> tuple[Reduction, Floats]:
+        """Also returns where each column begins within the one that it is part of."""
+        program, whole = reduction.program, reduction.fixed_values.copy()
+        is_squared = program.quadratic > 0
+        place = np.full(len(whole), -1)
+        place[reduction.columns[is_squared]] = np.flatnonzero(is_squared)
+        column = np.append(place[self._above_min.column[self._curve]], np.flatnonzero(is_squared))
+        touch = np.append(self._touch, np.zeros(is_squared.sum()))
+        order = np.lexsort((touch, column))[(column < 0).sum() :]
+        column, touch = column[order], touch[order]
+        # Two tangents to a parabola cross halfway between their points.
+        begin = np.where(np.diff(column, prepend=-1) == 0, (touch + np.roll(touch, 1)) / 2, 0)
+        end = np.where(np.diff(column, append=-1) == 0, np.roll(begin, -1), np.inf)
+        slope, low = 2 * program.quadratic[column] * touch, program.lower[column]
+        at_low = float(slope @ np.clip(low - begin, 0, end - begin))
+        begin, end = np.maximum(begin, low), np.minimum(end, program.upper[column])
+        column, begin, width, slope = (values[end > begin] for values in (column, begin, end - begin, slope))
+
+        linear = replace(program, quadratic=np.zeros(program.columns), offset=program.offset + at_low)
+        linear = linear.without(is_squared, program.lower)
+        linear = linear.with_columns(
+            program.cost[column] + slope, 0 * width, width, program.matrix[:, column]
+        )
+        whole[reduction.columns[is_squared]] = program.lower[is_squared]
+        columns = np.append(reduction.columns[~is_squared], reduction.columns[column])
+        return Reduction(linear, columns, reduction.rows, whole), np.pad(
+            begin, (len(columns) - len(begin), 0)
+        )

@@ -1,0 +1,41 @@
+"""Which thermal unit each row and column of the program belongs to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebay.arrays import Ints
+
+from ..model.whole import Model
+from ..resources.thermal.units import Thermal
+
+
+@dataclass(frozen=True)
+class Owners:
+    """−1 for what is not the fleet's."""
+
+    of_row: Ints
+    """Rows that came later are nobody's, and are not listed."""
+    of_column: Ints
+
+
+def owners_of(model: Model) -> Owners:
+    program, resource = model.program, model.resource(Thermal)
+    thermal, own = resource.decisions, model.spans[resource]
+    of_row, of_column = np.full(program.rows, -1), np.full(program.columns, -1)
+    for variable in (
+        thermal.on,
+        thermal.start,
+        thermal.stop,
+        thermal.above_min,
+        thermal.awards,
+        thermal.offline_awards,
+    ):
+        of_column[variable.column] = variable.cell // thermal.fleet.periods % thermal.fleet.size
+    entries = program.matrix[own.rows.start : own.rows.stop].tocoo()
+    rows = entries.row + own.rows.start
+    while True:
+        np.maximum.at(of_row, rows, of_column[entries.col])
+        np.maximum.at(of_column, entries.col, of_row[rows])
+        if (of_row[rows] >= 0).all():
+            return Owners(of_row, of_column)

@@ -1,0 +1,232 @@
+"""Schedules for a long horizon, a window of time at once.
+
+A solver's work grows much faster than the horizon, while a decision seldom matters many hours later. So each
+window is a small MIP, to which the rest of the horizon is only the prices of the core's LP. That LP then judges
+what came of it. Nothing here proves anything, or changes the search's model.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from forebay.arrays import Flags, Floats
+
+from ..solvers.highs import Lp, LpSolution
+from ..solvers.interface import Request
+from ..solvers.program import Program, reduce
+from . import thresholds
+from .core_lp import CoreLp
+from .incumbent import Candidate, Search
+
+# What a window pays for leaving the rest more or less than the LP does: steps, in what a period can move,
+# and their surcharge on the LP's price.
+_STEP_WIDTHS, _SURCHARGES = np.array([0.25, 0.5, 1, 100]), np.array([0.004, 0.016, 0.05, 0.2])
+
+
+@dataclass(frozen=True)
+class _State:
+    """The bounds that decisions have left, and the LP's solution within them."""
+
+    lower: Floats
+    upper: Floats
+    solution: LpSolution
+
+
+class Windows:
+    """It keeps to the thread that makes it. Each schedule goes to `found`, in the model's columns."""
+
+    def __init__(
+        self,
+        search: Search,
+        core: CoreLp,
+        threads: int,
+        should_stop: Callable[[], bool],
+        found: Callable[[Floats], None],
+    ) -> None:
+        self._search, self._linearised, self._threads = search, core.linearised, threads
+        self._should_stop, self._found = should_stop, found
+        self._program = program = core.program
+        self._periods = search.thermal.fleet.periods
+        self._period = search.model.period_of_column[core.linearised.stands_for]
+        self._is_thermal = search.owners.of_column[core.linearised.stands_for] >= 0
+        self._integers = np.flatnonzero(program.integer)
+        self._pattern = abs(program.matrix).sign()
+        self._lp = Lp(program, threads, should_stop, presolve=False)
+        self._lp.start_from(core.basis)
+        self._start_duals = np.pad(core.start_duals, (0, program.rows - len(core.start_duals)))
+        self._best: _State | None = None
+        self._seen: Candidate | None = None
+        self._root = self._solved(program.lower, program.upper)
+
+    @property
+    def cost(self) -> float:
+        return self._best.solution.objective if self._best else math.inf
+
+    def build(self, length: int) -> None:
+        """Decide window after window, with the later ones relaxed. A dead end reopens the one before."""
+        if self._root is None:
+            return
+        taken, reach, dead_ends = [(0, self._root)], 0, 0
+        while (first := taken[-1][0]) < self._periods:
+            end = max(first + length, reach)
+            end = self._periods if end + length // 3 >= self._periods else end
+            state = self._decided(taken[-1][1], first, end, (length // 2) * (1 + (reach > first)))
+            if self._should_stop() or (state and state.solution.objective >= self.cost):
+                return
+            if state:
+                taken.append((end, state))
+                continue
+            dead_ends += 1
+            if dead_ends > thresholds.DEAD_ENDS * self._periods / length or end - first > 3 * length:
+                return
+            if reach > first and len(taken) > 1:
+                taken.pop()
+            elif reach > first:
+                return
+            reach = end
+        self._keep(taken[-1][1])
+
+    def sweep(self, length: int, offset: int) -> None:
+        """Reopen each window of the best schedule in turn."""
+        for first in range(offset - length if offset else 0, self._periods, length):
+            self._adopt()
+            if self._best is None or self._should_stop():
+                return
+            best, is_open = self._best, self._between(first, first + length) & self._program.integer
+            lower = np.where(is_open, self._program.lower, best.lower)
+            upper = np.where(is_open, self._program.upper, best.upper)
+            inside = self._between(first - length // 2, first + length + length // 2) | ~self._is_thermal
+            soft = self._equalities_between(inside, ~inside)
+            for stiffness in (1, thresholds.STIFFER**2) if soft.any() else (1,):
+                part = self._part(_State(lower, upper, best.solution), inside, is_open, soft, None, stiffness)
+                x, promised = self._solve(part, inside, best.solution, length, is_start=True)
+                if x is None or promised > self.cost - self._tolerance(length) / 10:
+                    break
+                if (state := self._fixed(best, is_open, x)) and state.solution.objective < self.cost:
+                    self._keep(state)
+                    break
+
+    def _decided(self, state: _State, first: int, end: int, margin: int) -> _State | None:
+        inside, is_open = (
+            self._between(first - margin, end + margin),
+            self._between(first, end) & self._program.integer,
+        )
+        values = state.solution.x[is_open]
+        if (np.abs(values - np.round(values)) < 1e-6).all():
+            return self._fixed(state, is_open, state.solution.x)
+        later = self._period >= end + margin
+        soft = self._equalities_between(inside, later) & ~self._touching(self._program.integer)
+        priced = self._touching(later) & ~soft
+        best = None
+        for stiffness in (1, thresholds.STIFFER**2) if soft.any() else (1,):
+            part = self._part(state, inside, is_open, soft, priced, stiffness)
+            x, promised = self._solve(part, inside, state.solution, end - first, is_start=False)
+            if x is None:
+                break
+            tried = self._fixed(state, is_open, x)
+            if tried and (best is None or tried.solution.objective < best.solution.objective):
+                best = tried
+            if best and best.solution.objective - promised < self._tolerance(end - first):
+                break
+        return best
+
+    def _part(
+        self,
+        state: _State,
+        inside: Flags,
+        integer: Flags,
+        soft: Flags,
+        priced: Flags | None,
+        stiffness: float,
+    ) -> Program:
+        """Over the columns inside, and then the steps of the soft rows. Priced rows are left out."""
+        program, solution, kept = self._program, state.solution, self._touching(inside)
+        cost = program.cost
+        if priced is not None:
+            cost, kept = cost - (solution.row_duals * (kept & priced)) @ program.matrix, kept & ~priced
+        offset = solution.objective - float(cost @ solution.x)
+        part = replace(
+            program, cost=cost, offset=offset, lower=state.lower, upper=state.upper, integer=integer
+        )
+        part = part.with_only_rows(np.flatnonzero(kept)).without(~inside, solution.x)
+
+        rows = np.flatnonzero(soft)
+        span = np.where(np.isfinite(program.upper - program.lower), program.upper - program.lower, 0)
+        moved = (abs(program.matrix[rows]) * span).tocsr()
+        # The largest entry is a store's level, or anyway no guide to one period.
+        steps = [np.unique(own)[-2:].min() for own in np.split(moved.data, moved.indptr[1:-1]) if len(own)]
+        duals, worth = solution.row_duals[rows], np.abs(solution.row_duals[rows] + self._start_duals[rows])
+        surcharge = np.outer(_SURCHARGES * stiffness, worth)
+        each = sparse.eye_array(part.rows, format="csc")[:, np.flatnonzero(soft[kept])]
+        return part.with_columns(
+            np.concatenate([surcharge + duals, surcharge - duals]).ravel(),
+            np.zeros(2 * surcharge.size),
+            np.tile(np.outer(_STEP_WIDTHS, steps).ravel(), 2),
+            sparse.hstack([each] * len(_SURCHARGES) + [-each] * len(_SURCHARGES)),
+        )
+
+    def _solve(
+        self, part: Program, inside: Flags, around: LpSolution, length: int, *, is_start: bool
+    ) -> tuple[Floats | None, float]:
+        if (reduction := reduce(part)) is None:
+            return None, math.inf
+        start = np.pad(around.x[inside], (0, part.columns - int(inside.sum())))[reduction.columns]
+        request = Request(
+            gap=self._tolerance(length) / max(abs(around.objective), 1),
+            seconds=min(thresholds.mip_seconds(reduction.program), self._search.seconds_left),
+            threads=self._threads,
+            parallel=False,
+            start=start if is_start else None,
+            max_nodes=thresholds.WINDOW_NODES,
+            for_schedule_only=True,
+            should_stop=lambda bound: self._should_stop(),
+        )
+        found = self._search.solver.solve_mip(reduction.program, request).x
+        if found is None:
+            return None, math.inf
+        x = around.x.copy()
+        x[inside] = reduction.expand(found)[: inside.sum()]
+        return x, reduction.program.objective(found)
+
+    def _tolerance(self, length: int) -> float:
+        """A window's share of the gap. The first schedule is wanted soon."""
+        share = thresholds.WINDOWS_GAP if self._search.latest else thresholds.FIRST_WINDOWS_GAP
+        least = thresholds.LEAST_CORE_GAP / self._search.gap
+        return self._search.money(max(share, least) * length / self._periods)
+
+    def _fixed(self, state: _State, columns: Flags, x: Floats) -> _State | None:
+        return self._solved(*(np.where(columns, np.round(x), bound) for bound in (state.lower, state.upper)))
+
+    def _solved(self, lower: Floats, upper: Floats) -> _State | None:
+        self._lp.set_bounds(self._integers, lower[self._integers], upper[self._integers])
+        solution = self._lp.solve(self._search.seconds_left)
+        return solution and _State(lower, upper, solution)
+
+    def _keep(self, state: _State) -> None:
+        self._best = state
+        self._found(self._linearised.reduction.expand(state.solution.x)[: self._linearised.true_columns])
+
+    def _adopt(self) -> None:
+        """Take over a better schedule from elsewhere, if the core has it."""
+        latest = self._search.latest
+        if self._root and latest and latest is not self._seen and latest.cost < self.cost:
+            self._seen = latest
+            state = self._fixed(self._root, self._program.integer, self._linearised.restrict(latest.x))
+            if state and state.solution.objective < self.cost:
+                self._best = state
+
+    def _between(self, first: int, end: int) -> Flags:
+        return (self._period >= first) & (self._period < end)
+
+    def _touching(self, columns: Flags) -> Flags:
+        return np.asarray(self._pattern @ columns > 0)
+
+    def _equalities_between(self, some: Flags, others: Flags) -> Flags:
+        program = self._program
+        is_equality = program.row_lower == program.row_upper
+        return np.asarray(
+            is_equality & self._touching(some & ~program.integer) & self._touching(others & ~program.integer)
+        )
