@@ -9,6 +9,7 @@ from ..result import Progress, Reason, Result, Stats
 from .answer import empty_result, verified_result
 from .build import build_model
 from .diagnosis import diagnose, quick_reasons
+from .hull.steps import HullSteps
 from .pricing.final import priced, recovered
 from .search import thresholds
 from .search.clock import Clock
@@ -120,6 +121,8 @@ class Run:
             solution = priced(
                 search.model, search.dispatcher, best.x, best.decided, best.basis, search.threads
             )
+            hull = HullSteps(search)
+            solution = hull.repriced(solution)
         with self.clock.timing("verify"):
             result = verified_result(self._case, search.model, solution, search.bound)
         if result.gap is not None and result.gap <= search.gap:
@@ -129,6 +132,8 @@ class Run:
             margin = search.model.units.money(search.money(thresholds.WORTH_LOSING_PRICES))
             if unpriced and (unpriced.total_cost or 0) < (result.total_cost or 0) - margin:
                 return unpriced
+        with self.clock.timing("pricing"):
+            self._warnings += hull.complete(solution, result)
         had_time = self.clock.elapsed_s < self.clock.time_limit_s
         return self._stamped(result, _PRICES_FAILED if had_time else _STOPPED_BEFORE_PRICES)
 

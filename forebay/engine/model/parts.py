@@ -103,6 +103,8 @@ class Resource(Part, ABC):
     """Limits that `mw` keeps in any schedule."""
     reserve_mw: Sequence[Linear] = ()
     """By product. Each is a plain sum of columns, which may all be lowered freely."""
+    late_integers: Ints = NONE
+    """Columns that `undecided` may name."""
     recovered_columns: Ints = NONE
     """Integers that `recover` may decide anew."""
 

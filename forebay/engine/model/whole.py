@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from forebay.arrays import Floats, Ints
+from forebay.arrays import Flags, Floats, Ints
 
 from ..solvers.program import Program, Rows
 from .linear import Linear
@@ -41,7 +41,7 @@ class Model:
         self.dormant[np.concatenate([part.dormant_columns for part in self.parts])] = True
         self.late_rows = NONE
         """Those that the rules have handed over since."""
-        self.cut_rows = np.concatenate([part.implied_rows for part in self.parts])
+        self.cut_rows = self.implied_rows
         """Those that only cut off fractional points. They are no part of a dispatch, and have no price."""
 
     def resource(self, kind: type[Kind]) -> Kind:
@@ -66,6 +66,15 @@ class Model:
                 cells = np.nonzero(family.positions >= 0)
                 period[family.positions[cells]] = cells[-1]
         return period
+
+    @cached_property
+    def may_become_integer(self) -> Flags:
+        late = np.concatenate([resource.late_integers for resource in self.resources])
+        return np.isin(np.arange(self.program.columns), late)
+
+    @cached_property
+    def implied_rows(self) -> Ints:
+        return np.concatenate([part.implied_rows for part in self.parts])
 
     @property
     def priced_rows(self) -> Ints:

@@ -131,5 +131,5 @@ def _priced(search: Search, core: CoreLp, earlier: Relaxation, known_rows: int) 
     prices = unit_prices(thermal, by_column)
     others = np.where(search.owners.of_column >= 0, by_column, program.cost) @ x + program.offset
     bound = float(others + earlier.programs.respond(prices).value.sum())
-    search.prove(bound)
+    search.prove(bound, duals)
     return Relaxation(bound, duals, prices, thermal.on.value(x), thermal.above_min.value(x), earlier.programs)

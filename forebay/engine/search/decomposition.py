@@ -175,7 +175,7 @@ class Decomposition:
             if best is None or bound > best.bound:
                 best = Relaxation(bound, master.row_duals(solution), prices, on, above_min, programs)
             if proves:
-                search.prove(bound)
+                search.prove(bound, master.row_duals(solution))
             best = replace(best, on=on, above_min=above_min)
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
             settled = solution.objective - level <= enough + response.out_of_reach.sum()

@@ -58,7 +58,10 @@ class Search:
         self.latest: Candidate | None = None
         """The cheapest seen, perhaps straight from a running solver and within its tolerances only."""
         self.bound = -math.inf
+        self.uncut_duals: Floats | None = None
+        """The prices of the best bound before any cut."""
         self.nodes = 0
+        self._share_of_time = 1 - thresholds.HULL_TIME * (options.pricing == "convex_hull")
         self.has_spare_core = True
         """False while a second thread is looking for schedules."""
         self.twins: Twins | None = None
@@ -76,11 +79,15 @@ class Search:
         return self.best.cost if self.best else math.inf
 
     @property
+    def seconds_to_finish(self) -> float:
+        """What is kept for the last dispatch, the prices and the checks."""
+        needed = 0.1 + 2 * self.clock.seconds.get("build", 0) + 4 * self._slowest_dispatch_s
+        return min(needed, self.clock.time_limit_s / 4)
+
+    @property
     def seconds_left(self) -> float:
-        """For searching; the rest is kept for the last dispatch, the prices and the checks."""
-        clock = self.clock
-        needed = 0.1 + 2 * clock.seconds.get("build", 0) + 4 * self._slowest_dispatch_s
-        return clock.time_limit_s - min(needed, clock.time_limit_s / 4) - clock.elapsed_s
+        """For searching."""
+        return self._share_of_time * self.clock.time_limit_s - self.seconds_to_finish - self.clock.elapsed_s
 
     @property
     def interrupted(self) -> bool:
@@ -108,8 +115,10 @@ class Search:
         known = [abs(value) for value in (self.cost, self.bound) if math.isfinite(value)]
         return share_of_gap * self.gap * max(min(known, default=1), 1)
 
-    def prove(self, bound: float) -> None:
+    def prove(self, bound: float, row_duals: Floats | None = None) -> None:
         """Only for a bound on the whole, true problem."""
+        if row_duals is not None and bound > self.bound and self.model.cut_rows is self.model.implied_rows:
+            self.uncut_duals = row_duals
         self.bound = max(self.bound, bound)
 
     def glimpse(self, x: Floats, cost: float) -> None:

@@ -107,8 +107,7 @@ def attempt(
     return (
         any(refined)
         or model.program.rows > known_rows
-        or (search.best is not best
-        and not search.has_spare_core)
+        or (search.best is not best and not search.has_spare_core)
     )
 
 

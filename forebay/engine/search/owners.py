@@ -23,14 +23,7 @@ def owners_of(model: Model) -> Owners:
     program, resource = model.program, model.resource(Thermal)
     thermal, own = resource.decisions, model.spans[resource]
     of_row, of_column = np.full(program.rows, -1), np.full(program.columns, -1)
-    for variable in (
-        thermal.on,
-        thermal.start,
-        thermal.stop,
-        thermal.above_min,
-        thermal.awards,
-        thermal.offline_awards,
-    ):
+    for variable in thermal.decided:
         of_column[variable.column] = variable.cell // thermal.fleet.periods % thermal.fleet.size
     entries = program.matrix[own.rows.start : own.rows.stop].tocoo()
     rows = entries.row + own.rows.start
@@ -39,3 +32,9 @@ def owners_of(model: Model) -> Owners:
         np.maximum.at(of_column, entries.col, of_row[rows])
         if (of_row[rows] >= 0).all():
             return Owners(of_row, of_column)
+
+
+def by_owner(owner: Ints, owners: int) -> list[Ints]:
+    """Each one's rows, or columns, in order."""
+    order = np.argsort(owner, kind="stable")
+    return np.split(order, np.searchsorted(owner[order], np.arange(owners)))[1:]

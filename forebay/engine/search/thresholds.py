@@ -128,6 +128,7 @@ ERROR_OF_FOUR_TANGENTS = 3e-4
 
 # Shares of the time that is left, so that a later stage always has some.
 BOUND_TIME = 1 / 2
+HULL_TIME = 1 / 4
 DIVE_TIME = 1 / 5
 CORE_TIME = 1 / 3
 RELAXATION_TIME = 1 / 3

@@ -15,13 +15,13 @@ from forebay.arrays import Flags, Floats, Ints
 from ..model.whole import Model
 from ..resources.thermal.rows import Decisions
 from ..solvers.program import Program
-from .owners import Owners
+from .owners import Owners, by_owner
 
 
 class Twins:
     def __init__(self, model: Model, thermal: Decisions, owners: Owners) -> None:
         self._thermal = thermal
-        columns, rows = (_by_owner(of, thermal.fleet.size) for of in (owners.of_column, owners.of_row))
+        columns, rows = (by_owner(of, thermal.fleet.size) for of in (owners.of_column, owners.of_row))
         self.classes = _classes(model, thermal, owners, columns)
         self._first_column = np.arange(len(owners.of_column))
         self._row_factor = np.ones(len(owners.of_row))
@@ -110,11 +110,6 @@ class Twins:
             since[starting] = since[stopping] = period
             on[:, period] = running
         return on
-
-
-def _by_owner(owner: Ints, units: int) -> list[Ints]:
-    order = np.argsort(owner, kind="stable")
-    return np.split(order, np.searchsorted(owner[order], np.arange(units)))[1:]
 
 
 def _classes(model: Model, thermal: Decisions, owners: Owners, columns: list[Ints]) -> list[Ints]:

@@ -133,7 +133,7 @@ def _mip_options(program: Program, request: Request) -> dict[str, Any]:
         "threads": request.threads,
         "time_limit": max(request.seconds, 1e-3),
         "mip_rel_gap": request.gap,
-        "mip_abs_gap": min(request.gap, 1e-6),
+        "mip_abs_gap": request.absolute_gap or min(request.gap, 1e-6),
         "parallel": "choose" if request.parallel else "off",
         "mip_detect_symmetry": request.detect_symmetry,
     }

@@ -16,6 +16,7 @@ class Request:
     gap: float
     seconds: float
     threads: int
+    absolute_gap: float = 0
     start: Floats | None = None
     parallel: bool = True
     """False keeps the search itself to one of the threads."""

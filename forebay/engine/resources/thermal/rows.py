@@ -29,6 +29,11 @@ class Decisions:
     offline_awards: Variable
 
     @property
+    def decided(self) -> tuple[Variable, ...]:
+        """All that makes a schedule. The fleet's other columns only price it."""
+        return self.on, self.start, self.stop, self.above_min, self.awards, self.offline_awards
+
+    @property
     def mw(self) -> Linear:
         return self.fleet.min_mw * self.on + self.above_min
 

@@ -29,6 +29,14 @@ class RunningCosts:
         np.add.at(cost, self.kink_unit, self.kink_rise * np.maximum(room[self.kink_unit] - self.kink_room, 0))
         return np.asarray(cost)
 
+    def of_cells(self, unit: int, periods: Ints) -> "RunningCosts":
+        own = self.kink_unit == unit
+        base, slope, quadratic = (
+            table[[unit]][:, periods] for table in (self.base, self.slope, self.quadratic)
+        )
+        kinks = self.kink_room[own][:, periods], self.kink_rise[own][:, periods]
+        return RunningCosts(base, slope, quadratic, 0 * self.kink_unit[own], *kinks)
+
     @property
     def is_convex(self) -> Flags:
         """By unit."""

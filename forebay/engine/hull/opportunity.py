@@ -1,0 +1,77 @@
+"""What each account loses by following the schedule, and not its own best at the published prices."""
+
+import numpy as np
+
+from forebay.arrays import Floats
+from forebay.errors import Finding
+from forebay.result import Prices, Result, Settlement
+
+from ..model.whole import Model
+from ..search.incumbent import Search
+from .members import Members
+from .responses import Effort, Responder
+
+# Of the gap, shared among the members that need a solver. Each may also miss its own profit by the gap.
+_ERROR = 0.01
+_NODES = 100
+_NO_TIME = "Lost opportunity is not stated: time ran out first."
+_MAY_BE_MORE = "The lost opportunity of {id} is the most that was found; it may be up to {amount:.6g} more."
+
+
+def add_lost_opportunity(
+    search: Search, members: Members, responder: Responder, x: Floats, result: Result
+) -> list[Finding]:
+    model, prices, settlement = search.model, result.prices, result.settlement
+    assert prices is not None
+    assert settlement is not None
+    paid, made = _paid(model, prices), np.zeros(len(members.accounts))
+    lost, doubt = made, made
+    if not (result.status == "optimal" and _each_trades_alone(model)):
+        made = responder.values(x, paid)
+        error = search.money(_ERROR) / max(int((~responder.is_convex).sum()) - search.thermal.fleet.size, 1)
+        effort = Effort(error, search.gap, _NODES, search.clock.deadline)
+        best = responder.exactly(paid, responder.quickly(paid, x), np.ones(len(made), dtype=bool), effort)
+        if np.isinf(best.bound).any():
+            return [Finding(pointer="", message=_NO_TIME)]
+        lost, doubt = np.maximum(made - best.value, 0), np.minimum(made, best.value) - best.bound
+        lost[lost < 1e-9 * np.abs(made) + 1e-7] = 0
+        doubt[doubt <= search.money(_ERROR) + search.gap * np.abs(best.value)] = 0
+    _write(model, members, lost, settlement)
+    return [
+        Finding(
+            pointer="", message=_MAY_BE_MORE.format(id=resource.ids[index], amount=model.units.money(more))
+        )
+        for (resource, index), more in zip(members.accounts, doubt, strict=True)
+        if more
+    ]
+
+
+def _each_trades_alone(model: Model) -> bool:
+    """Then the search has found everyone's best response already, to within the gap."""
+    case = model.case
+    is_unlimited = any(market.max_buy_mw is None and market.max_sell_mw is None for market in case.markets)
+    return is_unlimited and not (case.network or case.constraints or case.reserves)
+
+
+def _paid(model: Model, prices: Prices) -> Floats:
+    """By column, for energy and reserve: an account is paid for nothing else."""
+    paid, per_mw = np.zeros(model.program.columns), model.case.period_hours / model.units.scale.price
+    for resource in model.resources:
+        energy = [prices.nodal_per_mwh.get(member.bus, prices.energy_per_mwh) for member in resource.members]
+        revenue = resource.mw * np.reshape(energy, resource.mw.shape)
+        for held, price in zip(resource.reserve_mw, prices.reserve_per_mwh.values(), strict=False):
+            revenue += held * price
+        paid += np.bincount(revenue.column, revenue.coefficient, len(paid)) * per_mw
+    # A price that equals a cost does so only to its last digits, which a huge limit would multiply.
+    cost = model.program.cost
+    return np.where(np.abs(paid - cost) < 1e-8 * (1 + np.abs(cost)), cost, paid)
+
+
+def _write(model: Model, members: Members, lost: Floats, settlement: Settlement) -> None:
+    for resource in model.resources:
+        for account in getattr(settlement, resource.declared.field):
+            account.lost_opportunity = 0.0
+    amounts = list(map(model.units.money, lost))
+    for (resource, index), amount in zip(members.accounts, amounts, strict=True):
+        getattr(settlement, resource.declared.field)[index].lost_opportunity = amount
+    settlement.lost_opportunity_total = float(sum(amounts))
