@@ -10,6 +10,20 @@ class Suite(StrEnum):
     SCALING = "scaling"
     BUILD = "build"
     NETWORK = "network"
+    FIRST_SCHEDULE = "first-schedule"
+    QUARTER_HOURS = "quarter-hours"
+    WEEKS = "weeks"
+    SMALL_FLEETS = "small-fleets"
+    IDENTICAL = "identical"
+    HOURLY = "hourly"
+    SCALING_PERIODS = "scaling-periods"
+    SCALING_UNITS = "scaling-units"
+    THREADS = "threads"
+
+
+class Split(StrEnum):
+    MEASURED = "measured"
+    TUNE = "tune"
 
 
 class Contender(StrEnum):
