@@ -2,8 +2,9 @@
 
 import hashlib
 import json
+import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice
 from pathlib import Path
@@ -14,8 +15,11 @@ from ..case.generator import example_case
 from ..errors import CaseError, Finding
 from ..formats import load_case
 from .congested_plants import CongestedPlants
+from .copies import multiplied
 from .paper import PaperPlant
+from .recipe import Recipe
 from .records import Setup
+from .varied import varied
 
 _CASE_SUFFIXES = (".json", ".gz", ".mod", ".xlsx", ".zip", ".m", ".nc")
 _GENERATED_PSH_UNITS = 4
@@ -70,6 +74,35 @@ def generated_instances(
                     yield from _instance(f"seed {seed}", case, plant, None)
 
 
+def varied_instances(recipes: Iterable[Recipe]) -> Iterator[Instance]:
+    for recipe in recipes:
+        yield from _instance(recipe.seed, varied(recipe).case, None, None)
+
+
+def multiplied_instances(sources: Sequence[Path], sizes: Sequence[int]) -> Iterator[Instance]:
+    for path in _case_files(sources):
+        case = _load(path)
+        for size in sizes:
+            yield from _instance(path.name, multiplied(case, size, path.name), None, None)
+
+
+def write_cases(instances: Iterable[Instance], folder: Path) -> list[Path]:
+    """Cases of one name are told apart by their setups."""
+    distinct = list({instance.sha256: instance for instance in instances}.values())
+    uses, paths = Counter(instance.name for instance in distinct), []
+    folder.mkdir(parents=True, exist_ok=True)
+    for instance in distinct:
+        name = instance.name.removesuffix(".json")
+        label = name if uses[instance.name] == 1 else f"{name} {instance.setup}"
+        path = folder / (re.sub(r"[^\w.-]+", "-", label) + ".json")
+        if path.exists() and path.read_text(encoding="utf-8", errors="replace") != instance.case_json:
+            message = f"{path} already holds another case; choose another folder"
+            raise CaseError([Finding(pointer="", message=message)])
+        path.write_text(instance.case_json, encoding="utf-8")
+        paths.append(path)
+    return paths
+
+
 def stretched(case: Case, periods: int | None) -> Case:
     """The case over `periods` periods: every series is cut, or repeated from its beginning."""
     if periods in (None, case.periods):
@@ -118,7 +151,12 @@ def _instance(name: str, case: Case, plant: Addition, original: Path | None) -> 
     label = " + ".join(labels) or "no plant"
     buses = len(case.network.buses) if case.network else 1
     setup = Setup(
-        thermal=len(case.thermal_units), periods=case.periods, psh_units=psh_units, plant=label, buses=buses
+        thermal=len(case.thermal_units),
+        periods=case.periods,
+        psh_units=psh_units,
+        plant=label,
+        buses=buses,
+        period_minutes=case.period_minutes,
     )
     yield Instance(name, setup, json.dumps(document), original.resolve() if original else None)
 

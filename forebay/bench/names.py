@@ -38,6 +38,8 @@ class Contender(StrEnum):
     USUAL = "usual"
     PYPSA = "pypsa"
     FOREBAY_FROM_FILE = "forebay-from-file"
+    RELEASE = "release"
+    ONE_THREAD = "one-thread"
 
 
 class UnsupportedError(Exception):

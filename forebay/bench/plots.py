@@ -4,13 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter, PercentFormatter
 
 from .names import Contender, Suite
 from .records import Run
 from .scores import attempted, grouped, mean_seconds, times_the_fastest
+from .sets import VARIED_SUITES
 
 _PANEL_INCHES = (4.6, 3.4)
 _PANELS_ACROSS = 4
@@ -23,7 +26,7 @@ def draw(suite: Suite, all_runs: Sequence[Run], path: Path) -> None:
     if suite in (Suite.SCALING, Suite.BUILD):
         figure, (axes,) = _panels(1)
         _growth(axes, runs, by_psh_units=suite == Suite.SCALING)
-    elif suite == Suite.CASES:
+    elif suite == Suite.CASES or suite in VARIED_SUITES:
         figure, (by_time, by_ratio) = _panels(2)
         _time_profile(by_time, runs)
         _profile(by_ratio, times_the_fastest(runs), "Time over the fastest contender's")
@@ -43,7 +46,9 @@ def _panels(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def _colour(contender: str) -> str:
-    return f"C{list(Contender).index(Contender(contender))}"
+    """Ten strong colours, then their pale twins."""
+    shade, hue = divmod(list(Contender).index(Contender(contender)), 10)
+    return to_hex(colormaps["tab20"](2 * hue + shade))
 
 
 def _time_profile(axes: Axes, runs: Sequence[Run]) -> None:

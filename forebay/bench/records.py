@@ -4,7 +4,7 @@ import os
 import platform
 from importlib import metadata
 from pathlib import Path
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import psutil
 from pydantic import BaseModel, ValidationError
@@ -18,6 +18,11 @@ class Settings(BaseModel, frozen=True):
     gap: float
     time_limit_s: float
     threads: int
+    watches_schedules: bool = False
+    """Whether better schedules are verified as they come, which takes up to a fifth of a core."""
+
+    def options(self) -> dict[str, Any]:
+        return self.model_dump(exclude={"watches_schedules"})
 
 
 class Setup(BaseModel, frozen=True):
@@ -28,10 +33,12 @@ class Setup(BaseModel, frozen=True):
     psh_units: int
     plant: str
     buses: int = 1
+    period_minutes: float = 60
 
     def __str__(self) -> str:
         network = f"{self.buses} buses, " if self.buses > 1 else ""
-        return f"{network}{self.thermal} thermal, {self.periods} periods, {self.plant}"
+        step = f" of {self.period_minutes:g} minutes" if self.period_minutes != 60 else ""
+        return f"{network}{self.thermal} thermal, {self.periods} periods{step}, {self.plant}"
 
 
 class Outcome(BaseModel):
@@ -49,6 +56,9 @@ class Outcome(BaseModel):
     verified: bool | None = None
     phase_seconds: dict[str, float] = {}
     detail: str = ""
+    cpu_seconds: float | None = None
+    schedules: list[tuple[float, float]] | None = None
+    """The second and the cost of each better schedule. None for a contender that does not report them."""
 
 
 class Run(BaseModel):
@@ -58,6 +68,10 @@ class Run(BaseModel):
     contender: str
     settings: Settings
     outcome: Outcome
+    jobs: int = 1
+    """How many runs shared the machine."""
+    python: Path | None = None
+    """The interpreter of another Forebay."""
 
     @property
     def solved(self) -> bool:
@@ -85,11 +99,15 @@ class Environment(BaseModel):
                 versions.setdefault(package, installed.version)
         return cls(
             processor=_processor_name(),
-            cores=len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1,
+            cores=usable_cores(),
             memory_gb=round(psutil.virtual_memory().total / 2**30),
             system=f"{platform.system()} {platform.machine()}",
             versions=versions,
         )
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _processor_name() -> str:

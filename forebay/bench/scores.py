@@ -46,6 +46,31 @@ def speed_up(runs: Sequence[Run], baseline: Sequence[Run]) -> float | None:
     return theirs / ours
 
 
+def paired(runs: Sequence[Run], others: Sequence[Run]) -> list[tuple[Run, Run]]:
+    by_case = {run.case_sha256: run for run in others}
+    return [(run, by_case[run.case_sha256]) for run in runs if run.case_sha256 in by_case]
+
+
+def least_speed_up(runs: Sequence[Run], baseline: Sequence[Run]) -> tuple[float, Run] | None:
+    ratios = [
+        (theirs.counted_seconds / ours.counted_seconds, ours) for ours, theirs in paired(runs, baseline)
+    ]
+    return min(ratios, key=lambda ratio: ratio[0], default=None)
+
+
+def gap(cost: float, bound: float) -> float:
+    return max(cost - bound, 0) / max(abs(cost), 1)
+
+
+def best_bounds(runs: Iterable[Run]) -> dict[str, float]:
+    """By case, the highest that any of these runs proved."""
+    bounds: dict[str, float] = {}
+    for run in runs:
+        if (bound := run.outcome.lower_bound) is not None:
+            bounds[run.case_sha256] = max(bound, bounds.get(run.case_sha256, bound))
+    return bounds
+
+
 def times_the_fastest(runs: Sequence[Run]) -> dict[str, list[float]]:
     """Dolan and Moré's performance ratios by contender; infinite where it did not solve the case."""
     ratios = defaultdict(list)

@@ -8,7 +8,7 @@ from typing import Any
 from .names import Split, Suite
 from .recipe import Recipe
 
-SCALE = 10
+_SCALE = 10
 
 # A key of several names is a trait whose values go together.
 _Traits = Mapping[str, Sequence[Any]]
@@ -64,9 +64,9 @@ def recipes(suite: Suite, split: Split, index: int, sizes: Sequence[int] = ()) -
         fields["thermal"] = sizes[index % len(sizes)]
     recipe = Recipe(seed=f"{suite}-{split}-{index:02}", **fields)
     if suite == Suite.SCALING_PERIODS:
-        return [recipe, replace(recipe, days=SCALE * recipe.days)]
+        return [recipe, replace(recipe, days=_SCALE * recipe.days)]
     if suite == Suite.SCALING_UNITS:
-        return [recipe, replace(recipe, thermal=SCALE * recipe.thermal)]
+        return [recipe, replace(recipe, thermal=_SCALE * recipe.thermal)]
     return [recipe]
 
 

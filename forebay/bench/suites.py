@@ -1,17 +1,26 @@
 """From what the user chose to the list of runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NoReturn
 
 from ..case import Options, parse
 from ..errors import CaseError, Finding
 from .congested_plants import CongestedPlants
-from .instances import Addition, Instance, file_instances, generated_instances
-from .names import Contender, Suite
+from .instances import (
+    Addition,
+    Instance,
+    file_instances,
+    generated_instances,
+    multiplied_instances,
+    varied_instances,
+)
+from .names import Contender, Split, Suite
 from .paper import PAPER_PLANTS, PaperPlant
 from .pypsa_peer import is_pypsa_file
-from .records import Settings
+from .records import Settings, usable_cores
+from .sets import VARIED_SUITES, recipes
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,10 @@ class Choices:
     gap: float | None = None
     time_limit_s: float | None = None
     threads: int | None = None
+    split: Split | None = None
+    jobs: int = 1
+    release_python: Path | None = None
+    watches_schedules: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +59,13 @@ class _Defaults:
 class Plan:
     settings: Settings
     runs: list[tuple[Instance, Contender]]
+    split: Split | None = None
+    """None unless the cases are a varied set."""
+    jobs: int = 1
+    release_python: Path | None = None
+
+    def settings_for(self, contender: Contender) -> Settings:
+        return self.settings.model_copy(update={"threads": 1} if contender == Contender.ONE_THREAD else {})
 
 
 _FORMULATIONS = (
@@ -59,6 +79,7 @@ _FROM_PAPER = (Suite.PAPER, Suite.PAPER_FULL)
 _PAPER = _Defaults(
     _FORMULATIONS, thermal=(10,), periods=(24,), plants=PAPER_PLANTS, gap=1e-4, time_limit_s=60
 )
+_VARIED = _Defaults((Contender.FOREBAY,), thermal=(), fleets=10, threads=2)
 _DEFAULTS = {
     Suite.CASES: _Defaults((Contender.FOREBAY, Contender.TEXTBOOK), thermal=(10, 50)),
     Suite.PAPER: _PAPER,
@@ -74,39 +95,84 @@ _DEFAULTS = {
         time_limit_s=600,
         threads=2,
     ),
+    Suite.FIRST_SCHEDULE: replace(_VARIED, fleets=20, time_limit_s=20),
+    Suite.QUARTER_HOURS: _VARIED,
+    Suite.WEEKS: replace(_VARIED, time_limit_s=180),
+    Suite.SMALL_FLEETS: replace(
+        _VARIED, contenders=(Contender.FOREBAY, Contender.USUAL), fleets=16, time_limit_s=60
+    ),
+    Suite.IDENTICAL: replace(_VARIED, gap=1e-4, time_limit_s=60),
+    Suite.HOURLY: replace(_VARIED, contenders=(Contender.FOREBAY, Contender.TEXTBOOK)),
+    Suite.SCALING_PERIODS: replace(_VARIED, time_limit_s=180),
+    Suite.SCALING_UNITS: replace(_VARIED, time_limit_s=180),
+    Suite.THREADS: replace(_VARIED, contenders=(Contender.FOREBAY, Contender.ONE_THREAD)),
 }
 
 
 def plan(suite: Suite, choices: Choices) -> Plan:
-    defaults = _DEFAULTS[suite]
-    horizons: list[int | None] = list(dict.fromkeys(choices.periods or defaults.periods)) or [None]
-    plants = [_addition(name) for name in choices.plants or defaults.plants]
-    if suite == Suite.NETWORK and not choices.sources:
-        raise CaseError(
-            [Finding(pointer="", message="the network suite needs case files or a folder of them")]
-        )
-    if choices.sources:
-        sizes = choices.thermal or (defaults.thermal if suite in _FROM_PAPER else ())
-        instances = file_instances(choices.sources, sizes, choices.fleets, horizons, plants)
-    else:
-        seeds = range(choices.seed, choices.seed + (choices.fleets or defaults.fleets))
-        instances = generated_instances(choices.thermal or defaults.thermal, seeds, horizons, plants)
+    settings = _settings(suite, choices)
+    if Contender.RELEASE in choices.contenders and not choices.release_python:
+        _refuse("the contender release needs --release-python, the Python of another Forebay")
+    is_varied = suite in VARIED_SUITES and not choices.sources
+    if choices.split and not is_varied:
+        _refuse(f"--split is for the generated cases of the suites {', '.join(VARIED_SUITES)}")
+    split = (choices.split or Split.MEASURED) if is_varied else None
+    instances = _varied_set(suite, split, choices) if split else _instances(suite, choices)
 
     runs: list[tuple[Instance, Contender]] = []
+    release = [Contender.RELEASE] if choices.release_python else []
     for instance in {instance.sha256: instance for instance in instances}.values():
-        contenders = choices.contenders or _contenders(suite, instance)
+        contenders = choices.contenders or [*_contenders(suite, instance), *release]
         runs += [(instance, contender) for contender in dict.fromkeys(contenders)]
     if not runs:
-        raise CaseError(
-            [Finding(pointer="", message="there is no case to run; check the paths and --thermal")]
-        )
+        _refuse("there is no case to run; check the paths and --thermal")
+    # Not resolved: a virtual environment's Python is a link, and is known by where the link stands.
+    python = choices.release_python.absolute() if choices.release_python else None
+    return Plan(settings, runs, split, choices.jobs, python)
+
+
+def _settings(suite: Suite, choices: Choices) -> Settings:
+    defaults, side_by_side = _DEFAULTS[suite], choices.jobs > 1
     settings = Settings(
         gap=defaults.gap if choices.gap is None else choices.gap,
         time_limit_s=choices.time_limit_s or defaults.time_limit_s,
-        threads=choices.threads or defaults.threads,
+        threads=choices.threads or (1 if side_by_side and suite != Suite.THREADS else defaults.threads),
+        watches_schedules=choices.watches_schedules or suite == Suite.FIRST_SCHEDULE,
     )
-    parse(Options, settings.model_dump())
-    return Plan(settings, runs)
+    parse(Options, settings.options())
+    if side_by_side and (needed := choices.jobs * settings.threads) > usable_cores():
+        _refuse(
+            f"{choices.jobs} jobs with threads {settings.threads} need {needed} cores, not {usable_cores()}"
+        )
+    return settings
+
+
+def _varied_set(suite: Suite, split: Split, choices: Choices) -> Iterator[Instance]:
+    if choices.periods or choices.plants:
+        _refuse(f"the {suite} suite sets its own periods and plants; leave out --periods and --plant")
+    indices = range(choices.seed, choices.seed + (choices.fleets or _DEFAULTS[suite].fleets))
+    return varied_instances(own for index in indices for own in recipes(suite, split, index, choices.thermal))
+
+
+def _instances(suite: Suite, choices: Choices) -> Iterator[Instance]:
+    defaults = _DEFAULTS[suite]
+    horizons: list[int | None] = list(dict.fromkeys(choices.periods or defaults.periods)) or [None]
+    plants = [_addition(name) for name in choices.plants or defaults.plants]
+    if not choices.sources:
+        if suite == Suite.NETWORK:
+            _refuse("the network suite needs case files or a folder of them")
+        seeds = range(choices.seed, choices.seed + (choices.fleets or defaults.fleets))
+        return generated_instances(choices.thermal or defaults.thermal, seeds, horizons, plants)
+    if suite == Suite.IDENTICAL and choices.thermal:
+        if choices.periods or choices.plants or choices.fleets:
+            _refuse("a file that is multiplied to --thermal units takes no --periods, --plant or --fleets")
+        return multiplied_instances(choices.sources, choices.thermal)
+    sizes = choices.thermal or (defaults.thermal if suite in _FROM_PAPER else ())
+    return file_instances(choices.sources, sizes, choices.fleets, horizons, plants)
+
+
+def _refuse(message: str) -> NoReturn:
+    raise CaseError([Finding(pointer="", message=message)])
 
 
 def _addition(name: str) -> Addition:

@@ -2,34 +2,66 @@
 
 from collections.abc import Iterable, Sequence
 
-from .names import Contender, Suite
+from . import comparisons, first_schedules
+from .markdown import number, table, text
+from .names import Contender, Split, Suite
 from .paper import published_speed_up
 from .records import Records, Run, Setup
 from .scores import (
     SHIFT_NODES,
     SHIFT_S,
     attempted,
+    best_bounds,
     grouped,
+    least_speed_up,
     mean_seconds,
     problems,
     shifted_geometric_mean,
     speed_up,
 )
+from .sets import VARIED_SUITES
 
+_SETS = {Split.MEASURED: "measured set", Split.TUNE: "set to tune on"}
 # The first of these that ran is what the others are measured against.
 _BASELINES = (
     Contender.TEXTBOOK,
+    Contender.RELEASE,
     Contender.EGRET,
     Contender.PYPSA,
     Contender.USUAL,
     Contender.STANDARD_NO_SYMMETRY,
     Contender.STANDARD,
+    Contender.ONE_THREAD,
 )
 
 
-def summary(suite: Suite, records: Records) -> str:
+def summary(suite: Suite, records: Records, split: Split | None = None) -> str:
     runs, machine = attempted(records.runs), records.environment
-    settings = records.runs[0].settings
+    settings = max((run.settings for run in records.runs), key=lambda own: own.threads)
+    jobs = max(run.jobs for run in records.runs)
+    versions = ", ".join(f"{name} {version}" for name, version in machine.versions.items())
+    refusals = {
+        (run.contender, run.outcome.detail) for run in records.runs if run.outcome.status == "unsupported"
+    }
+    parts = [
+        (f"The {_SETS[split]}. " if split else "")
+        + f"Gap {settings.gap * 100:g}%, time limit {settings.time_limit_s:g} s, threads {settings.threads}"
+        + (f", {jobs} runs side by side. " if jobs > 1 else ". ")
+        + f"{machine.processor}, {machine.cores} cores, {machine.memory_gb} GB, "
+        + f"{machine.system}; {versions}.",
+        table(_varied_rows(runs) if suite in VARIED_SUITES else _rows_by_setup(suite, runs)),
+        table(comparisons.against_others(suite, runs)) if suite in VARIED_SUITES else "",
+        table(comparisons.growth(runs)) if suite in (Suite.SCALING_PERIODS, Suite.SCALING_UNITS) else "",
+        f"Seconds and nodes are geometric means shifted by {SHIFT_S:g} s and {SHIFT_NODES} nodes. "
+        "An unsolved run counts as the time limit, which understates a speed-up over it.",
+        *first_schedules.section(runs),
+        *(f"Not run by {contender}: {text(reason)}." for contender, reason in sorted(refusals)),
+        *(f"PROBLEM: {text(problem)}" for problem in problems(runs)),
+    ]
+    return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _rows_by_setup(suite: Suite, runs: Sequence[Run]) -> list[dict[str, str]]:
     by_setup = grouped(runs, lambda run: run.setup)
     order = sorted(
         by_setup, key=lambda setup: (setup.buses, setup.thermal, setup.periods, setup.psh_units, setup.plant)
@@ -41,39 +73,34 @@ def summary(suite: Suite, records: Records) -> str:
         _add_cost_of_plants(rows, runs)
     elif suite == Suite.CASES and len(by_setup) > 1:
         rows += _mean_rows(runs, None)
-    versions = ", ".join(f"{name} {version}" for name, version in machine.versions.items())
-    refusals = {
-        (run.contender, run.outcome.detail) for run in records.runs if run.outcome.status == "unsupported"
-    }
-    parts = [
-        f"Gap {settings.gap * 100:g}%, time limit {settings.time_limit_s:g} s, threads {settings.threads}. "
-        f"{machine.processor}, {machine.cores} cores, {machine.memory_gb} GB, {machine.system}; {versions}.",
-        _markdown(rows),
-        f"Seconds and nodes are geometric means shifted by {SHIFT_S:g} s and {SHIFT_NODES} nodes. "
-        "An unsolved run counts as the time limit, which understates a speed-up over it.",
-        *(f"Not run by {contender}: {_text(reason)}." for contender, reason in sorted(refusals)),
-        *(f"PROBLEM: {_text(problem)}" for problem in problems(runs)),
-    ]
-    return "\n\n".join(filter(None, parts)) + "\n"
+    return rows
+
+
+def _varied_rows(runs: Sequence[Run]) -> list[dict[str, str]]:
+    """Each case has a setup of its own, and the speed-ups have their own table."""
+    return [row | {"Setup": "", "Speed-up": "", "Least speed-up": ""} for row in _mean_rows(runs, None)]
 
 
 def every_run(records: Records) -> str:
+    bounds = best_bounds(records.runs)
     rows = (
         {
             "Setup": str(run.setup),
             "Case": run.case,
             "Contender": run.contender,
             "Status": run.outcome.status,
-            "Seconds": _number(run.outcome.seconds, ".2f"),
-            "Cost": _number(run.outcome.cost, ".2f"),
-            "Lower bound": _number(run.outcome.lower_bound, ".2f"),
-            "True gap": _number(run.outcome.true_gap, ".4%"),
-            "Nodes": _number(run.outcome.nodes, "d"),
-            "Peak MB": _number(run.outcome.peak_memory_mb, ".0f"),
+            "Seconds": number(run.outcome.seconds, ".2f"),
+            "CPU seconds": number(run.outcome.cpu_seconds, ".2f"),
+            **first_schedules.cells(run, bounds),
+            "Cost": number(run.outcome.cost, ".2f"),
+            "Lower bound": number(run.outcome.lower_bound, ".2f"),
+            "True gap": number(run.outcome.true_gap, ".4%"),
+            "Nodes": number(run.outcome.nodes, "d"),
+            "Peak MB": number(run.outcome.peak_memory_mb, ".0f"),
         }
         for run in records.runs
     )
-    return _markdown(list(rows)) + "\n"
+    return table(list(rows)) + "\n"
 
 
 def _mean_rows(runs: Sequence[Run], setup: Setup | None) -> list[dict[str, str]]:
@@ -87,20 +114,24 @@ def _mean_rows(runs: Sequence[Run], setup: Setup | None) -> list[dict[str, str]]
             "Contender": contender,
             "Solved": f"{sum(run.solved for run in own)}/{len(own)}",
             "Seconds": f"{mean_seconds(own):.2f}",
+            "Slowest": f"{max(run.counted_seconds for run in own):.2f}" if len(own) > 1 else "",
             "Speed-up": "",
+            "Least speed-up": "",
             "In the paper": "",
             "Nodes": f"{abs(shifted_geometric_mean(nodes, SHIFT_NODES)):.0f}" if nodes else "",
             "Worst true gap": _worst_gap(own),
-            "Peak MB": _number(_largest(run.outcome.peak_memory_mb for run in own), ".0f"),
+            "Peak MB": number(_largest(run.outcome.peak_memory_mb for run in own), ".0f"),
         }
         if contender == baseline:
             row["Speed-up"] = "baseline"
         # PyPSA's time includes reading the file, so only a time that does too compares with it.
         elif baseline and (baseline != Contender.PYPSA or contender == Contender.FOREBAY_FROM_FILE):
-            row["Speed-up"] = _number(speed_up(own, by_contender[baseline]), ".2f", "×")
+            row["Speed-up"] = number(speed_up(own, by_contender[baseline]), ".2f", "×")
+            if len(own) > 1 and (least := least_speed_up(own, by_contender[baseline])):
+                row["Least speed-up"] = f"{least[0]:.2f}×"
             if setup:
                 published = published_speed_up(setup.plant, setup.periods, setup.thermal, contender, baseline)
-                row["In the paper"] = _number(published, ".2f", "×")
+                row["In the paper"] = number(published, ".2f", "×")
         rows.append(row)
     return rows
 
@@ -131,30 +162,8 @@ def _add_cost_of_plants(rows: list[dict[str, str]], runs: Sequence[Run]) -> None
 def _worst_gap(runs: Sequence[Run]) -> str:
     if any(run.outcome.true_gap is None and run.outcome.status != "built" for run in runs):
         return "none reached"
-    return _number(_largest(run.outcome.true_gap for run in runs), ".4%")
+    return number(_largest(run.outcome.true_gap for run in runs), ".4%")
 
 
 def _largest(values: Iterable[float | None]) -> float | None:
     return max((value for value in values if value is not None), default=None)
-
-
-def _number(value: float | None, style: str, unit: str = "") -> str:
-    return "" if value is None else f"{value:{style}}{unit}"
-
-
-def _text(text: str) -> str:
-    """File names and messages stay text in Markdown and on a terminal."""
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return "".join(f"\\{character}" if character in "\\|<>[]*`" else character for character in printable)
-
-
-def _markdown(rows: Sequence[dict[str, str]]) -> str:
-    """Columns that are empty throughout are left out."""
-    names = [name for name in (rows[0] if rows else ()) if any(row.get(name) for row in rows)]
-    lines = [names] + [[_text(row.get(name, "")) for name in names] for row in rows]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    lines.insert(1, ["-" * width for width in widths])
-    padded = (
-        " | ".join(cell.ljust(width) for cell, width in zip(line, widths, strict=True)) for line in lines
-    )
-    return "\n".join(f"| {line} |" for line in padded) if names else ""

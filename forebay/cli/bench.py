@@ -7,7 +7,7 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ..bench.names import Contender, Suite
+from ..bench.names import Contender, Split, Suite
 from ..errors import CaseError
 
 _CASES, _RUNS = "Which cases", "How they are run"
@@ -25,7 +25,8 @@ def bench(
             help="Sets the defaults of the other options. cases: Forebay against the textbook model. "
             "paper, paper-full: the paper's two tables. scaling: 1 to 12 PSH units. "
             "build: validating, building and handing over 100 to 1,000 units. "
-            "network: files with a network, against the usual method or PyPSA, and with three plants added."
+            "network: files with a network, against the usual method or PyPSA, and with three plants added. "
+            "From first-schedule on: varied generated cases, or files, on 2 threads."
         ),
     ] = Suite.CASES,
     out: Annotated[
@@ -35,11 +36,17 @@ def bench(
     thermal: Annotated[
         list[int] | None,
         typer.Option(
-            min=1, help="A fleet size to generate, or to pick from the files.", rich_help_panel=_CASES
+            min=1,
+            help="A fleet size to generate, or to pick from the files. "
+            "The identical suite multiplies a file's fleet to it.",
+            rich_help_panel=_CASES,
         ),
     ] = None,
     fleets: Annotated[
-        int | None, typer.Option(min=1, help="How many fleets of each size.", rich_help_panel=_CASES)
+        int | None,
+        typer.Option(
+            min=1, help="How many fleets of each size, or cases of a varied set.", rich_help_panel=_CASES
+        ),
     ] = None,
     periods: Annotated[
         list[int] | None,
@@ -56,8 +63,26 @@ def bench(
         ),
     ] = None,
     seed: Annotated[int, typer.Option(help="Seed of the first generated fleet.", rich_help_panel=_CASES)] = 0,
+    split: Annotated[
+        Split | None,
+        typer.Option(
+            help="Which varied set. Left out: the measured one, on which nothing is tuned.",
+            rich_help_panel=_CASES,
+        ),
+    ] = None,
+    write_cases: Annotated[
+        Path | None,
+        typer.Option(
+            file_okay=False,
+            help="Write the cases to this folder as JSON, and run nothing.",
+            rich_help_panel=_CASES,
+        ),
+    ] = None,
     contender: Annotated[
-        list[Contender] | None, typer.Option("--contender", "-c", help="Who runs.", rich_help_panel=_RUNS)
+        list[Contender] | None,
+        typer.Option(
+            "--contender", "-c", help="Who runs. usual is Forebay without its stages.", rich_help_panel=_RUNS
+        ),
     ] = None,
     gap: Annotated[
         float | None, typer.Option(min=0, max=1, help="Relative gap.", rich_help_panel=_RUNS)
@@ -67,12 +92,43 @@ def bench(
     ] = None,
     threads: Annotated[
         int,
-        typer.Option(min=1, help="For every contender. The network suite takes 2.", rich_help_panel=_RUNS),
+        typer.Option(
+            min=1,
+            help="For every contender. The network suite and the varied ones take 2.",
+            rich_help_panel=_RUNS,
+        ),
     ] = 1,
     redo: Annotated[
         list[Contender] | None,
         typer.Option(help="Measure this contender again instead of resuming.", rich_help_panel=_RUNS),
     ] = None,
+    release_python: Annotated[
+        Path | None,
+        typer.Option(
+            exists=True,
+            dir_okay=False,
+            help="The Python of another installed Forebay, which runs as the contender release.",
+            rich_help_panel=_RUNS,
+        ),
+    ] = None,
+    jobs: Annotated[
+        int,
+        typer.Option(
+            min=1,
+            help="How many runs side by side, on one thread each unless --threads is given.",
+            rich_help_panel=_RUNS,
+        ),
+    ] = 1,
+    watch_schedules: Annotated[
+        bool,
+        typer.Option(
+            "--watch-schedules",
+            help="Time the first schedule as verified, not as progress reports it. "
+            "That takes up to a fifth of a core. "
+            "The first-schedule suite always does.",
+            rich_help_panel=_RUNS,
+        ),
+    ] = False,
 ) -> None:
     """Time Forebay, its formulations and its rivals, all on HiGHS, and write JSON, a table and a plot.
 
@@ -80,7 +136,7 @@ def bench(
     schedule is invalid or two answers contradict each other.
     """
     # Imported here so that the other commands start without matplotlib.
-    from ..bench import plots, scores, tables
+    from ..bench import instances, plots, scores, tables
     from ..bench.runner import run_plan
     from ..bench.suites import Choices, plan
 
@@ -96,6 +152,10 @@ def bench(
         gap=gap,
         time_limit_s=time_limit,
         threads=threads if threads_source and threads_source.name != "DEFAULT" else None,
+        split=split,
+        jobs=jobs,
+        release_python=release_python,
+        watches_schedules=watch_schedules,
     )
     columns = (
         BarColumn(),
@@ -103,9 +163,14 @@ def bench(
         TimeElapsedColumn(),
         TextColumn("{task.description}", markup=False),
     )
-    report, plot = out / f"{suite}.md", out / f"{suite}.png"
+    name = f"{suite}-{split}" if split == Split.TUNE else str(suite)
+    report, plot = out / f"{name}.md", out / f"{name}.png"
     try:
         planned = plan(suite, choices)
+        if write_cases:
+            written = instances.write_cases((instance for instance, _ in planned.runs), write_cases)
+            typer.echo(f"Wrote {len(written)} cases to {write_cases}", err=True)
+            return
         with Progress(*columns, console=Console(stderr=True), refresh_per_second=1, transient=True) as bar:
             task = bar.add_task("", total=len(planned.runs))
             records = run_plan(
@@ -114,7 +179,7 @@ def bench(
                 redo=redo or (),
                 on_next=lambda done, label: bar.update(task, completed=done, description=label),
             )
-        summary = tables.summary(suite, records)
+        summary = tables.summary(suite, records, planned.split)
         report.write_text(f"{summary}\n{tables.every_run(records)}", encoding="utf-8")
         plots.draw(suite, records.runs, plot)
     except (CaseError, OSError) as error:

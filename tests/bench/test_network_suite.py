@@ -112,7 +112,7 @@ def test_pypsa_finds_its_published_answer(shared_data):
 
 @pytest.mark.parametrize(("flags", "threads"), [([], 2), (["--threads", "1"], 1)])
 def test_the_table_compares_with_the_usual_method_and_with_no_plant(file, monkeypatch, flags, threads):
-    def made_up(request, kill_after_s):
+    def made_up(request, kill_after_s, stop):
         seconds = 120 if request.contender == "usual" else 15 if "psh_plants" in request.case_json else 10
         return Outcome(status="optimal", seconds=seconds, true_gap=0)
 
