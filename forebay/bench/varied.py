@@ -38,7 +38,7 @@ def varied(recipe: Recipe) -> Varied:
     for station, on, mw in zip(fleet, known.on, known.mw, strict=True):
         unit = station.unit | {"initial": _initial_state(random, station, on, mw[0], recipe.period_hours)}
         suffixes = [f"-{copy + 1}" for copy in range(station.count)] if station.count > 1 else [""]
-        units += [unit | {"id": unit["id"] + suffix} for suffix in suffixes]
+        units += [unit | {"id": station.unit["id"] + suffix} for suffix in suffixes]
     document: dict[str, Any] = {
         "name": str(recipe),
         "period_minutes": recipe.period_minutes,
@@ -53,8 +53,9 @@ def varied(recipe: Recipe) -> Varied:
     if recipe.wind_share:
         offer_mw = recipe.wind_share * peak_mw * wind_shares(recipe)
         document["renewable_units"] = [{"id": "wind", "max_mw": offer_mw.round(1).tolist()}]
-    on, mw, headroom_mw = (table.repeat(counts, axis=0) for table in (known.on, known.mw, known.headroom_mw))
-    return Varied(parse_case(document), Witness(on, mw, headroom_mw, known.demand_mw))
+    rows = np.arange(len(fleet)).repeat(counts)
+    by_unit = Witness(known.on[rows], known.mw[rows], known.headroom_mw[rows], known.demand_mw)
+    return Varied(parse_case(document), by_unit)
 
 
 def _initial_state(

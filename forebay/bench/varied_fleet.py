@@ -96,7 +96,7 @@ def _station(
                 {"mw": mw, "cost": round(quadratic * mw**2 + linear * mw + no_load, 4)} for mw in corners_mw
             ]
         }
-    unit = {
+    unit: dict[str, Any] = {
         "id": f"{technology.name}-{number}",
         "min_mw": min_mw,
         "max_mw": max_mw,

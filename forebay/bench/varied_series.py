@@ -32,14 +32,14 @@ def load_shares(recipe: Recipe) -> Floats:
     weather = 0.02 * _drift(random, len(rise), memory=12)
     shares = _by_period(recipe, (night + (1 - night) * rise) * (1 + weather))
     shares *= 1 + 0.004 * _drift(recipe.random("load noise"), recipe.periods, 0.5 / recipe.period_hours)
-    return shares / shares.max()
+    return np.asarray(shares / shares.max())
 
 
 def wind_shares(recipe: Recipe) -> Floats:
     """By period, of its capacity."""
     fronts = _by_period(recipe, _drift(recipe.random("wind"), 24 * (recipe.days + 1), memory=15))
     gusts = _drift(recipe.random("gusts"), recipe.periods, 1 / recipe.period_hours)
-    return 1 / (1 + np.exp(0.6 - 1.4 * fronts - 0.12 * gusts))
+    return np.asarray(1 / (1 + np.exp(0.6 - 1.4 * fronts - 0.12 * gusts)))
 
 
 def _by_period(recipe: Recipe, hourly: Floats) -> Floats:

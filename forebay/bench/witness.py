@@ -42,17 +42,17 @@ def witness(fleet: Sequence[Station], load_mw: Floats, reserve_share: float, per
     start_mw, stop_mw = column("startup_limit_mw"), column("shutdown_limit_mw")
 
     # The most from which each unit can still come down to its next stop.
-    ceiling_mw = on * max_mw[:, None]
+    ceiling_mw = np.where(on, max_mw[:, None], 0.0)
     for period in reversed(range(len(load_mw) - 1)):
         reach_mw = np.where(on[:, period + 1], ceiling_mw[:, period + 1] + fall_mw, stop_mw)
         ceiling_mw[:, period] = np.minimum(ceiling_mw[:, period], reach_mw)
 
     mw, headroom_mw, demand_mw = np.zeros(on.shape), np.zeros(on.shape), load_mw.copy()
     for period in range(len(load_mw)):
-        low_mw, high_mw = on[:, period] * min_mw, ceiling_mw[:, period]
+        low_mw, high_mw = np.where(on[:, period], min_mw, 0.0), ceiling_mw[:, period]
         if period:
             was_on, before_mw = on[:, period - 1], mw[:, period - 1]
-            low_mw = on[:, period] * np.maximum(min_mw, before_mw - fall_mw)
+            low_mw = np.where(on[:, period], np.maximum(min_mw, before_mw - fall_mw), 0.0)
             high_mw = np.minimum(high_mw, np.where(was_on, before_mw + rise_mw, start_mw))
         least, most = counts @ low_mw, counts @ high_mw
         clear_mw = _CLEARANCE * (most - least)

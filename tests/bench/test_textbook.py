@@ -54,7 +54,7 @@ def test_linear_scenarios_come_out_exactly(path):
 
 def test_worked_cases_come_out_exactly_or_are_refused():
     solved = 0
-    for case, cost in (THERMAL | PLANTS | PER_UNIT).values():
+    for case, cost, *_ in (THERMAL | PLANTS | PER_UNIT).values():
         # The worked cases hold these two on only to pin their prices; with no minimum that costs nothing.
         document = case_document(case)
         for unit in document.get("thermal_units", []):
@@ -67,7 +67,7 @@ def test_worked_cases_come_out_exactly_or_are_refused():
     assert solved >= 15
 
 
-@pytest.mark.parametrize("seed", (0, 3, 4, 6, 7, 8))
+@pytest.mark.parametrize("seed", [0, 3, 4, 6, 7, 8])
 def test_it_finds_the_engines_optimum_on_varied_cases(seed):
     recipe = Recipe(
         str(seed),
