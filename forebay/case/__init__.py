@@ -3,6 +3,7 @@
 from .batteries import Battery
 from .bids import DemandBid
 from .constraints import Constraint
+from .markets import Market
 from .network import Network
 from .parse import case_document, parse, parse_case
 from .psh import PshPlant, PshUnit, Reservoir
@@ -18,6 +19,7 @@ __all__ = [
     "Constraint",
     "DemandBid",
     "Formulation",
+    "Market",
     "Mode",
     "Network",
     "Options",

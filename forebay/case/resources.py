@@ -5,8 +5,9 @@ from typing import Any
 from .batteries import BATTERIES
 from .bids import BIDS
 from .kind import Resource
+from .markets import MARKETS
 from .psh import PSH
 from .renewables import RENEWABLES
 from .thermal import THERMAL
 
-RESOURCES: tuple[Resource[Any], ...] = (THERMAL, PSH, RENEWABLES, BATTERIES, BIDS)
+RESOURCES: tuple[Resource[Any], ...] = (THERMAL, PSH, RENEWABLES, BATTERIES, BIDS, MARKETS)

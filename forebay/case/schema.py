@@ -12,6 +12,7 @@ from .bids import DemandBid
 from .checks import contradictions, horizon_setter
 from .constraints import Constraint
 from .loose import Node
+from .markets import Market
 from .network import Network, settle_demand, too_large
 from .psh import PshPlant
 from .renewables import RenewableUnit
@@ -52,6 +53,7 @@ class Case(Part):
     renewable_units: list[RenewableUnit] = []
     batteries: list[Battery] = []
     demand_bids: list[DemandBid] = []
+    markets: list[Market] = []
     reserves: list[ReserveProduct] = []
     constraints: list[Constraint] = []
     network: Network | None = None

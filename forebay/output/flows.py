@@ -16,7 +16,8 @@ from .precision import Precision
 
 GEN, PUMP = "#1668b8", "#7fd0e0"
 DISCHARGE, CHARGE, SERVED = "#6f42b5", "#c9b3ec", "#d9679d"
-_SPARE_COLOURS = ("#12908e", "#9a9a2c", "#56657a")
+BOUGHT, SOLD = "#56657a", "#e0b440"
+_SPARE_COLOURS = ("#12908e", "#9a9a2c", "#8a5a44")
 
 
 class _Look(NamedTuple):
@@ -41,6 +42,7 @@ _LOOKS = {
         _Look("charge_mw", "Battery charge", CHARGE, takes=True),
     ],
     "demand_bids": [_Look("mw", "Bids served", SERVED, takes=True)],
+    "markets": [_Look("buy_mw", "Bought", BOUGHT), _Look("sell_mw", "Sold", SOLD, takes=True)],
 }
 
 

@@ -3,6 +3,7 @@
 from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
+from .markets import MarketSchedule
 from .money import Account, CostBreakdown, Prices, Settlement
 from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
 from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
@@ -23,6 +24,7 @@ __all__ = [
     "FinalState",
     "LineSchedule",
     "LinkSchedule",
+    "MarketSchedule",
     "PlantSchedule",
     "PlantState",
     "Prices",

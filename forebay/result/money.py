@@ -26,6 +26,8 @@ class CostBreakdown(Output):
     reserve_offers: float = 0.0
     reserve_sales: float = 0.0
     """Minus what sold reserve earns."""
+    markets: float = 0.0
+    """Purchases less sales."""
 
 
 class Prices(Output):
@@ -78,6 +80,8 @@ class Settlement(Output):
     renewable_units: list[Account]
     batteries: list[Account] = []
     demand_bids: list[Account] = []
+    markets: list[Account] = []
+    """Each delivers at the price of its bus and costs its own, so its profit is the rent on its limits."""
     congestion_rent: float = 0.0
     """Each line's and link's flow, times the rise in price along it."""
     lost_opportunity_total: float | None = None

@@ -7,6 +7,7 @@ from ..errors import Finding
 from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
+from .markets import MarketSchedule
 from .money import CostBreakdown, Prices, Settlement
 from .network import BusMiss, LineSchedule, LinkSchedule
 from .output import Output
@@ -66,6 +67,7 @@ class Result(Output):
     renewable_units: list[RenewableSchedule] = []
     batteries: list[BatterySchedule] = []
     demand_bids: list[BidSchedule] = []
+    markets: list[MarketSchedule] = []
     reserves: list[ReserveSchedule] = []
     constraints: list[ConstraintSchedule] = []
     lines: list[LineSchedule] = []

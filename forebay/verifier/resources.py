@@ -1,5 +1,5 @@
 """The check of every kind of resource."""
 
-from . import batteries, bids, psh, renewables, thermal
+from . import batteries, bids, markets, psh, renewables, thermal
 
-RESOURCE_CHECKS = (thermal.CHECK, psh.CHECK, renewables.CHECK, batteries.CHECK, bids.CHECK)
+RESOURCE_CHECKS = (thermal.CHECK, psh.CHECK, renewables.CHECK, batteries.CHECK, bids.CHECK, markets.CHECK)

@@ -1,0 +1,45 @@
+"""A market to trade with at given prices, as a case states it."""
+
+import math
+from statistics import fmean
+
+from .kind import Resource
+from .values import Id, Mw, Part, Price, Series, values_of
+
+
+class Market(Part):
+    """It sells and buys at one price, which the schedule does not move."""
+
+    id: Id
+    price_per_mwh: Series[Price]
+    """Purchases add to the total cost and sales come off it, so an owner's profit is its negative."""
+    max_buy_mw: Series[Mw] | None = None
+    """The most that can be bought from it. Left out: no limit."""
+    max_sell_mw: Series[Mw] | None = None
+    """The most that can be sold to it. Left out: no limit."""
+    bus: Id | None = None
+    """Required in a case with a network."""
+
+    @property
+    def limits_mw(self) -> tuple[float | list[float], float | list[float]]:
+        """On buying and on selling. Infinite where there is none."""
+        buy_mw, sell_mw = (math.inf if mw is None else mw for mw in (self.max_buy_mw, self.max_sell_mw))
+        return buy_mw, sell_mw
+
+
+def _ratings_mw(market: Market) -> list[float]:
+    """The narrower limit, as the other is often a huge number that means none."""
+    return sorted(mw for limit in market.limits_mw if 0 < (mw := max(values_of(limit))) < math.inf)[:1]
+
+
+MARKETS = Resource(
+    field="markets",
+    kind="market",
+    noun="market",
+    spec=Market,
+    contradictions=lambda market: iter(()),
+    doubts=lambda market, horizon: iter(()),
+    ratings_mw=_ratings_mw,
+    prices_per_mwh=lambda market: [fmean(map(abs, values_of(market.price_per_mwh)))],
+    may_be_endless=True,
+)
