@@ -1,9 +1,10 @@
 """A market to trade with at given prices, as a case states it."""
 
 import math
+from collections.abc import Iterator
 from statistics import fmean
 
-from .kind import Resource
+from .kind import Doubt, Horizon, Resource
 from .values import Id, Mw, Part, Price, Series, values_of
 
 
@@ -27,6 +28,11 @@ class Market(Part):
         return buy_mw, sell_mw
 
 
+def _doubts(market: Market, horizon: Horizon) -> Iterator[Doubt]:
+    if not any(any(values_of(limit)) for limit in market.limits_mw):
+        yield ("max_sell_mw",), "limits of 0 allow no trade; leave them out for none"
+
+
 def _ratings_mw(market: Market) -> list[float]:
     """The narrower limit, as the other is often a huge number that means none."""
     return sorted(mw for limit in market.limits_mw if 0 < (mw := max(values_of(limit))) < math.inf)[:1]
@@ -38,7 +44,7 @@ MARKETS = Resource(
     noun="market",
     spec=Market,
     contradictions=lambda market: iter(()),
-    doubts=lambda market, horizon: iter(()),
+    doubts=_doubts,
     ratings_mw=_ratings_mw,
     prices_per_mwh=lambda market: [fmean(map(abs, values_of(market.price_per_mwh)))],
     may_be_endless=True,

@@ -11,6 +11,7 @@ from .batteries import Battery
 from .bids import DemandBid
 from .checks import contradictions, horizon_setter
 from .constraints import Constraint
+from .endless_trades import endless_trades
 from .loose import Node
 from .markets import Market
 from .network import Network, settle_demand, too_large
@@ -93,7 +94,7 @@ class Case(Part):
                 errors = error.errors()
             problems += contradictions(cls, document, setter)
         if not errors and not problems:
-            problems += (*settle_demand(case, has_demand), *out_of_proportion(case))
+            problems += (*settle_demand(case, has_demand), *out_of_proportion(case), *endless_trades(case))
         errors += [
             InitErrorDetails(
                 type=PydanticCustomError("contradiction", "{text}", {"text": text}), loc=path, input=None

@@ -13,6 +13,7 @@ from ..model.linear import Linear
 from ..model.parts import Outcome, Resource, Rule, Setting
 from ..model.relief import DEMAND_WEIGHT, Relief, Wording
 from ..model.units import tidy
+from .endless_trades import limits_that_end_trades
 
 _TOO_MUCH = "period {period}: demand exceeds what can be delivered by {amount} MW"
 _TOO_LITTLE = "period {period}: output that cannot be turned down or stored exceeds demand by {amount} MW"
@@ -25,6 +26,7 @@ class Balance(Rule):
 
     def __init__(self, setting: Setting, resources: Sequence[Resource]) -> None:
         super().__init__(setting, resources)
+        limits_that_end_trades(setting)  # One bus has none, so this only refuses.
         case, block = setting.case, setting.builder.by_period("")
         self._prices = {
             "shortfall": case.penalties.shortfall_per_mwh,

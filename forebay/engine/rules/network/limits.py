@@ -58,11 +58,17 @@ class Limits:
             chosen += islice((key for key in worst_first if key not in self.rows), _MOST_NEW_ROWS_PER_PERIOD)
         if not chosen:
             return None
-        keys = np.array([(*flow, direction) for flow, direction in chosen])
-        overload = self._overload[keys[:, 0], keys[:, 2]]
-        excess = keys[:, 3] * self.expressions([flow for flow, _ in chosen]) - overload
-        upper = np.array([flows.limit_mw(flow) for flow, _ in chosen]) - excess.constant
-        return Rows(excess.matrix(len(x)), np.full(len(chosen), -np.inf), upper, keys)
+        excess, keys = self.excess(chosen)
+        return Rows(excess.matrix(len(x)), np.full(len(chosen), -np.inf), -excess.constant, keys)
+
+    def excess(self, chosen: list[tuple[Flow, int]]) -> tuple[Linear, Ints]:
+        """By flow and direction: what is beyond the limit and the overload, and the key of its row."""
+        keys, flows = (
+            np.array([(*flow, direction) for flow, direction in chosen]),
+            [flow for flow, _ in chosen],
+        )
+        allowed = self._overload[keys[:, 0], keys[:, 2]] + [self._flows.limit_mw(flow) for flow in flows]
+        return keys[:, 3] * self.expressions(flows) - allowed, keys
 
     def took(self, keys: Ints, first_row: int) -> Ints:
         """Returns the overload columns that now have a use."""

@@ -14,6 +14,7 @@ from forebay.engine.model.builder import axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.model.parts import NONE, Outcome, Resource, Rule, Setting
 from forebay.engine.model.relief import LEVEL_LIMIT_WEIGHT, NOTICEABLE, Relief, Wording
+from forebay.engine.rules.endless_trades import limits_that_end_trades
 from forebay.engine.solvers.program import Rows
 from forebay.result import BindingLimit, LineSchedule, Prices, Reason, Result
 
@@ -56,6 +57,7 @@ class Transmission(Rule):
             )
             self._add_balances()
             flow = self._add_named_flows()
+            self._add_first_limits()
         setting.tables.update(line=lambda *_: flow, link=lambda *_: self._buses.link_mw)
 
     def _add_overloads(self) -> Variable:
@@ -95,6 +97,15 @@ class Transmission(Rule):
             self._named = dict(zip(flows, rows.tolist(), strict=True))
             self.priced_rows = np.append(self.priced_rows, rows)
         return flow
+
+    def _add_first_limits(self) -> None:
+        """Those without which trade between markets would have no end. They cannot wait to be broken."""
+        if chosen := limits_that_end_trades(self.setting, self._flows):
+            excess, keys = self._limits.excess(chosen)
+            axes = (axis("limit", range(len(chosen))),)
+            self.roomy_rows = rows = self.setting.builder.add_rows("line_limit", axes, excess <= 0, True)
+            self.priced_rows = np.append(self.priced_rows, rows)
+            self.dormant_columns = np.setdiff1d(self.dormant_columns, self._limits.took(keys, rows[0]))
 
     def broken_rows(self, x: Floats) -> Rows | None:
         return self._limits.broken(x) if self.holds_rows_back else None
