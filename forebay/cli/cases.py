@@ -17,21 +17,31 @@ from .terminal import say
 
 
 def example(
+    context: typer.Context,
     thermal: Annotated[int, typer.Option(min=0, max=100_000, help="Thermal units.")] = 8,
     psh_units: Annotated[int, typer.Option(min=0, max=10_000, help="Units in the PSH plant.")] = 3,
     periods: Annotated[int, typer.Option(min=1, max=100_000, help="Hours in the horizon.")] = 24,
     seed: Annotated[int, typer.Option(help="The same seed gives the same case.")] = 0,
     buses: Annotated[int, typer.Option(min=1, help="With more than one, a congested N-1 network.")] = 1,
+    owner: Annotated[
+        bool, typer.Option("--owner", help="A plant that trades at given prices, without demand.")
+    ] = False,
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print a generated case, or write it as a filled-in spreadsheet template."""
     from ..case.generator import example_case
+    from ..case.generator_owner import owner_case
 
     _check_case_output(output)
     # A template that was filled in by hand exists nowhere else.
     if output and output.suffix.lower() != ".json" and output.is_file():
         fail(f"{output} already exists; remove it or choose another name", BAD_INPUT)
-    _put_case(example_case(thermal, psh_units, periods, seed, buses), output)
+    for name in ("thermal", "psh_units", "seed", "buses") if owner else ():
+        if (source := context.get_parameter_source(name)) and source.name != "DEFAULT":
+            fail(f"--{name.replace('_', '-')} cannot be combined with --owner", BAD_INPUT)
+    _put_case(
+        owner_case(periods) if owner else example_case(thermal, psh_units, periods, seed, buses), output
+    )
 
 
 def convert(
@@ -130,9 +140,17 @@ def _check_case_output(path: Path | None, inputs: Iterable[Path | None] = ()) ->
         fail(f"cannot write {path}: it already holds CSV files", BAD_INPUT)
 
 
+def _case_json(case: Case) -> bytes:
+    document = case_document(case)
+    has_prices = any(isinstance(market.price_per_mwh, list) for market in case.markets)
+    if has_prices and not any(case.demand_mw) and case.network is None:
+        del document["demand_mw"]  # The prices set the horizon.
+    return json_text(document).encode()
+
+
 def _put_case(case: Case, path: Path | None) -> None:
     if path is None:
-        typer.echo(json_text(case_document(case)).encode(), nl=False)
+        typer.echo(_case_json(case), nl=False)
         return
     from ..formats.tables.write import as_csv_files, as_workbook, as_zip
 
@@ -145,5 +163,5 @@ def _put_case(case: Case, path: Path | None) -> None:
     elif path.suffix.lower() == ".zip":
         save(path, as_zip(case))
     else:
-        save(path, json_text(case_document(case)).encode())
+        save(path, _case_json(case))
     say(f"Wrote {path}", stderr=True)

@@ -1,6 +1,7 @@
 """Handing a result to the user: files, standard output and the exit code."""
 
 import tempfile
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NoReturn
@@ -10,18 +11,30 @@ import typer
 from ..case import Case
 from ..output.json_layout import json_text
 from ..result import Result
-from .failures import FAILED, INFEASIBLE, NO_SOLUTION
+from .failures import BAD_INPUT, FAILED, INFEASIBLE, NO_SOLUTION, fail
 from .saving import check_writable, save
 from .terminal import say
 
 _EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": INFEASIBLE, "no_solution": NO_SOLUTION}
+_INDEX_BYTES = 1_000_000
 
 
 def check_outputs(outputs: list[Path] | None, inputs: Iterable[Path | None] = ()) -> None:
     """Call before solving, so that a mistyped path does not waste the solve."""
     sources = list(inputs)
     for path in outputs or []:
-        check_writable(path, (".json", ".csv", ".html"), sources)
+        check_writable(path, (".json", ".csv", ".html", ".xlsx"), sources)
+        # A template that was filled in by hand exists nowhere else.
+        if path.suffix.lower() == ".xlsx" and path.is_file() and _holds_a_case(path):
+            fail(f"cannot write {path}: it holds a case; choose another name", BAD_INPUT)
+
+
+def _holds_a_case(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as index:
+            return b'name="time_series"' in index.read(_INDEX_BYTES)
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
 
 
 def deliver(case: Case, result: Result, outputs: list[Path] | None, *, as_json: bool) -> NoReturn:
@@ -61,6 +74,10 @@ def _content(suffix: str, case: Case, result: Result) -> bytes:
         from ..output.tidy import result_csv
 
         return result_csv(case, result).encode()
+    if suffix == ".xlsx":
+        from ..output.workbook import result_workbook
+
+        return result_workbook(case, result)
     return _result_json(result)
 
 

@@ -1,19 +1,21 @@
 """A result, laid out for a terminal."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 from rich.console import Console
 
 from ..case import Case
+from ..output import money
 from ..output.congestion import congested_lines
 from ..output.constraints import constraint_figures
 from ..output.flows import system_flows
-from ..output.labels import STATUS_WORDS, clock_labels, horizon, percent
+from ..output.labels import clock_labels, horizon, printable
 from ..output.misses import misses
 from ..output.network_tables import WORDED_COLUMNS, congestion_table
 from ..output.nodal_prices import nodal_prices, price_spread
+from ..output.owner import has_only_market_prices, is_owners, market_prices, market_table, storage_table
 from ..output.precision import Precision, precision_of
+from ..output.reserves import reserve_figures, reserve_table
 from ..output.tables import Table, constraint_table
 from ..result import Result
 from .summary_layout import print_table
@@ -23,6 +25,9 @@ from .terminal import console, say
 _MOST_PERIODS = 48
 _MOST_CONSTRAINTS = 20
 _MOST_LINES = 5
+_MOST_ROWS = 20
+_MOST_PRICE_COLUMNS = 3
+_MOST_LOSERS = 5
 _MOST_WARNINGS = 20
 _STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red", "no_solution": "red"}
 
@@ -34,31 +39,29 @@ def print_summary(case: Case, result: Result) -> None:
         out.width = out.width if out.is_terminal else 2000
         _print_periods(out, case, result, precision)
         print_resources(out, case, result, precision)
+        _print_trade_and_reserves(out, case, result, precision)
         _print_constraints(out, case, result)
         _print_network(out, case, result, precision)
+        _print_money(out, case, result, precision)
     # The verdict comes last, where it stays on the screen.
     for warning in result.warnings[:_MOST_WARNINGS]:
         say(f"Warning: {warning}", style="yellow")
     if len(result.warnings) > _MOST_WARNINGS:
         say(f"{len(result.warnings) - _MOST_WARNINGS} more warnings are in the result: use --json or -o.")
     say(f"{case.name} ({horizon(case)})" if case.name else horizon(case), style="bold")
-    say(f"{result.status}: {STATUS_WORDS[result.status]}", style=f"bold {_STATUS_STYLES[result.status]}")
+    say(f"{result.status}: {money.status_words(case, result)}", style=f"bold {_STATUS_STYLES[result.status]}")
     for reason in result.diagnosis:
         say(f"  {reason.message}")
     for name, amount in misses(case, result, precision):
         say(f"{name}: {amount}", style="red")
-    say(", ".join(_headline_figures(result, precision)))
-
-
-def _headline_figures(result: Result, precision: Precision) -> Iterable[str]:
-    if result.total_cost is not None:
-        yield f"total cost {precision.money(result.total_cost)}"
-    if result.lower_bound is not None:
-        yield f"lower bound {precision.money(result.lower_bound)}"
-    if result.gap is not None:
-        yield f"gap {percent(result.gap)}"
+    figures = _in_words(money.headline(case, result), precision)
     if "total" in result.stats.seconds:
-        yield f"solve time {result.stats.seconds['total']:.1f} s"
+        figures.append(f"solve time {result.stats.seconds['total']:.1f} s")
+    say(", ".join(figures))
+
+
+def _in_words(figures: list[money.Figure], precision: Precision) -> list[str]:
+    return [f"{figure.name.lower()} {figure.text(precision)}" for figure in figures]
 
 
 def _print_periods(out: Console, case: Case, result: Result, precision: Precision) -> None:
@@ -67,16 +70,55 @@ def _print_periods(out: Console, case: Case, result: Result, precision: Precisio
     columns = {"Period": [str(period) for period in range(case.periods)]}
     if case.start or case.times:
         columns["Time"] = clock_labels(case)
-    columns["Demand"] = list(map(precision.power, case.demand_mw))
+    if not is_owners(case):
+        columns["Demand"] = list(map(precision.power, case.demand_mw))
     for flow in system_flows(case, result, precision):
         columns[flow.label] = list(map(precision.power, flow.mw))
-    if result.prices:
-        columns["Price/MWh"] = list(map(precision.price, result.prices.energy_per_mwh))
+    for header, values in _price_columns(case, result).items():
+        columns[header] = list(map(precision.price, values))
     if prices := nodal_prices(result):
         columns["Lowest price"] = list(map(precision.price, prices.per_mwh.min(axis=0)))
         columns["Highest price"] = list(map(precision.price, prices.per_mwh.max(axis=0)))
-    table = Table("System, in MW", list(columns), list(zip(*columns.values(), strict=True)))
+    table = Table(
+        f"{'Schedule' if is_owners(case) else 'System'}, in MW",
+        list(columns),
+        list(zip(*columns.values(), strict=True)),
+    )
     print_table(out, table, text_columns=0)
+
+
+def _price_columns(case: Case, result: Result) -> dict[str, list[float]]:
+    columns, prices = {}, result.prices
+    if len(case.markets) <= _MOST_PRICE_COLUMNS:
+        for market, values in zip(case.markets, market_prices(case).tolist(), strict=True):
+            columns["Market price" if len(case.markets) == 1 else f"Price: {printable(market.id)}"] = values
+    if prices and not (is_owners(case) and has_only_market_prices(case, result)):
+        columns["Price/MWh"] = prices.energy_per_mwh
+    if prices and is_owners(case) and len(prices.water_value_per_mwh) == 1:
+        (columns["Water value"],) = prices.water_value_per_mwh.values()
+    return columns
+
+
+def _print_trade_and_reserves(out: Console, case: Case, result: Result, precision: Precision) -> None:
+    tables = [storage_table(case, result, precision)] if is_owners(case) else []
+    tables += [market_table(case, result, precision)] if case.markets else []
+    for table in (*tables, reserve_table(case, reserve_figures(case, result), precision)):
+        if len(table.rows) > _MOST_ROWS:
+            note = f"{table.note} The report has all {len(table.rows):,} rows."
+            table = replace(table, rows=table.rows[:_MOST_ROWS], note=note.strip())
+        if table.rows:
+            print_table(out, table, text_columns=1)
+
+
+def _print_money(out: Console, case: Case, result: Result, precision: Precision) -> None:
+    if is_owners(case) and (parts := money.parts(case, result)):
+        rows = [(part.name, part.text(precision)) for part in parts]
+        print_table(out, Table("Profit", ["From", "Amount"], rows), text_columns=1)
+    if uplift := money.uplift(case, result):
+        if (losers := money.lost_opportunity_table(case, result, precision, _MOST_LOSERS)).rows:
+            print_table(out, losers, text_columns=2)
+        say(f"At {money.pricing_rule(result)} prices: {', '.join(_in_words(uplift, precision))}")
+        out.line()
 
 
 def _print_constraints(out: Console, case: Case, result: Result) -> None:

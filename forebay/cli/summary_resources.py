@@ -4,15 +4,18 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
 from rich.console import Console
 
 from ..case import Case
 from ..output.figures import count_starts, served_shares, thermal_figures
 from ..output.kinds import kinds_in
+from ..output.owner import is_owners, prices_faced
 from ..output.precision import Precision
 from ..output.tables import Table, member_table
 from ..result import Result
 from .summary_layout import print_table
+from .terminal import say
 
 _MOST_MEMBERS = 80
 _MODE_LETTERS = {"off": ".", "gen": "G", "pump": "P"}
@@ -20,6 +23,8 @@ _MODE_LETTERS = {"off": ".", "gen": "G", "pump": "P"}
 
 def print_resources(out: Console, case: Case, result: Result, precision: Precision) -> None:
     for kind in kinds_in(case):
+        if kind.field == "markets":
+            continue  # They come with the money.
         if kind.field in _OWN_LAYOUTS:
             _OWN_LAYOUTS[kind.field](out, case, result, precision)
             continue
@@ -66,12 +71,19 @@ def _print_plants(out: Console, case: Case, result: Result, precision: Precision
             )
             for unit, run in zip(plant.units, schedule.units, strict=True)
         ]
+        if rows and is_owners(case) and (prices := prices_faced(case, result, plant.bus)) is not None:
+            shares = (prices - prices.min()) / (np.ptp(prices) or 1)
+            rows.insert(0, ("(price)", _strip([True] * case.periods, shares, _levels(out)), "", "", ""))
         first, last = map(precision.power, (plant.reservoir.initial_mwh, schedule.level_mwh[-1]))
         title = (
             f"Plant {plant.id} (G generating, P pumping): {schedule.formulation}, level {first} to {last} MWh"
         )
         headers = ["Unit", "By period", "Gen MWh", "Pump MWh", "Starts"]
-        print_table(out, Table(title, headers, rows), text_columns=2)
+        if rows:
+            print_table(out, Table(title, headers, rows), text_columns=2)
+        else:
+            say(f"Reservoir {plant.id}: level {first} to {last} MWh", style="bold")
+            out.line()
 
 
 def _battery_strips(out: Console, case: Case, result: Result, precision: Precision) -> tuple[str, list[str]]:

@@ -1,1 +1,1 @@
-"""A result for people and spreadsheets: the HTML report and the tidy CSV."""
+"""A result for people and spreadsheets: the HTML report, the tidy CSV and the workbook."""

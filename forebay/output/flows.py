@@ -14,6 +14,7 @@ from .kinds import kinds_in, series_of
 from .labels import title
 from .precision import Precision
 
+THERMAL, RENEWABLE, SHORTFALL = "#c9782a", "#5cae6e", "#d6283b"
 GEN, PUMP = "#1668b8", "#7fd0e0"
 DISCHARGE, CHARGE, SERVED = "#6f42b5", "#c9b3ec", "#d9679d"
 BOUGHT, SOLD = "#56657a", "#e0b440"
@@ -31,8 +32,8 @@ class _Look(NamedTuple):
 
 # A kind that is not listed shows its `mw` as supply, under its own name.
 _LOOKS = {
-    "thermal_units": [_Look("mw", "Thermal", "#c9782a")],
-    "renewable_units": [_Look("mw", "Renewable", "#5cae6e", legend="Renewables")],
+    "thermal_units": [_Look("mw", "Thermal", THERMAL)],
+    "renewable_units": [_Look("mw", "Renewable", RENEWABLE, legend="Renewables")],
     "psh_plants": [
         _Look("gen_mw", "PSH gen", GEN, legend="PSH generating"),
         _Look("pump_mw", "PSH pump", PUMP, takes=True, legend="PSH pumping"),
@@ -70,7 +71,7 @@ def system_flows(case: Case, result: Result, precision: Precision) -> list[Flow]
             mw = total((member.get(look.series, []) for member in members), case.periods)
             flows.append(Flow(kind.field, look.label, look.colour, mw, look.takes, look.legend))
     flows += [
-        Flow("shortfall_mw", "Shortfall", "#d6283b", total([result.shortfall_mw], case.periods)),
+        Flow("shortfall_mw", "Shortfall", SHORTFALL, total([result.shortfall_mw], case.periods)),
         Flow("surplus_mw", "Surplus", "#8d99a6", total([result.surplus_mw], case.periods), takes=True),
     ]
     return [flow for flow in flows if np.abs(flow.mw).max() > precision.negligible_mw]

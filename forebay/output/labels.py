@@ -14,7 +14,7 @@ STATUS_WORDS = {
     "no_solution": "stopped before any schedule was found; one may still exist",
 }
 
-_SPELLINGS = {"psh": "PSH", "mwh": "MWh"}
+_SPELLINGS = {"psh": "PSH", "mw": "MW", "mwh": "MWh"}
 _INVISIBLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
 

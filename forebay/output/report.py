@@ -8,32 +8,28 @@ from markupsafe import Markup
 from .. import __version__
 from ..case import Case
 from ..result import Result
+from . import money
 from .charts.batteries import battery_charts
 from .charts.bids import bid_charts
 from .charts.constraints import constraint_charts
+from .charts.markets import trade_chart
 from .charts.psh import plant_charts
+from .charts.reserves import reserve_charts
 from .charts.system import demand_chart, dispatch_chart, price_chart
 from .charts.thermal import commitment_chart
 from .constraints import constraint_figures
 from .figures import thermal_figures
 from .kinds import counted_members, kinds_in
-from .labels import STATUS_WORDS, counted, horizon, percent, printable, title
+from .labels import counted, horizon, printable
 from .misses import misses
 from .network_report import network_sections
+from .owner import has_only_market_prices, is_owners, market_table, storage_table
 from .precision import Precision, precision_of
+from .reserves import reserve_figures, reserve_table
 from .tables import constraint_table, member_table, thermal_table
 
-# Any other part of the cost goes by its field's name.
-_COST_NAMES = {
-    "shortfall": "Shortfall penalty",
-    "surplus": "Surplus penalty",
-    "reserve_shortfall": "Reserve shortfall penalty",
-    "overloads": "Overload penalty",
-    "stored_water": "Change in stored water",
-    "demand_bids": "Value of bids served",
-}
 # Every other kind of resource gets a section with its table, and with its charts if it has any.
-_LAID_OUT_BY_THE_TEMPLATE = ("thermal_units", "psh_plants")
+_LAID_OUT_BY_THE_TEMPLATE = ("thermal_units", "psh_plants", "markets")
 _CHARTS = {"batteries": battery_charts, "demand_bids": bid_charts}
 
 
@@ -47,14 +43,16 @@ def render_report(case: Case, result: Result) -> str:
         lstrip_blocks=True,
     )
     precision = precision_of(case)
-    environment.filters |= {"percent": percent, "counted": counted}
-    environment.filters |= {"money": precision.money, "power": precision.power}
-    page = _schedule_page(case, result, precision) if result.has_schedule else {"demand": demand_chart(case)}
+    environment.filters |= {"counted": counted, "money": precision.money, "power": precision.power}
+    page = _schedule_page(case, result, precision) if result.has_schedule else {}
     return environment.get_template("report.html").render(
         case=case,
         result=result,
         contents=_contents(case),
-        status_words=STATUS_WORDS[result.status],
+        is_owners=is_owners(case),
+        status_words=money.status_words(case, result),
+        headline=money.headline(case, result),
+        demand=None if result.has_schedule or is_owners(case) else demand_chart(case),
         misses=misses(case, result, precision),
         precision=precision,
         version=__version__,
@@ -74,8 +72,15 @@ def _contents(case: Case) -> list[str]:
 def _schedule_page(case: Case, result: Result, precision: Precision) -> dict[str, Any]:
     units, kinds = thermal_figures(case, result), kinds_in(case)
     constraints = constraint_figures(case, result)
-    costs = result.cost_breakdown.model_dump() if result.cost_breakdown else {}
+    reserves = reserve_figures(case, result)
+    # The chart of an owner's trade has the market's price and the value of water.
+    are_prices_shown = is_owners(case) and not reserves and has_only_market_prices(case, result)
     return {
+        "trade": trade_chart(case, result, precision) if case.markets else None,
+        "markets": market_table(case, result, precision) if case.markets else None,
+        "storage": storage_table(case, result, precision) if is_owners(case) else None,
+        "reserves": reserve_table(case, reserves, precision),
+        "reserve_charts": reserve_charts(case, reserves, precision),
         "units": thermal_table(units, precision),
         "network": network_sections(case, result, precision),
         "dispatch": dispatch_chart(case, result, units, precision),
@@ -95,9 +100,12 @@ def _schedule_page(case: Case, result: Result, precision: Precision) -> dict[str
         ],
         "constraints": constraint_table(constraints) if constraints else None,
         "constraint_charts": constraint_charts(case, constraints),
-        "prices": price_chart(case, result.prices) if result.prices else None,
-        "costs": {_COST_NAMES.get(name) or title(name): cost for name, cost in costs.items() if cost},
-        "accounts_by_kind": {title(kind.field): getattr(result.settlement, kind.field, []) for kind in kinds},
+        "prices": price_chart(case, result.prices) if result.prices and not are_prices_shown else None,
+        "parts": money.parts(case, result),
+        "pricing_rule": money.pricing_rule(result),
+        "payments": money.payments(case, result),
+        "uplift": money.uplift(case, result),
+        "accounts_by_kind": money.accounts_by_kind(case, result),
     }
 
 

@@ -8,10 +8,13 @@ from typing import Any, NamedTuple
 from ..case import Case
 from ..case.kind import Resource
 from ..case.network import bus_demand_mw
+from ..case.periods import by_period
 from ..formats.csv_text import guard_text
 from ..result import Prices, Result
 from .kinds import kinds_in, series_of
 from .labels import period_starts
+from .owner import market_prices
+from .reserves import holder_kind
 
 # Where a list's prices are, and their variable. Any other list's are under its own name, as `price`.
 _PRICES = {
@@ -19,10 +22,10 @@ _PRICES = {
     "reserves": ("reserve_per_mwh", "price_per_mwh"),
 }
 # Flags instead of the mode's name keep the value column numeric.
-_MODE_FLAGS = {"gen": "generating", "pump": "pumping"}
+MODE_FLAGS = {"gen": "generating", "pump": "pumping"}
 
 
-class _Series(NamedTuple):
+class Series(NamedTuple):
     kind: str
     id: str
     variable: str
@@ -42,7 +45,7 @@ def result_csv(case: Case, result: Result) -> str:
     writer = csv.writer(text)
     labels = ["plant", "id", "product", *["outage"] * bool(case.network)]
     writer.writerow(["period", *["time"] * bool(times), "kind", *labels, "variable", "value"])
-    for series in _all_series(case, result) if result.has_schedule else ():
+    for series in all_series(case, result) if result.has_schedule else ():
         when: Sequence[Sequence[object]] = [[""] * len(periods[0])] if series.is_over_horizon else periods
         names = (series.kind, *(guard_text(getattr(series, label)) for label in labels), series.variable)
         numbered = enumerate(series.values, series.first_period)
@@ -50,14 +53,17 @@ def result_csv(case: Case, result: Result) -> str:
     return text.getvalue()
 
 
-def _all_series(case: Case, result: Result) -> Iterator[_Series]:
+def all_series(case: Case, result: Result) -> Iterator[Series]:
     system = {"demand_mw": case.demand_mw} | series_of(result)
     system["price_per_mwh"] = result.prices.energy_per_mwh if result.prices else []
     for variable, values in system.items():
-        yield _Series("system", "", variable, values)
+        yield Series("system", "", variable, values)
     kinds = kinds_in(case)
     for kind in kinds:
         yield from _resource_series(kind, result)
+    for market, prices in zip(case.markets, market_prices(case).tolist(), strict=True):
+        yield Series("market", market.id, "price_per_mwh", prices)
+    yield from _reserve_series(case, result)
     over_horizon = {("constraints", item.id) for item in case.constraints if item.over == "horizon"}
     written_apart = {kind.field for kind in kinds} | {"buses"}
     for field, value in result:
@@ -68,14 +74,14 @@ def _all_series(case: Case, result: Result) -> Iterator[_Series]:
     yield from _bus_series(case, result)
 
 
-def _limit_series(prices: Prices | None) -> Iterator[_Series]:
+def _limit_series(prices: Prices | None) -> Iterator[Series]:
     for limit in prices.binding_limits if prices else ():
         for variable, value in (("flow_mw", limit.flow_mw), ("price_per_mwh", limit.price_per_mwh)):
-            series = _Series("binding_limit", limit.line, variable, [value])
+            series = Series("binding_limit", limit.line, variable, [value])
             yield series._replace(outage=limit.outage or "", first_period=limit.period)
 
 
-def _bus_series(case: Case, result: Result) -> Iterator[_Series]:
+def _bus_series(case: Case, result: Result) -> Iterator[Series]:
     if case.network is None:
         return
     misses, prices = {bus.id: series_of(bus) for bus in result.buses}, result.prices
@@ -85,38 +91,44 @@ def _bus_series(case: Case, result: Result) -> Iterator[_Series]:
             variables["price_per_mwh"] = prices.nodal_per_mwh.get(bus.id, [])
             variables["congestion_per_mwh"] = prices.congestion_per_mwh.get(bus.id, [])
         for variable, values in variables.items():
-            yield _Series("bus", bus.id, variable, values)
+            yield Series("bus", bus.id, variable, values)
 
 
 def _has_id(item: object) -> bool:
     return getattr(item, "id", None) is not None
 
 
-def _resource_series(kind: Resource[Any], result: Result) -> Iterator[_Series]:
+def _resource_series(kind: Resource[Any], result: Result) -> Iterator[Series]:
     for member in kind.members(result):
         plant = member.id if kind.unit_kind else ""
         for variable, values in (_variables(member) | _price(kind.field, member.id, result.prices)).items():
-            yield _Series(kind.kind, member.id, variable, values, plant)
+            yield Series(kind.kind, member.id, variable, values, plant)
         for unit in member.units if kind.unit_kind else ():
             for variable, values in _variables(unit).items():
-                yield _Series(str(kind.unit_kind), unit.id, variable, values, plant)
+                yield Series(str(kind.unit_kind), unit.id, variable, values, plant)
 
 
-def _rule_series(
-    field: str, schedule: Any, prices: Prices | None, is_over_horizon: bool
-) -> Iterator[_Series]:
+def _rule_series(field: str, schedule: Any, prices: Prices | None, is_over_horizon: bool) -> Iterator[Series]:
     kind, id = field.removesuffix("s"), schedule.id
     product = id if field == "reserves" else ""
     for variable, values in (_variables(schedule) | _price(field, id, prices)).items():
-        yield _Series(kind, id, variable, values, product=product, is_over_horizon=is_over_horizon)
-    for award in getattr(schedule, "awards", ()):
-        holder = award.kind or ("thermal" if award.plant is None else "psh_unit")
-        yield _Series(holder, award.id, "reserve_mw", award.mw, award.plant or "", product)
+        yield Series(kind, id, variable, values, product=product, is_over_horizon=is_over_horizon)
+
+
+def _reserve_series(case: Case, result: Result) -> Iterator[Series]:
+    for product, schedule in zip(case.reserves, result.reserves, strict=True):
+        if product.requirement_mw is not None:
+            required_mw = by_period([product.requirement_mw], case.periods)[0].tolist()
+            yield Series("reserve", product.id, "requirement_mw", required_mw, product=product.id)
+        # Under a name of its own, so that no sum mixes the two directions.
+        variable = "reserve_mw" if product.direction == "up" else "down_reserve_mw"
+        for award in schedule.awards:
+            yield Series(holder_kind(award), award.id, variable, award.mw, award.plant or "", product.id)
 
 
 def _variables(schedule: Any) -> dict[str, list[float]]:
     modes = getattr(schedule, "mode", [])
-    return {flag: [now == mode for now in modes] for mode, flag in _MODE_FLAGS.items()} | series_of(schedule)
+    return {flag: [now == mode for now in modes] for mode, flag in MODE_FLAGS.items()} | series_of(schedule)
 
 
 def _price(field: str, id: str, prices: Prices | None) -> dict[str, list[float]]:

@@ -15,7 +15,8 @@ def plant_charts(case: Case, plant: PshPlant, schedule: PlantSchedule) -> list[C
     reservoir = plant.reservoir
     limits_mwh = by_period([reservoir.min_mwh, reservoir.max_mwh], case.periods)
     levels_mwh = [reservoir.initial_mwh, *schedule.level_mwh]
-    return [level_chart(case, "Reservoir level", GEN, levels_mwh, limits_mwh), _mode_chart(case, schedule)]
+    level = level_chart(case, "Reservoir level", GEN, levels_mwh, limits_mwh)
+    return [level, _mode_chart(case, schedule)] if schedule.units else [level]
 
 
 def _mode_chart(case: Case, schedule: PlantSchedule) -> Chart:
