@@ -13,7 +13,14 @@ from ..output.labels import clock_labels, horizon, printable
 from ..output.misses import misses
 from ..output.network_tables import WORDED_COLUMNS, congestion_table
 from ..output.nodal_prices import nodal_prices, price_spread
-from ..output.owner import has_only_market_prices, is_owners, market_prices, market_table, storage_table
+from ..output.owner import (
+    has_only_market_prices,
+    is_owners,
+    market_prices,
+    market_table,
+    net_sales_mw,
+    storage_table,
+)
 from ..output.precision import Precision, precision_of
 from ..output.reserves import reserve_figures, reserve_table
 from ..output.tables import Table, constraint_table
@@ -73,7 +80,10 @@ def _print_periods(out: Console, case: Case, result: Result, precision: Precisio
     if not is_owners(case):
         columns["Demand"] = list(map(precision.power, case.demand_mw))
     for flow in system_flows(case, result, precision):
-        columns[flow.label] = list(map(precision.power, flow.mw))
+        if flow.field != "markets" or not is_owners(case):
+            columns[flow.label] = list(map(precision.power, flow.mw))
+    if is_owners(case):
+        columns["Net sales"] = list(map(precision.power, net_sales_mw(case, result)))
     for header, values in _price_columns(case, result).items():
         columns[header] = list(map(precision.price, values))
     if prices := nodal_prices(result):
@@ -93,7 +103,7 @@ def _price_columns(case: Case, result: Result) -> dict[str, list[float]]:
         for market, values in zip(case.markets, market_prices(case).tolist(), strict=True):
             columns["Market price" if len(case.markets) == 1 else f"Price: {printable(market.id)}"] = values
     if prices and not (is_owners(case) and has_only_market_prices(case, result)):
-        columns["Price/MWh"] = prices.energy_per_mwh
+        columns["Local price" if is_owners(case) else "Price/MWh"] = prices.energy_per_mwh
     if prices and is_owners(case) and len(prices.water_value_per_mwh) == 1:
         (columns["Water value"],) = prices.water_value_per_mwh.values()
     return columns

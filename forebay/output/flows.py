@@ -17,7 +17,7 @@ from .precision import Precision
 THERMAL, RENEWABLE, SHORTFALL = "#c9782a", "#5cae6e", "#d6283b"
 GEN, PUMP = "#1668b8", "#7fd0e0"
 DISCHARGE, CHARGE, SERVED = "#6f42b5", "#c9b3ec", "#d9679d"
-BOUGHT, SOLD = "#56657a", "#e0b440"
+BOUGHT, SOLD = "#56657a", "#bcc7d6"
 _SPARE_COLOURS = ("#12908e", "#9a9a2c", "#8a5a44")
 
 

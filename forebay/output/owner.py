@@ -10,7 +10,7 @@ from ..case import Case
 from ..case.periods import by_period
 from ..case.storage import Store
 from ..result import Result
-from .figures import count_starts, initial_levels_mwh
+from .figures import count_starts, initial_levels_mwh, total
 from .precision import Precision
 from .tables import Table, span, table_of
 
@@ -48,6 +48,10 @@ def prices_faced(case: Case, result: Result, bus: str | None) -> Floats | None:
     if result.prices is None:
         return None
     return np.array(result.prices.nodal_per_mwh.get(bus or "", result.prices.energy_per_mwh))
+
+
+def net_sales_mw(case: Case, result: Result) -> Floats:
+    return total((np.subtract(market.sell_mw, market.buy_mw) for market in result.markets), case.periods)
 
 
 def sales_and_purchases(case: Case, result: Result) -> tuple[Floats, Floats]:

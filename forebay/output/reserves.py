@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..case import Case, ReserveProduct
 from ..case.reserves import served_by
+from ..case.values import values_of
 from ..result import ReserveAward, Result
 from .figures import total
 from .labels import title
@@ -73,9 +74,12 @@ def reserve_table(case: Case, reserves: list[ReserveFigures], precision: Precisi
         product = item.product
         row = {"Id": product.id, "Direction": product.direction, "Required": mean(item.required_mw)}
         row |= {holder: mean(item.held_mw.get(holder)) for holder in holders}
-        row |= {"Shortfall": mean(item.shortfall_mw), "Price": span(item.prices, precision.price)}
+        is_only_sold = product.price_per_mwh is not None and product.requirement_mw is None
+        row["Shortfall"] = mean(item.shortfall_mw)
+        row["Price"] = "" if is_only_sold else span(item.prices, precision.price)
         if product.price_per_mwh is not None:
             row["Sold"] = mean(item.sold_mw) or precision.power(0)
+            row["Sale price"] = span(values_of(product.price_per_mwh), precision.price)
             row["Sales"] = precision.money((item.sold_mw * product.price_per_mwh).sum() * case.period_hours)
         rows.append(row)
     return table_of("Reserves", rows, _HOW_TO_READ)

@@ -4,12 +4,12 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import product, zip_longest
 from typing import Any, NamedTuple
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Alignment, Font, PatternFill
+from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 
 from ..formats.csv_text import guard_text
@@ -19,7 +19,8 @@ MOST_COLUMNS, MOST_ROWS = 16_384, 1_048_576
 _LONGEST_NAME = 31
 _NARROWEST, _WIDEST, _FORMATTED_WIDTH = 12, 60, 18
 _ROWS_MEASURED = 50
-# Excel reads _x000D_ as a character, and XML has no place for the last two code points of a plane.
+_HEADERS = {"left": "Header of text", "right": "Header of numbers"}
+# Excel reads _x000D_ as a character, and XML has no place for U+FFFE and U+FFFF.
 _MISREAD = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)|[\ufffe\uffff]")
 
 
@@ -39,6 +40,12 @@ class Sheet:
 
 def as_xlsx(sheets: Iterable[Sheet]) -> bytes:
     workbook, content = Workbook(write_only=True), io.BytesIO()
+    font, fill = (
+        Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
+        PatternFill("solid", fgColor="1668B8"),
+    )
+    for side, name in _HEADERS.items():
+        workbook.add_named_style(NamedStyle(name, font, fill, alignment=Alignment(horizontal=side)))
     for sheet in sheets:
         for page in _pages(sheet):
             _write(workbook.create_sheet(page.name), page)
@@ -63,19 +70,21 @@ def _pages(sheet: Sheet) -> Iterator[Sheet]:
 
 
 def _write(target: Any, sheet: Sheet) -> None:
-    sample = [sheet.headers, *sheet.rows[:_ROWS_MEASURED]]
+    # Text in the last column has room to run on.
+    last = len(sheet.headers) - 1
+    sample = [sheet.headers]
+    sample += [row[:last] if isinstance(row[-1], str) else row for row in sheet.rows[:_ROWS_MEASURED] if row]
     for position in range(len(sheet.headers)):
         width = max(_width(row[position]) for row in sample if position < len(row))
         target.column_dimensions[get_column_letter(position + 1)].width = min(width, _WIDEST)
     target.freeze_panes = f"{get_column_letter(sheet.key_columns + 1)}2"
-    headers = [_cell(target, header) for header in sheet.headers]
-    font, fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1668B8")
-    for header, first in zip(
-        headers, [*(sheet.rows[0] if sheet.rows else ()), *[""] * len(headers)], strict=False
-    ):
-        header.font, header.fill = font, fill
-        header.alignment = Alignment(horizontal="left" if isinstance(first, str) else "right")
-    target.append(headers)
+    first = sheet.rows[0] if sheet.rows else ()
+    target.append(
+        [
+            _text(target, header, _HEADERS["left" if isinstance(value, str) else "right"])
+            for header, value in zip_longest(sheet.headers, first)
+        ]
+    )
     for row in sheet.rows:
         target.append([_cell(target, value) for value in row])
 
@@ -92,8 +101,14 @@ def _cell(target: Any, value: Any) -> Any:
         cell.number_format = value.number_format
         return cell
     if isinstance(value, str):
-        cell = WriteOnlyCell(target, _MISREAD.sub(lambda found: f"_x{ord(found[0]):04X}_", printable(value)))
-        # Left alone, openpyxl would store =1+1 as a formula and #N/A as an error.
-        cell.data_type, cell.quotePrefix = "s", guard_text(value) != value
-        return cell
+        return _text(target, value)
     return int(value) if isinstance(value, bool) else value
+
+
+def _text(target: Any, text: str, style: str = "") -> Any:
+    cell = WriteOnlyCell(target, _MISREAD.sub(lambda found: f"_x{ord(found[0]):04X}_", printable(text)))
+    if style:
+        cell.style = style
+    # Left alone, openpyxl would store =1+1 as a formula and #N/A as an error.
+    cell.data_type, cell.quotePrefix = "s", guard_text(text) != text
+    return cell

@@ -52,6 +52,7 @@ def _summary(case: Case, result: Result) -> Sheet:
         return [[], *rows] if rows else []
 
     rows: list[list[Any]] = [
+        *(["Case", name] for name in [case.name] if name),
         ["Horizon", horizon(case)],
         ["Status", f"{result.status}: {money.status_words(case, result)}"],
         *(["Pricing", rule] for rule in [money.pricing_rule(result)] if rule),
@@ -65,19 +66,20 @@ def _summary(case: Case, result: Result) -> Sheet:
         ["Units", "Prices are per MWh, in the case's own currency. Levels are at the end of each period."],
         ["Made by", f"Forebay {__version__}"],
     ]
-    return Sheet("Summary", ["Case", case.name or "Schedule"], rows)
+    return Sheet("Summary", ["Summary", ""], rows)
 
 
 def _by_period(case: Case, result: Result) -> Iterator[Sheet]:
     columns: dict[str, list[tuple[str, Any]]] = defaultdict(list)
+    modes = {(plant.id, unit.id): unit.mode for plant in result.psh_plants for unit in plant.units}
     for series in all_series(case, result):
-        is_listed = series.is_over_horizon or series.kind == "binding_limit"
-        if series.values and not is_listed and series.variable not in MODE_FLAGS.values():
+        if not series.values or series.is_over_horizon or series.kind == "binding_limit":
+            continue
+        if series.variable == MODE_FLAGS["gen"]:
+            columns["PSH unit mode"].append((_place(series)[1], modes[series.plant, series.id]))
+        elif series.variable != MODE_FLAGS["pump"]:
             sheet, header = _place(series)
             columns[sheet].append((header, series.values))
-    for plant in result.psh_plants:
-        for unit in plant.units:
-            columns["PSH unit mode"].append((f"{plant.id}/{unit.id}", unit.mode))
     when: list[tuple[str, Any]] = [("Period", range(case.periods))]
     if starts := period_starts(case):
         when.append(("Time", [_clock_time(moment) for moment in starts]))

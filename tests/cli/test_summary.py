@@ -9,6 +9,7 @@ from forebay.cli.summary import print_summary
 from forebay.result import Progress
 
 from ..output.network_samples import chain, consuming, triangle
+from ..output.owner_samples import owners, with_every_reserve
 from ..output.samples import flexible
 
 
@@ -110,3 +111,25 @@ def test_only_the_most_congested_lines_are_listed(summary):
 
 def test_a_unit_that_takes_power_and_a_cyclic_battery(summary):
     assert {"export █▃ -100.00 1", "cell CD 20.00 20.00 700.00 700.00"} <= set(summary(*consuming()))
+
+
+def test_it_speaks_to_an_owner(summary):
+    assert {
+        "Period PSH gen PSH pump Net sales Market price Water value",
+        "0 0.0 50.0 -50.0 10.00 53.00",
+        "(price) ▁▁▅█",
+        "u1 PPGG 80.0 100.0 2",
+        "lake 80.0 85.00 100.0 15.00 2 0.50 53.00 to 54.00",
+        "Reserve sold 140.00",
+        "optimal: the profit is proven to be within the requested gap",
+        "profit 5,340.00, upper bound 5,345.00, gap 0.094%",
+    } <= set(summary(*owners()))
+
+
+def test_it_shows_reserves_and_the_uplift(summary):
+    assert {
+        "slow up 10.0 5.0 3.0 2.0 2.00 to 50.00",
+        "cell battery -1.00 111.00",
+        "At convex hull prices: make-whole payments 0.00, lost opportunity 111.00, uplift 118.00, "
+        "dual value 5,300.00, dual gap 0.000080%",
+    } <= set(summary(*with_every_reserve()))

@@ -30,9 +30,17 @@ class Page(HTMLParser):
 
 def test_it_shows_every_part_and_needs_no_network():
     page = Page(render_report(*scheduled()))
-    parts = {"Dispatch", "Reservoir level", "Unit modes", "Thermal commitment", "Prices", "Settlement"}
+    parts = {
+        "Dispatch",
+        "Reservoir level",
+        "Unit modes",
+        "Thermal commitment",
+        "Reserves",
+        "Prices",
+        "Settlement",
+    }
     assert parts | {"14,000.00", "13,993.00", "0.050%", "13,620.00", "mind coal"} <= set(page.texts)
-    assert page.tags.count("svg") == 5
+    assert page.tags.count("svg") == 6
     assert page.links
     assert all(link.startswith(("#", "data:")) for link in page.links)
 
@@ -47,8 +55,8 @@ def test_it_shows_every_part_and_needs_no_network():
     ],
 )
 def test_ids_are_text_in_charts_legends_and_tables(name, shown):
-    # The heading, the legend of the dispatch, two timelines and two tables.
-    assert Page(render_report(*scheduled(name))).texts.count(shown) == 6
+    # The heading, the legend of the dispatch, two timelines and three tables.
+    assert Page(render_report(*scheduled(name))).texts.count(shown) == 7
 
 
 def test_a_schedule_without_prices_says_so():
@@ -110,7 +118,7 @@ def test_in_a_browser_a_unit_named_like_markup_is_text(tmp_path):
         *(f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", (tmp_path / "probe.html").as_uri()),
     ]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    assert "<title>bold 0 labels 2 charts 5 overflow false</title>" in dom
+    assert "<title>bold 0 labels 2 charts 6 overflow false</title>" in dom
 
 
 def test_batteries_bids_and_constraints_have_charts_tables_and_accounts():
@@ -130,7 +138,7 @@ def test_many_of_each_make_few_charts_and_their_ids_stay_text():
     html = render_report(*flexible("<b>", copies=50))
     page = Page(html)
     # Dispatch, commitment and prices; four of batteries, two of bids and four of constraints.
-    assert page.tags.count("svg") == 13
+    assert page.tags.count("svg") == 14
     assert "b" not in page.tags
     assert {"50 of 51", "<b> 49", "all 50"} <= set(page.texts)
     assert "the 49 never served" in html

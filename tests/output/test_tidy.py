@@ -28,6 +28,7 @@ def test_each_number_has_one_row():
         ("thermal", "on"): [1, 1],
         ("thermal", "mw"): [300, 400],
         ("thermal", "reserve_mw"): [7, 7],
+        ("reserve", "requirement_mw"): [7, 7],
         ("reserve", "price_per_mwh"): [0, 0],
         ("psh_plant", "level_mwh"): [490, 400],
         ("psh_plant", "gen_mw"): [0, 81],
@@ -76,6 +77,7 @@ def test_batteries_bids_and_constraints_have_rows_and_the_horizon_has_no_period(
             key = row["kind"], row["id"], row["product"], row["variable"]
             series.setdefault(key, {})[row["period"]] = float(row["value"])
     assert series == {
+        ("reserve", "spin", "spin", "requirement_mw"): {"0": 3, "1": 3},
         ("battery", "cell", "", "charge_mw"): {"0": 20, "1": 0},
         ("battery", "cell", "", "discharge_mw"): {"0": 0, "1": 20},
         ("battery", "cell", "", "level_mwh"): {"0": 25, "1": 5},

@@ -8,7 +8,7 @@ from forebay.case import Case
 from forebay.result import Result
 
 from ..figures import total
-from ..owner import is_owners, market_prices
+from ..owner import is_owners, market_prices, net_sales_mw
 from ..precision import Precision
 from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, line, value_axis
 
@@ -53,7 +53,3 @@ def _activity(case: Case, result: Result) -> tuple[str, str, Floats]:
         giving, taking = ("Generating", "Pumping") if case.psh_plants else ("Discharging", "Charging")
         return giving, taking, total(net, case.periods)
     return "Selling", "Buying", net_sales_mw(case, result)
-
-
-def net_sales_mw(case: Case, result: Result) -> Floats:
-    return total((np.subtract(market.sell_mw, market.buy_mw) for market in result.markets), case.periods)

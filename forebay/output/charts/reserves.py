@@ -4,14 +4,14 @@ import numpy as np
 
 from forebay.case import Case
 
-from ..flows import DISCHARGE, GEN, RENEWABLE, SERVED, SHORTFALL, SOLD, THERMAL
+from ..flows import DISCHARGE, GEN, RENEWABLE, SERVED, SHORTFALL, THERMAL
 from ..precision import Precision
 from ..reserves import ReserveFigures
 from .canvas import INK, Chart, drawing, edges, line, value_axis
 
 _MOST_CHARTS = 8
 _COLOURS = {"Thermal": THERMAL, "PSH": GEN, "Batteries": DISCHARGE, "Renewables": RENEWABLE, "Bids": SERVED}
-_ANY_OTHER = "#c3ccd5"
+_ANY_OTHER, _SOLD = "#c3ccd5", "#e0b440"
 
 
 def reserve_charts(case: Case, reserves: list[ReserveFigures], precision: Precision) -> list[Chart]:
@@ -24,7 +24,7 @@ def reserve_charts(case: Case, reserves: list[ReserveFigures], precision: Precis
 
 
 def _chart(case: Case, item: ReserveFigures, precision: Precision) -> Chart:
-    chart, base = Chart(f"{item.product.id}, {item.product.direction}ward"), np.zeros(case.periods)
+    chart, base = Chart(f"{item.product.id} ({item.product.direction}ward)"), np.zeros(case.periods)
     bands = [(label, _COLOURS.get(label, _ANY_OTHER), mw) for label, mw in item.held_mw.items()]
     with drawing(chart, case, height_in=1.0) as axes:
         for label, colour, mw in (*bands, ("Shortfall", SHORTFALL, item.shortfall_mw)):
@@ -38,7 +38,7 @@ def _chart(case: Case, item: ReserveFigures, precision: Precision) -> Chart:
                 axes,
                 chart,
                 "Required and sold" if is_required else "Sold",
-                SOLD,
+                _SOLD,
                 item.required_mw + item.sold_mw,
             )
         if is_required:

@@ -9,10 +9,9 @@ from forebay.result import Prices, Result
 
 from ..figures import ThermalFigures
 from ..flows import system_flows
-from ..owner import is_owners
+from ..owner import is_owners, net_sales_mw
 from ..precision import Precision
 from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, edges, line, value_axis
-from .markets import net_sales_mw
 from .thermal import Band, thermal_bands
 
 _CAPACITY = "#fae5b4"
@@ -73,14 +72,19 @@ def capacity_mw(case: Case) -> Floats:
 
 def price_chart(case: Case, prices: Prices) -> Chart:
     chart = Chart("Prices", _PRICING_NOTES.get(prices.pricing, ""))
+    if is_owners(case):
+        chart.note += " They are what one MWh more is worth here, which at a limit is not the market's price."
     others = [(f"Reserve: {name}", series) for name, series in prices.reserve_per_mwh.items()]
     others += [(f"Water value: {name}", series) for name, series in prices.water_value_per_mwh.items()]
     if len(others) > len(LINE_COLOURS):
         chart.note += f" {len(others) - len(LINE_COLOURS)} more series are in the JSON and CSV results."
     with drawing(chart, case, height_in=1.7) as axes:
         line(axes, chart, "Energy, load-weighted" if case.network else "Energy", INK, prices.energy_per_mwh)
-        for (label, series), colour in zip(others, LINE_COLOURS, strict=False):
-            line(axes, chart, label, colour, series, width=1.1)
+        count = min(len(others), len(LINE_COLOURS))
+        # Nested products often share a price, so each line is thinner than the one before.
+        widths = np.linspace(0.6 + 0.5 * count, 1.1, count)
+        for (label, series), colour, width in zip(others, LINE_COLOURS, widths, strict=False):
+            line(axes, chart, label, colour, series, width)
         axes.axhline(0, color=MUTED, linewidth=0)  # Keeps zero in view, so that noise is not magnified.
         value_axis(axes, "per MWh")
     return chart
