@@ -137,7 +137,7 @@ def test_batteries_bids_and_constraints_have_charts_tables_and_accounts():
 def test_many_of_each_make_few_charts_and_their_ids_stay_text():
     html = render_report(*flexible("<b>", copies=50))
     page = Page(html)
-    # Dispatch, commitment and prices; four of batteries, two of bids and four of constraints.
+    # Dispatch, commitment, reserve and prices; four of batteries, two of bids and four of constraints.
     assert page.tags.count("svg") == 14
     assert "b" not in page.tags
     assert {"50 of 51", "<b> 49", "all 50"} <= set(page.texts)
