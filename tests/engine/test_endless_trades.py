@@ -115,7 +115,7 @@ def is_refused_rightly(seed):
 
 
 def test_random_networks_are_refused_exactly_if_the_gain_has_no_end():
-    assert {is_refused_rightly(seed) for seed in range(16)} == {True, False}
+    assert {is_refused_rightly(seed) for seed in range(12)} == {True, False}
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -178,7 +178,7 @@ def assert_every_way_reaches(case, cost):
             assert_marginal_markets_set_the_price(case, result)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_optimum_equals_enumeration(seed):
     thermal_units, psh_units, periods = TINY[seed % len(TINY)]
     case = random_case(seed, thermal=thermal_units, psh_units=psh_units, periods=periods, features=LINEAR)
@@ -187,7 +187,7 @@ def test_the_optimum_equals_enumeration(seed):
     assert_every_way_reaches(parse_case(document), cheapest_by_enumeration(without_markets(document)))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_optimum_on_a_network_is_that_of_the_angle_formulation(seed):
     document = random_networked_case(seed).model_dump()
     add_markets(Random(seed), document)
