@@ -18,7 +18,7 @@ from ..solvers.program import Program, Rows
 from . import thresholds
 from .decomposition import Relaxation
 from .incumbent import Search
-from .narrowing import hold_outputs, narrow, threshold_for
+from .narrowing import hold_outputs, narrow, thresholds_by_period
 from .rounding_cuts import RoundingCuts
 from .unit_program import unit_prices
 
@@ -49,8 +49,8 @@ class CoreLp:
 def solved_core(search: Search, relaxation: Relaxation, width: float, seconds: float) -> CoreLp | None:
     """A width of 1 is the first that is worth trying. None if its LP is infeasible, or took too long."""
     model, cells = search.model, relaxation.on.size
-    wanted = max(thresholds.LEAST_OPEN_CELLS, thresholds.OPEN_SHARE * cells) * width
-    program = narrow(search, relaxation, threshold_for(relaxation, int(wanted))).program
+    units = round(width * max(thresholds.LEAST_OPEN_UNITS, thresholds.OPEN_SHARE * len(relaxation.on)))
+    program = narrow(search, relaxation, thresholds_by_period(search, relaxation, units)).program
     if cells >= thresholds.WORTH_HOLDING:
         swing = thresholds.CORE_LP_SWING * min(1, math.sqrt(thresholds.HUGE / cells)) * width
         program = hold_outputs(search, relaxation, program, swing)
@@ -95,6 +95,8 @@ def finish_bound(search: Search, relaxation: Relaxation, seconds: float) -> tupl
         if core.is_solved and core.solution.objective - relaxation.bound <= search.money(
             thresholds.CORE_LP_SETTLED
         ):
+            break
+        if core.is_solved and relaxation.on.size >= thresholds.WORTH_HOLDING:
             break
         regrets = np.minimum(guide.regrets, latest.with_regrets().regrets)
         guide, width = replace(relaxation, regrets=regrets), width * thresholds.CORE_LP_GROWTH

@@ -81,13 +81,12 @@ class Decomposition:
             self._master.reopen()
         return settled and settled.with_regrets()
 
-    def rough_bound(self, seconds: float) -> Relaxation | None:
+    def rough_bound(self, seconds: float, stall: float) -> Relaxation | None:
         """Only for as long as the bound rises quickly."""
+        self._master.reopen()
         give_up = self._search.seconds_left - seconds
         rounds, share = thresholds.BOUND_ROUNDS, thresholds.BOUND_SETTLED
-        rough = self._settle(
-            self._programs, rounds, share, give_up, None, proves=True, stall=thresholds.ROUGH_STALL
-        )
+        rough = self._settle(self._programs, rounds, share, give_up, None, proves=True, stall=stall)
         return rough and rough.with_regrets()
 
     @property
@@ -180,7 +179,7 @@ class Decomposition:
             enough = max(search.money(share_of_gap), 1e-6 * abs(best.bound))
             settled = solution.objective - level <= enough + response.out_of_reach.sum()
             settled &= not master.move_box(solution, improved, settled)
-            if search.done or search.seconds_left < give_up or master.diverged:
+            if search.done or search.is_within_gap or search.seconds_left < give_up or master.diverged:
                 break
             levels.append(level)
             if level - levels[-1 - thresholds.STALL_ROUNDS] < search.money(stall):

@@ -32,20 +32,35 @@ def threshold_for(relaxation: Relaxation, cells: int) -> float:
     return float(doubt[cells]) if cells < len(doubt) else math.inf
 
 
+def thresholds_by_period(search: Search, relaxation: Relaxation, units: int) -> Floats:
+    """The regrets under which, in every period, about this many units may come on and as many go off.
+
+    A unit that comes on must be free to stay on, so each period also takes its neighbours' threshold.
+    """
+    fleet, by_period = search.thermal.fleet, np.zeros(relaxation.on.shape[1])
+    for decision, other in ((_ON, _OFF), (_OFF, _ON)):
+        is_change = relaxation.regrets[:, decision] >= relaxation.regrets[:, other]
+        regrets = np.sort(np.where(is_change, relaxation.regrets[:, decision], np.inf), axis=0)[:units]
+        by_period = np.maximum(by_period, np.where(np.isfinite(regrets), regrets, 0).max(axis=0))
+    reach = int(np.median(fleet.min_up)) // 2
+    neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(by_period, reach), 2 * reach + 1)
+    return np.asarray(neighbours.max(axis=1) * (1 + 1e-9) + 1e-9)
+
+
 def open_cells(search: Search, relaxation: Relaxation, threshold: float) -> int:
     """How many unit-periods `narrow` leaves free to be on or off."""
     allowed = _allowed(search, relaxation, threshold)
     return int((allowed[:, _OFF] & allowed[:, _ON]).sum())
 
 
-def _allowed(search: Search, relaxation: Relaxation, threshold: float) -> Flags:
+def _allowed(search: Search, relaxation: Relaxation, threshold: Floats | float) -> Flags:
     allowed = (relaxation.regrets < threshold) | _decisions(search, relaxation.on)
     if search.best:
         allowed |= _decisions(search, search.thermal.on.value(search.best.x))
     return allowed
 
 
-def narrow(search: Search, relaxation: Relaxation, threshold: float) -> Core:
+def narrow(search: Search, relaxation: Relaxation, threshold: Floats | float) -> Core:
     """Allow regrets under the threshold, and whatever the relaxation and the incumbent do."""
     thermal, allowed = search.thermal, _allowed(search, relaxation, threshold)
     program = search.model.program.bounded(

@@ -20,9 +20,8 @@ from .incumbent import Search
 from .mip import close_gap, solve_core
 from .narrowing import hold_outputs, narrow, open_cells, threshold_for
 from .rounding import round_up
-from .second_core import improving_meanwhile
 from .twins import Twins
-from .windows import Windows
+from .window_passes import WindowPasses, improving_meanwhile
 
 _NOT_COMPILED = (
     "Solved without the extra stages, which can be many times slower: their code is not compiled yet. "
@@ -52,7 +51,7 @@ class Stages:
             give_up = search.seconds_left - seconds
             is_whole = not (model.dormant.any() or any(rule.holds_rows_back for rule in model.rules))
             if len(search.tangents) and is_whole:
-                self._relaxation = self._decomposition.rough_bound(seconds)
+                self._relaxation = self._decomposition.rough_bound(seconds, thresholds.ROUGH_STALL)
                 if self._relaxation and not self._decomposition.diverged:
                     self._relaxation, self._core = finish_bound(
                         search, self._relaxation, search.seconds_left - give_up
@@ -81,14 +80,22 @@ class Stages:
         )
         twins = Twins(search.model, search.thermal, search.owners)
         search.twins = twins if twins.classes else None
-        is_long = search.thermal.fleet.periods >= thresholds.LONG_HORIZON
+        is_long = search.thermal.fleet.periods >= thresholds.LONG_HORIZON or search.tuning.force_stages
         with ExitStack() as stack:
+            windows = None
+            if is_long and (core := self._core_lp(relaxation)):
+                with timing("search"):
+                    stack.enter_context(improving_meanwhile(search, core))
+                    windows = WindowPasses(search, relaxation, core)
+                    if search.has_spare_core:
+                        windows.first_schedule(thresholds.WINDOW)
+            with timing("bound"):
+                relaxation = self._settled(self._decomposition, relaxation)
             with timing("search"):
-                if is_long or search.tuning.force_stages:
-                    stack.enter_context(improving_meanwhile(search, self._core_lp(relaxation)))
-                    self._build_by_windows(relaxation)
+                if windows:
+                    windows.improve()
                 self._first_core(self._decomposition, relaxation)
-                if not is_long and not search.done and search.threads > 1 and search.has_spare_core:
+                if not windows and not search.done and search.threads > 1:
                     stack.enter_context(improving_meanwhile(search, self._core_lp(relaxation)))
                 self._wider_cores(self._decomposition, relaxation)
             if not search.done:
@@ -114,34 +121,17 @@ class Stages:
             self._core = solved_core(search, relaxation, 1, search.seconds_left * thresholds.CORE_TIME)
         return self._core
 
-    def _build_by_windows(self, relaxation: Relaxation) -> None:
-        """In ever wider cores, until there is a schedule. Then improve it while that pays."""
+    def _settled(self, decomposition: Decomposition, relaxation: Relaxation) -> Relaxation:
+        """Where a core's LP has promised more than its duals could prove, the decomposition goes on."""
         search, core = self._search, self._core
-        give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
-
-        def should_stop() -> bool:
-            return (
-                search.interrupted
-                or search.is_within_gap
-                or (bool(search.latest) and search.seconds_left < give_up)
-            )
-
-        for width in thresholds.WINDOW_CORE_WIDTHS:
-            core = core if width == 1 else solved_core(search, relaxation, width, search.seconds_left)
-            if core:
-                windows = Windows(search, core, search.threads, should_stop, search.hand_in)
-                windows.build(length := thresholds.WINDOW)
-                while search.latest and not should_stop() and length <= 2 * thresholds.WINDOW:
-                    before = search.latest.cost
-                    windows.sweep(length, length // 2)
-                    windows.build(length := length + length // 2)
-                    if before - search.latest.cost < thresholds.WORTH_MORE_WINDOWS * (
-                        search.bound_to_prove(before) - search.bound
-                    ):
-                        break
-            search.collect()
-            if search.best or search.done:
-                return
+        if not (self._finished_by_lp and core) or search.done:
+            return relaxation
+        if core.solution.objective - relaxation.bound <= search.money(thresholds.CORE_LP_SETTLED):
+            return relaxation
+        further = decomposition.rough_bound(search.seconds_left * thresholds.CORE_TIME, thresholds.LAST_STALL)
+        if further is None or further.bound <= relaxation.bound:
+            return relaxation
+        return replace(further, on=relaxation.on, above_min=relaxation.above_min)
 
     def _dive(self, decomposition: Decomposition, relaxation: Relaxation) -> list[Relaxation]:
         if not self._dived:
@@ -151,6 +141,7 @@ class Stages:
     def _first_core(self, decomposition: Decomposition, relaxation: Relaxation) -> None:
         search = self._search
         swing = thresholds.FIRST_PRICE_SWING if self._is_at_least(thresholds.LARGE) else None
+        search.collect()
         if search.done:
             return
         if decomposition.dives_cheaply and not search.best:

@@ -65,11 +65,11 @@ CUTS_SETTLED = 0.1
 """Of the gap: another round of cuts follows only if the last one raised the bound by this much."""
 
 STALL_ROUNDS = 5
-ROUGH_STALL = 0.3
+ROUGH_STALL, LAST_STALL = 0.3, 0.015
 """Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
 
 # A core's LP.
-OPEN_SHARE, LEAST_OPEN_CELLS = 0.05, 250
+OPEN_SHARE, LEAST_OPEN_UNITS = 0.02, 1
 WORTH_HOLDING = 2500
 CORE_LP_SWING = 0.1
 """From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
@@ -80,10 +80,11 @@ CORE_LP_TRIES, CORE_LP_GROWTH = 3, 1.5
 # Windows.
 WINDOW, SECOND_WINDOW = 12, 16
 """Periods. Shorter ones decide blindly, and longer ones take a solver many times as long."""
+LONGEST_OWN_WINDOW = 24
 LONGEST_WINDOW = 0.6
 """Of the horizon."""
 WINDOW_NODES = 20
-FIRST_WINDOWS_GAP, WINDOWS_GAP = 0.8, 0.3
+FIRST_WINDOWS_GAP, WINDOWS_GAP = 0.4, 0.25
 """Of the gap, for all windows together."""
 STIFFER = 2
 DEAD_ENDS = 1

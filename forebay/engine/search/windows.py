@@ -16,7 +16,7 @@ from forebay.arrays import Flags, Floats
 
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.interface import Request
-from ..solvers.program import Program, reduce
+from ..solvers.program import Program, Reduction, reduce
 from . import thresholds
 from .core_lp import CoreLp
 from .incumbent import Candidate, Search
@@ -111,7 +111,7 @@ class Windows:
 
     def _decided(self, state: _State, first: int, end: int, margin: int) -> _State | None:
         inside, is_open = (
-            self._between(first - margin, end + margin),
+            self._between(first - 2 * margin // 3, end + margin),
             self._between(first, end) & self._program.integer,
         )
         values = state.solution.x[is_open]
@@ -171,8 +171,9 @@ class Windows:
     def _solve(
         self, part: Program, inside: Flags, around: LpSolution, length: int, *, is_start: bool
     ) -> tuple[Floats | None, float]:
-        if (reduction := reduce(part)) is None:
-            return None, math.inf
+        # What stays outside keeps its rows only within the LP's tolerance, which a solver forgives.
+        whole = Reduction(part, np.arange(part.columns), np.arange(part.rows), np.zeros(part.columns))
+        reduction = reduce(part) or whole
         start = np.pad(around.x[inside], (0, part.columns - int(inside.sum())))[reduction.columns]
         request = Request(
             gap=self._tolerance(length) / max(abs(around.objective), 1),

@@ -1,0 +1,102 @@
+"""Which windows are solved when, and on which thread."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..threads import in_background
+from . import thresholds
+from .core_lp import CoreLp, solved_core
+from .decomposition import Relaxation
+from .incumbent import Search
+from .windows import Windows
+
+
+class WindowPasses:
+    """On the search's own thread, which has other stages to get to."""
+
+    def __init__(self, search: Search, relaxation: Relaxation, core: CoreLp) -> None:
+        self._search, self._relaxation, self._core = search, relaxation, core
+        self._windows: Windows | None = None
+        self._length = 0
+        self._give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
+
+    def _should_stop(self) -> bool:
+        search = self._search
+        is_late = search.latest is not None and search.seconds_left < self._give_up
+        return search.interrupted or search.is_within_gap or is_late
+
+    def first_schedule(self, length: int) -> None:
+        """In ever wider cores, until there is one."""
+        search, self._length = self._search, length
+        for width in thresholds.WINDOW_CORE_WIDTHS:
+            if self._should_stop():
+                break
+            if (
+                core := self._core
+                if width == 1
+                else solved_core(search, self._relaxation, width, search.seconds_left)
+            ):
+                self._windows = Windows(search, core, search.threads, self._should_stop, search.hand_in)
+                self._windows.build(length)
+            if search.latest:
+                break
+        self._collect_if_done()
+
+    def improve(self) -> None:
+        """For as long as a pass gains a good part of what the gap still lacks."""
+        search = self._search
+        if not self._length:
+            self.first_schedule(thresholds.SECOND_WINDOW)
+        while (
+            self._windows
+            and search.latest
+            and not self._should_stop()
+            and self._length <= thresholds.LONGEST_OWN_WINDOW
+        ):
+            before = search.latest.cost
+            self._windows.sweep(self._length, self._length // 2)
+            self._length += self._length // 2
+            self._windows.build(self._length)
+            if before - search.latest.cost < thresholds.WORTH_MORE_WINDOWS * (
+                search.bound_to_prove(before) - search.bound
+            ):
+                break
+        search.collect()
+
+    def _collect_if_done(self) -> None:
+        if self._search.is_within_gap:
+            self._search.collect()
+
+
+@contextmanager
+def improving_meanwhile(search: Search, core: CoreLp | None) -> Iterator[None]:
+    """On a second thread, which only reads the search and leaves its schedules with `Search.hand_in`."""
+    is_over = False
+
+    def should_stop() -> bool:
+        return is_over or search.is_within_gap or search.interrupted
+
+    def work(core: CoreLp) -> None:
+        try:
+            windows, length = Windows(search, core, 1, should_stop, search.hand_in), thresholds.WINDOW
+            while not should_stop() and length <= max(
+                search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, thresholds.WINDOW
+            ):
+                windows.build(length)
+                for offset in (length // 2, 0):
+                    windows.sweep(length, offset)
+                length += length // 2
+        finally:
+            search.has_spare_core = True
+
+    thread = None
+    if core and search.threads > 1 and not search.done:
+        search.has_spare_core, _ = False, core.basis
+        thread = in_background(lambda: work(core))
+    try:
+        yield
+    finally:
+        is_over = True
+        if thread:
+            thread.result()
+    search.collect()
