@@ -11,6 +11,7 @@ from .errors import CaseError, Finding
 from .result import FinalState, Result, batteries, psh, thermal
 from .verifier.audit import check_shape
 from .verifier.awards import Holder, reserve_held
+from .verifier.psh_water import in_transit_after
 from .verifier.shape import in_order_of
 from .verifier.tolerances import tolerances_of
 from .verifier.violations import Violations
@@ -33,7 +34,10 @@ def final_state(case: Case, result: Result, periods: int | None = None) -> Final
             module.state_after(member, schedule, kept, case.period_hours, reserve_mw)
             for member, schedule, reserve_mw in zip(members, schedules, reserves_mw, strict=True)
         ]
-    return FinalState.model_validate(states)
+    state = FinalState.model_validate(states)
+    for plant, water in zip(state.psh_plants, in_transit_after(case, result, kept), strict=True):
+        plant.in_transit = water
+    return state
 
 
 def carry_over(case: Case, result: Result, next_case: Case, *, periods: int | None = None) -> Case:

@@ -1,49 +1,17 @@
 """A pumped storage hydro (PSH) plant, as a case states it."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Literal
 
 from pydantic import Field
 
+from .cascade import FlowsTo, InTransit
+from .head import HeadBand, band_contradictions, units_by_band
 from .kind import Doubt, Horizon, Resource
-from .loose import Node, Problem, duplicate_ids, ordered
+from .loose import Node, Problem, duplicate_ids
+from .psh_units import PshUnit, drawn_per_mwh, unit_contradictions, unit_doubts
 from .storage import level_contradictions, level_doubts
-from .values import (
-    Amount,
-    Charge,
-    Count,
-    Efficiency,
-    Id,
-    Mode,
-    Mw,
-    Mwh,
-    Part,
-    Price,
-    Series,
-    not_boolean,
-    values_of,
-)
-
-_LOWEST_USUAL_ROUND_TRIP = 0.4
-
-
-class PshUnit(Part):
-    id: Id
-    gen_min_mw: Mw
-    gen_max_mw: Mw
-    pump_min_mw: Mw
-    pump_max_mw: Mw
-    pump_efficiency: Efficiency
-    """MWh stored per MWh pumped."""
-    gen_efficiency: Efficiency | None = None
-    """MWh generated per MWh drawn. Give this or drawn_per_mwh_generated."""
-    drawn_per_mwh_generated: Annotated[float, Field(gt=0, le=10), not_boolean] | None = None
-    """MWh drawn from the reservoir per MWh generated."""
-    available: Series[bool] = True
-    initial_mode: Mode = "off"
-    gen_start_cost: Charge = 0.0
-    """Paid in each period in which the unit generates and did not in the one before."""
-    pump_start_cost: Charge = 0.0
+from .values import Amount, Count, Id, Mw, Mwh, Part, Price, Series, values_of
 
 
 class Reservoir(Part):
@@ -56,9 +24,13 @@ class Reservoir(Part):
     final_min_mwh: Mwh | None = None
     """Lowest level at the end of the last period."""
     final_value_per_mwh: Price | None = None
-    """Credited on the final minus the initial level."""
+    """Credited on the final minus the initial level, each with the water on its way here."""
     inflow_mw: Series[Mw] = 0.0
     """Natural inflow as stored energy. It is spilled only in a period that ends at max_mwh."""
+    min_release_mw: Series[Mw] = 0.0
+    """The least that is drawn or spilled, as stored energy. This much may be spilled at any level."""
+    in_transit: list[InTransit] = Field(default=[], max_length=10_000)
+    """Water on its way here when the first period begins."""
 
 
 class LastActive(Part):
@@ -70,11 +42,12 @@ class LastActive(Part):
 
 
 class PshPlant(Part):
-    """Units on one reservoir. They never pump and generate in the same period."""
+    """Units on one reservoir."""
 
     id: Id
     reservoir: Reservoir
-    units: list[PshUnit] = Field(min_length=1)
+    units: list[PshUnit] = []
+    """Only a reservoir in a cascade may have none."""
     max_pump_starts_per_period: Count | None = None
     changeover_hours: Amount = 0.0
     """Time with every unit off between pumping and generating, either way; rounded up to whole periods."""
@@ -82,33 +55,34 @@ class PshPlant(Part):
     """Only for a plant whose units are all off at the start."""
     bus: Id | None = None
     """Required in a case with a network."""
+    short_circuit: bool = False
+    """Whether some units may pump while others generate."""
+    flows_to: FlowsTo | None = None
+    head_bands: list[HeadBand] = []
 
 
 def _contradictions(plant: Node) -> Iterator[Problem]:
     yield from duplicate_ids(plant["units"])
     yield from level_contradictions(plant["reservoir"])
+    for water in plant["reservoir"]["in_transit"]:
+        first, last = water["from_hours"].number or 0, water["until_hours"].number
+        if last is not None and last <= first:
+            yield water["until_hours"].problem(f"must be after from_hours ({first:.10g})")
     for unit in plant["units"]:
-        yield from ordered(unit, "gen_min_mw", "gen_max_mw")
-        yield from ordered(unit, "pump_min_mw", "pump_max_mw")
-        yield from _efficiencies(unit)
+        yield from unit_contradictions(unit)
+    yield from band_contradictions(plant)
     modes = [unit["initial_mode"].value for unit in plant["units"]]
-    if "gen" in modes and "pump" in modes:
+    if plant["short_circuit"].value:
+        if plant["changeover_hours"].number:
+            yield plant["changeover_hours"].problem(
+                "cannot be combined with short_circuit; for a pause between one unit's modes, "
+                "give it min_rest_hours"
+            )
+    elif "gen" in modes and "pump" in modes:
         unit = list(plant["units"])[max(modes.index("gen"), modes.index("pump"))]
         yield unit["initial_mode"].problem("one plant cannot start with units both pumping and generating")
     if plant["last_active"].given and ("gen" in modes or "pump" in modes):
         yield plant["last_active"].problem("is for an idle plant, but a unit's initial_mode is not off")
-
-
-def _efficiencies(unit: Node) -> Iterator[Problem]:
-    efficiency, drawn = unit["gen_efficiency"], unit["drawn_per_mwh_generated"]
-    if isinstance(unit.value, dict) and efficiency.given == drawn.given:
-        yield efficiency.problem("give exactly one of gen_efficiency and drawn_per_mwh_generated")
-    stored = unit["pump_efficiency"].number
-    if stored is not None and drawn.number is not None and 0 < drawn.number < stored <= 1:
-        yield drawn.problem(
-            f"is below pump_efficiency ({stored:.10g}), so a round trip would create energy; "
-            "for a turbine's efficiency use gen_efficiency"
-        )
 
 
 def _doubts(plant: PshPlant, horizon: Horizon) -> Iterator[Doubt]:
@@ -122,45 +96,34 @@ def _doubts(plant: PshPlant, horizon: Horizon) -> Iterator[Doubt]:
             f"a changeover of {plant.changeover_hours:g} hours spans the horizon, "
             "so the plant cannot both pump and generate",
         )
-    if len(plant.units) > 1:
-        best_pump = max(unit.pump_efficiency for unit in plant.units)
-        if best_pump > min(map(drawn_per_mwh, plant.units)) * (1 + 1e-9):
+    if plant.short_circuit and len(plant.units) < 2:
+        yield ("short_circuit",), "it takes two units to pump and generate at once"
+    for position, band in enumerate(plant.head_bands):
+        if band.from_mwh > max(values_of(plant.reservoir.max_mwh)):
+            yield ("head_bands", position, "from_mwh"), "this band begins above max_mwh, so it never holds"
+    units = _in_every_band(plant)
+    best_pump = max((unit.pump_efficiency or 0 for unit in units), default=0)
+    if any(0 < drawn_per_mwh(unit) * (1 + 1e-9) < best_pump for unit in units):
+        if plant.head_bands:
+            yield ("head_bands",), "the best pumping and the best generating together would create energy"
+        else:
             yield ("units",), "pumping with one unit and generating with another would create energy"
     for position, unit in enumerate(plant.units):
-        for path, message in _unit_doubts(plant, unit, horizon):
+        for path, message in unit_doubts(unit, horizon):
             yield ("units", position, *path), message
 
 
-def drawn_per_mwh(unit: PshUnit) -> float:
-    return unit.drawn_per_mwh_generated or 1 / (unit.gen_efficiency or 1)
+def _in_every_band(plant: PshPlant) -> list[PshUnit]:
+    return [unit for units in units_by_band(plant.units, plant.head_bands) for unit in units]
 
 
-def _unit_doubts(plant: PshPlant, unit: PshUnit, horizon: Horizon) -> Iterator[Doubt]:
-    field = "gen_efficiency" if unit.gen_efficiency else "drawn_per_mwh_generated"
-    round_trip = unit.pump_efficiency / drawn_per_mwh(unit)
-    if round_trip > 1 - 1e-9:
-        hint = "" if unit.gen_efficiency else "; for a turbine's efficiency use gen_efficiency"
-        yield (field,), f"the unit is lossless: a round trip returns all the energy pumped{hint}"
-    elif round_trip < _LOWEST_USUAL_ROUND_TRIP:
-        yield (field,), f"a round trip returns only {round_trip:.0%} of the energy; 70 to 85% is usual"
-    reservoir = plant.reservoir
-    room_mwh = max(values_of(reservoir.max_mwh)) - min(values_of(reservoir.min_mwh))
-    inflow_mwh = max(values_of(reservoir.inflow_mw)) * horizon.period_hours
-    for field, action, least_mwh, most_mwh in (
-        ("pump_min_mw", "pump", unit.pump_min_mw * unit.pump_efficiency * horizon.period_hours, room_mwh),
-        (
-            "gen_min_mw",
-            "generate",
-            unit.gen_min_mw * drawn_per_mwh(unit) * horizon.period_hours,
-            room_mwh + inflow_mwh,
-        ),
-    ):
-        if least_mwh > most_mwh * (1 + 1e-9):
-            yield (
-                (field,),
-                f"one period at this power moves {least_mwh:g} MWh, more than the reservoir allows "
-                f"({most_mwh:g} MWh), so the unit can never {action}",
-            )
+def _has_headroom(unit: PshUnit) -> bool:
+    return (
+        (unit.gen_max_mw or 0) > (unit.gen_min_mw or 0)
+        or (unit.pump_max_mw or 0) > (unit.pump_min_mw or 0)
+        or unit.pump_trips
+        or any(values_of(unit.offline_reserve_mw))
+    )
 
 
 PSH = Resource(
@@ -170,11 +133,9 @@ PSH = Resource(
     spec=PshPlant,
     contradictions=_contradictions,
     doubts=_doubts,
-    ratings_mw=lambda plant: [max(unit.gen_max_mw, unit.pump_max_mw) for unit in plant.units],
+    ratings_mw=lambda plant: [max(unit.gen_max_mw or 0, unit.pump_max_mw or 0) for unit in plant.units],
     prices_per_mwh=lambda plant: [plant.reservoir.final_value_per_mwh or 0],
     quantities=("mw", "on", "start"),
-    has_headroom=lambda plant: any(
-        unit.gen_max_mw > unit.gen_min_mw or unit.pump_max_mw > unit.pump_min_mw for unit in plant.units
-    ),
+    has_headroom=lambda plant: any(map(_has_headroom, _in_every_band(plant))),
     unit_kind="psh_unit",
 )

@@ -1,8 +1,9 @@
 """Every kind of rule."""
 
 from .balance import BALANCE
+from .cascade import CASCADES
 from .constraints import CONSTRAINTS
 from .network import NETWORK
 from .reserves import RESERVES
 
-RULES = (RESERVES, BALANCE, NETWORK, CONSTRAINTS)
+RULES = (CASCADES, RESERVES, BALANCE, NETWORK, CONSTRAINTS)

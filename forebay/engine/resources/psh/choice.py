@@ -2,10 +2,11 @@
 
 from forebay.case import Case, Formulation
 from forebay.case.scale import restated, scale_of
+from forebay.engine.model.products import Products
 from forebay.errors import CaseError, Finding, pointer_to
 
 from .intervals import MAX_INTERVALS, TooManyIntervalsError
-from .plant import DIRECTIONS, Plant, plants_of
+from .plant import Plant, plants_of
 
 
 def choose_formulations(case: Case) -> dict[str, Formulation]:
@@ -14,7 +15,7 @@ def choose_formulations(case: Case) -> dict[str, Formulation]:
         return {}
     scale = scale_of(case)
     plants = [restated(plant, scale) for plant in case.psh_plants]
-    return formulations_of(case, plants_of(case.model_copy(update={"psh_plants": plants})))
+    return formulations_of(case, plants_of(case.model_copy(update={"psh_plants": plants}), Products(case)))
 
 
 def formulations_of(case: Case, plants: list[Plant]) -> dict[str, Formulation]:
@@ -55,6 +56,13 @@ def _obstacles_to_presolve(plant: Plant) -> list[tuple[tuple[str | int, ...], st
         if side.max_starts is not None:
             field = "max_pump_starts_per_period"
             obstacles.append(((field,), f"a cap on pump starts ({field})"))
+    for field, words, binds in (
+        ("min_run_hours", "a minimum run", plant.run_binds),
+        ("min_rest_hours", "a minimum rest", plant.rest_periods > 0),
+    ):
+        obstacles += [(("units", unit, field), f"{words} ({field})") for unit, own in enumerate(binds) if own]
+    if plant.shares_units:
+        obstacles.append((("short_circuit",), "a short circuit with units that can both pump and generate"))
     if plant.reserve_periods.any():
         obstacles.append(((), "reserve from this plant, as headroom depends on which units run"))
     if plant.modes_are_named:
@@ -68,9 +76,10 @@ def _intervals_fit(plant: Plant) -> bool:
     try:
         return all(
             len(intervals) <= MAX_INTERVALS
-            for direction in DIRECTIONS
+            for side in plant.sides.values()
+            for band in plant.bands
             for group in plant.groups
-            for intervals in plant.intervals(direction, group)
+            for intervals in side.intervals(band, group)
         )
     except TooManyIntervalsError:
         return False

@@ -1,27 +1,87 @@
-"""From a plant's totals back to its units: who runs, and at what power."""
+"""From a plant's totals back to its units: who runs, at what power, and with what reserve."""
 
 import numpy as np
-from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.engine.solvers import highs
-from forebay.engine.solvers.interface import Request
-from forebay.engine.solvers.program import Program
+from forebay.engine.model.units import tidy
 
-from .plant import Plant, Side, firsts, totals
-
-_TOLERANCE_MW = 1e-7
-# A node limit, unlike a time limit, gives the same units on every machine.
-_MAX_NODES = 200
-_BACKSTOP_S, _BACKSTOP_S_PER_COLUMN = 5, 0.002
+from .plant import DIRECTIONS, Plant, Side, firsts, members, totals
+from .rows import Machines
+from .runs import busy_counts
+from .steadiest import TOLERANCE_MW, Duty, steadiest_counts
 
 
-def assign_units(counts: Floats, blocks: list[Ints], initially_running: Flags) -> Flags:
-    """Run `counts[block, period]` units of each block, starting one only when the count rises."""
-    running = np.zeros((len(initially_running), counts.shape[1]), dtype=bool)
-    for units, by_period in zip(blocks, counts, strict=True):
-        queue = units[np.argsort(~initially_running[units], kind="stable")]
-        running[queue] = np.arange(len(units))[:, None] < by_period
+def recover(machines: Machines, x: Floats, threads: int) -> Flags:
+    """By direction, unit and period: who runs."""
+    plant, band, classes = machines.plant, machines.head.band(x), machines.plant.classes
+    counts = np.array(
+        [np.sum([bank.units.by_class(x) for bank in banks], axis=0) for banks in machines.banks.values()]
+    )
+    sides, room = list(plant.sides.values()), None
+    for index, side in enumerate([] if plant.modes_are_named else sides):
+        if plant.ties_directions:
+            others = busy_counts(plant, sides[1 - index], classes, counts[1 - index])
+            room = totals(~plant.resting, classes) - others - _standing_by(machines, x, band)
+        mw, held = _by_group(machines, side, x)
+        duty = Duty(band, mw, held[plant.is_up].sum(axis=0), held[~plant.is_up].sum(axis=0), room)
+        counts[index] = steadiest_counts(plant, side, duty, counts[index], threads)
+    return assign_units(plant, counts.astype(int))
+
+
+def _by_group(machines: Machines, side: Side, x: Floats) -> tuple[Floats, Floats]:
+    """Power, and the running units' reserve by product; each by group and period."""
+    banks, into = machines.banks[side.direction], members(machines.plant.groups, machines.blocks)
+    mw = np.sum([bank.units.mw.value(x) for bank in banks], axis=0)
+    return into @ mw, into @ np.sum([bank.awards.value(x) for bank in banks], axis=0)
+
+
+def _standby_by_class(machines: Machines, x: Floats) -> Floats:
+    """By product, class and period."""
+    held = np.sum([awards.value(x) for awards in machines.standby], axis=0)
+    return np.asarray(members(machines.plant.classes, machines.blocks) @ held)
+
+
+def _standing_by(machines: Machines, x: Floats, band: Ints) -> Floats | float:
+    """By class and period: how many units it takes to hold the reserve from rest."""
+    if not machines.standby:
+        return 0
+    plant = machines.plant
+    each_mw = plant.standby_mw[band, firsts(plant.classes)[:, None], np.arange(plant.periods)]
+    held_mw = np.maximum(_standby_by_class(machines, x).sum(axis=0) - TOLERANCE_MW, 0)
+    return np.asarray(np.ceil(held_mw / np.where(each_mw > 0, each_mw, np.inf)))
+
+
+def assign_units(plant: Plant, counts: Ints) -> Flags:
+    """Run `counts[direction, class, period]` units of each class, starting one only when a count rises."""
+    running = np.zeros((len(DIRECTIONS), *plant.available.shape), dtype=bool)
+    for index, units in enumerate(plant.classes):
+        if plant.has_times or plant.shares_units:
+            running[:, units] = _in_turn(plant, units, counts[:, index])
+            continue
+        for side, own, by_period in zip(plant.sides.values(), running, counts[:, index], strict=True):
+            queue = units[np.argsort(~side.initially_running[units], kind="stable")]
+            own[queue] = np.arange(len(units))[:, None] < by_period
+    return running
+
+
+def _in_turn(plant: Plant, units: Ints, counts: Ints) -> Flags:
+    """Whoever has been free to stop or to start the longest does so. The counts leave enough who are free."""
+    gen, pump = plant.sides.values()
+    now = np.array([gen.initially_running[units], pump.initially_running[units]])
+    free_from = (gen.owed | pump.owed | plant.resting)[units].sum(axis=1)
+    running = np.zeros((*now.shape, plant.periods), dtype=bool)
+
+    def longest_free(among: Flags, wanted: int) -> Ints:
+        return np.flatnonzero(among)[np.argsort(free_from[among], kind="stable")[: max(wanted, 0)]]
+
+    for period, wanted in enumerate(counts.T):
+        for own, count in zip(now, wanted, strict=True):
+            stopping = longest_free(own, own.sum() - count)
+            own[stopping], free_from[stopping] = False, period + plant.rest_periods[units[0]]
+        for own, count in zip(now, wanted, strict=True):
+            starting = longest_free(~(now[0] | now[1]), count - own.sum())
+            own[starting], free_from[starting] = True, period + plant.run_periods[units[0]]
+        running[:, :, period] = now
     return running
 
 
@@ -30,100 +90,34 @@ def count_starts(running: Flags, side: Side) -> Flags:
     return np.asarray(running > np.column_stack([side.initially_running, running[:, :-1]]))
 
 
-def steadiest_units(
-    plant: Plant, side: Side, mw: Floats, reserve_mw: Floats, known: Flags, threads: int
-) -> Flags:
-    """Units that make each group's power and reserve with the fewest starts.
+def share_out(machines: Machines, x: Floats, running: Flags) -> tuple[Floats, Floats]:
+    """Power by direction, and reserve by product; each by unit and period.
 
-    Where starts are free a solver picks among the many ways at random. `known` is one such way; the
-    answer never costs more than it, and keeps to its periods so that changeovers still hold.
+    The running units of a group are each equally far up their range.
     """
-    if plant.modes_are_named:
-        return known
-    open_periods = known.sum(axis=0) > 0
-    if not side.counts_starts:
-        open_periods &= (mw + reserve_mw).sum(axis=0) > _TOLERANCE_MW
-    known = np.asarray(known & open_periods)
-    classes = plant.classes
-    start = totals(known, classes)
-    if not known.any() or len(known) == 1:
-        return known
-
-    needs_low = mw - (reserve_mw if side.direction == "pump" else 0)
-    needs_high = mw + (reserve_mw if side.direction == "gen" else 0)
-    # The known way stays feasible even if the solver's power is a hair outside its range.
-    low = np.maximum(needs_low + _TOLERANCE_MW, totals(side.min_mw[:, None] * known, plant.groups))
-    high = np.minimum(needs_high - _TOLERANCE_MW, totals(side.max_mw[:, None] * known, plant.groups))
-    known_starts = totals(count_starts(assign_units(start, classes, side.initially_running), side), classes)
-    program = _fewest_starts(plant, side, open_periods, low, high, known_starts)
-    request = Request(
-        gap=0,
-        seconds=_BACKSTOP_S + _BACKSTOP_S_PER_COLUMN * program.columns,
-        threads=threads,
-        start=np.concatenate([start.ravel(), known_starts.ravel()]),
-        max_nodes=_MAX_NODES,
-        for_schedule_only=True,
-    )
-    x = highs.solve_mip(program, request).x
-    if x is not None:
-        x = np.round(x)
-        activity = program.matrix @ x
-        if (activity >= program.row_lower - 1e-9).all() and (activity <= program.row_upper + 1e-9).all():
-            start = x[: start.size].reshape(start.shape)
-    return assign_units(start, classes, side.initially_running)
+    plant, band, mw = machines.plant, machines.head.band(x), np.zeros(running.shape)
+    groups, awards = plant.groups, np.zeros((len(plant.is_up), *plant.available.shape))
+    for side, own, unit_mw in zip(plant.sides.values(), running, mw, strict=True):
+        group_mw, held_mw = _by_group(machines, side, x)
+        least, most = side.min_mw[band].T * own, side.max_mw[band].T * own
+        above = np.clip(group_mw - totals(least, groups), 0, totals(most - least, groups))
+        unit_mw[:] = least + _share(groups, most - least, above)
+        more, less = np.maximum([most - unit_mw, unit_mw - least * ~side.trips[:, None]], 0)
+        for product, is_up in enumerate(plant.is_up):
+            room = more if is_up == (side.direction == "gen") else less
+            awards[product] += _share(groups, room, held_mw[product])
+    if machines.standby:
+        singly, sides = list(np.arange(len(plant.available))[:, None]), plant.sides.values()
+        busy = [busy_counts(plant, side, singly, own * 1.0) for side, own in zip(sides, running, strict=True)]
+        is_ready = ~plant.resting & (busy[0] + busy[1] == 0)
+        for product, held in enumerate(_standby_by_class(machines, x)):
+            awards[product] += _share(plant.classes, is_ready * 1.0, held)
+    return tidy(mw), tidy(awards)
 
 
-def _fewest_starts(
-    plant: Plant, side: Side, open_periods: Flags, low: Floats, high: Floats, known_starts: Floats
-) -> Program:
-    """Columns are the count, then the starts, of each class in each period."""
-    classes, periods = plant.classes, plant.periods
-    first = firsts(classes)
-    cells = len(classes) * periods
-    each_period = sparse.eye_array(periods)
-    in_group = np.array([np.isin(first, group) for group in plant.groups])
-    rise = sparse.kron(sparse.eye_array(len(classes)), each_period - sparse.eye_array(periods, k=-1))
-    running_before = np.zeros((len(classes), periods))
-    running_before[:, 0] = totals(side.initially_running, classes)
-    start_cost = np.repeat(side.start_cost[first], periods)
-    cap = len(side.min_mw) if side.max_starts is None else side.max_starts
-    matrix = sparse.block_array(
-        [
-            [sparse.kron(in_group * side.min_mw[first], each_period), None],
-            [sparse.kron(in_group * -side.max_mw[first], each_period), None],
-            [rise, -sparse.eye_array(cells)],
-            [None, sparse.kron(np.ones((1, len(classes))), each_period)],
-            [None, sparse.csr_array(start_cost[None])],
-        ],
-        format="csr",
-    )
-    limits = [low, -high, running_before, np.full(periods, cap), np.array(start_cost @ known_starts.ravel())]
-    available = (totals(plant.available, classes) * open_periods).ravel()
-    # Among equally few starts, prefer fewer units running, each nearer its best efficiency.
-    start_weight = available.sum() + 1 if len(classes) == 1 else 1.0
-    return Program(
-        cost=np.concatenate([np.full(cells, float(len(classes) == 1)), np.full(cells, start_weight)]),
-        quadratic=np.zeros(2 * cells),
-        lower=np.zeros(2 * cells),
-        upper=np.tile(available, 2),
-        integer=np.ones(2 * cells, dtype=bool),
-        matrix=matrix,
-        row_lower=np.full(matrix.shape[0], -np.inf),
-        row_upper=np.concatenate([limit.ravel() for limit in limits]),
-    )
-
-
-def share_power(plant: Plant, side: Side, running: Flags, mw: Floats) -> Floats:
-    """By unit and period: each group's power, with every running unit equally far up its range."""
-    least = side.min_mw[:, None] * running
-    span = (side.max_mw - side.min_mw)[:, None] * running
-    above = np.clip(mw - totals(least, plant.groups), 0, totals(span, plant.groups))
-    return least + share(plant, span, above)
-
-
-def share(plant: Plant, weight: Floats, amount: Floats) -> Floats:
-    """Split each group's amount among its units in proportion to their weight."""
+def _share(blocks: list[Ints], weight: Floats, amount: Floats) -> Floats:
+    """Split each block's amount among its units in proportion to their weight."""
     shares = np.zeros(weight.shape)
-    for group, total, group_amount in zip(plant.groups, totals(weight, plant.groups), amount, strict=True):
-        shares[group] = weight[group] * group_amount / np.where(total > 0, total, 1)
+    for units, total, block_amount in zip(blocks, totals(weight, blocks), amount, strict=True):
+        shares[units] = weight[units] * block_amount / np.where(total > 0, total, 1)
     return shares

@@ -1,114 +1,148 @@
-"""One plant's machines: its direction and its reserve, around any formulation of its units."""
+"""One plant's machines: its direction, runs and reserve, around any formulation of its units."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 
-from forebay.arrays import Flags, Floats
+from forebay.arrays import Flags
 from forebay.case import Formulation
 from forebay.case.kind import Quantity
 from forebay.engine.model.builder import axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.model.parts import Setting
-from forebay.engine.model.units import tidy
 from forebay.engine.solvers.program import Program
 
 from .formulations import FORMULATIONS
 from .formulations.interface import Context, Units
-from .plant import DIRECTIONS, Direction, Plant, firsts
-from .recovery import share, share_power, steadiest_units
+from .head import Head
+from .plant import DIRECTIONS, Direction, Plant, Side, firsts, totals
+from .reserve import add_awards, add_standby
+from .runs import Runs
+
+
+@dataclass(frozen=True)
+class Bank:
+    """The plant's turbines or pumps, as they are in one band of head. In the others it makes nothing."""
+
+    context: Context
+    units: Units
+    awards: Variable
+    """Reserve by product, block and period."""
+
+
+def _sum(expressions: Iterable[Linear]) -> Linear:
+    return reduce(add, expressions)
 
 
 class Machines:
     """Arrays that stand for both directions have generating, then pumping, along their first axis."""
 
-    def __init__(self, setting: Setting, plant: Plant, formulation: Formulation) -> None:
-        self.plant = plant
-        self.formulation = formulation
+    def __init__(self, setting: Setting, plant: Plant, formulation: Formulation, head: Head) -> None:
+        self.plant, self.formulation, self.head = plant, formulation, head
         self._setting, self._prefix = setting, f"psh[{plant.id}]_"
         self._active = self._directions()
-        self._units: dict[Direction, Units] = {}
-        self.awards: dict[Direction, Variable] = {}
-        """Reserve by product, block and period."""
-        for direction, side in plant.sides.items():
-            by_period = setting.builder.by_period(f"{self._prefix}{direction}_")
-            context = Context(by_period, plant, side, self._active[direction])
-            self._units[direction] = FORMULATIONS[formulation](context)
-            self.awards[direction] = self._reserve(context)
+        self._runs: dict[Direction, Runs] = {}
+        self.banks = {
+            direction: self._banks(plant.sides[direction], active)
+            for direction, active in head.split(self._active).items()
+        }
+        self.blocks = self.banks["gen"][0].units.blocks
+        self.standby: list[Variable] = []
+        """For each band, the reserve of turbines at rest by product, block and period. Empty without any."""
+        if plant.ties_directions:
+            self._tie_directions()
 
     def _directions(self) -> dict[Direction, Variable]:
         plant, block = self.plant, self._setting.builder.by_period(self._prefix)
         period = np.arange(plant.periods)
         active = {
-            direction: block.variable(direction, upper=period >= side.blocked_periods, integer=True)
+            direction: block.variable(
+                direction, upper=(period >= side.blocked_periods) & side.water_per_mwh.any(), integer=True
+            )
             for direction, side in plant.sides.items()
         }
-        lags = np.arange(-plant.changeover_periods, plant.changeover_periods + 1)
-        pumping = active["pump"].repeated(len(lags)).lagged(lags, lags)
-        by_lag = block.by(axis(f"{self._prefix}lag", lags))
-        by_lag.require("one_direction", active["gen"].repeated(len(lags)) + pumping <= 1)
+        if not plant.spec.short_circuit:
+            lags = np.arange(-plant.changeover_periods, plant.changeover_periods + 1)
+            pumping = active["pump"].repeated(len(lags)).lagged(lags, lags)
+            by_lag = block.by(axis(f"{self._prefix}lag", lags))
+            by_lag.require("one_direction", active["gen"].repeated(len(lags)) + pumping <= 1)
         return active
 
-    def _reserve(self, context: Context) -> Variable:
-        direction, wanted = context.side.direction, self.plant.reserve_periods
-        units = self._units[direction]
-        block = context.by_block(units.blocks)
-        awards = block.by(self._setting.products.axis).variable("reserve_mw", where=wanted[:, None])
-        headroom = units.most_mw - units.mw if direction == "gen" else units.mw - units.least_mw
-        block.require("headroom", awards.total() <= headroom, where=wanted.any(axis=0))
-        return awards
+    def _banks(self, side: Side, active: Variable) -> list[Bank]:
+        plant, builder, prefix = self.plant, self._setting.builder, f"{self._prefix}{side.direction}_"
+        prefixes = [f"{prefix}band{band}_" for band in plant.bands] if self.head.has_bands else [prefix]
+        contexts = [
+            Context(builder.by_period(own), plant, side, band, active[band])
+            for band, own in enumerate(prefixes)
+        ]
+        by_band = list(map(FORMULATIONS[self.formulation], contexts))
+        if side.counts_starts or plant.ties_directions or plant.modes_are_named:
+            blocks, count = by_band[0].blocks, _sum(units.count() for units in by_band)
+            block = builder.by_period(prefix, plant.axis(prefix, blocks))
+            self._runs[side.direction] = runs = Runs(block, plant, side, blocks, count)
+            if side.counts_starts:
+                builder.pay(side.start_cost[firsts(blocks), None] * runs.starts)
+        return [
+            Bank(context, units, add_awards(context, units, self._setting.products.axis))
+            for context, units in zip(contexts, by_band, strict=True)
+        ]
+
+    def _tie_directions(self) -> None:
+        """A unit generates, pumps, rests or stands ready, and only one of these."""
+        plant, used = self.plant, self._runs["gen"].busy + self._runs["pump"].busy
+        for bank in self.banks["gen"] if plant.standby_mw.any() else ():
+            products, pumping = self._setting.products.axis, self._active["pump"]
+            ready, awards = add_standby(bank.context, bank.units, products, self.head, pumping)
+            self.standby.append(awards)
+            used += ready
+        block = self._setting.builder.by_period(self._prefix, plant.axis(self._prefix, self.blocks))
+        block.require("one_use", used <= totals(~plant.resting, self.blocks))
 
     @property
     def capacity_mw(self) -> Linear:
-        return self._units["gen"].most_mw.total() - self._units["pump"].least_mw.total()
+        kept = ~self.plant.sides["pump"].trips[firsts(self.blocks), None]
+        most_mw = _sum(bank.units.most_mw for bank in self.banks["gen"])
+        return (most_mw - kept * _sum(bank.units.least_mw for bank in self.banks["pump"])).total()
 
     def reserve_mw(self, product: int) -> Linear:
-        return self.awards["gen"][product].total() + self.awards["pump"][product].total()
+        running = [bank.awards for banks in self.banks.values() for bank in banks]
+        return _sum(awards[product] for awards in (*running, *self.standby)).total()
 
     def quantity(self, name: Quantity) -> Linear:
         """By unit and period. A block's total stands with its first unit."""
-        table = Linear.zeros(*self.plant.available.shape)
-        for direction, units in self._units.items():
-            by_block = units.mw * (1 if direction == "gen" else -1) if name == "mw" else units.modes(name)
-            table += by_block.into(firsts(units.blocks), table.shape[0])
-        return table
+        if name == "mw":
+            gen, pump = (_sum(bank.units.mw for bank in banks) for banks in self.banks.values())
+            by_block = gen - pump
+        else:
+            by_block = _sum(runs.count if name == "on" else runs.starts for runs in self._runs.values())
+        return by_block.into(firsts(self.blocks), len(self.plant.available))
 
-    def water_mwh(self, direction: Direction, mw: Linear | None = None) -> Linear:
-        """By period: what the units' power moves, or what this power by block would."""
-        units = self._units[direction]
-        per_mwh = self.plant.sides[direction].water_per_mwh[firsts(units.blocks), None]
-        return (per_mwh * self.plant.period_hours * (mw or units.mw)).total()
+    def water_mwh(self, direction: Direction) -> Linear:
+        """By period: what the units' power moves."""
+        return self._moved(direction, [bank.units.mw for bank in self.banks[direction]])
 
-    def _by_group(self, direction: Direction, variable: Variable, x: Floats) -> Floats:
-        first = firsts(self._units[direction].blocks)
-        return np.asarray(
-            np.array([np.isin(first, group) for group in self.plant.groups]) @ variable.value(x)
+    def called_mwh(self, direction: Direction, *, up: bool) -> Linear:
+        """By period: how much more or less they would move if all their reserve of one way were called."""
+        products = self.plant.is_up == up
+        called = self._moved(direction, [bank.awards[products].total() for bank in self.banks[direction]])
+        if self.standby and direction == "gen":
+            called += self._moved(direction, [awards[products].total() for awards in self.standby])
+        return called
+
+    def _moved(self, direction: Direction, mw_by_band: list[Linear]) -> Linear:
+        per_mw = (
+            self.plant.sides[direction].water_per_mwh[:, firsts(self.blocks), None] * self.plant.period_hours
         )
-
-    def recover(self, x: Floats, threads: int) -> Flags:
-        """By direction, unit and period: who runs."""
-        running = []
-        for direction, units in self._units.items():
-            mw = self._by_group(direction, units.mw, x)
-            reserve_mw = self._by_group(direction, self.awards[direction], x).sum(axis=0)
-            side = self.plant.sides[direction]
-            running.append(steadiest_units(self.plant, side, mw, reserve_mw, units.running(x), threads))
-        return np.array(running)
+        return _sum(mw * own for mw, own in zip(mw_by_band, per_mw, strict=True)).total()
 
     def pin(self, program: Program, running: Flags) -> Program:
+        """The program has its bands fixed already."""
+        band = self.head.band(program.lower)
         for direction, own in zip(DIRECTIONS, running, strict=True):
-            program = self._units[direction].pin(program, own)
+            for bank in self.banks[direction]:
+                program = bank.units.pin(program, own & (band == bank.context.band))
             program = program.fixed(self._active[direction].column, own.sum(axis=0) > 0)
         return program
-
-    def share_out(self, x: Floats, running: Flags) -> tuple[Floats, Floats]:
-        """Power by direction, and reserve by product; each by unit and period."""
-        plant, mw = self.plant, np.zeros(running.shape)
-        awards = np.zeros((len(plant.reserve_periods), *plant.available.shape))
-        for (direction, side), own, unit_mw in zip(plant.sides.items(), running, mw, strict=True):
-            group_mw = self._by_group(direction, self._units[direction].mw, x)
-            unit_mw[:] = share_power(plant, side, own, group_mw)
-            headroom = (
-                side.max_mw[:, None] - unit_mw if direction == "gen" else unit_mw - side.min_mw[:, None]
-            )
-            for product, held in enumerate(self._by_group(direction, self.awards[direction], x)):
-                awards[product] += share(plant, np.maximum(headroom, 0) * own, held)
-        return tidy(mw), tidy(awards)

@@ -1,11 +1,10 @@
-"""What a formulation is given, and what it hands back. Each is called once per direction."""
+"""What a formulation is given, and what it hands back. Each is called once per direction and band."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Protocol
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.case.kind import Quantity
 from forebay.engine.model.builder import Axis, Block, axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.solvers.program import Program
@@ -18,18 +17,16 @@ class Context:
     by_period: Block
     plant: Plant
     side: Side
+    band: int
     active: Variable
-    """By period: whether the plant may run in this direction."""
+    """By period: whether the plant may run in this direction, and is in this band of head."""
 
     def axis(self, name: str, labels: Iterable[Hashable]) -> Axis:
         """Named for the plant too, since linopy takes axes of one name to be the same."""
         return axis(self.by_period.prefix + name, labels)
 
     def by_block(self, blocks: list[Ints]) -> Block:
-        labels = list(map(self.plant.label, blocks))
-        # Ids that hold a plus sign could spell the same label twice.
-        is_unique = len(set(labels)) == len(labels)
-        return self.by_period.by(self.axis("units", labels if is_unique else range(len(labels))))
+        return self.by_period.by(self.plant.axis(self.by_period.prefix, blocks))
 
 
 class Units(Protocol):
@@ -41,11 +38,11 @@ class Units(Protocol):
     most_mw: Linear
     """The range that the integers allow. Only under counts is it that of the running units."""
 
-    def modes(self, name: Quantity) -> Linear:
-        """How many units are `on`, or `start`. Starts are exact for a block of one unit."""
+    def count(self) -> Linear:
+        """How many units run."""
 
-    def running(self, x: Floats) -> Flags:
-        """By unit and period: one way to make the solution's power."""
+    def by_class(self, x: Floats) -> Floats:
+        """By class and period: how many units run in one way to make the solution's power."""
 
     def pin(self, program: Program, running: Flags) -> Program:
         """Narrow the program to exactly these units running."""

@@ -3,7 +3,6 @@
 import numpy as np
 
 from forebay.arrays import Flags, Floats
-from forebay.case.kind import Quantity
 from forebay.engine.model.linear import Linear
 from forebay.engine.solvers.program import Program
 
@@ -20,9 +19,9 @@ class IntervalUnits:
     def __init__(self, context: Context) -> None:
         plant = context.plant
         self.blocks = plant.groups
-        self._plant, self._side = plant, context.side
-        by_group = [plant.intervals(self._side.direction, group) for group in self.blocks]
-        most = max(len(intervals) for by_period in by_group for intervals in by_period)
+        self._plant, self._side, self._band = plant, context.side, context.band
+        by_group = [self._side.intervals(self._band, group) for group in self.blocks]
+        most = max((len(intervals) for by_period in by_group for intervals in by_period), default=0)
         shape = (max(most, 1), len(self.blocks), plant.periods)
         self._low, self._high, exists = np.zeros(shape), np.zeros(shape), np.zeros(shape, dtype=bool)
         for group, by_period in enumerate(by_group):
@@ -48,21 +47,22 @@ class IntervalUnits:
         alone = len(self.blocks) == 1
         block.require("direction", reached[0].equals(active) if alone else reached[0] <= active)
 
-    def modes(self, name: Quantity) -> Linear:
+    def count(self) -> Linear:
         raise NotImplementedError("merged intervals do not know which units run")
 
-    def running(self, x: Floats) -> Flags:
+    def by_class(self, x: Floats) -> Floats:
         running = np.zeros_like(self._plant.available)
         mw = self.mw.value(x)
         for block, period in zip(*np.nonzero(self._reached[0].value(x) > 0.5), strict=True):
             group = self.blocks[block]
-            units = group[self._plant.available[group, period]]
-            running[units[subset_for(mw[block, period], self._side.ranges(units))], period] = True
-        return running
+            units = group[self._side.available[group, period]]
+            ranges = self._side.ranges(self._band, units)
+            running[units[subset_for(mw[block, period], ranges)], period] = True
+        return totals(running, self._plant.classes)
 
     def pin(self, program: Program, running: Flags) -> Program:
-        low = totals(self._side.min_mw[:, None] * running, self.blocks)
-        high = totals(self._side.max_mw[:, None] * running, self.blocks)
+        low = totals(self._side.min_mw[self._band, :, None] * running, self.blocks)
+        high = totals(self._side.max_mw[self._band, :, None] * running, self.blocks)
         reached = (self._low - 1e-10 <= low) & (totals(running, self.blocks) > 0)
         program = program.fixed(self._reached.column, self._reached.pick(reached))
         return program.bounded(self.mw.column, low.ravel(), high.ravel())
