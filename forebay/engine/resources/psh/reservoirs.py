@@ -116,11 +116,12 @@ class Reservoirs:
     def conflicts(self) -> Iterator[Reason]:
         most_taken = self._cascade.at_once(Linear.constants(self._most_stored)).constant
         most_lost = self._most_drawn + self._release + most_taken
-        most_gained = self._most_stored + self._most_arriving - self._release
-        reasons = list(self.levels.conflicts(most_lost, most_gained, self._inflow))
+        most_gained = self._most_stored + self._most_arriving
+        reasons = list(self.levels.conflicts(most_lost, most_gained - self._release, self._inflow))
         yield from reasons
+        anyway = list(self.levels.conflicts(most_lost, most_gained, self._inflow)) if reasons else []
         for plant, release in zip(self._plants, self._release, strict=True):
-            if release.any() and any(reason.id == plant.id for reason in reasons):
+            if any(reason.id == plant.id and reason not in anyway for reason in reasons):
                 mwh = self._units.mw(release.sum())
                 message = f"{plant.id}: this is with its least release kept, {mwh:.6g} MWh in all"
                 yield Reason(message=message, id=plant.id, amount=mwh)
