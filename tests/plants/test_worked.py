@@ -1,10 +1,12 @@
 """Plants whose best schedules are worked out by hand."""
 
+import json
 import re
+from pathlib import Path
 
 import pytest
 
-from forebay import CaseError, solve
+from forebay import CaseError, load_case, solve
 
 from ..engine.parts import case_of, lake, psh_unit, solved, with_options
 from .parts import at_prices, basin, holding, into_basin, pump, reserve, turbine
@@ -145,6 +147,12 @@ def test_the_profit_of_plants_that_presolved_refuses(name):
     assert -solved(case).total_cost == pytest.approx(profit)
     with pytest.raises(CaseError, match=r"cannot express a (minimum run|minimum rest|short circuit)"):
         solve(with_options(case, formulation="presolved"))
+
+
+def test_the_case_in_the_manual_costs_what_it_says():
+    page = (Path(__file__).parents[2] / "docs" / "hydro.md").read_text(encoding="utf-8")
+    case = load_case(json.loads(re.search(r"```json\n(.*?)```", page, re.DOTALL)[1]))
+    assert f"costs {solved(case).total_cost:,.0f}" in page
 
 
 def test_auto_does_not_merge_units_with_minimum_times():
