@@ -122,12 +122,12 @@ class Plant:
         # A unit that a constraint names is like no other. Counts cannot show a swap, which is a start.
         apart = {unit for unit, _ in named}
         own = [unit if unit in apart or (None, "start") in named else -1 for unit in range(len(units))]
-        of_group = [gen.water_per_mwh.T, pump.water_per_mwh.T, pump.trips, own]
-        self.groups = _partition(map(tuple, np.column_stack(of_group)))
+        of_group = np.column_stack([gen.water_per_mwh.T, pump.water_per_mwh.T, pump.trips, own])
+        self.groups = _partition(map(tuple, of_group))
         """Units of equal efficiencies: only their total power matters to the reservoir."""
         traits = [trait for side in (gen, pump) for trait in (side.min_mw.T, side.max_mw.T, side.start_cost)]
         traits += [self.run_periods, self.rest_periods, *self.standby_mw]
-        self.classes = _partition(map(tuple, np.column_stack([*of_group, *traits, self.available])))
+        self.classes = _partition(map(tuple, np.column_stack([of_group, *traits, self.available])))
         """Identical units, outages included: only how many of them run matters."""
 
     @property

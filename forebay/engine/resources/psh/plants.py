@@ -87,7 +87,7 @@ class Plants(Resource):
         by_id = {(plant.id, unit.id): unit.mode for plant in earlier.psh_plants for unit in plant.units}
         modes = [by_id.get((plant.id, unit.id), []) for plant in self.members for unit in plant.units]
         levels = [schedules[id].level_mwh if id in schedules else [] for id in self.ids]
-        if any(len(series) != periods for series in (*modes, *levels)):
+        if {*map(len, modes), *map(len, levels)} != {periods}:
             return None
         for machines in self._machines:
             program = machines.head.follow(program, schedules[machines.plant.id])

@@ -41,7 +41,7 @@ def steadiest_counts(plant: Plant, side: Side, duty: Duty, known: Floats, thread
     open_periods = known.sum(axis=0) > 0
     if not side.counts_starts:
         open_periods &= (duty.mw + duty.up_mw + duty.down_mw).sum(axis=0) > TOLERANCE_MW
-    known = known * open_periods
+    known = np.where(open_periods, known, 0.0)
     if not known.any() or len(plant.available) == 1:
         return known
 
