@@ -37,6 +37,8 @@ class Draft:
     """Likewise for each period of a series."""
     is_snapshot: bool = False
     """One period of a network, whose units are held on and whose constraints all limit flows."""
+    is_cut_to_span: bool = False
+    """Its horizon is already the days that were asked for."""
 
     def locate(self, fault: Finding) -> Finding:
         """Restate a fault of the document so that it names the place in the user's file."""

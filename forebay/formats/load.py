@@ -3,24 +3,30 @@
 import os
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from ..case import Case, PshPlant, parse_case
-from ..case.loose import Node
 from ..case.one_bus import on_one_bus
 from ..errors import CaseError, Finding
-from . import matpower, native, pglib, pypsa, rcuc, tables, ucjl
+from . import matpower, native, pglib, pypsa, rcuc, rts_gmlc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
+from .plants import add_plants
+from .prices import add_prices, read_prices
 from .profile import add_profile
+from .refusal import refusal
 from .repeats import without_repeats
 from .size import check_size
 from .source import Limits, Source, gunzip
+from .span import Span, cut_to, span_of
 from .tables.containers import table_files
 
 # The first that recognises the input reads it, so binary formats come first and native JSON last.
 FORMATS: tuple[Format, ...] = (
+    rts_gmlc.FORMAT,
     pypsa.FORMAT,
     tables.FORMAT,
     rcuc.FORMAT,
@@ -41,6 +47,10 @@ def load_case(
     *,
     plants: Plants | None = None,
     demand: Location | bytes | Sequence[float] | None = None,
+    prices: Location | bytes | None = None,
+    price_column: str | None = None,
+    day: date | str | None = None,
+    days: int | None = None,
     drop_unsupported: bool = False,
     no_network: bool = False,
     options: Mapping[str, Any] | None = None,
@@ -48,21 +58,32 @@ def load_case(
     """Read a case in any supported format from a file, a folder of CSV files, bytes or parsed JSON.
 
     `plants` adds PSH plants, from a list or a JSON file that holds one. `demand`, as MW by hour or a CSV
-    file with the column demand_mw, makes a MATPOWER file a commitment problem. `drop_unsupported` leaves
-    out what Forebay cannot represent, with a warning, instead of refusing it. `no_network` puts all on one
-    bus. Those of `options` that are not None override the case's own. Raises CaseError with every fault.
+    file with the column demand_mw, makes a MATPOWER file a commitment problem. `prices` is a table of time
+    and price, which sets the horizon and the market's price; `price_column` chooses among several. `day`
+    takes that day, or `days` from it, out of the prices, RTS-GMLC or a case with dates. `drop_unsupported`
+    leaves out what Forebay cannot represent, with a warning, instead of refusing it. `no_network` puts all
+    on one bus. Those of `options` that are not None override the case's own. Raises CaseError with every
+    fault.
     """
-    draft = _draft(_open(source))
+    span = span_of(day, days)
+    draft = _draft(replace(_open(source), span=span))
     if demand is not None:
         add_profile(draft, _open(demand) if isinstance(demand, str | os.PathLike | bytes) else demand)
     if plants is not None:
-        _add_plants(draft, plants, needs_no_bus=no_network)
-    return _finish(draft, drop_unsupported, no_network, options)
+        added = _open(plants) if isinstance(plants, str | os.PathLike | bytes) else plants
+        add_plants(draft, added, needs_no_bus=no_network)
+    _add_prices(draft, None if prices is None else _open(prices), price_column, span, no_network)
+    return _finish(draft, span, drop_unsupported, no_network, options)
 
 
 def read_case(
     data: bytes,
     *,
+    plants: bytes | None = None,
+    prices: bytes | None = None,
+    price_column: str | None = None,
+    day: date | None = None,
+    days: int | None = None,
     drop_unsupported: bool = False,
     no_network: bool = False,
     options: Mapping[str, Any] | None = None,
@@ -70,21 +91,22 @@ def read_case(
     max_unit_periods: int | None = None,
 ) -> Case:
     """Read an untrusted upload, without touching the file system. Raises CaseError or TooLargeError."""
-    limits = Limits(max_bytes, max_unit_periods)
-    draft = _draft(Source(gunzip(data, limits), limits=limits))
+    limits, span = Limits(max_bytes, max_unit_periods), span_of(day, days)
+
+    def unpacked(upload: bytes) -> Source:
+        return Source(gunzip(upload, limits), limits=limits, span=span)
+
+    draft = _draft(unpacked(data))
+    if plants is not None:
+        add_plants(draft, unpacked(plants), needs_no_bus=no_network)
+    _add_prices(draft, None if prices is None else unpacked(prices), price_column, span, no_network)
     check_size(draft.document, limits)
-    return _finish(draft, drop_unsupported, no_network, options)
+    return _finish(draft, span, drop_unsupported, no_network, options)
 
 
 def read_json(data: bytes, *, max_bytes: int | None = None) -> Any:
     """A JSON document, gzipped or not, in any usual encoding. Raises CaseError or TooLargeError."""
-    return _strict_json(Source(gunzip(data, Limits(max_bytes))))
-
-
-def _strict_json(source: Source) -> Any:
-    if source.json.faults:
-        raise CaseError(source.json.faults)
-    return source.json.value
+    return Source(gunzip(data, Limits(max_bytes))).strict_json
 
 
 def _open(source: Location | bytes | dict[str, Any]) -> Source:
@@ -98,11 +120,11 @@ def _open(source: Location | bytes | dict[str, Any]) -> Source:
             files = {_printable(file.name): file for file in path.iterdir() if file.is_file()}
             # The other files are only named, in case none is a table.
             contents = {name: files[name].read_bytes() for name in table_files(files)}
-            return Source(files=dict.fromkeys(files, b"") | contents)
+            return Source(files=dict.fromkeys(files, b"") | contents, folder=path)
         return Source(gunzip(path.read_bytes(), Limits()), name=_printable(path.name))
     except OSError as error:
-        message = f"cannot read {_printable(str(error.filename or path))[:300]}: {error.strerror}"
-        raise CaseError([Finding(pointer="", message=message)]) from None
+        name = _printable(str(error.filename or path))[:300]
+        raise refusal(f"cannot read {name}: {error.strerror}") from None
 
 
 def _printable(name: str) -> str:
@@ -118,42 +140,22 @@ def _draft(source: Source) -> Draft:
                 draft.warnings.append(source.text.warning)
             return draft
     if not source.text.content.strip():
-        raise CaseError([Finding(pointer="", message=f"{source.name or 'the input'} is empty")])
+        raise refusal(f"{source.name or 'the input'} is empty")
     names = "; ".join(candidate.name for candidate in reversed(FORMATS))
     message = f"{source.name or 'the input'} is in no format that Forebay reads. It reads {names}"
     if advice := tables.advice_on_a_lone_table(source):
         message += f". {advice}"
-    raise CaseError([Finding(pointer="", message=message)])
+    raise refusal(message)
 
 
-def _add_plants(draft: Draft, plants: Plants, *, needs_no_bus: bool) -> None:
-    name = "plants"
-    if isinstance(plants, str | os.PathLike | bytes):
-        source = _open(plants)
-        name = source.name or name
-        try:
-            added = _strict_json(source)
-        except CaseError as error:
-            raise CaseError(
-                Finding(pointer="", message=f"{name}: {fault}") for fault in error.faults
-            ) from None
-    else:
-        added = plants
-    if not isinstance(added, list | tuple):
-        raise CaseError([Finding(pointer="", message=f"{name} must be a JSON list of PSH plants")])
-    own = draft.document.get("psh_plants", []) if isinstance(draft.document, dict) else None
-    if not isinstance(own, list):
-        return  # Validation names this fault.
-    documents = [plant.model_dump() if isinstance(plant, PshPlant) else plant for plant in added]
-    if needs_no_bus and (bus := next(iter(Node(draft.document)["network"]["buses"]), None)):
-        # The case is checked with its network first, where any bus will do.
-        documents = [
-            {**plant, "bus": bus["id"].value} if isinstance(plant, Mapping) else plant for plant in documents
-        ]
-    draft.document = draft.document | {"psh_plants": own + documents}
-    for index in range(len(added)):
-        pointer, place = f"/psh_plants/{len(own) + index}", f"{name}, entry {index}"
-        draft.places |= {pointer: place, f"{pointer}/bus": f"{place}, bus"}
+def _add_prices(
+    draft: Draft, file: Source | None, column: str | None, span: Span | None, no_network: bool
+) -> None:
+    if file is not None:
+        add_prices(draft, read_prices(file, column, span), needs_no_bus=no_network)
+        draft.is_cut_to_span = True
+    elif column is not None:
+        raise refusal("--price-column (price_column) chooses a column of --prices (prices); give that too")
 
 
 def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
@@ -168,11 +170,17 @@ def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
 
 
 def _finish(
-    draft: Draft, drop_unsupported: bool, no_network: bool, options: Mapping[str, Any] | None
+    draft: Draft,
+    span: Span | None,
+    drop_unsupported: bool,
+    no_network: bool,
+    options: Mapping[str, Any] | None,
 ) -> Case:
     if no_network and draft.is_snapshot:
         draft.document.pop("constraints", None)
     case = _validate(draft, drop_unsupported, options)
+    if span and not draft.is_cut_to_span:
+        case = cut_to(case, span)
     return on_one_bus(case) if no_network else case
 
 

@@ -5,10 +5,12 @@ import io
 import zlib
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from ..errors import CaseError, Finding
 from .json_text import Json, parse_json
+from .span import Span
 from .text import Text, decode
 
 _GZIP_MAGIC = b"\x1f\x8b"
@@ -62,6 +64,10 @@ class Source:
     name: str | None = None
     """The file's name, for messages only."""
     limits: Limits = field(default_factory=Limits)
+    folder: Path | None = None
+    """Where `files` are, for a format that reaches into other folders. Never set for an upload."""
+    span: Span | None = None
+    """The days that were asked for."""
 
     @property
     def is_zip(self) -> bool:
@@ -88,6 +94,12 @@ class Source:
             message = f"the JSON holds more than {_MOST_JSON_CONTAINERS:,} lists and objects"
             raise CaseError([Finding(pointer="", message=message)])
         return parse_json(text)
+
+    @property
+    def strict_json(self) -> Any:
+        if self.json.faults:
+            raise CaseError(self.json.faults)
+        return self.json.value
 
     @cached_property
     def is_json(self) -> bool:
