@@ -9,7 +9,7 @@ from forebay.verifier import Verification
 
 from . import documents
 from .access import Owner
-from .inputs import CaseQuery, NetworkQuery, RawBody, only
+from .inputs import CaseQuery, RawBody, ReadingQuery, only
 from .openapi import CASE_BODY, VERIFY_BODY
 from .problems import documented
 from .service import ServiceDep
@@ -22,6 +22,9 @@ def reading(query: CaseQuery, settings: Settings) -> documents.Reading:
         options=query.options,
         drop_unsupported=query.drop_unsupported,
         no_network=query.no_network,
+        price_column=query.price_column,
+        day=query.day,
+        days=query.days,
         max_bytes=settings.max_unpacked_mb * BYTES_PER_MB,
         max_unit_periods=settings.max_unit_periods,
         max_time_limit_s=settings.max_time_limit_s,
@@ -44,9 +47,9 @@ async def validate_case(
 
 @router.post("/schedules/verify", response_model=Verification, openapi_extra=VERIFY_BODY)
 async def verify_schedule(
-    _: Owner, query: Annotated[NetworkQuery, Query()], body: RawBody, service: ServiceDep
+    _: Owner, query: Annotated[ReadingQuery, Query()], body: RawBody, service: ServiceDep
 ) -> Response:
     """Check a schedule against every rule of its case, and recompute its cost."""
-    how = reading(CaseQuery(no_network=query.no_network), service.settings)
+    how = reading(CaseQuery(**query.model_dump()), service.settings)
     answer = await service.pool.read(documents.verify, body, how)
     return Response(answer, media_type="application/json")

@@ -8,6 +8,7 @@ import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from typing import Any, TypeVar
 
@@ -22,9 +23,12 @@ from forebay.result import Result
 from forebay.service.lifeline import end_with_parent
 from forebay.service.logs import configure_logging
 
+from .form import parts_of
+
 Answer = TypeVar("Answer")
 
 _MOST_FAULTS = 10_000
+_ADDITIONS = ("prices", "plants")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,9 @@ class Reading:
     options: dict[str, Any]
     drop_unsupported: bool
     no_network: bool
+    price_column: str | None
+    day: date | None
+    days: int | None
     max_bytes: int
     max_unit_periods: int
     max_time_limit_s: float
@@ -102,13 +109,22 @@ def validate(body: bytes, reading: Reading) -> bytes:
 def verify(body: bytes, reading: Reading) -> bytes:
     from forebay.verifier import verify
 
-    document = read_json(body, max_bytes=reading.max_bytes)
-    if not isinstance(document, dict):
-        raise CaseError([Finding(pointer="", message="must be an object with a case and a result")])
-    readers: dict[str, Callable[[Any], Any]] = {
-        "case": lambda part: _read(json.dumps(part).encode(), reading),
-        "result": lambda part: parse(Result, part),
-    }
+    uploads = parts_of(body, ("case", "result", *_ADDITIONS), reading.max_bytes)
+    readers: dict[str, Callable[[Any], Any]]
+    if uploads is None:
+        document = read_json(body, max_bytes=reading.max_bytes)
+        if not isinstance(document, dict):
+            raise CaseError([Finding(pointer="", message="must be an object with a case and a result")])
+        readers = {
+            "case": lambda part: _read({"case": json.dumps(part).encode()}, reading),
+            "result": lambda part: parse(Result, part),
+        }
+    else:
+        document = {name: uploads[name] for name in ("case", "result") if name in uploads}
+        readers = {
+            "case": lambda _: _read(uploads, reading),
+            "result": lambda part: parse(Result, read_json(part, max_bytes=reading.max_bytes)),
+        }
     faults = [
         Finding(pointer=pointer_to(name), message="unknown field; known here are case, result")
         for name in document
@@ -139,9 +155,16 @@ def report(case: bytes, result: bytes) -> bytes:
     return render_report(*_unpack(case, result)).encode()
 
 
-def _read(body: bytes, reading: Reading) -> Case:
+def _read(uploads: dict[str, bytes], reading: Reading) -> Case:
+    if "case" not in uploads:
+        raise CaseError([Finding(pointer="", message="the form needs a part named case")])
     return read_case(
-        body,
+        uploads["case"],
+        plants=uploads.get("plants"),
+        prices=uploads.get("prices"),
+        price_column=reading.price_column,
+        day=reading.day,
+        days=reading.days,
         drop_unsupported=reading.drop_unsupported,
         no_network=reading.no_network,
         options=reading.options,
@@ -151,7 +174,8 @@ def _read(body: bytes, reading: Reading) -> Case:
 
 
 def _solvable_case(body: bytes, reading: Reading) -> tuple[Case, dict[str, Formulation]]:
-    case = _read(body, reading)
+    uploads = parts_of(body, ("case", *_ADDITIONS), reading.max_bytes)
+    case = _read({"case": body} if uploads is None else uploads, reading)
     faults, formulations = [], {}
     if case.options.time_limit_s > reading.max_time_limit_s:
         if "time_limit_s" in case.options.model_fields_set:

@@ -1,5 +1,6 @@
 """Reading a request: its query parameters, and a body of any content type up to the limit."""
 
+from datetime import date
 from typing import Annotated, Any, Literal, get_origin
 
 from fastapi import Depends, HTTPException, Request
@@ -21,12 +22,18 @@ class _Query(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False, use_attribute_docstrings=True)
 
 
-class NetworkQuery(_Query):
+class ReadingQuery(_Query):
     no_network: bool = False
     """Put everything on one bus, without the case's lines."""
+    price_column: str | None = Field(default=None, max_length=500)
+    """Which column of the form's `prices` to use."""
+    day: date | None = None
+    """Take this day out of the prices, RTS-GMLC or a case with dates."""
+    days: int | None = Field(default=None, ge=1)
+    """This many days from `day`."""
 
 
-class CaseQuery(NetworkQuery):
+class CaseQuery(ReadingQuery):
     formulation: Literal["auto", "standard", "aggregated", "presolved"] | None = None
     """This and the next five override the case's `options`."""
     solver: Literal["highs", "gurobi"] | None = None

@@ -63,13 +63,28 @@ def _schema(name: str) -> dict[str, str]:
     return {"$ref": f"#/components/schemas/{name}"}
 
 
+def _form(*required: str) -> dict[str, Any]:
+    files = {
+        "case": "A case in any supported format.",
+        "result": "A result, as JSON.",
+        "prices": "A table of time and price, which sets the horizon and the market's price.",
+        "plants": "A JSON list of PSH plants to add.",
+    }
+    properties = {
+        name: {"type": "string", "format": "binary", "description": files[name]}
+        for name in (*required, "prices", "plants")
+    }
+    return {"schema": {"type": "object", "properties": properties, "required": list(required)}}
+
+
 CASE_BODY = {
     "requestBody": {
         "required": True,
-        "description": "A case in any supported format, gzipped or not. The content type is ignored.",
+        "description": "A case in any format or a form of files, gzipped or not; known by its content.",
         "content": {
             "application/json": {"schema": _schema("Case"), "example": _CASE},
             "application/octet-stream": {"schema": {"type": "string", "format": "binary"}},
+            "multipart/form-data": _form("case"),
         },
     }
 }
@@ -85,7 +100,8 @@ VERIFY_BODY = {
                     "additionalProperties": False,
                 },
                 "example": {"case": _CASE, "result": _RESULT},
-            }
+            },
+            "multipart/form-data": _form("case", "result"),
         },
     }
 }

@@ -15,7 +15,8 @@ Arguments = TypeVarTuple("Arguments")
 
 _LONGEST_TASK_S = 120
 _SMALL_BYTES = 100_000
-_PACKED = (b"\x1f\x8b", b"PK")
+# Gzip, zip, and a form, whose parts may be either.
+_PACKED = (b"\x1f\x8b", b"PK", b"--")
 
 
 class ProcessPool:

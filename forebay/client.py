@@ -8,6 +8,7 @@ import time
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from datetime import date
 from typing import Any, Self
 from urllib.parse import quote
 
@@ -15,7 +16,7 @@ import httpx
 
 from .case import Case, case_document
 from .errors import Finding
-from .formats import load_case
+from .formats.load import Location, Plants, load_case
 from .result import Result
 from .service.http_settings import HttpSettingError, client_arguments, proxy_variable
 from .service.jobs.job import Job, Priority
@@ -73,6 +74,11 @@ class Client:
         self,
         case: Case | str | os.PathLike[str] | bytes | dict[str, Any],
         *,
+        plants: Plants | None = None,
+        prices: Location | bytes | None = None,
+        price_column: str | None = None,
+        day: date | str | None = None,
+        days: int | None = None,
         options: Mapping[str, Any] | None = None,
         no_network: bool = False,
         labels: Sequence[str] = (),
@@ -83,9 +89,22 @@ class Client:
     ) -> Job:
         """Queue a case, or anything that `load_case` reads. `warm_start` is an earlier job's id.
 
-        Give an `idempotency_key` to get the same job when your own program runs again.
+        Plants, prices and days are as for `load_case`, and are read here. Give an `idempotency_key` to get
+        the same job when your own program runs again.
         """
-        document = case_document(case if isinstance(case, Case) else load_case(case, no_network=no_network))
+        if not isinstance(case, Case) or any(
+            x is not None for x in (plants, prices, price_column, day, days)
+        ):
+            case = load_case(
+                case_document(case) if isinstance(case, Case) else case,
+                plants=plants,
+                prices=prices,
+                price_column=price_column,
+                day=day,
+                days=days,
+                no_network=no_network,
+            )
+        document = case_document(case)
         query = {
             **(options or {}),
             "label": [labels] if isinstance(labels, str) else list(labels),

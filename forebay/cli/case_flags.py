@@ -1,9 +1,9 @@
-"""What `solve` and `submit` both take: a case, and the flags that change it."""
+"""The flags that commands share: how to read a case, and how to solve it."""
 
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,32 @@ from .inputs import open_case
 
 
 @dataclass(frozen=True)
-class CaseFlags:
+class ReadingFlags:
+    """For every command that reads a case. The flags go by the names of `load_case`'s arguments."""
+
     case_file: flags.CaseArgument
     plants: flags.PlantsOption = None
+    prices: flags.PricesOption = None
+    price_column: flags.PriceColumnOption = None
+    day: flags.DayOption = None
+    days: flags.DaysOption = None
     drop_unsupported: flags.DropUnsupportedOption = False
     no_network: flags.NoNetworkOption = False
+
+    @property
+    def files(self) -> list[Path | None]:
+        """No output may overwrite these."""
+        return [self.case_file, self.plants, self.prices]
+
+    def open(self, **more: Any) -> Case:
+        how = {field.name: getattr(self, field.name) for field in fields(ReadingFlags)}
+        return open_case(how.pop("case_file"), **how, **more)
+
+
+@dataclass(frozen=True)
+class CaseFlags(ReadingFlags):
+    """For those that solve it."""
+
     formulation: flags.FormulationOption = None
     solver: flags.SolverOption = None
     gap: flags.GapOption = None
@@ -28,29 +49,24 @@ class CaseFlags:
 
     def open_for(self, outputs: list[Path] | None) -> Case:
         """The case, once it is known that its result can be written to these files."""
-        check_outputs(outputs, inputs=[self.case_file, self.plants])
+        check_outputs(outputs, inputs=self.files)
         options = flags.overrides(
             self.formulation, self.solver, self.gap, self.time_limit, self.threads, self.no_extra_stages
         )
-        return open_case(
-            self.case_file,
-            plants=self.plants,
-            drop_unsupported=self.drop_unsupported,
-            no_network=self.no_network,
-            options=options,
-        )
+        return self.open(options=options)
 
 
 def with_case_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Typer has no groups of flags, so it is shown CaseFlags' fields in place of the first parameter."""
-    _, *own = inspect.signature(command).parameters.values()
-    shared = inspect.signature(CaseFlags).parameters
+    """Typer has no groups of flags, so it is shown the fields of the first parameter's class instead."""
+    group, *own = inspect.signature(command).parameters.values()
+    shared = inspect.signature(group.annotation).parameters
 
     @functools.wraps(command)
     def gathered(**given: Any) -> None:
-        case_flags = CaseFlags(**{name: given.pop(name) for name in shared})
+        case_flags = group.annotation(**{name: given.pop(name) for name in shared})
         command(case_flags, **given)
 
-    shown = [each.replace(kind=each.KEYWORD_ONLY) for each in (*own, *shared.values())]
+    case_file, *others = shared.values()
+    shown = [each.replace(kind=each.KEYWORD_ONLY) for each in (case_file, *own, *others)]
     gathered.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
     return gathered

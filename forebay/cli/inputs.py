@@ -1,6 +1,6 @@
 """Opening the files that a command is given."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -17,24 +17,9 @@ _STANDARD_INPUT = Path("-")
 _ONLY_IN_A_CASE = Case.model_fields.keys() - Result.model_fields.keys()
 
 
-def open_case(
-    path: Path,
-    *,
-    plants: Path | None = None,
-    demand: Path | None = None,
-    drop_unsupported: bool = False,
-    no_network: bool = False,
-    options: Mapping[str, Any] | None = None,
-) -> Case:
-    source = _read(path) if path == _STANDARD_INPUT else path
-    return load_case(
-        source,
-        plants=plants,
-        demand=demand,
-        drop_unsupported=drop_unsupported,
-        no_network=no_network,
-        options=options,
-    )
+def open_case(path: Path, **how: Any) -> Case:
+    """Takes the arguments of `load_case`."""
+    return load_case(_read(path) if path == _STANDARD_INPUT else path, **how)
 
 
 def open_result(path: Path) -> Result:

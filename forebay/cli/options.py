@@ -17,6 +17,20 @@ ResultArgument = Annotated[Path, typer.Argument(metavar="RESULT", help="A result
 PlantsOption = Annotated[
     Path | None, typer.Option("--plants", metavar="FILE", help="Add the PSH plants in this JSON list.")
 ]
+PricesOption = Annotated[
+    Path | None,
+    typer.Option("--prices", metavar="FILE", help="Trade at the prices in this file, over its periods."),
+]
+PriceColumnOption = Annotated[
+    str | None, typer.Option("--price-column", metavar="NAME", help="Which of the file's prices to use.")
+]
+DayOption = Annotated[
+    str | None,
+    typer.Option(
+        "--day", metavar="YYYY-MM-DD", help="This day of the prices, RTS-GMLC or a case with dates."
+    ),
+]
+DaysOption = Annotated[int | None, typer.Option("--days", metavar="N", help="This many days from --day.")]
 DropUnsupportedOption = Annotated[
     bool,
     typer.Option("--drop-unsupported", help="Leave out, with a warning, what Forebay cannot represent."),

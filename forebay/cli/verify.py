@@ -5,18 +5,15 @@ import typer
 from ..output.json_layout import json_text
 from ..output.precision import precision_of
 from . import options as flags
+from .case_flags import ReadingFlags, with_case_flags
 from .failures import FAILED
-from .inputs import naming, open_case, open_result
+from .inputs import naming, open_result
 from .terminal import say
 
 
+@with_case_flags
 def verify(
-    case_file: flags.CaseArgument,
-    result_file: flags.ResultArgument,
-    as_json: flags.JsonOption = False,
-    plants: flags.PlantsOption = None,
-    drop_unsupported: flags.DropUnsupportedOption = False,
-    no_network: flags.NoNetworkOption = False,
+    reading: ReadingFlags, result_file: flags.ResultArgument, as_json: flags.JsonOption = False
 ) -> None:
     """Check a schedule against every rule of its case, and recompute its cost.
 
@@ -24,8 +21,8 @@ def verify(
     """
     from .. import verifier
 
-    with naming(case_file):
-        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network)
+    with naming(reading.case_file):
+        case = reading.open()
     verdict = verifier.verify(case, open_result(result_file))
     if as_json:
         typer.echo(json_text(verdict.model_dump(mode="json")).encode(), nl=False)
