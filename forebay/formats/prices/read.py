@@ -39,7 +39,8 @@ def read_prices(source: Source, column_name: str | None, span: Span | None) -> P
     warnings: list[str] = []
     column = choose_column(open_tables(source, warnings), column_name, source.name or "the prices", warnings)
     slots, flaws, timeless, has_offsets = _timeline(column, span, warnings)
-    chosen = [slot for slot in slots if span is None or slot.minute in _minutes(span)]
+    minutes = _minutes(span) if span else None
+    chosen = [slot for slot in slots if minutes is None or slot.minute in minutes]
     if not chosen:
         extent = f"; it runs from {spelt(slots[0].minute)} to {spelt(_end(slots[-1]))}" if slots else ""
         rows = [f"; see row {flaw.row[0]}: {flaw.message}" for flaw in flaws if _reaches(flaw, span)]
