@@ -9,6 +9,8 @@ from ..case import Case, parse_case
 from ..case.window import start_times, window
 from .refusal import refusal
 
+_FIRST_YEAR, _LAST_DAY = 1900, date(2999, 12, 31)
+
 
 @dataclass(frozen=True)
 class Span:
@@ -38,8 +40,8 @@ def span_of(day: date | str | None, days: int | None) -> Span | None:
         raise refusal(f"--day (day) must be a date such as 2024-10-27, not {str(day)[:60]!r}")
     if days is not None and (not isinstance(days, int) or days < 1):
         raise refusal("--days (days) must be a whole number, at least 1")
-    if first.year == MINYEAR or (days or 1) > (date.max - first).days:
-        raise refusal("--day (day) and --days (days) run off the calendar")
+    if first.year < _FIRST_YEAR or (days or 1) > (_LAST_DAY - first).days + 1:
+        raise refusal(f"--day (day) and --days (days) must stay within {_FIRST_YEAR} to {_LAST_DAY.year}")
     return Span(first, days or 1)
 
 

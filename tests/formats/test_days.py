@@ -113,7 +113,7 @@ def test_a_day_is_cut_out_of_a_case_with_dates():
         ({"day": "27.10.2024"}, "must be a date such as 2024-10-27"),
         ({"day": "2024-02-30"}, "must be a date such as 2024-10-27"),
         ({"day": AUTUMN, "days": 0}, "at least 1"),
-        ({"day": AUTUMN, "days": 10**12}, "off the calendar"),
+        ({"day": AUTUMN, "days": 10**12}, "must stay within 1900 to 2999"),
         ({"prices": "nowhere.csv"}, "cannot read nowhere.csv"),
     ],
 )

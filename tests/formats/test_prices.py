@@ -153,6 +153,8 @@ def test_the_file_must_cover_the_day():
 
 def test_a_bad_first_row_does_not_pass_for_the_header():
     assert "row 2, column A (time)" in refusal(plain(periods("2025-06-01")).replace(b"01 00:00", b"41 00:00"))
+    second = b"time,price\n2025-06-13 00:00,1\nx,2\n2025-06-13 02:00,3"
+    assert "no row for them follows row 2" in refusal(second + b"\n2025-06-13 03:00,4")
 
 
 def test_several_columns_are_listed_and_chosen_by_name():
@@ -217,6 +219,13 @@ def test_nothing_ambiguous_is_guessed():
 def test_times_of_day_take_the_day_asked_for():
     case = loaded(plain(periods(AUTUMN), "%H:%M"), day=AUTUMN)
     assert (case.periods, case.times[3]) == (25, datetime(2024, 10, 27, 2))
+    assert "has no dates" in case.import_warnings[0]
+    assert loaded(text("period,price", (f"{at + 1},{at}" for at in range(96)))).period_minutes == 15
+
+
+def test_a_date_may_come_in_three_columns():
+    content = plain(periods("2025-06-01", 2), "%Y,%m,%d,%H", "Year,Month,Day,Hour,Price")
+    assert values(content, day="2025-06-02") == list(range(24, 48))
 
 
 def test_workbooks_zips_and_gzip():

@@ -81,6 +81,8 @@ def test_reserves_go_by_region_and_category(case):
         ("Spin_Up_R1", "up", 10, 12, ["coal", "wind"]),
         ("Reg_Down", "down", 5, [5, 6], ["coal", "gas", "wind", "tower"]),
     ]
+    misspelt = load_case(changed("reserves", "Coal", "Cole"), day=DAY)
+    assert any("eligible category Cole" in warning for warning in misspelt.import_warnings)
     unlisted = load_case(changed("simulation_objects", "Spin_Up, ", ""), day=DAY)
     assert [product.id for product in unlisted.reserves] == ["Reg_Down"]
     assert any("left out: Spin_Up_R1" in warning for warning in unlisted.import_warnings)

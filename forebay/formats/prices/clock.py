@@ -13,13 +13,15 @@ from ..span import Span
 from ..tables.cells import is_blank, shown
 from ..tables.moments import DATE_ORDERS, date_orders
 from ..tables.sheets import Row
-from .numbered import counts_hours, counts_periods, numbered_stamps, whole_number
+from ..tables.table import key
+from .numbered import counts_hours, counts_periods, fills_a_day, numbered_stamps, whole_number
 from .stamps import DAY, HOUR, UNDATED, Stamp, as_datetime, read_stamp
 from .table import WANTED, Table, cell_at, words
 from .zones import stated_zone
 
 _END_WORDS = {"end", "ending", "ende", "bis", "to", "until", "till", "fin"}
 _START_WORDS = {"start", "starting", "begin", "beginning", "from", "von", "anfang"}
+_DATE_PARTS = (("year", "month", "day"), ("jahr", "monat", "tag"))
 _SAMPLED_ROWS = 24
 _TIME_WITHIN_COLUMNS = 20
 _LIKE_AN_OFFSET = re.compile(r"(?<=\s\d\d:\d\d)-(?=(\d\d:\d\d)$)")
@@ -32,7 +34,8 @@ class Clock:
 
     time: int
     """It holds moments, times of day or, if `is_numbered`, the number of each period."""
-    date: int | None = None
+    date: tuple[int, ...] = ()
+    """One column, or those of the year, the month and the day."""
     end: int | None = None
     utc: int | None = None
     """The same moments in UTC."""
@@ -41,12 +44,12 @@ class Clock:
     """Whatever else holds times."""
 
     def time_of(self, row: Row) -> tuple[Any, ...]:
-        return tuple(cell_at(row, at) for at in (self.date, self.time, self.utc) if at is not None)
+        return tuple(cell_at(row, at) for at in (*self.date, self.time, self.utc) if at is not None)
 
 
 def find_clock(table: Table) -> Clock:
     moments, dates, clocks, numbers = [], [], [], []
-    # From the start, as rows spread evenly could all fall on midnight.
+    # The first rows too, as those spread evenly could all fall on midnight.
     sample = [*table.rows[:3], *_spread(table.rows)]
     for position, heading in enumerate(table.headings[:_TIME_WITHIN_COLUMNS]):
         cells = [cell for row in sample if not is_blank(cell := cell_at(row, position))]
@@ -60,15 +63,16 @@ def find_clock(table: Table) -> Clock:
             dates.append(position)
         elif len(set(stamps)) > 1 or len(table.rows) == 1:
             moments.append(position)
-    others, date = (*moments, *dates, *clocks, *numbers), next(iter(dates), None)
+    date = tuple(dates[:1]) or _date_in_parts(table)
+    others = (*moments, *dates, *date, *clocks, *numbers)
     if times := moments or clocks:
         starts = [position for position in times if not _is_end(table.headings[position])] or times
         in_utc = [position for position in times if stated_zone(table.headings[position]) is UTC]
         time = next((position for position in starts if position not in in_utc), starts[0])
         ends = (at for at in times if at not in starts and (at in in_utc) == (time in in_utc))
         utc = next((at for at in starts if at in in_utc and at != time and moments), None)
-        return Clock(time, None if moments else date, next(ends, None), utc, others=others)
-    if numbers and (dates or counts_hours(table.headings[numbers[0]])):
+        return Clock(time, () if moments else date, next(ends, None), utc, others=others)
+    if numbers and (date or counts_hours(table.headings[numbers[0]]) or fills_a_day(len(table.rows))):
         return Clock(numbers[0], date, is_numbered=True, others=others)
     if dates:
         return Clock(dates[0], others=others)
@@ -87,7 +91,14 @@ def read_clock(
         return _column(table, rows, position, span)
 
     heading, cells = table.headings[clock.time], [cell_at(row, clock.time) for row in rows]
-    days = None if clock.date is None else _filled_down(column(clock.date), rows, clock.date)
+    days = None
+    if len(clock.date) == 1:
+        days = _filled_down(column(*clock.date), rows, *clock.date)
+    elif clock.date:
+        parts = ([whole_number(cell_at(row, at)) or 0 for at in clock.date] for row in rows)
+        days = [read_stamp("{}-{:02}-{:02}".format(*numbers), DATE_ORDERS[0]) for numbers in parts]
+    elif span and not any(stamp and stamp.is_dated for stamp in map(_in_any_order, _spread(cells))):
+        warnings.append(f"{table.grid.place} has no dates, so its first row is taken to be of {span.first}")
     if clock.is_numbered:
         first_day = Stamp(span.first.toordinal() * DAY if span else UNDATED)
         stamps = numbered_stamps(days or [first_day] * len(rows), cells, heading)
@@ -105,6 +116,12 @@ def read_clock(
         stamps = _moved_to_starts(stamps)
         warnings.append(f"{table.at(rows[0], clock.time)}: the times are taken as the ends of their periods")
     return stamps, stated_zone(heading, cells, table.headings)
+
+
+def _date_in_parts(table: Table) -> tuple[int, ...]:
+    keys = list(map(key, table.headings))
+    names = next((names for names in _DATE_PARTS if set(names) <= set(keys)), ())
+    return tuple(map(keys.index, names))
 
 
 def _is_end(heading: str) -> bool:

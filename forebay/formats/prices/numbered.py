@@ -15,11 +15,15 @@ _LENGTHS_MINUTES = (60, 30, 15, 5)
 
 
 def counts_hours(heading: str) -> bool:
-    return not _HOUR_WORDS.isdisjoint(words(heading)) and not counts_periods(heading)
+    return not _HOUR_WORDS.isdisjoint(words(heading)) and _PERIOD_WORDS.isdisjoint(words(heading))
 
 
 def counts_periods(heading: str) -> bool:
-    return not _PERIOD_WORDS.isdisjoint(words(heading))
+    return not _PERIOD_WORDS.isdisjoint(words(heading)) or words(heading) == ["time"]
+
+
+def fills_a_day(periods: int) -> bool:
+    return any(periods * length in (DAY - HOUR, DAY, DAY + HOUR) for length in _LENGTHS_MINUTES)
 
 
 def whole_number(cell: Any) -> int | None:

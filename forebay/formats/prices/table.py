@@ -104,8 +104,9 @@ def _table(grid: Grid) -> Table | None:
             break
     else:
         return None
-    # A first row with a mistake in it must not pass for the header.
-    while first and _is_like_data(rows[first - 1], anchor):
+    # Mistakes in the first rows must not make them pass for a title and a header.
+    first = next(index for index, row in enumerate(rows) if index == first or _is_priced(row, anchor))
+    while first and _is_like_data(rows[:first], anchor):
         first -= 1
     headings = _headings(rows[:first], anchor)
     headings += [""] * (len(rows[first][1]) - len(headings))
@@ -114,10 +115,16 @@ def _table(grid: Grid) -> Table | None:
     return Table(grid, headings, rows[first:])
 
 
-def _is_like_data(row: Row, anchor: int) -> bool:
-    cell = cell_at(row, anchor)
-    has_digit = any(map(str.isdigit, str(cell)))
-    return is_time(cell) or is_number(cell) or ((has_digit or is_blank(cell)) and any(map(is_number, row[1])))
+def _is_priced(row: Row, anchor: int) -> bool:
+    return is_time(cell_at(row, anchor)) and any(map(is_number, row[1]))
+
+
+def _is_like_data(above: list[Row], anchor: int) -> bool:
+    """Of the last of these rows."""
+    cell = cell_at(above[-1], anchor)
+    is_under_header = len(above) > 1 and _filled(above[-2]) > 1
+    is_no_heading = is_under_header or is_blank(cell) or any(map(str.isdigit, str(cell)))
+    return is_time(cell) or is_number(cell) or (is_no_heading and any(map(is_number, above[-1][1])))
 
 
 def _headings(above: list[Row], anchor: int) -> list[str]:

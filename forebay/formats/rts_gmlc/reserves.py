@@ -27,3 +27,10 @@ def product(record: Record, units: list[Record], areas: dict[str, str], series: 
             if key(unit.text("Category")) in categories and areas.get(unit.name("Bus ID")) in regions
         ],
     }
+
+
+def absent_categories(products: list[Record], generators: list[Record]) -> list[str]:
+    """A misspelt one would otherwise bar its units unnoticed."""
+    known = {key(generator.text("Category")) for generator in generators} if products else set()
+    named = (name for record in products for name in record.names("Eligible Device SubCategories"))
+    return list(dict.fromkeys(name[:100] for name in named if key(name) not in known))

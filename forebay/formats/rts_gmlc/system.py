@@ -12,7 +12,7 @@ from ..tables.unknown import listed
 from . import grid
 from .fleet import Fleet
 from .records import Files, Record
-from .reserves import product
+from .reserves import absent_categories, product
 from .series import DAY_AHEAD, Series
 from .tree import open_tree
 
@@ -53,6 +53,8 @@ def _read(source: Source) -> Draft:
     areas = {bus.name("Bus ID"): bus.name("Area") for bus in buses}
     for record in _scheduled(products, simulation.get(key("Reserve_Products")), draft):
         _add(draft, "reserves", record, product(record, units, areas, series))
+    if absent := absent_categories(products, generators):
+        draft.warnings.append(f"reserves.csv: no unit is of the eligible category {listed(absent, 10)}")
     _note_the_rest(draft, series, {unit.text("GEN UID") for unit in units})
 
     first, step = datetime.combine(span.first, time()), timedelta(seconds=period_s)
