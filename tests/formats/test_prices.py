@@ -3,7 +3,7 @@
 import csv
 import gzip
 import io
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -280,6 +280,8 @@ def test_the_real_downloads(shared_data, name, column, separator, position, day,
         if row[position]:
             price = float(row[position].replace(".", "").replace(",", ".") if column else row[position])
             by_day[f"{row[0][6:10]}-{row[0][3:5]}-{row[0][:2]}"].append(price)
-    assert values(path, price_column=column) == [price for prices in by_day.values() for price in prices]
-    assert values(path, price_column=column, day=day) == by_day[day]
-    assert len(by_day[day]) == count
+    case = loaded(path, price_column=column)
+    assert case.markets[0].price_per_mwh == [price for prices in by_day.values() for price in prices]
+    counts = Counter(str(time.date()) for time in case.times)
+    assert counts == {date: len(prices) for date, prices in by_day.items()}
+    assert counts[day] == count

@@ -2,7 +2,6 @@ import json
 from datetime import date, datetime
 
 import pytest
-from pytest import approx
 
 from forebay import load_case
 from forebay.case.warnings import case_warnings
@@ -149,9 +148,9 @@ def published(shared_data):
 
 def test_the_published_system_agrees_with_pglibs_copy(published, shared_data):
     theirs = json.loads((shared_data / "pglib-uc" / f"rts_gmlc-{DAY}.json").read_text())
-    assert published.demand_mw == approx(theirs["demand"], abs=0.01)
+    assert published.demand_mw == pytest.approx(theirs["demand"], abs=0.01)
     spinning = [product.requirement_mw for product in published.reserves if product.id.startswith("Spin")]
-    assert list(map(sum, zip(*spinning, strict=True))) == approx(theirs["reserves"], abs=0.01)
+    assert list(map(sum, zip(*spinning, strict=True))) == pytest.approx(theirs["reserves"], abs=0.01)
     assert (len(published.thermal_units), len(published.renewable_units), len(published.reserves)) == (
         73,
         80,
@@ -159,28 +158,29 @@ def test_the_published_system_agrees_with_pglibs_copy(published, shared_data):
     )
     for unit in published.renewable_units:
         other = theirs["renewable_generators"][unit.id]
-        assert unit.max_mw == approx(other["power_output_maximum"])
-        assert (unit.min_mw or [0] * 48) == approx(other["power_output_minimum"])
+        assert unit.max_mw == pytest.approx(other["power_output_maximum"])
+        assert (unit.min_mw or [0] * 48) == pytest.approx(other["power_output_minimum"])
     for unit in published.thermal_units:
         other = theirs["thermal_generators"][unit.id]
         assert (unit.min_mw, unit.max_mw) == (other["power_output_minimum"], other["power_output_maximum"])
+        assert unit.ramp_up_mw_per_hour == pytest.approx(3 * other["ramp_up_limit"])
         tiers = (
             [tier.cost for tier in unit.startup_cost]
             if isinstance(unit.startup_cost, list)
             else [unit.startup_cost]
         )
-        assert tiers == approx([tier["cost"] for tier in other["startup"]], abs=0.01)
+        assert tiers == pytest.approx([tier["cost"] for tier in other["startup"]], abs=0.01)
 
 
 def test_the_published_system_agrees_with_its_matpower_file(published, shared_data):
     theirs = load_case(shared_data / "rts-gmlc" / "RTS_GMLC.m", drop_unsupported=True)
     for ours, other in zip(published.network.lines, theirs.network.lines, strict=True):
         assert (ours.from_bus, ours.to_bus, ours.limit_mw) == (other.from_bus, other.to_bus, other.limit_mw)
-        assert ours.reactance_pu == approx(other.reactance_pu)
+        assert ours.reactance_pu == pytest.approx(other.reactance_pu)
     assert published.network.links[0].max_mw == theirs.network.links[0].max_mw
     curves = {unit.id: unit.cost for unit in theirs.thermal_units}
     for unit in published.thermal_units:
         # That file gives the nuclear unit's last 4 MW a heat rate, where gen.csv has none.
         count = 1 if "NUCLEAR" in unit.id else None
         costs = [point.cost for point in curves[unit.id].points]
-        assert [point.cost for point in unit.cost.points][:count] == approx(costs[:count], abs=0.01)
+        assert [point.cost for point in unit.cost.points][:count] == pytest.approx(costs[:count], abs=0.01)

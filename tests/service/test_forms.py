@@ -25,7 +25,8 @@ def stored_case(serve, reply):
 
 
 def test_a_form_and_the_client_give_the_case_that_python_reads(api_alone):
-    expected = case_document(load_case({}, plants=[plant()], prices=PRICES, **QUERY))
+    services_cap = {"time_limit_s": 100}
+    expected = case_document(load_case({}, plants=[plant()], prices=PRICES, options=services_cap, **QUERY))
     assert expected["markets"][0]["price_per_mwh"] == list(range(24, 49))
     whole = httpx.Request("POST", "/", files=FORM).read()
     for body in (

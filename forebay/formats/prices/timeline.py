@@ -73,7 +73,7 @@ def _measure(slots: list[Slot]) -> None:
         is_stated = 0 < slot.length_minutes <= step and slot.offset_minutes == later.offset_minutes
         length = slot.length_minutes = slot.length_minutes if is_stated else likely
     for last in slots[-1:]:
-        is_stated = last.length_minutes and (last.length_minutes <= length or not steps)
+        is_stated = last.length_minutes > 0 and (last.length_minutes <= length or not steps)
         last.length_minutes = last.length_minutes if is_stated else length
 
 

@@ -90,7 +90,7 @@ def _by_day(table: Table) -> dict[date, list[Record]]:
     by_text = defaultdict(list)
     for row in table:
         by_text[tuple(row.cells[:width])].append(row)
-    by_day = defaultdict(list)
+    by_day: dict[date, list[Record]] = defaultdict(list)
     for rows in by_text.values():
         year, month, day = (int(rows[0].number(column)) for column in columns)
         try:
