@@ -1,16 +1,20 @@
 """The commands that make a case or a model: `example`, `convert`, `carry` and `export`."""
 
 from collections.abc import Iterable
+from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..case import Case, case_document
+from ..case.window import start_times
 from ..output.json_layout import json_text
 from . import options as flags
+from .case_flags import ReadingFlags, with_case_flags
 from .failures import BAD_INPUT, fail
-from .inputs import naming, open_case, open_result
+from .inputs import naming, open_result
 from .process import library_output_to_stderr
 from .saving import check_writable, replacing, save
 from .terminal import say
@@ -44,75 +48,73 @@ def example(
     )
 
 
+@with_case_flags
 def convert(
-    case_file: flags.CaseArgument,
-    plants: flags.PlantsOption = None,
+    reading: ReadingFlags,
     demand: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE", help="Commit a MATPOWER file's units for the demand_mw in this CSV file."
         ),
     ] = None,
-    drop_unsupported: flags.DropUnsupportedOption = False,
-    no_network: flags.NoNetworkOption = False,
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Check a case in any supported format and print it as Forebay JSON, or write it as tables."""
-    _check_case_output(output, inputs=[case_file, plants, demand])
-    case = open_case(
-        case_file, plants=plants, demand=demand, drop_unsupported=drop_unsupported, no_network=no_network
-    )
+    _check_case_output(output, inputs=[*reading.files, demand])
+    case = reading.open(demand=demand)
     _warn(case)
     _put_case(case, output)
 
 
+@with_case_flags
 def carry(
-    case_file: flags.CaseArgument,
+    reading: ReadingFlags,
     result_file: flags.ResultArgument,
     next_file: Annotated[Path, typer.Argument(metavar="NEXT_CASE", help="The case that follows.")],
     periods: Annotated[
         int | None, typer.Option(min=1, help="Periods of the result to keep; by default all.")
     ] = None,
-    plants: flags.PlantsOption = None,
-    drop_unsupported: flags.DropUnsupportedOption = False,
-    no_network: flags.NoNetworkOption = False,
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print NEXT_CASE, starting from the state in which RESULT leaves the units and reservoirs."""
     from ..carry import carry_over
 
-    _check_case_output(output, inputs=[case_file, result_file, next_file, plants])
-    with naming(case_file):
-        case = open_case(case_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network)
+    _check_case_output(output, inputs=[*reading.files, result_file, next_file])
+    with naming(reading.case_file):
+        case = reading.open()
+    next_day = reading.day and _day_after(case, periods or case.periods)
     with naming(next_file):
-        next_case = open_case(
-            next_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network
-        )
+        next_case = replace(reading, case_file=next_file, day=next_day).open()
     carried = carry_over(case, open_result(result_file), next_case, periods=periods)
     _warn(carried)
     _put_case(carried, output)
 
 
+@with_case_flags
 def export(
-    case_file: flags.CaseArgument,
+    reading: ReadingFlags,
     model_file: Annotated[Path, typer.Argument(metavar="MODEL", help="The .mps or .lp file to write.")],
-    plants: flags.PlantsOption = None,
-    drop_unsupported: flags.DropUnsupportedOption = False,
-    no_network: flags.NoNetworkOption = False,
     formulation: flags.FormulationOption = None,
 ) -> None:
     """Write the optimisation model, with its true costs, for another solver."""
-    check_writable(model_file, (".mps", ".lp"), inputs=[case_file, plants])
-    options = {"formulation": formulation}
-    case = open_case(
-        case_file, plants=plants, drop_unsupported=drop_unsupported, no_network=no_network, options=options
-    )
+    check_writable(model_file, (".mps", ".lp"), inputs=reading.files)
+    case = reading.open(options={"formulation": formulation})
     _warn(case)
     with library_output_to_stderr(), replacing(model_file) as partial:
         from ..engine.export import write_model
 
         write_model(case, partial)
     say(f"Wrote {model_file}", stderr=True)
+
+
+def _day_after(case: Case, periods: int) -> str:
+    """The day that begins when so many periods are over."""
+    starts = start_times(case)
+    if periods >= case.periods:
+        return str(starts[-1].date() + timedelta(days=1))
+    if starts[periods].date() == starts[periods - 1].date():
+        fail(f"with --day, the periods kept must end at midnight, not at {starts[periods]:%H:%M}", BAD_INPUT)
+    return str(starts[periods].date())
 
 
 def _warn(case: Case) -> None:
