@@ -7,7 +7,7 @@ import numpy as np
 from ..case import Battery, Case
 from ..case.batteries import BATTERIES
 from ..result import Result
-from .awards import Held, Holder
+from .awards import Held, check_margins
 from .kind import Operation, ResourceCheck
 from .shape import Shape, in_order_of
 from .storage import check_levels, final_credit
@@ -22,7 +22,8 @@ class _Fleet:
     charge_mw: Table
     discharge_mw: Table
     level_mwh: Table
-    reserve_mw: Table
+    up_mw: Table
+    down_mw: Table
 
 
 def _check_shape(case: Case, result: Result, shape: Shape) -> None:
@@ -35,13 +36,16 @@ def _check_shape(case: Case, result: Result, shape: Shape) -> None:
 def _check(case: Case, result: Result, held: Held, violations: Violations) -> Operation:
     batteries, periods = case.batteries, case.periods
     schedules = in_order_of(batteries, result.batteries)
+    ids = [battery.id for battery in batteries]
+    up_mw, down_mw = held.up_and_down(BATTERIES.kind, ids)
     fleet = _Fleet(
         batteries=batteries,
-        ids=[battery.id for battery in batteries],
+        ids=ids,
         charge_mw=table((schedule.charge_mw for schedule in schedules), periods),
         discharge_mw=table((schedule.discharge_mw for schedule in schedules), periods),
         level_mwh=table((schedule.level_mwh for schedule in schedules), periods),
-        reserve_mw=table((held[Holder(BATTERIES.kind, battery.id)] for battery in batteries), periods),
+        up_mw=up_mw,
+        down_mw=down_mw,
     )
     _check_power(case, fleet, violations)
     _check_energy(case, fleet, violations)
@@ -70,9 +74,9 @@ def _check_power(case: Case, fleet: _Fleet, violations: Violations) -> None:
     both_mw = np.minimum(fleet.charge_mw, fleet.discharge_mw)
     text = "charges and discharges {} MW in the same period"
     violations.at_most("charge_and_discharge", ids, both_mw, 0.0, text)
-    headroom = np.maximum(discharge_max - fleet.discharge_mw + fleet.charge_mw, 0)
-    text = "reserve is {} MW more than the battery's headroom"
-    violations.at_most("reserve_headroom", ids, fleet.reserve_mw, headroom, text)
+    net_mw = fleet.discharge_mw - fleet.charge_mw
+    margins_mw = discharge_max - net_mw, charge_max + net_mw
+    check_margins(ids, (fleet.up_mw, fleet.down_mw), margins_mw, violations)
 
 
 def _check_energy(case: Case, fleet: _Fleet, violations: Violations) -> None:
@@ -89,13 +93,19 @@ def _check_energy(case: Case, fleet: _Fleet, violations: Violations) -> None:
     violations.equal("energy_balance", ids, level, before * retained + stored_mw * hours, text)
 
     # A call first stops the charging, and only the rest is discharged.
-    not_charged_mw = np.minimum(fleet.reserve_mw, fleet.charge_mw)
-    called_mw = (
-        charge_efficiency * not_charged_mw + (fleet.reserve_mw - not_charged_mw) / discharge_efficiency
-    )
+    not_charged_mw = np.minimum(fleet.up_mw, fleet.charge_mw)
+    called_mw = charge_efficiency * not_charged_mw + (fleet.up_mw - not_charged_mw) / discharge_efficiency
     lowest = table((battery.min_mwh for battery in batteries), periods)
     text = "reserve lacks {} MWh of stored energy"
     violations.at_most("reserve_energy", ids, lowest + called_mw * hours, np.maximum(level, lowest), text)
+
+    not_discharged_mw = np.minimum(fleet.down_mw, fleet.discharge_mw)
+    kept_mw = not_discharged_mw / discharge_efficiency + charge_efficiency * (
+        fleet.down_mw - not_discharged_mw
+    )
+    highest = table((battery.max_mwh for battery in batteries), periods)
+    text = "downward reserve lacks {} MWh of room in the store"
+    violations.at_most("reserve_room", ids, np.minimum(level, highest) + kept_mw * hours, highest, text)
 
 
 CHECK = ResourceCheck(BATTERIES, _check_shape, _check)

@@ -3,7 +3,7 @@
 from ..case import Case
 from ..case.bids import BIDS
 from ..result import Result
-from .awards import Held
+from .awards import Held, check_margins
 from .kind import Operation, ResourceCheck
 from .shape import Shape, in_order_of
 from .tables import table
@@ -23,6 +23,7 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
     highest = table((bid.max_mw for bid in bids), periods)
     violations.at_most("bid_range", ids, 0.0, mw, "what is served is {} MW below zero")
     violations.at_most("bid_range", ids, mw, highest, "is served {} MW more than it bid for")
+    check_margins(ids, held.up_and_down(BIDS.kind, ids), (mw, highest - mw), violations)
     value = mw * table((bid.price_per_mwh for bid in bids), periods)
     return Operation({"demand_bids": -float(value.sum()) * case.period_hours}, -mw, {"mw": mw})
 

@@ -3,7 +3,7 @@
 from ..case import Case
 from ..case.renewables import RENEWABLES
 from ..result import Result
-from .awards import Held
+from .awards import Held, check_margins
 from .kind import Operation, ResourceCheck
 from .shape import Shape, in_order_of
 from .tables import column, table
@@ -30,6 +30,7 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
     stated = column(bool(schedule.curtailed_mw) for schedule in schedules) > 0
     text = "output and curtailment differ by {} MW from what is on offer"
     violations.equal("curtailment", ids, mw + curtailed, highest, text, when=stated)
+    check_margins(ids, held.up_and_down(RENEWABLES.kind, ids), (highest - mw, mw - lowest), violations)
     cost = mw * table((unit.cost_per_mwh for unit in units), periods)
     return Operation({"renewables": float(cost.sum()) * case.period_hours}, mw, {"mw": mw})
 

@@ -7,10 +7,10 @@ import numpy as np
 from ..case import Case, PiecewiseCost, ThermalUnit
 from ..case.thermal import THERMAL
 from ..result import Result
-from .awards import Held, Holder
+from .awards import Held, check_margins, quoted
 from .kind import Operation, ResourceCheck
 from .shape import Shape, in_order_of
-from .tables import Flags, Table, column, flags, one_period_before, table
+from .tables import Flags, Table, column, flags, one_period_before, row, table
 from .tolerances import ROUNDING_GUARD
 from .violations import Violations
 
@@ -25,10 +25,13 @@ class _Fleet:
     on: Flags
     was_on: Flags
     available: Flags
+    min_mw: Table
+    max_mw: Table
     initial_mw: Table
-    """Where it is not known, the minimum."""
+    """Where it is not known, the first period's minimum."""
     mw: Table
-    reserve_mw: Table
+    up_mw: Table
+    down_mw: Table
     state_hours: Table
     """How long the state of the period before had lasted when each period begins."""
 
@@ -44,23 +47,29 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
     schedules = in_order_of(units, result.thermal_units)
     on = flags((schedule.on for schedule in schedules), case.periods)
     was_on = one_period_before(on, column(unit.initial.on for unit in units) > 0)
+    ids = [unit.id for unit in units]
+    up_mw, down_mw = held.up_and_down(THERMAL.kind, ids)
     fleet = _Fleet(
         units=units,
-        ids=[unit.id for unit in units],
+        ids=ids,
         on=on,
         was_on=was_on,
         available=flags((unit.available for unit in units), case.periods),
-        initial_mw=column(u.min_mw if u.initial.mw is None else min(u.initial.mw, u.max_mw) for u in units),
+        min_mw=table((unit.min_mw for unit in units), case.periods),
+        max_mw=table((unit.max_mw for unit in units), case.periods),
+        initial_mw=column(map(_initial_mw, units)),
         mw=table((schedule.mw for schedule in schedules), case.periods),
-        reserve_mw=table((held[Holder(THERMAL.kind, unit.id)] for unit in units), case.periods),
+        up_mw=up_mw,
+        down_mw=down_mw,
         state_hours=_state_hours(case, on != was_on),
     )
     _check_commitment(case, fleet, violations)
     _check_output(fleet, violations)
+    _check_awards(case, fleet, held.of_members(THERMAL.kind, ids), violations)
     _check_changes(case, fleet, violations)
     _check_stops(case, fleet, violations)
     starts = on & ~was_on
-    running = sum(_hourly_costs(unit, fleet.mw[index, on[index]]) for index, unit in enumerate(units))
+    running = sum(float(_hourly_costs(unit, fleet.mw[i])[on[i]].sum()) for i, unit in enumerate(units))
     starting = sum(_start_costs(unit, fleet.state_hours[i, starts[i]]) for i, unit in enumerate(units))
     stopping = float(((was_on & ~on) * column(unit.shutdown_cost for unit in units)).sum())
     costs = {
@@ -69,6 +78,12 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
         "thermal_stops": stopping,
     }
     return Operation(costs, fleet.mw, {"mw": fleet.mw, "on": on.astype(float), "start": starts.astype(float)})
+
+
+def _initial_mw(unit: ThermalUnit) -> float:
+    if unit.initial.mw is None:
+        return unit.min_mw[0] if isinstance(unit.min_mw, list) else unit.min_mw
+    return unit.initial.mw if isinstance(unit.max_mw, list) else min(unit.initial.mw, unit.max_mw)
 
 
 def _state_hours(case: Case, switched: Flags) -> Table:
@@ -92,28 +107,42 @@ def _check_commitment(case: Case, fleet: _Fleet, violations: Violations) -> None
 
 
 def _check_output(fleet: _Fleet, violations: Violations) -> None:
-    ids, on, mw = fleet.ids, fleet.on, fleet.mw
-    min_mw, max_mw = column(unit.min_mw for unit in fleet.units), column(unit.max_mw for unit in fleet.units)
+    ids, on, mw, min_mw, max_mw = fleet.ids, fleet.on, fleet.mw, fleet.min_mw, fleet.max_mw
     violations.equal("off_output", ids, mw, 0.0, "is off but has an output of {} MW", when=~on)
     violations.at_most("min_output", ids, min_mw, mw, "output is {} MW below the minimum", when=on)
     violations.at_most("max_output", ids, mw, max_mw, "output is {} MW above the maximum", when=on)
-    headroom = np.where(on, np.maximum(max_mw - mw, 0), 0)
-    text = "reserve is {} MW more than the unit's headroom"
-    violations.at_most("reserve_headroom", ids, fleet.reserve_mw, headroom, text)
+
+
+def _check_awards(case: Case, fleet: _Fleet, awards: Table, violations: Violations) -> None:
+    """`awards` is by product, unit and period."""
+    units, ids, on, products = fleet.units, fleet.ids, fleet.on, case.reserves
+    admits_offline = np.array([item.offline and item.direction == "up" for item in products], dtype=bool)
+    offline_mw = awards[admits_offline].sum(axis=0) * ~on
+    margins_mw = on * (fleet.max_mw - fleet.mw), on * (fleet.mw - fleet.min_mw)
+    check_margins(ids, (fleet.up_mw - offline_mw, fleet.down_mw), margins_mw, violations)
+    most_mw = table((unit.offline_reserve_mw for unit in units), case.periods) * fleet.available
+    violations.at_most("reserve_offline", ids, offline_mw, most_mw, "holds {} MW more than it can while off")
+
+    for product, mw in zip(products, awards, strict=True):
+        if (minutes := product.response_minutes) is not None:
+            ramps = (getattr(unit, f"ramp_{product.direction}_mw_per_hour") for unit in units)
+            reach_mw = column(None if ramp is None else ramp * minutes / 60 for ramp in ramps)
+            text = f"holds {{}} MW more of {quoted(product.id)} than it can ramp in {minutes:g} minutes"
+            violations.at_most("reserve_response", ids, mw, reach_mw, text, when=on)
 
 
 def _check_changes(case: Case, fleet: _Fleet, violations: Violations) -> None:
     units, ids, on, was_on = fleet.units, fleet.ids, fleet.on, fleet.was_on
     mw_before = one_period_before(fleet.mw, fleet.initial_mw)
     ramping = on & one_period_before(on, column(u.initial.on and u.initial.mw is not None for u in units) > 0)
-    offered = fleet.mw + fleet.reserve_mw
+    offered = fleet.mw + fleet.up_mw
 
     highest = mw_before + column(unit.ramp_up_mw_per_hour for unit in units) * case.period_hours
     text = "output plus reserve is {} MW beyond the ramp up"
     violations.at_most("ramp_up", ids, offered, highest, text, when=ramping)
     lowest = mw_before - column(unit.ramp_down_mw_per_hour for unit in units) * case.period_hours
-    text = "output falls {} MW more than the ramp down allows"
-    violations.at_most("ramp_down", ids, lowest, fleet.mw, text, when=ramping)
+    text = "output less downward reserve is {} MW beyond the ramp down"
+    violations.at_most("ramp_down", ids, lowest, fleet.mw - fleet.down_mw, text, when=ramping)
 
     limit = column(unit.startup_limit_mw for unit in units)
     text = "starts with output plus reserve {} MW above the start-up limit"
@@ -127,17 +156,17 @@ def _check_stops(case: Case, fleet: _Fleet, violations: Violations) -> None:
     too_soon = owed > ROUNDING_GUARD * case.period_hours
     limit = column(unit.shutdown_limit_mw for unit in units)
     initial_offer_mw = fleet.initial_mw + column(unit.initial.reserve_mw for unit in units)
-    least_miss_mw = _LEAST_MISS_OF_A_TRIP * column(abs(unit.max_mw) for unit in units)
+    least_miss_mw = _LEAST_MISS_OF_A_TRIP * np.abs(fleet.max_mw.max(axis=1, keepdims=True))
     out_of_reach = _least_offer_before_mw(case, fleet, initial_offer_mw) > limit + least_miss_mw
 
-    # A trip: an outage ends an initial run that could not have ended in period 0 either.
+    # A trip: an outage ends an initial run that could not have ended by its own rules, then or earlier.
     in_initial_run = np.logical_and.accumulate(fleet.was_on, axis=1)
     first_outage = ~fleet.available & (np.cumsum(~fleet.available, axis=1) == 1)
-    tripped = in_initial_run & first_outage & (too_soon | out_of_reach)[:, :1]
+    tripped = in_initial_run & first_outage & np.logical_and.accumulate(too_soon | out_of_reach, axis=1)
 
     text = "stops {} h before its minimum up time is over"
     violations.where("min_up", ids, stops & too_soon & ~tripped, text, owed)
-    offered_before = one_period_before(fleet.mw + fleet.reserve_mw, initial_offer_mw)
+    offered_before = one_period_before(fleet.mw + fleet.up_mw, initial_offer_mw)
     text = "stops from an output plus reserve {} MW above the shut-down limit"
     violations.at_most(
         "shutdown_limit", ids, offered_before, limit, text, when=stops & ~(tripped & out_of_reach)
@@ -146,18 +175,23 @@ def _check_stops(case: Case, fleet: _Fleet, violations: Violations) -> None:
 
 def _least_offer_before_mw(case: Case, fleet: _Fleet, initial_offer_mw: Table) -> Table:
     """The least output plus reserve that the initial run could have come down to before each period."""
-    units = fleet.units
-    ramp = column(None if unit.initial.mw is None else unit.ramp_down_mw_per_hour for unit in units)
-    ramped_mw = fleet.initial_mw - ramp * np.arange(1, case.periods) * case.period_hours
-    return np.hstack([initial_offer_mw, np.maximum(ramped_mw, column(unit.min_mw for unit in units))])
+    fall_mw = column(unit.ramp_down_mw_per_hour for unit in fleet.units) * case.period_hours
+    is_known = column(unit.initial.mw is not None for unit in fleet.units) > 0
+    least_mw = [np.where(is_known, fleet.initial_mw, -np.inf)]
+    for period in range(case.periods - 1):
+        least_mw.append(np.maximum(least_mw[-1] - fall_mw, fleet.min_mw[:, [period]]))
+    return np.hstack([initial_offer_mw, *least_mw[1:]])
 
 
-def _hourly_costs(unit: ThermalUnit, mw_while_on: Table) -> float:
-    cost = unit.cost
-    if isinstance(cost, PiecewiseCost):
-        curve = [point.mw for point in cost.points], [point.cost for point in cost.points]
-        return float(np.interp(mw_while_on, *curve).sum())
-    return float((cost.quadratic * mw_while_on**2 + cost.linear * mw_while_on + cost.no_load).sum())
+def _hourly_costs(unit: ThermalUnit, mw: Table) -> Table:
+    """By period, as if the unit were on."""
+    cost, periods = unit.cost, len(mw)
+    if not isinstance(cost, PiecewiseCost):
+        return row(cost.quadratic, periods) * mw**2 + row(cost.linear, periods) * mw + cost.no_load
+    at_mw = table((point.mw for point in cost.points), periods)
+    costs = table((point.cost for point in cost.points), periods)
+    covered = np.clip((mw - at_mw[:-1]) / np.diff(at_mw, axis=0), 0, 1)
+    return np.asarray(costs[0] + (covered * np.diff(costs, axis=0)).sum(axis=0))
 
 
 def _start_costs(unit: ThermalUnit, hours_off: Table) -> float:
