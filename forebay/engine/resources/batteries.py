@@ -15,6 +15,7 @@ from forebay.result import BatterySchedule, Reason
 from ..model.linear import Linear
 from ..model.parts import Outcome, Resource, Setting
 from ..model.units import tidy
+from .margins import Margins
 from .storage import Levels
 
 _NOTICEABLE_MW = 1e-7
@@ -46,7 +47,9 @@ class Batteries(Resource):
         self.capacity_mw = Linear.constants(self._discharge_max)
         self.reach_mw = -self._charge_max, self._discharge_max
         self._one_direction(self._minimum_rates())
-        self._reserve()
+        self._margins = Margins(self)
+        self._energy_for_reserve()
+        self._room_for_reserve(kept)
 
     def _series(self, name: str) -> Floats:
         return self.setting.series(self.members, name)
@@ -79,17 +82,31 @@ class Batteries(Resource):
             "discharge_if_not", self._discharge <= self._discharge_max * (1 - charging), watched
         )
 
-    def _reserve(self) -> None:
-        may_hold = self.may_hold
-        self._awards = self.block.by(self.setting.products.axis).variable("reserve_mw", where=may_hold)
-        self.reserve_mw = [self._awards[product] for product in range(len(may_hold))]
-        held, wanted = self._awards.total(), may_hold.any(axis=0)
-        self.block.require("headroom", self.mw + held <= self._discharge_max, wanted)
+    def _energy_for_reserve(self) -> None:
+        held, wanted = self._margins.up, self._margins.holds_up
         # Reserve that is called first stops the charging, and only then draws on the level.
         spare = self._levels.level - self._levels.lowest
         self.block.require("reserve_from_charging", self._stored * held <= spare, wanted)
         called = self._stored * self._charge + self._drawn * (held - self._charge)
         self.block.require("reserve_from_level", called <= spare, wanted)
+
+    def _room_for_reserve(self, kept: Floats) -> None:
+        """A call first stops the discharging, and only then charges, which fills the store more slowly.
+
+        So it is enough that one of two rows holds. What was discharged fits back in, which leaves just the
+        second, unless the ceiling has come down since: there an integer chooses.
+        """
+        held, wanted, levels = self._margins.down, self._margins.holds_down, self._levels
+        room, loss = levels.highest - levels.level, self._drawn - self._stored
+        highest_before = np.roll(levels.highest, 1, axis=1)
+        highest_before[:, 0] = np.where(np.isnan(levels.initial), highest_before[:, 0], levels.initial)
+        is_open = wanted & (loss > 0) & (kept * highest_before > levels.highest)
+        only_stops = self.block.variable("reserve_only_stops", upper=1, integer=True, where=is_open)
+        waived = loss * self._charge_max * (1 - only_stops)
+        self.block.require("reserve_from_discharging", self._drawn * held <= room + waived, is_open)
+        called = self._drawn * self._discharge + self._stored * (held - self._discharge)
+        waived = loss * self._discharge_max * only_stops
+        self.block.require("reserve_into_level", called <= room + waived, wanted)
 
     def conflicts(self) -> Iterator[Reason]:
         most_drawn, most_stored = self._drawn * self._discharge_max, self._stored * self._charge_max
@@ -113,5 +130,4 @@ class Batteries(Resource):
             for id, taken, given, level in zip(self.ids, *columns, strict=True)
         ]
         cost = self._charge_cost * charge + self._discharge_cost * discharge + self._levels.cost.value(x)
-        awards = self.awards_of(tidy(self._awards.value(x)), kind=self.declared.kind)
-        return Outcome(schedules, mw, {"batteries": cost.sum(axis=1)}, awards)
+        return Outcome(schedules, mw, {"batteries": cost.sum(axis=1)}, self._margins.awards(x))

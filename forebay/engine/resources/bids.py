@@ -10,6 +10,7 @@ from forebay.result import BidSchedule
 from ..model.linear import Linear
 from ..model.parts import Outcome, Resource, Setting
 from ..model.units import tidy
+from .margins import Margins
 
 
 class Bids(Resource):
@@ -24,6 +25,7 @@ class Bids(Resource):
         self.capacity_mw = Linear.zeros(*wanted.shape)
         self.reach_mw = -wanted, np.zeros(wanted.shape)
         setting.builder.pay(-self._value * self._served)
+        self._margins = Margins(self)
 
     def quantity(self, name: Quantity) -> Linear:
         return self._served
@@ -32,4 +34,5 @@ class Bids(Resource):
         served = tidy(self._served.value(x))
         rows = zip(self.ids, self.setting.units.mw(served), strict=True)
         schedules = [BidSchedule(id=id, mw=mw) for id, mw in rows]
-        return Outcome(schedules, -served, {"demand_bids": -(self._value * served).sum(axis=1)})
+        costs = {"demand_bids": -(self._value * served).sum(axis=1)}
+        return Outcome(schedules, -served, costs, self._margins.awards(x))

@@ -9,6 +9,7 @@ from forebay.result import RenewableSchedule
 from ..model.linear import Linear
 from ..model.parts import Outcome, Resource, Setting
 from ..model.units import tidy
+from .margins import Margins
 
 
 class Renewables(Resource):
@@ -22,6 +23,7 @@ class Renewables(Resource):
         self.capacity_mw = Linear.constants(self._on_offer)
         self.reach_mw = lowest, self._on_offer
         setting.builder.pay(self._cost * self.mw)
+        self._margins = Margins(self)
 
     @property
     def expected_mw(self) -> Floats:
@@ -31,4 +33,4 @@ class Renewables(Resource):
         mw, units = tidy(self.mw.value(x)), self.setting.units
         rows = zip(self.ids, units.mw(mw), units.mw(np.maximum(self._on_offer - mw, 0)), strict=True)
         schedules = [RenewableSchedule(id=id, mw=taken, curtailed_mw=lost) for id, taken, lost in rows]
-        return Outcome(schedules, mw, {"renewables": (self._cost * mw).sum(axis=1)})
+        return Outcome(schedules, mw, {"renewables": (self._cost * mw).sum(axis=1)}, self._margins.awards(x))
