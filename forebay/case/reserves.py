@@ -121,8 +121,11 @@ def _demand(product: Node) -> Iterator[Problem]:
             yield later.problem("a deeper shortfall must not cost less than the step before")
     cheapest = next((price.number for price in prices if price.number is not None), math.inf)
     for required, price in requirement.alongside(product["price_per_mwh"]):
-        if required.number and (price.number or 0) > cheapest:
-            yield price.problem(f"is above the price of a shortfall ({cheapest:.10g}), so none would be kept")
+        # Or what is missing could be sold, without end.
+        if required.number and price.number and price.number >= cheapest:
+            yield price.problem(
+                f"must be below the price of a shortfall ({cheapest:.10g}), or missing reserve could be sold"
+            )
             break
 
 
@@ -180,6 +183,21 @@ def _doubts(case: "Case") -> Iterator[Doubt]:
                 ("reserves", index, "shortfall_per_mwh"),
                 f"{product.id}: missing this reserve is free; leave the price out for a hard requirement",
             )
+    yield from _nesting_doubts(case.reserves)
+
+
+def _nesting_doubts(products: Sequence[ReserveProduct]) -> Iterator[Doubt]:
+    for index, (product, served) in enumerate(zip(products, served_by(products), strict=True)):
+        place = "reserves", index, "counts_toward"
+        for other in (products[position] for position in sorted(served - {index})):
+            own, wanted = (
+                math.inf if p.response_minutes is None else p.response_minutes for p in (product, other)
+            )
+            if own > wanted or product.offline > other.offline:
+                demand = "a faster response" if own > wanted else "running units"
+                yield place, f"{product.id}: it counts toward {other.id!r}, which asks for {demand}"
+            if product.price_per_mwh is not None and other.price_per_mwh is not None:
+                yield place, f"{product.id}: each MW is sold as {other.id!r} too, and earns both prices"
 
 
 RESERVES = Rule("reserves", _contradictions, _doubts)

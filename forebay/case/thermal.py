@@ -149,7 +149,6 @@ def obstacles_to_stop(unit: ThermalUnit, period: int, period_hours: float) -> li
         found.append("minimum up time")
     if unit.shutdown_limit_mw is not None:
         limit_mw, from_mw = unit.shutdown_limit_mw + _ROUNDING * abs(rating_mw(unit)), initial_mw(unit)
-        ramp = unit.ramp_down_mw_per_hour
         if period == 0:
             if (
                 value_at(unit.min_mw, 0) if from_mw is None else from_mw
@@ -157,19 +156,31 @@ def obstacles_to_stop(unit: ThermalUnit, period: int, period_hours: float) -> li
                 found.append("shut-down limit")
         elif value_at(unit.min_mw, period - 1) > limit_mw:
             found.append("shut-down limit")
-        elif from_mw is not None and ramp is not None and from_mw - ramp * hours > limit_mw:
+        elif _least_mw_before(unit, period, period_hours) > limit_mw:
             found.append("ramp down")
     return found
+
+
+def _least_mw_before(unit: ThermalUnit, period: int, period_hours: float) -> float:
+    """How far the initial run can have come down. A high minimum on the way holds it up too."""
+    ramp, from_mw = unit.ramp_down_mw_per_hour, initial_mw(unit)
+    fall_mw = math.inf if ramp is None else ramp * period_hours
+    least_mw = -math.inf if from_mw is None else from_mw
+    for earlier in range(period):
+        least_mw = max(least_mw - fall_mw, value_at(unit.min_mw, earlier))
+    return least_mw
 
 
 def trip(unit: ThermalUnit, period_hours: float) -> tuple[int, list[Obstacle]] | None:
     """An outage that comes before the initial run can end: its first period, and the rules that give way."""
     available = values_of(unit.available)
-    if not unit.initial.on or all(available) or not obstacles_to_stop(unit, 0, period_hours):
+    if not unit.initial.on or all(available):
         return None
     period = available.index(False)
-    obstacles = obstacles_to_stop(unit, period, period_hours)
-    return (period, obstacles) if obstacles else None
+    # Where the minimum moves, a stop may be possible in some period and no longer in the next.
+    if not all(obstacles_to_stop(unit, stop, period_hours) for stop in range(period + 1)):
+        return None
+    return period, obstacles_to_stop(unit, period, period_hours)
 
 
 def lowest_marginal_cost(unit: ThermalUnit) -> float:
@@ -286,6 +297,8 @@ def _doubts(unit: ThermalUnit, horizon: Horizon) -> Iterator[Doubt]:
             )
         if unit.initial.reserve_mw and unit.initial.mw + unit.initial.reserve_mw > most_mw + rounding_mw:
             yield ("initial", "reserve_mw"), "the initial output plus reserve is above max_mw"
+    if np.any(np.greater(unit.offline_reserve_mw, np.maximum(unit.max_mw, 0) + rounding_mw)):
+        yield ("offline_reserve_mw",), "the offline reserve is above max_mw, and is taken as given"
     if tripped := trip(unit, horizon.period_hours):
         period, obstacles = tripped
         yield (
