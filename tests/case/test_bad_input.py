@@ -54,7 +54,15 @@ def points(*pairs):
     ("fields", "pointer", "words"),
     [
         ({"max_mw": True}, "max_mw", "number"),
-        ({"cost": points((0, 0), (50, 900), (100, 1000))}, "cost/points/2/cost", "not convex"),
+        ({"min_mw": [0, 60], "max_mw": [100, 50]}, "min_mw/1", "above max_mw"),
+        ({"max_mw": [100, 100, 100]}, "max_mw", "3 values"),
+        ({"cost": {"linear": [1, 2, 3]}}, "cost/linear", "3 values"),
+        ({"cost": {"quadratic": [1, -1]}}, "cost/quadratic/1", "must"),
+        ({"cost": points((0, 0), (100, [1, 2, 3]))}, "cost/points/1/cost", "3 values"),
+        ({"cost": points((0, 0), ([50, 0], 5), (100, 9))}, "cost/points/1/mw/1", "greater than"),
+        ({"cost": points((0, 0), ([100, 90], 9))}, "cost/points/1/mw/1", "reach max_mw"),
+        ({"cost": points((5, 0), (100, 9)), "min_mw": [5, 4]}, "cost/points/0/mw", "below min_mw (4)"),
+        ({"offline_reserve_mw": -1}, "offline_reserve_mw", "at least 0"),
         ({"cost": points((0, 0), (50, 900))}, "cost/points/1/mw", "reach max_mw"),
         ({"cost": points((0, 0), (100, 900)) | {"linear": 1}}, "cost/linear", "combined"),
         ({"initial": {"on": False, "mw": 5}}, "initial/mw", "must be 0"),
@@ -96,6 +104,52 @@ def test_a_faulty_thermal_unit(fields, pointer, words):
 )
 def test_a_faulty_plant(plant, pointer, words):
     assert_faults(faults_of(psh_plants=[plant]), {f"/psh_plants/0/{pointer}": words})
+
+
+def steps(*prices):
+    return [{"mw": 5, "price_per_mwh": price} for price in prices]
+
+
+@pytest.mark.parametrize(
+    ("fields", "pointer", "words"),
+    [
+        ({"requirement_mw": None}, "requirement_mw", "is required, unless"),
+        ({"direction": "both"}, "direction", "'up' or 'down'"),
+        ({"response_minutes": -1}, "response_minutes", "at least 0"),
+        ({"counts_toward": ["other"]}, "counts_toward/0", "not the id of a reserve"),
+        ({"counts_toward": ["slow"], "direction": "down"}, "counts_toward/0", "other direction"),
+        ({"counts_toward": ["spin"]}, "counts_toward", "leads back"),
+        ({"offers": [{"id": "b"}]}, "offers/0/id", "not the id"),
+        ({"offers": [{"id": "wind"}]}, "offers/0/id", "not eligible"),
+        ({"offers": [{"id": "a"}], "eligible": ["wind"]}, "offers/0/id", "not eligible"),
+        ({"offers": [{"id": "a"}, {"id": "a"}]}, "offers/1/id", "duplicate"),
+        ({"offers": [{"id": "a", "price_per_mwh": -1}]}, "offers/0/price_per_mwh", "at least 0"),
+        ({"offers": [{"id": "a", "max_mw": [1]}]}, "offers/0/max_mw", "1 values"),
+        ({"shortfall_steps": steps(9, 8)}, "shortfall_steps/1/price_per_mwh", "must not cost less"),
+        ({"shortfall_steps": steps(9), "shortfall_per_mwh": 8}, "shortfall_per_mwh", "must not cost less"),
+        ({"max_sell_mw": 5}, "max_sell_mw", "give its price_per_mwh"),
+        ({"price_per_mwh": [7, 9], "shortfall_per_mwh": 8}, "price_per_mwh/1", "could be sold"),
+        ({"price_per_mwh": 8, "shortfall_per_mwh": 8}, "price_per_mwh", "could be sold"),
+        ({"price_per_mwh": 5, "shortfall_steps": steps(0, 9)}, "price_per_mwh", "could be sold"),
+    ],
+)
+def test_a_faulty_reserve(fields, pointer, words):
+    reserves = [{"id": "spin", "requirement_mw": 5} | fields, {"id": "slow", "requirement_mw": 5}]
+    wind = {"id": "wind", "max_mw": 9}
+    faults = faults_of(thermal_units=[thermal("a", 10)], renewable_units=[wind], reserves=reserves)
+    assert_faults(faults, {f"/reserves/0/{pointer}": words})
+
+
+def test_a_circle_of_reserves():
+    reserves = [{"id": id, "counts_toward": [other]} for id, other in ("ab", "bc", "cb")]
+    assert_faults(faults_of(reserves=reserves), {"/reserves/1/counts_toward": "leads back"})
+
+
+@pytest.mark.parametrize("junk", [7, "x", [[]], {"id": []}, [{"id": {}, "mw": []}], [None]], ids=str)
+def test_junk_in_a_reserve_is_a_fault_not_a_crash(junk):
+    for name in ("eligible", "counts_toward", "offers", "shortfall_steps", "direction"):
+        reserves = [{"id": "spin", "price_per_mwh": 1, name: junk}, {"id": "fast", "counts_toward": ["spin"]}]
+        assert any(pointer.startswith(f"/reserves/0/{name}") for pointer in faults_of(reserves=reserves))
 
 
 @pytest.mark.parametrize(

@@ -25,12 +25,45 @@ def test_a_sound_case_draws_none():
         ({"ramp_down_mw_per_hour": 0}, "ramp_down_mw_per_hour", "never fall"),
         ({"initial": running(5)}, "initial/mw", "below min_mw"),
         ({"initial": running(90, reserve_mw=20)}, "initial/reserve_mw", "above max_mw"),
+        ({"offline_reserve_mw": 101}, "offline_reserve_mw", "above max_mw"),
     ],
 )
 def test_a_suspicious_thermal_unit(fields, pointer, words):
     where, message = only_warning(case_of([50], [thermal("coal", 10, min_mw=20, **fields)]))
     assert where == f"/thermal_units/0/{pointer}"
     assert message.startswith("coal: ")
+    assert words in message
+
+
+def test_limits_that_move():
+    unit = thermal("coal", 10, [100, 80], [20, 40], initial=running(150))
+    assert case_warnings(case_of([50, 50], [unit])) == []
+    assert (
+        "cannot start in some periods"
+        in only_warning(case_of([50, 50], [unit | {"startup_limit_mw": 30}]))[1]
+    )
+
+
+@pytest.mark.parametrize(
+    ("fast", "slow", "words"),
+    [
+        ({"response_minutes": 30}, {"response_minutes": 10}, "a faster response"),
+        ({}, {"response_minutes": 10}, "a faster response"),
+        ({"offline": True}, {}, "running units"),
+        ({"price_per_mwh": 9}, {"price_per_mwh": 4}, "both prices"),
+    ],
+)
+def test_a_suspicious_nesting(fast, slow, words):
+    def nested(fast, slow):
+        reserves = [
+            {"id": "fast", "counts_toward": ["slow"]} | fast,
+            {"id": "slow", "requirement_mw": 5} | slow,
+        ]
+        return case_of([50], [thermal("a", 10)], reserves=reserves)
+
+    assert case_warnings(nested({"response_minutes": 10}, {"response_minutes": 30, "offline": True})) == []
+    where, message = only_warning(nested(fast, slow))
+    assert where == "/reserves/0/counts_toward"
     assert words in message
 
 

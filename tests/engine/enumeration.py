@@ -11,9 +11,7 @@ from itertools import groupby, pairwise, product
 import numpy as np
 from scipy.optimize import linprog
 
-
-def at(series, period):
-    return series[period] if isinstance(series, list) else series
+from .enumeration_reserves import Reserves, at
 
 
 def cheapest_by_enumeration(case):
@@ -21,10 +19,9 @@ def cheapest_by_enumeration(case):
     thermal = [list(_thermal_commitments(case, unit)) for unit in case.thermal_units]
     plants = [list(_plant_commitments(case, plant)) for plant in case.psh_plants]
     commitments = list(product(product(*thermal), product(*plants)))
-    # Batteries that may go both ways at once cost no more, so few commitments need every direction tried.
-    floors = [dispatch_cost(case, *commitment) for commitment in commitments]
-    if not case.batteries:
-        return min(floors, default=math.inf)
+    # Batteries that may go both ways at once, and switches that may be half on, cost no more.
+    # So few commitments need every direction tried.
+    floors = [dispatch_cost(case, *commitment, whole=False) for commitment in commitments]
     batteries = [list(_battery_directions(case, battery)) for battery in case.batteries]
     least = math.inf
     for index in np.argsort(floors):
@@ -70,18 +67,20 @@ def _runs(case, unit, on):
 
 
 def _initial_mw(unit):
-    return None if unit.initial.mw is None else min(unit.initial.mw, unit.max_mw)
+    as_given = unit.initial.mw is None or isinstance(unit.max_mw, list)
+    return unit.initial.mw if as_given else min(unit.initial.mw, unit.max_mw)
 
 
 def _low_enough_to_stop(case, unit, period):
     """Whether the initial run can be under its shut-down limit just before this period."""
     mw, ramp = _initial_mw(unit), unit.ramp_down_mw_per_hour
     if period == 0:
-        lowest = (unit.min_mw if mw is None else mw) + unit.initial.reserve_mw
-    elif mw is None or ramp is None:
-        lowest = unit.min_mw
+        lowest = (at(unit.min_mw, 0) if mw is None else mw) + unit.initial.reserve_mw
+    elif ramp is None:
+        lowest = at(unit.min_mw, period - 1)
     else:
-        lowest = max(unit.min_mw, mw - ramp * period * case.period_hours)
+        passed = [(t, at(unit.min_mw, t)) for t in range(period)] + [(-1, mw)] * (mw is not None)
+        lowest = max(then_mw - ramp * (period - 1 - t) * case.period_hours for t, then_mw in passed)
     return unit.shutdown_limit_mw is None or lowest <= unit.shutdown_limit_mw + 1e-9
 
 
@@ -155,6 +154,7 @@ def _changeovers_kept(case, plant, timeline):
 class _Program:
     def __init__(self):
         self.costs, self.bounds, self.rows, self.constant = [], [], [], 0.0
+        self.integers = []
         # By (kind, id, quantity, period): the (factor, variable) pairs that a constraint's term stands for.
         self.named = defaultdict(list)
         self._one = self.variable(1, 1)
@@ -167,6 +167,10 @@ class _Program:
         self.costs.append(cost)
         self.bounds.append((lower, upper))
         return len(self.costs) - 1
+
+    def switch(self):
+        self.integers.append(self.variable(0, 1))
+        return self.integers[-1]
 
     def at_most(self, terms, limit):
         self.rows.append((terms, limit))
@@ -183,27 +187,27 @@ class _Program:
         for row, (terms, _) in zip(matrix, self.rows, strict=True):
             for factor, variable in terms:
                 row[variable] += factor
-        answer = linprog(self.costs, matrix, [limit for _, limit in self.rows], bounds=self.bounds)
+        answer = linprog(
+            self.costs,
+            matrix,
+            [limit for _, limit in self.rows],
+            bounds=self.bounds,
+            integrality=np.isin(np.arange(len(self.costs)), self.integers),
+            options={"mip_rel_gap": 0},
+        )
         assert answer.status in (0, 2), answer.message
         return answer.fun + self.constant if answer.status == 0 else math.inf
 
 
-def dispatch_cost(case, thermal_on, plant_choices, directions=None):
-    """The least cost with every integer decision given. Without directions, batteries may go both ways."""
+def dispatch_cost(case, thermal_on, plant_choices, directions=None, *, whole=True):
+    """The least cost with every commitment given. Without directions, batteries may go both ways."""
     program, hours, periods = _Program(), case.period_hours, range(case.periods)
     supply = [[] for _ in periods]
-    reserve = {(item.id, t): [] for item in case.reserves for t in periods}
-
-    def awards(provider, t):
-        terms = []
-        for item in case.reserves:
-            if item.eligible is None or provider in item.eligible:
-                terms.append((1, program.variable()))
-                reserve[item.id, t].append(terms[-1])
-        return terms
-
+    reserves = Reserves(program, case)
+    awards = reserves.up
     for unit, on in zip(case.thermal_units, thermal_on, strict=True):
         _add_thermal(program, case, unit, on, supply, awards)
+        program.constant += unit.shutdown_cost * sum(a > b for a, b in pairwise([unit.initial.on, *on]))
     for plant, (modes, spilling) in zip(case.psh_plants, plant_choices, strict=True):
         _add_plant(program, case, plant, modes, spilling, supply, awards)
     for index, battery in enumerate(case.batteries):
@@ -220,12 +224,11 @@ def dispatch_cost(case, thermal_on, plant_choices, directions=None):
         for sign, price in ((1, case.penalties.shortfall_per_mwh), (-1, case.penalties.surplus_per_mwh)):
             supply[t].append((sign, program.variable(0, 0 if price is None else None, (price or 0) * hours)))
         program.equal(supply[t], case.demand_mw[t])
-        for item in case.reserves:
-            price = item.shortfall_per_mwh
-            missing = program.variable(0, 0 if price is None else None, (price or 0) * hours)
-            program.at_least([*reserve[item.id, t], (1, missing)], at(item.requirement_mw, t))
+    reserves.close(thermal_on, [_initial_mw(unit) for unit in case.thermal_units])
     for constraint in case.constraints:
         _add_constraint(program, case, constraint)
+    if not whole:
+        program.integers = []
     return program.minimum()
 
 
@@ -264,6 +267,7 @@ def _add_battery(program, case, battery, directions, supply, awards):
         kept = (1 - at(battery.self_discharge_per_hour, t)) ** hours
         before, level = level, program.variable(at(battery.min_mwh, t), at(battery.max_mwh, t))
         program.equal([(1, level), (-kept, before), (-stored, charge), (drawn, discharge)], 0)
+        program.named["battery", battery.id, "level", t].append((1, level))
         # Reserve is charging that can be stopped, plus further discharge, and the level must bear both.
         stopped, further = program.variable(), program.variable()
         program.equal([*awards(battery.id, t), (-1, stopped), (-1, further)], 0)
@@ -273,12 +277,25 @@ def _add_battery(program, case, battery, directions, supply, awards):
     _add_final_level(program, battery, level)
 
 
-def _cost_lines(cost):
+def _pay_for_running(program, cost, mw, t, hours):
     if not hasattr(cost, "points"):
-        assert cost.quadratic == 0
-        return [(cost.linear, cost.no_load)]
-    slopes = [((b.cost - a.cost) / (b.mw - a.mw), a) for a, b in pairwise(cost.points)]
-    return [(slope, point.cost - slope * point.mw) for slope, point in slopes]
+        assert at(cost.quadratic, t) == 0
+        program.costs[mw] += at(cost.linear, t) * hours
+        program.constant += at(cost.no_load, t) * hours
+        return
+    # The output is a mixture of points, which must be two neighbours where the curve is not convex.
+    points = [(at(point.mw, t), at(point.cost, t)) for point in cost.points]
+    weights = [program.variable(0, 1, hourly * hours) for _, hourly in points]
+    program.equal([(1, weight) for weight in weights], 1)
+    program.equal([(-1, mw), *((x, weight) for (x, _), weight in zip(points, weights, strict=True))], 0)
+    slopes = [(y2 - y1) / (x2 - x1) for (x1, y1), (x2, y2) in pairwise(points)]
+    if any(later < earlier - 1e-9 for earlier, later in pairwise(slopes)):
+        segments = [program.switch() for _ in slopes]
+        program.equal([(1, segment) for segment in segments], 1)
+        for index, weight in enumerate(weights):
+            program.at_most(
+                [(1, weight), *((-1, item) for item in segments[max(index - 1, 0) : index + 1])], 0
+            )
 
 
 def _start_cost(unit, hours_off):
@@ -299,13 +316,12 @@ def _add_thermal(program, case, unit, on, supply, awards):
         if not on[t]:
             before = None
             continue
-        mw, hourly_cost = program.variable(unit.min_mw), program.variable(None, None, hours)
+        mw = program.variable(at(unit.min_mw, t))
         supply[t].append((1, mw))
         program.named["thermal", unit.id, "mw", t].append((1, mw))
-        for slope, intercept in _cost_lines(unit.cost):
-            program.at_least([(1, hourly_cost), (-slope, mw)], intercept)
+        _pay_for_running(program, unit.cost, mw, t, hours)
         offered = [(1, mw), *awards(unit.id, t)]
-        program.at_most(offered, unit.max_mw)
+        program.at_most(offered, at(unit.max_mw, t))
         if not was_on and unit.startup_limit_mw is not None:
             program.at_most(offered, unit.startup_limit_mw)
         if (

@@ -15,7 +15,7 @@ BY_TOPIC = sorted(FOLDER.glob("*/*.json"))
 
 def test_the_scenarios_are_found():
     assert len(SCENARIOS) >= 12
-    assert len(BY_TOPIC) >= 9
+    assert len(BY_TOPIC) >= 13
 
 
 @pytest.mark.parametrize("formulation", FORMULATIONS)
@@ -49,5 +49,8 @@ def check_scenario(path, formulation):
         assert result.prices.nodal_per_mwh[bus] == pytest.approx(prices)
     if "congestion_rent" in expected:
         assert result.settlement.congestion_rent == pytest.approx(expected["congestion_rent"])
+    if "lost_opportunity_total" in expected:
+        lost = result.settlement.lost_opportunity_total
+        assert lost == pytest.approx(expected["lost_opportunity_total"], rel=1e-6, abs=1e-3)
     if "warned" in expected:
         assert bool(result.warnings) == expected["warned"]

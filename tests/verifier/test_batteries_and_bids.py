@@ -123,7 +123,7 @@ def test_an_award_without_a_kind_is_a_batterys_only_if_no_thermal_unit_has_its_i
         {"smelter/mw": [0]},
         {"spin/awards/0/kind": "thermal"},
         {"spin/awards/0/plant": "lake"},
-        {"spin/awards/0/id": "smelter", "spin/awards/0/kind": "demand_bid"},
+        {"spin/awards/0/id": "smelter", "spin/awards/0/kind": "renewable"},
     ],
     ids=str,
 )

@@ -86,3 +86,23 @@ def test_a_trip_overrides_the_rules_that_it_could_not_meet(mw, initial, outage, 
 )
 def test_an_outage_overrides_nothing_else(mw, initial, outages, fields, broken):
     assert broken_rules(mw, initial, outages, **fields) == broken
+
+
+def test_under_a_maximum_that_is_a_list_the_initial_output_is_as_given():
+    assert broken_rules([95], {"mw": 104}, max_mw=[100], ramp_down_mw_per_hour=10) == [("ramp_down", 0, 4)]
+
+
+def test_an_unknown_output_stops_from_the_first_periods_minimum():
+    assert broken_rules([0, 0], {}, min_mw=[20, 60], shutdown_limit_mw=25) == []
+    assert broken_rules([0, 0], {}, min_mw=[60, 20], shutdown_limit_mw=25) == [("shutdown_limit", 0, 35)]
+
+
+def test_trips_under_a_minimum_that_moves():
+    assert broken_rules([70, 60, 0], {"mw": 60}, [2], min_mw=[70, 20, 20], **SLOW) == []
+    assert broken_rules([70, 60, 0], {"mw": 60}, [2], min_mw=[60, 20, 20], **SLOW) == [
+        ("shutdown_limit", 2, 10)
+    ]
+    # It could have stopped in period 1, though not in 0 or 2.
+    assert broken_rules([60, 60, 0], {"mw": 60}, [2], min_mw=[20, 60, 20], **SLOW) == [
+        ("shutdown_limit", 2, 10)
+    ]
