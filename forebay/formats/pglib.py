@@ -7,9 +7,11 @@ from pydantic import Field
 
 from ..case import parse
 from ..errors import CaseError, Finding, pointer_to
+from .curves import ROUNDING, dent, is_rising
 from .draft import Draft, Format, Unsupported
 from .foreign import Real, Record, Whole, is_marked, startup_cost, unknown_keys
 from .source import Source
+from .tables.unknown import listed
 
 
 class _Startup(Record):
@@ -103,7 +105,17 @@ def _read(source: Source) -> Draft:
         }
     if any(file.reserves or []):
         draft.document["reserves"] = [{"id": "spinning", "requirement_mw": file.reserves}]
+    if dented := [repr(name[:100]) for name, unit in file.thermal_generators.items() if _is_dented(unit)]:
+        draft.warnings.append(
+            "/thermal_generators: a cost curve that is not convex is followed as given, whereas PGLib's own "
+            f"model pays its convex hull ({listed(dented, 5)})"
+        )
     return draft
+
+
+def _is_dented(unit: _Thermal) -> bool:
+    points = [(point.mw, point.cost) for point in unit.piecewise_production]
+    return is_rising(points) and dent(points) > ROUNDING
 
 
 def _thermal_unit(name: str, unit: _Thermal, at: str, draft: Draft) -> dict[str, Any]:

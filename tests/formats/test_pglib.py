@@ -80,6 +80,13 @@ def test_a_fault_points_into_the_users_file(changes, key):
     assert [fault.pointer for fault in faults_of(pglib(**changes))] == [f"/thermal_generators/coal~11/{key}"]
 
 
+def test_a_curve_that_is_not_convex_is_kept_with_a_warning():
+    points = [{"mw": 20, "cost": 500}, {"mw": 60, "cost": 1900}, {"mw": 100, "cost": 2100}]
+    case = load_case(pglib(piecewise_production=points))
+    assert case.thermal_units[0].cost.model_dump() == {"points": points}
+    assert ["convex hull ('coal/1')" in warning for warning in case.import_warnings] == [True]
+
+
 def test_the_horizon_must_match_the_demand():
     assert [fault.pointer for fault in faults_of(pglib() | {"time_periods": 3})] == ["/demand"]
 

@@ -118,6 +118,46 @@ def test_weather_driven_units_become_renewables(generator):
     assert (unit.min_mw, unit.max_mw, unit.cost_per_mwh, case.thermal_units) == (0, [10, 4], 6, [])
 
 
+def test_a_curve_may_change_over_time():
+    curve = {
+        "Production cost curve (MW)": [[10, 20], 50, [100, 90]],
+        "Production cost curve ($)": [200, [600, 800], 2000],
+    }
+    case = load_case(instance(curve | {"Ramp up limit (MW)": 30, "Must run?": True}, HALF_HOURS))
+    assert (case.thermal_units[0].min_mw, case.thermal_units[0].max_mw) == ([10, 20], [100, 90])
+    # The ramp counts from the 50 MW and not from the minimum: 80 MW, of which 30 at 30 each, and 30 short.
+    assert solve(case).total_cost == pytest.approx(600 + 800 + 30 * 30 + 30_000)
+
+
+def test_points_may_fall_together_in_some_time_steps():
+    curve = {
+        "Production cost curve (MW)": [[0, 10], [0, 50], [0, 100]],
+        "Production cost curve ($)": [[0, 200], [0, 600], [0, 1600]],
+    }
+    assert solve(load_case(instance(curve))).total_cost == pytest.approx(50_000 + 1600 + 10_000)
+
+
+def test_repairs_hold_in_each_time_step():
+    changes = {
+        "Production cost curve (MW)": [[10, 30], 50, 100],
+        "Production cost curve ($)": [200, [600, 800], 1600],
+        "Startup limit (MW)": 20,
+    }
+    (unit,) = load_case(instance(changes)).thermal_units
+    assert (unit.cost.points[-1].cost, unit.startup_limit_mw) == ([1600, 800 + 50 * 30], 30)
+
+
+@pytest.mark.parametrize(("provides", "missing_mw"), [([True, False], 6), ([False, True], 5)])
+def test_in_version_02_a_unit_may_hold_reserve_in_some_time_steps(provides, missing_mw):
+    sections = {
+        "Parameters": {"Time (h)": 2, "Reserve shortfall penalty ($/MW)": 7},
+        "Buses": {"b1": {"Load (MW)": 50}},
+        "Reserves": {"Spinning (MW)": [5, 6]},
+    }
+    case = load_case(instance({"Provides spinning reserves?": provides}, sections=sections))
+    assert solve(case).total_cost == pytest.approx(2 * 600 + 7 * missing_mw)
+
+
 def test_storage_becomes_a_plant_of_one_unit():
     assert load_case(with_storage()).psh_plants[0].model_dump(exclude_defaults=True) == {
         "id": "s",
@@ -145,7 +185,6 @@ def test_storage_becomes_a_plant_of_one_unit():
         (instance(sections={"Reserves": {"Up-flexiramp (MW)": [1, 1]}}), "flexiramp"),
         (instance(parameters={"Power balance penalty ($/MW)": [1, 2]}), "penalty that changes"),
         (instance({"Maximum daily starts": 2}), "Maximum daily starts"),
-        (instance({"Production cost curve (MW)": [10, 50, [100, 90]]}), "change over time"),
         (instance({"Startup delays (h)": [3, 5], "Startup costs ($)": [1, 2]}), "first start-up tier"),
         (with_storage(**{"Loss factor": 1 - 1e-8 / 2}) | {"Parameters": HALF_HOURS}, "next to nothing"),
     ],
@@ -172,6 +211,10 @@ def test_what_cannot_be_represented_is_refused_or_dropped_with_a_warning(documen
             instance({"Production cost curve (MW)": [[], 50, 100]}),
             "/Generators/g1/Production cost curve (MW)",
         ),
+        (
+            instance({"Production cost curve (MW)": [10, 50, [100, 40]]}),
+            "/Generators/g1/Production cost curve (MW)",
+        ),
         (instance({"Reserve eligibility": ["r9"]}), "/Generators/g1/Reserve eligibility"),
         (with_storage(**{"Loss factor": 2}), "/Storage units/s/Loss factor"),
         (with_storage(**{"Charge efficiency": [0.8, 80]}), "/Storage units/s/Charge efficiency"),
@@ -194,6 +237,14 @@ def test_the_size_limit_is_checked_before_series_are_expanded():
     data = json.dumps(instance(parameters={"Time horizon (h)": 9000})).encode()
     with pytest.raises(CaseError, match="too large"):
         read_case(data, max_unit_periods=1000)
+
+
+def test_so_is_that_of_curves_that_change():
+    curve = {
+        "Production cost curve (MW)": [*range(2000)],
+        "Production cost curve ($)": [[0, 1], *range(1999)],
+    }
+    assert "2,000 cost points × 9,000" in faults_of(instance(curve, {"Time horizon (h)": 9000}))[0].message
 
 
 def test_each_published_file_loads_or_is_refused_by_name(shared_data):
@@ -259,6 +310,7 @@ HIGH_MINIMUM = {"Production cost curve (MW)": [60, 80, 100], "Initial power (MW)
         (HOLDS_RESERVE, None),
         (HOLDS_RESERVE | {"Ramp down limit (MW)": 20, "Must run?": True}, "against the ramp down"),
         (HOLDS_RESERVE | {"Shutdown limit (MW)": 99}, "against the shut-down limit"),
+        ({"Production cost curve (MW)": [-10, 50, 100]}, "below zero"),
         (HIGH_MINIMUM, None),
         (HIGH_MINIMUM | {"Must run?": True}, "no surplus"),
         (HIGH_MINIMUM | {"Minimum uptime (h)": 4}, "no surplus"),

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from forebay.case.values import values_of
+
 from .member import Member
 from .records import Thermal
 
@@ -13,9 +15,9 @@ MAY_DIFFER = "the optimum may differ from UnitCommitment.jl's"
 _ROUNDING_MW = 1e-6
 
 
-def warn_of_ramp_rules(member: Member[Thermal], entry: dict[str, Any], *, holds_reserve: bool) -> None:
+def warn_of_unit_rules(member: Member[Thermal], entry: dict[str, Any], *, holds_reserve: bool) -> None:
     """`entry` is the unit as the case has it."""
-    unit, min_mw, max_mw = member.record, entry["min_mw"], entry["max_mw"]
+    unit, min_mw, max_mw = member.record, min(values_of(entry["min_mw"])), max(values_of(entry["max_mw"]))
 
     def binds(ramp_mw: float | None, limit_mw: float | None) -> bool:
         reach_mw = max_mw if limit_mw is None else min(limit_mw, max_mw)
@@ -31,6 +33,8 @@ def warn_of_ramp_rules(member: Member[Thermal], entry: dict[str, Any], *, holds_
         member.warn(f"{MAY_DIFFER}, whose default formulation counts reserve against the ramp down")
     if holds_reserve and can_stop and unit.shutdown_limit_mw is not None and unit.shutdown_limit_mw < max_mw:
         member.warn(f"{MAY_DIFFER}, which does not count reserve against the shut-down limit")
+    if min_mw < 0:
+        member.warn(f"{MAY_DIFFER}, which lowers a unit's maximum by as much as its minimum is below zero")
 
 
 def surplus_warnings(document: dict[str, Any]) -> list[str]:
@@ -61,7 +65,8 @@ def _least_output_mw(
     unit: dict[str, Any], hours: NDArray[np.float64], step_hours: float
 ) -> NDArray[np.float64]:
     """`hours` is when each period begins."""
-    least_mw = np.where(unit["must_run"], unit["min_mw"], np.zeros(len(hours)))
+    min_mw = np.full(len(hours), unit["min_mw"], dtype=float)
+    least_mw: NDArray[np.float64] = np.where(unit["must_run"], min_mw, np.minimum(min_mw, 0))
     initial = unit["initial"]
     if not initial["on"]:
         return least_mw
@@ -69,7 +74,7 @@ def _least_output_mw(
         math.inf if unit[name] is None else unit[name]
         for name in ("ramp_down_mw_per_hour", "shutdown_limit_mw")
     )
-    falling_mw = np.maximum(initial["mw"] - ramp * (hours + step_hours), unit["min_mw"])
+    falling_mw = np.maximum(initial["mw"] - ramp * (hours + step_hours), min_mw)
     before_mw = np.concatenate(([initial["mw"]], falling_mw[:-1]))
     cannot_stop = (before_mw > limit_mw) | (hours + initial["hours"] < unit["min_up_hours"]) | (least_mw > 0)
     return np.where(np.logical_and.accumulate(cannot_stop), falling_mw, least_mw)

@@ -1,12 +1,15 @@
 """Thermal and profiled generators."""
 
-from itertools import pairwise
+from typing import Any
+
+from forebay.case.values import values_of
 
 from ..foreign import startup_cost
-from .differences import warn_of_ramp_rules
-from .member import Member, one_or_all, varies
+from .curve import changes_over_time, limits_and_cost
+from .differences import warn_of_unit_rules
+from .member import Member, one_or_all
 from .records import Profiled, Thermal
-from .repairs import convex_points, reachable_startup_limit_mw, rising_tiers
+from .repairs import reachable_startup_limit_mw, rising_tiers
 
 # UnitCommitment.jl's own allowance for rounded data.
 _OFF_MW = 1e-3
@@ -37,29 +40,22 @@ def add_profiled(member: Member[Profiled]) -> None:
     member.add_to("renewable_units", entry, {"min_mw": "min_mw", "max_mw": "max_mw", "cost_per_mwh": "cost"})
 
 
-def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> bool:
-    """Returns whether it became a thermal unit of the case."""
+def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> dict[str, Any] | None:
+    """Returns the thermal unit of the case, if it became one."""
     unit = member.record
     _check(member)
     status = member.series("commitment")
     must_run = [must or fixed is True for must, fixed in zip(member.series("must_run"), status, strict=True)]
     available = [fixed is not False for fixed in status]
-    if any(
-        varies(member.by_period(point, field))
-        for field in ("curve_mw", "curve_cost")
-        for point in getattr(unit, field)
-        if isinstance(point, list)
-    ):
-        _add_changing_curve(member, must_run, is_free=all(available) and not holds_reserve)
-        return False
-    points = _points(member)
+    if all(available) and not holds_reserve and (renewable := _as_renewable(member, must_run)):
+        member.add_to("renewable_units", renewable, {"min_mw": "curve_mw", "max_mw": "curve_mw"})
+        return None
+    curve = limits_and_cost(member)
     is_on = unit.initial_hours > 0
     tiers = rising_tiers(member)
     shortest_stop_hours = max(unit.min_down_hours, 1 / member.steps_per_hour)
     entry = {
-        "min_mw": points[0][0],
-        "max_mw": points[-1][0],
-        "cost": {"points": [{"mw": mw, "cost": member.per_hour(cost)} for mw, cost in points]},
+        **curve,
         "startup_cost": startup_cost(
             tiers, shortest_stop_hours, member.pointer("startup_delays"), member.draft
         ),
@@ -67,15 +63,15 @@ def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> bool:
         "min_down_hours": unit.min_down_hours,
         "ramp_up_mw_per_hour": member.per_hour(unit.ramp_up_mw),
         "ramp_down_mw_per_hour": member.per_hour(unit.ramp_down_mw),
-        "startup_limit_mw": reachable_startup_limit_mw(member, points[0][0]),
+        "startup_limit_mw": reachable_startup_limit_mw(member, max(values_of(curve["min_mw"]))),
         "shutdown_limit_mw": unit.shutdown_limit_mw,
         "initial": {"on": is_on, "hours": abs(unit.initial_hours), "mw": unit.initial_mw if is_on else None},
         "must_run": one_or_all(must_run),
         "available": one_or_all(available),
     }
-    warn_of_ramp_rules(member, entry, holds_reserve=holds_reserve)
+    warn_of_unit_rules(member, entry, holds_reserve=holds_reserve)
     member.add_to("thermal_units", entry, _THERMAL_SOURCES)
-    return True
+    return entry
 
 
 def _check(member: Member[Thermal]) -> None:
@@ -92,39 +88,25 @@ def _check(member: Member[Thermal]) -> None:
         raise member.fault("initial_mw", "must be 0 when the unit is off")
 
 
-def _points(member: Member[Thermal]) -> list[tuple[float, float]]:
-    mws, costs = (
-        [point[0] if isinstance(point, list) else point for point in curve]
-        for curve in (member.record.curve_mw, member.record.curve_cost)
-    )
-    # A unit of fixed output is often written as one point repeated.
-    given = list(dict.fromkeys(zip(mws, costs, strict=True)))
-    if any(mw <= mw_before for (mw_before, _), (mw, _) in pairwise(given)):
-        raise member.fault("curve_mw", "must rise from each point to the next")
-    return convex_points(member, given)
-
-
-def _add_changing_curve(member: Member[Thermal], must_run: list[bool], *, is_free: bool) -> None:
+def _as_renewable(member: Member[Thermal], must_run: list[bool]) -> dict[str, Any] | None:
     """Before version 0.4, wind and sun were written as thermal units whose curve follows the weather."""
     unit = member.record
     limits = (unit.ramp_up_mw, unit.ramp_down_mw, unit.startup_limit_mw, unit.shutdown_limit_mw)
     is_held_off = 0 < -unit.initial_hours < unit.min_down_hours
-    is_unconstrained = is_free and not is_held_off and not any(unit.startup_costs) and set(limits) == {None}
-    if is_unconstrained and len(unit.curve_mw) <= 2:
-        low, high = (member.by_period(unit.curve_mw[end], "curve_mw") for end in (0, -1))
-        low_cost, high_cost = (member.by_period(unit.curve_cost[end], "curve_cost") for end in (0, -1))
-        prices = [cost / mw if mw else 0.0 for mw, cost in zip(high, high_cost, strict=True)]
-        never_needs_to_stop = all(must or not mw for must, mw in zip(must_run, low, strict=True))
-        is_one_price = all(
-            abs(cost - price * mw) <= 1e-9 for mw, cost, price in zip(low, low_cost, prices, strict=True)
-        )
-        if never_needs_to_stop and is_one_price:
-            entry = {
-                "min_mw": one_or_all(low),
-                "max_mw": one_or_all(high),
-                "cost_per_mwh": one_or_all([member.per_hour(price) for price in prices]),
-            }
-            member.add_to("renewable_units", entry, {"min_mw": "curve_mw", "max_mw": "curve_mw"})
-            return
-    what = "a thermal unit whose limits or costs change over time"
-    member.unsupported("curve_mw", what, "the unit is left out")
+    is_unconstrained = not is_held_off and not any(unit.startup_costs) and set(limits) == {None}
+    if not (changes_over_time(member) and is_unconstrained and len(unit.curve_mw) <= 2):
+        return None
+    low, high = (member.by_period(unit.curve_mw[end], "curve_mw") for end in (0, -1))
+    low_cost, high_cost = (member.by_period(unit.curve_cost[end], "curve_cost") for end in (0, -1))
+    prices = [cost / mw if mw else 0.0 for mw, cost in zip(high, high_cost, strict=True)]
+    never_needs_to_stop = all(must or not mw for must, mw in zip(must_run, low, strict=True))
+    is_one_price = all(
+        abs(cost - price * mw) <= 1e-9 for mw, cost, price in zip(low, low_cost, prices, strict=True)
+    )
+    if not (never_needs_to_stop and is_one_price) or min(low) < 0:
+        return None
+    return {
+        "min_mw": one_or_all(low),
+        "max_mw": one_or_all(high),
+        "cost_per_mwh": one_or_all([member.per_hour(price) for price in prices]),
+    }

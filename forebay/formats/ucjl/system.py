@@ -5,8 +5,11 @@ from contextlib import contextmanager
 from typing import Any
 
 from forebay.case import parse
+from forebay.case.loose import Node
+from forebay.case.values import values_of
 from forebay.errors import CaseError, Finding, pointer_to
 
+from ..curves import check_curves_size
 from ..draft import Draft, Format, Unsupported
 from ..foreign import is_marked, unknown_keys
 from ..size import check_network_size
@@ -15,7 +18,7 @@ from . import records
 from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
 from .loads import add_flexible_load
-from .member import Kind, Member, one_or_all, varies
+from .member import Kind, Member, one_or_all
 from .network import add_bus, add_contingency, add_line
 from .storage import add_storage
 
@@ -41,11 +44,18 @@ def _read(source: Source) -> Draft:
         raise CaseError(draft.faults + error.faults) from None
     members = sum(map(len, (file.generators, file.storage, file.flexible_loads, file.reserves)))
     source.limits.check_size(members, periods)
+    check_curves_size(_points_that_may_change(file), periods, source.limits)
     if file.has_network:
         counts = {"buses": len(file.buses), "lines": len(file.lines), "outages": len(file.contingencies)}
         check_network_size(counts, periods, source.limits)
     _Reader(file, periods, draft).read()
     return draft
+
+
+def _points_that_may_change(file: records.File) -> int:
+    keys = [str(records.Thermal.model_fields[field].alias) for field in ("curve_mw", "curve_cost")]
+    curves = ([point for key in keys for point in Node(unit)[key]] for unit in file.generators.values())
+    return sum(len(curve) for curve in curves if any(isinstance(point.value, list) for point in curve)) // 2
 
 
 def _periods(parameters: records.Parameters) -> int:
@@ -75,7 +85,7 @@ class _Reader:
         self._warned: dict[str, dict[str, None]] = {}
         self._parameters = self._member("", file.parameters, "/Parameters")
         self._has_old_reserves = any(not isinstance(value, dict) for value in file.reserves.values())
-        self._providers: dict[str, list[str]] = {}
+        self._products: dict[str, dict[str, Any]] = {}
 
     def read(self) -> None:
         file, draft = self._file, self._draft
@@ -104,7 +114,7 @@ class _Reader:
         for name, value in file.generators.items():
             with self._noting_faults():
                 self._add_generator(name, value)
-        providers = {name for names in self._providers.values() for name in names}
+        providers = {name for product in self._products.values() for name in product["eligible"]}
         taken = {*file.generators, *file.storage}
         for name, value in file.storage.items():
             with self._noting_faults():
@@ -185,12 +195,12 @@ class _Reader:
     def _add_product(self, member: Member[Any], amount_field: str, penalty: float | None) -> None:
         amount_mw = member.series(amount_field)
         if any(amount_mw):
-            # The list fills as the generators are read.
-            eligible = self._providers[member.name] = []
-            entry = {
+            # The lists fill as the generators are read.
+            entry = self._products[member.name] = {
                 "requirement_mw": one_or_all(amount_mw),
                 "shortfall_per_mwh": penalty,
-                "eligible": eligible,
+                "eligible": [],
+                "offers": [],
             }
             member.add_to("reserves", entry, {"requirement_mw": amount_field})
 
@@ -199,14 +209,20 @@ class _Reader:
         if kind == "profiled":
             add_profiled(self._parse(records.Profiled, "Generators", name, value))
         elif kind == "thermal":
-            member = self._parse(records.Thermal, "Generators", name, value)
-            products = [product for product in self._products_of(member) if product in self._providers]
-            if add_thermal(member, holds_reserve=bool(products)):
-                for product in products:
-                    self._providers[product].append(name)
+            self._add_thermal(self._parse(records.Thermal, "Generators", name, value))
         else:
             at = pointer_to("Generators", name, "Type")
             self._draft.unsupported.append(Unsupported(f"a generator of type {kind[:40]!r}", at))
+
+    def _add_thermal(self, member: Member[records.Thermal]) -> None:
+        products = [self._products[name] for name in self._products_of(member) if name in self._products]
+        if not (unit := add_thermal(member, holds_reserve=bool(products))):
+            return
+        for product in products:
+            product["eligible"].append(member.name)
+            if self._has_old_reserves and not all(provides := member.series("old_provides_reserve")):
+                range_mw = max(values_of(unit["max_mw"])) - min(values_of(unit["min_mw"]))
+                product["offers"].append({"id": member.name, "max_mw": [range_mw * may for may in provides]})
 
     def _products_of(self, member: Member[records.Thermal]) -> list[str]:
         if not self._has_old_reserves:
@@ -214,11 +230,7 @@ class _Reader:
                 if product not in self._file.reserves:
                     raise member.fault("reserves", f"{product[:100]!r} is not one of the Reserves")
             return list(dict.fromkeys(member.record.reserves))
-        provides = member.series("old_provides_reserve")
-        if varies(provides):
-            what = "reserve eligibility that changes over time"
-            member.unsupported("old_provides_reserve", what, "the unit holds no reserve")
-        return [_OLD_RESERVE_ID] if all(provides) else []
+        return [_OLD_RESERVE_ID] if any(member.series("old_provides_reserve")) else []
 
 
 FORMAT = Format("UnitCommitment.jl JSON", _recognises, _read)
