@@ -18,6 +18,12 @@ TRIANGLE = (Path(__file__).parent / "triangle.m").read_text()
 RATED_LINE = "80 90 95 0 0 1 -360 360"
 SECOND_COST = "2 50 20 2 30 100"
 DC_LINE = "mpc.dcline = [1 3 {status} 0 0 0 0 1 1 -5 30 0 0 0 0 {loss} 0];"
+RESERVES = """mpc.reserves.zones = [1 1; 0 1];
+mpc.reserves.req = [50; 5];
+mpc.reserves.cost = [2; 3];
+mpc.reserves.qty = [Inf; 30];
+"""
+INTERFACE = "mpc.if.map = [7 -1; 7 -3];\nmpc.if.lims = [7 -70 Inf];"
 
 
 def changed(*pairs, more=""):
@@ -92,6 +98,15 @@ def test_layout_does_not_change_the_case(data):
         (changed(SECOND_COST, "2 50 20 3 30 100"), 21, "NCOST is 3"),
         (changed(SECOND_COST, "2 -50 20 2 30 100"), 21, "at least 0"),
         (changed(SECOND_COST, "1 0 0 2 50 1 10 2"), 21, "must rise"),
+        (changed(more="mpc.reserves.req = 10;"), 23, "also need reserves.zones and reserves.cost"),
+        (changed(more=RESERVES.replace("0 1]", "0 2]")), 23, "a 0 or a 1 for each of the 2 rows"),
+        (changed(more=RESERVES.replace("50; 5", "50")), 23, "has 2 rows, but reserves.req has 1"),
+        (changed(more=RESERVES.replace("50; 5", "50; -5")), 24, "at least 0"),
+        (changed(more=RESERVES.replace("2; 3", "2")), 25, "give one for each of the 2 units"),
+        (changed(more=RESERVES.replace("2; 3", "2; -3")), 25, "at least 0"),
+        (changed(more=RESERVES.replace("30", "NaN")), 26, "finite"),
+        (changed(more=INTERFACE.replace("-3", "-4")), 23, "4 is not the number of a row of branch"),
+        (changed(more=INTERFACE.replace("7 -70", "8 -70")), 24, "interface 8 no branch in service"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -109,10 +124,9 @@ def test_lost_line_breaks_are_explained():
     ("data", "feature"),
     [
         (changed(SECOND_COST, "2 0 0 4 1 0 0 0"), "above the second degree"),
-        (changed(SECOND_COST, "2 0 0 3 -0.01 30 0"), "not convex"),
-        (changed(SECOND_COST, "1 0 0 3 10 0 50 900 100 1000"), "not convex"),
+        (changed(SECOND_COST, "2 0 0 3 -0.01 30 0"), "concave"),
         (changed(more=DC_LINE.format(status=1, loss=2)), "losses of a DC line"),
-        (changed(more="mpc.reserves.req = 10;"), "'reserves.req'"),
+        (changed(more="mpc.dclinecost = [2 0 0 2 1 0];"), "'dclinecost'"),
         (changed(TRIANGLE.replace("\t", " ").partition("mpc.gencost")[2], "", "mpc.gencost", ""), "gencost"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -157,6 +171,49 @@ def test_a_curve_that_rounding_bends_is_straightened_with_a_warning():
     row = "1 0 0 3 10 1000 40 1333.3334 100 2000"
     assert second_cost(row) == [(10, 1000), (100, 2000)]
     assert "line 21" in load_case(changed(SECOND_COST, row)).import_warnings[0]
+
+
+def test_a_curve_that_is_not_convex_is_followed():
+    case = load_case(changed(SECOND_COST, "1 0 0 3 10 300 70 2100 100 2550"))
+    # The line needs 60 MW of the dear unit. Its last 30 MW, at 15 each, are still dearer than the other's.
+    assert solve(case).total_cost == pytest.approx(90 * 10 + 1800)
+    assert ["not convex" in warning for warning in case.import_warnings] == [True]
+
+
+def test_a_polynomial_that_is_dropped_becomes_points_on_it():
+    points = second_cost("2 0 0 4 1 0 0 5", drop_unsupported=True)
+    assert (len(points), points[0], points[10], points[-1]) == (
+        21,
+        (10, 1005),
+        (55, 166_380),
+        (100, 1_000_005),
+    )
+    fixed = load_case(changed("100 10;", "10 10;", SECOND_COST, "2 0 0 4 1 0 0 5")).thermal_units[1]
+    assert fixed.cost.model_dump() == {"points": [{"mw": 10, "cost": 1005}]}
+
+
+@pytest.mark.parametrize(
+    ("data", "reserve_cost"),
+    [
+        # What the dear unit holds for its own zone also counts in the wider one.
+        (changed(more=RESERVES), 45 * 2 + 5 * 3),
+        (changed(more=RESERVES + "mpc.reserves.prc = [2; 3];"), 45 * 2 + 5 * 3),
+        (changed(more=RESERVES.replace("Inf", "40")), 40 * 2 + 10 * 3),
+        (
+            changed("200 0;", f"200 0{' 0' * 7} 25;", "100 10;", f"100 10{' 0' * 8};", more=RESERVES),
+            25 * 2 + 25 * 3,
+        ),
+        (changed(more="mpc.reserves.zones = [0 1]; mpc.reserves.req = 9; mpc.reserves.cost = 4;"), 9 * 4),
+    ],
+    ids=["zones", "solved", "qty", "RAMP_10", "costs of those in a zone"],
+)
+def test_reserves_by_zone(data, reserve_cost):
+    assert solve(load_case(data)).total_cost == pytest.approx(2800 + reserve_cost)
+
+
+def test_an_interface_limits_the_sum_of_its_flows():
+    # Both lines leave the cheap unit's bus.
+    assert solve(load_case(changed(more=INTERFACE))).total_cost == pytest.approx(70 * 10 + 80 * 30 + 100)
 
 
 def test_what_is_out_of_service_stays_in_the_case_but_off():

@@ -2,20 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from ..curves import NOISE, ROUNDING, Point, dent, is_rising, lower_hull, slope
 from .matrices import Record
-
-Point = tuple[float, float]
-"""MW and cost."""
 
 _PIECEWISE, _POLYNOMIAL = 1, 2
 _FIRST_PARAMETER = 4
-# As shares of a curve's largest cost: what floats blur, and what a file's few digits do.
-_NOISE, _ROUNDING = 1e-12, 1e-6
+_PIECES = 20
 
 
 @dataclass(frozen=True)
@@ -41,7 +37,7 @@ def cost_of(record: Record, min_mw: float, max_mw: float) -> Cost:
     if model == _POLYNOMIAL:
         return _polynomial(given[:needed], min_mw, max_mw)
     points = list(dict.fromkeys(zip(given[:needed:2], given[1:needed:2], strict=True)))
-    if any(mw <= mw_before for (mw_before, _), (mw, _) in pairwise(points)):
+    if not is_rising(points):
         raise record.row.fault("the MW of a cost curve must rise from each point to the next")
     return _piecewise(points, min_mw, max_mw)
 
@@ -51,36 +47,22 @@ def _polynomial(coefficients: list[float], min_mw: float, max_mw: float) -> Cost
     if not any(higher) and quadratic >= 0:
         return Cost({"quadratic": quadratic, "linear": linear, "no_load": no_load})
     with np.errstate(all="ignore"):
-        ends = [(mw, float(np.polyval(coefficients, mw))) for mw in dict.fromkeys((min_mw, max_mw))]
-    what = "a cost polynomial above the second degree" if any(higher) else "a cost that is not convex"
-    return Cost(_fields(ends), what, "a straight line between the costs at PMIN and PMAX is used")
+        mws = np.unique(np.linspace(min_mw, max_mw, _PIECES + 1))
+        fields = _fields(list(zip(mws.tolist(), np.polyval(coefficients, mws).tolist(), strict=True)))
+    if min_mw == max_mw:
+        return Cost(fields)
+    what = "a cost polynomial above the second degree" if any(higher) else "a concave cost polynomial"
+    return Cost(fields, what, f"{_PIECES} straight pieces between PMIN and PMAX are used")
 
 
 def _piecewise(points: list[Point], min_mw: float, max_mw: float) -> Cost:
-    hull = _lower_hull(points)
-    mws, costs = np.array(points).T
-    with np.errstate(all="ignore"):
-        excess = (costs - np.interp(mws, *np.array(hull).T)).max() / (np.abs(costs).max() or 1)
-    fields = _fields(_extended(points if excess <= _NOISE else hull, min_mw, max_mw))
-    if excess > _ROUNDING:
-        return Cost(
-            fields, "a cost curve that is not convex", "the points above its convex hull are left out"
-        )
-    warning = "points that rounding puts a hair above a convex cost curve are left out"
-    return Cost(fields, warning=warning if excess > _NOISE else "")
-
-
-def _slope(start: Point, end: Point) -> float:
-    return (end[1] - start[1]) / (end[0] - start[0])
-
-
-def _lower_hull(points: list[Point]) -> list[Point]:
-    hull: list[Point] = []
-    for point in points:
-        while len(hull) > 1 and _slope(hull[-2], hull[-1]) > _slope(hull[-1], point):
-            hull.pop()
-        hull.append(point)
-    return hull
+    depth, warning = dent(points), ""
+    if depth > ROUNDING:
+        warning = "a cost curve that is not convex is followed as given, which MATPOWER's own OPF cannot do"
+    elif depth > NOISE:
+        warning = "points that rounding puts a hair above a convex cost curve are left out"
+        points = lower_hull(points)
+    return Cost(_fields(_extended(points, min_mw, max_mw)), warning=warning)
 
 
 def _extended(points: list[Point], min_mw: float, max_mw: float) -> list[Point]:
@@ -88,8 +70,8 @@ def _extended(points: list[Point], min_mw: float, max_mw: float) -> list[Point]:
     if len(points) < 2:
         return points
     (first_mw, first_cost), (last_mw, last_cost) = points[0], points[-1]
-    below = [(min_mw, first_cost + _slope(*points[:2]) * (min_mw - first_mw))] if min_mw < first_mw else []
-    above = [(max_mw, last_cost + _slope(*points[-2:]) * (max_mw - last_mw))] if max_mw > last_mw else []
+    below = [(min_mw, first_cost + slope(*points[:2]) * (min_mw - first_mw))] if min_mw < first_mw else []
+    above = [(max_mw, last_cost + slope(*points[-2:]) * (max_mw - last_mw))] if max_mw > last_mw else []
     return [*below, *points, *above]
 
 

@@ -6,21 +6,23 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .syntax import Assignment, Row
+from .syntax import File, Row
 
 # Counted from 0, under MATPOWER's names.
 _COLUMNS = {
     "bus": {"BUS_I": 0, "BUS_TYPE": 1, "PD": 2, "GS": 4},
-    "gen": {"GEN_BUS": 0, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9},
+    "gen": {"GEN_BUS": 0, "GEN_STATUS": 7, "PMAX": 8, "PMIN": 9, "RAMP_10": 17},
     "branch": {
         "F_BUS": 0, "T_BUS": 1, "BR_X": 3, "RATE_A": 5, "RATE_B": 6, "RATE_C": 7,
         "TAP": 8, "SHIFT": 9, "BR_STATUS": 10, "ANGMIN": 11, "ANGMAX": 12,
     },
     "gencost": {"MODEL": 0, "STARTUP": 1, "SHUTDOWN": 2, "NCOST": 3},
     "dcline": {"F_BUS": 0, "T_BUS": 1, "BR_STATUS": 2, "PMIN": 9, "PMAX": 10, "LOSS0": 15, "LOSS1": 16},
+    "if.map": {"IFNUM": 0, "BRANCH": 1},
+    "if.lims": {"IFNUM": 0, "LOWER": 1, "UPPER": 2},
 }  # fmt: skip
-_LEAST_WIDTHS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4, "dcline": 17}
-_MAY_BE_INFINITE = ("RATE_A", "RATE_B", "RATE_C", "ANGMIN", "ANGMAX")
+_LEAST_WIDTHS = {"bus": 13, "gen": 10, "branch": 11, "gencost": 4, "dcline": 17, "if.map": 2, "if.lims": 3}
+_MAY_BE_INFINITE = ("RATE_A", "RATE_B", "RATE_C", "ANGMIN", "ANGMAX", "RAMP_10", "LOWER", "UPPER")
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])[dD](?=[+-]?\d)")
 
 
@@ -48,7 +50,7 @@ class Record:
         return f"{number:.0f}"
 
 
-def records(name: str, file: dict[str, Assignment]) -> Iterator[Record]:
+def records(name: str, file: File) -> Iterator[Record]:
     rows = file[name].rows if name in file else []
     widths = Counter(len(row.words) for row in rows)
     usual = max(widths, key=widths.__getitem__, default=0)

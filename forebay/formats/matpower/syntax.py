@@ -44,7 +44,10 @@ class Assignment:
     rows: list[Row]
 
 
-def assignments(text: str, file: str | None) -> dict[str, Assignment]:
+File = dict[str, Assignment]
+
+
+def assignments(text: str, file: str | None) -> File:
     """By name, without that of the struct. Raises CaseError at the first statement that is not data."""
     return _Parser(text, file).run()
 

@@ -10,19 +10,19 @@ from ..draft import Draft, Format, Unsupported
 from ..size import check_network_size
 from ..source import Source
 from .branches import add_branch, add_dc_line
+from .interfaces import INTERFACE_FIELDS, INTERFACE_RESULTS, add_interfaces
 from .matrices import Record, numbers, records
 from .notes import Notes
-from .syntax import Assignment, assignments, unquoted
+from .reserves import RESERVE_FIELDS, RESERVE_RESULTS, add_reserves
+from .syntax import Assignment, File, assignments, unquoted
 from .units import add_unit
-
-File = dict[str, Assignment]
 
 _MARK = re.compile(r"baseMVA[ \t]*=|mpc\.bus[ \t]*=")
 _REQUIRED = ("baseMVA", "bus", "gen", "branch")
-_OPTIONAL = ("version", "gencost", "dcline")
+_OPTIONAL = ("version", "gencost", "dcline", *RESERVE_FIELDS, *INTERFACE_FIELDS)
 _LABELS = ("bus_name", "gen_name", "branch_name", "gentype", "genfuel")
 # MATPOWER does not use the first; it saves the others with a solution.
-_WITHOUT_BEARING = ("areas", "f", "et", "success", "iterations")
+_WITHOUT_BEARING = ("areas", "f", "et", "success", "iterations", *RESERVE_RESULTS, *INTERFACE_RESULTS)
 _BUS_TYPES = (1, 2, 3, 4)
 _ISOLATED = 4
 
@@ -48,12 +48,17 @@ def _read(source: Source) -> Draft:
 
     gens = list(records("gen", file))
     names = _unit_names(file, len(gens))
+    ids: dict[int, str] = {}
     for gen, gencost in zip(gens, _gencosts(file, len(gens), draft), strict=True):
-        if is_connected(gen, "GEN_BUS"):
-            add_unit(names[gen.number - 1] if names else f"g{gen.number}", gen, gencost, notes)
+        id = names[gen.number - 1] if names else f"g{gen.number}"
+        if is_connected(gen, "GEN_BUS") and add_unit(id, gen, gencost, notes):
+            ids[gen.number] = id
+    add_reserves(file, gens, ids, draft)
     for branch in records("branch", file):
         if is_connected(branch, "F_BUS", "T_BUS"):
             add_branch(branch, base_mva, notes)
+    lines = draft.document["network"].get("lines", [])
+    add_interfaces(file, {line["id"] for line in lines if line["available"]}, notes)
     for line in records("dcline", file):
         if is_connected(line, "F_BUS", "T_BUS"):
             add_dc_line(line, notes)

@@ -7,11 +7,12 @@ from .matrices import Record
 from .notes import Notes
 
 
-def add_unit(id: str, gen: Record, gencost: Record | None, notes: Notes) -> None:
+def add_unit(id: str, gen: Record, gencost: Record | None, notes: Notes) -> bool:
+    """Returns whether it is in the case."""
     is_on = gen["GEN_STATUS"] > 0
     if not is_on and not _could_run(gen, gencost):
         notes.warn(gen, "units that are out of service, and whose limits or costs are unusable, are left out")
-        return
+        return False
     cost = _cost(gen, gencost)
     unit = {
         "id": id,
@@ -32,6 +33,7 @@ def add_unit(id: str, gen: Record, gencost: Record | None, notes: Notes) -> None
             notes.unsupported(gencost, cost.unsupported, cost.instead)
         if cost.warning:
             notes.warn(gencost, cost.warning)
+    return True
 
 
 def _cost(gen: Record, gencost: Record | None) -> Cost:
