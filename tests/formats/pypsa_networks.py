@@ -1,5 +1,6 @@
 """Small PyPSA networks. In each, the attributes that it is named after change the optimum."""
 
+from itertools import zip_longest
 from pathlib import Path
 
 SIX_BUS = Path(__file__).parent / "pypsa_data" / "six-bus"
@@ -14,6 +15,17 @@ def table(*rows):
 def by_snapshot(**columns):
     rows = enumerate(zip(*columns.values(), strict=True))
     return table("," + ",".join(columns), *(",".join(map(str, (index, *cells))) for index, cells in rows))
+
+
+def cost_curves(**curves):
+    """From each generator's marginal cost by p_pu."""
+    columns = [list(axis) for curve in curves.values() for axis in (curve, curve.values())]
+    return table(
+        "name," + ",".join(f"{name},{name}" for name in curves),
+        "attribute" + ",p_pu,marginal_cost" * len(curves),
+        "breakpoint" + ",," * len(curves),
+        *(",".join(map(str, (n, *cells))) for n, cells in enumerate(zip_longest(*columns, fillvalue=""))),
+    )
 
 
 def snapshots(objective=1, stores=1, generators=1):
@@ -47,6 +59,8 @@ def triangle(**tables):
 
 
 _STORAGE = "name,bus,p_nom,max_hours,efficiency_store,efficiency_dispatch"
+# With storage, if only an empty store, the objective's weights scale the costs and not the periods.
+_UNEVEN_WEIGHTS = {"snapshots": snapshots([1, 2, 1, 3, 1, 2]), "stores": table("name,bus,e_nom", "none,b,0")}
 _TWO_LINES = table("name,bus0,bus1,x,s_nom", "ab,a,b,10,50", "ac,a,c,5,200")
 _FUELS = table(
     "name,bus,p_nom,marginal_cost,carrier,efficiency,committable",
@@ -128,6 +142,64 @@ NETWORKS = {
             "name,bus,p_nom,p_min_pu,marginal_cost,committable,up_time_before,ramp_limit_down",
             "cheap,b,100,0.1,10,True,0,0.3",
             "dear,b,300,0,70,False,1,",
+        ),
+    ),
+    "costs by snapshot": network(
+        **_UNEVEN_WEIGHTS,
+        generators=table(
+            "name,bus,p_nom,p_min_pu,marginal_cost,committable,start_up_cost",
+            "gas,b,160,0.2,0,True,100",
+            "border,b,40,-1,0,False,0",
+            "dear,b,300,0,70,False,0",
+        ),
+        generators__marginal_cost=by_snapshot(gas=[10, 90, 20, 30, 10, 65], border=[5, 80, 60, 50, -9, 75]),
+        generators__stand_by_cost=by_snapshot(gas=[0, 50, 100, 2000, 30, 900]),
+    ),
+    "quadratic costs by snapshot": network(
+        generators__marginal_cost_quadratic=by_snapshot(cheap=[0.2, 0.5, 0, 2, 1, 0.4])
+    ),
+    "ramps between limits that move": network(
+        generators=table(
+            "name,bus,p_nom,marginal_cost,ramp_limit_up,ramp_limit_down,p_max_pu,p_init",
+            "derated,b,100,10,0.2,0.3,1,40",
+            "hot,b,50,99,0.5,0.3,0.8,50",
+            "dear,b,300,70,,,1,",
+        ),
+        generators__p_max_pu=by_snapshot(derated=[1, 1, 0.3, 1, 1, 0.9]),
+        generators__p_min_pu=by_snapshot(derated=[0, 0.1, 0, 0.35, 0, 0]),
+    ),
+    "a stop in the first snapshot": network(
+        generators=table(
+            "name,bus,p_nom,p_min_pu,marginal_cost,committable,ramp_limit_shut_down",
+            "leaving,b,40,0.5,200,True,0.2",
+            "staying,b,30,0.5,12,True,0.2",
+            "cheap,b,100,0,10,False,",
+            "dear,b,300,0,70,False,",
+        ),
+    ),
+    "consumers with commitment or ramps": network(
+        generators=table(
+            "name,bus,p_nom,p_min_pu,marginal_cost,sign,committable,start_up_cost,min_up_time,"
+            "ramp_limit_up,ramp_limit_down,p_init",
+            "furnace,b,50,0.6,-60,-1,True,200,2,,,",
+            "boiler,b,40,0,-45,-1,False,0,0,0.2,0.6,30",
+            "cheap,b,100,0,10,1,False,0,0,,,",
+            "dear,b,300,0,70,1,False,0,0,,,",
+        ),
+    ),
+    "piecewise costs": network(
+        **_UNEVEN_WEIGHTS,
+        generators=table(
+            "name,bus,p_nom,p_min_pu,marginal_cost,committable,stand_by_cost,sign",
+            "dented,b,100,0.3,999,True,150,1",
+            "convex,b,200,0,0,False,77,1",
+            "boiler,b,30,0,0,False,0,-1",
+            "dear,b,300,0,45,False,0,1",
+        ),
+        generators__marginal_cost__pw=cost_curves(
+            dented={0: 0, 0.5: 40, 0.8: 10, 1: 30},
+            convex={0: 0, 0.4: 20, 1: 50},
+            boiler={0: 0, 0.5: -48, 1: -25},
         ),
     ),
     "storage": network(

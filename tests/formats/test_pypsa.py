@@ -8,7 +8,7 @@ import pytest
 from forebay import CaseError, load_case
 from forebay.formats import TooLargeError, read_case
 
-from .pypsa_networks import NETWORKS, SIX_BUS, by_snapshot, network, snapshots, table, triangle
+from .pypsa_networks import NETWORKS, SIX_BUS, by_snapshot, cost_curves, network, snapshots, table, triangle
 from .samples import faults_of, zipped
 
 
@@ -22,6 +22,13 @@ def storage(columns, cells, **tables):
 
 def branch(kind, columns, cells):
     return triangle(**{kind: table(f"name,bus0,bus1,{columns}", f"one,a,b,{cells}")})
+
+
+CURVE = cost_curves(g={0: 0, 0.5: 40, 1: 10})
+
+
+def with_curve(curve, columns="active", cells="True"):
+    return generator(columns, cells, generators__marginal_cost__pw=curve)
 
 
 def messages(files):
@@ -78,25 +85,33 @@ def test_what_is_inactive_is_not_refused():
     assert load_case(zipped(files)) == load_case(zipped(network()))
 
 
+def test_a_thermal_units_limits_by_snapshot_are_its_own_series():
+    case = load_case(zipped(NETWORKS["commitment with series"]))
+    unit = case.thermal_units[0]
+    assert (unit.min_mw, unit.max_mw) == ([32, 16, 32, 48, 16, 32], [160, 160, 96, 160, 160, 144])
+    assert (unit.available, case.constraints) == ([True, False, True, True, True, True], [])
+
+
 UNSUPPORTED = [
     (generator("p_nom_extendable", "True"), "row 2, column p_nom_extendable", "capacity expansion"),
     (branch("lines", "x,s_nom_extendable", "1,True"), "lines.csv, row 2", "capacity expansion"),
     (storage("p_nom_extendable", "True"), "storage_units.csv, row 2", "capacity expansion"),
     (generator("maintainable", "True"), "column maintainable", "maintenance planning"),
     (generator("committable,p_nom_mod", "True,100"), "column p_nom_mod", "modules"),
-    (generator("committable,sign", "True,-1"), "column sign", "a negative one"),
+    (generator("committable,sign,ramp_limit_down", "True,-1,0.5"), "column sign", "a negative one"),
     (generator("committable,ramp_limit_up", "True,0.2"), "ramp_limit_start_up", "before a stop"),
-    (generator("committable,p_min_pu,ramp_limit_shut_down", "True,0.5,0.2"), "shut_down", "first snapshot"),
     (generator("Marginal Cost", "5"), "generators.csv", "reads it only as marginal_cost"),
     (
-        generator("committable", "True", generators__marginal_cost=by_snapshot(g=range(6))),
-        "generators-marginal_cost.csv, column g",
+        generator("committable", "True", generators__start_up_cost=by_snapshot(g=range(6))),
+        "generators-start_up_cost.csv, column g",
         "cost that changes over time",
     ),
     (network(generators__ramp_limit_up=by_snapshot(cheap=[1, 1, 0.5, 1, 1, 1])), "cheap", "a ramp limit"),
     (network(generators__p_max_pu=by_snapshot(ghost=[1] * 6)), "p_max_pu.csv", "ghost"),
     (network(generators__p_nom=by_snapshot(cheap=[1] * 6)), "generators-p_nom.csv", "p_nom by snapshot"),
-    (network(generators__marginal_cost__pw="name,cheap\n"), "marginal_cost-pw.csv", "piecewise"),
+    (network(generators__efficiency__pw="name,cheap\n"), "efficiency-pw.csv", "piecewise"),
+    (with_curve(CURVE, "marginal_cost_quadratic", "1"), "column marginal_cost_quadratic", "on top of"),
+    (with_curve(cost_curves(shade={0: 0, 1: 5})), "marginal_cost-pw.csv", "shade"),
     (storage("inflow", "3"), "column inflow", "inflow"),
     (storage("marginal_cost_storage", "3"), "column marginal_cost_storage", "holding energy"),
     (storage("p_store_set", "0"), "column p_store_set", "set point"),
@@ -138,6 +153,12 @@ FAULTS = [
     (generator("committable,start_up_cost", "True,-1"), "column start_up_cost (read as startup_cost): must"),
     (generator("p_set", "301"), "generators.csv, row 2: no output meets"),
     (generator("marginal_cost", "1,400"), "generators.csv, row 2: there are 5 cells but the header has 4"),
+    (with_curve(CURVE.replace("40", "ten")), "cost-pw.csv, generator 'g': 'ten' is not a number"),
+    (with_curve(CURVE.replace("40", "")), "each breakpoint needs a finite p_pu"),
+    (with_curve(CURVE.replace("p_pu", "p")), "needs the columns p_pu and marginal_cost"),
+    (with_curve(CURVE.replace("p_pu", "marginal_cost")), "marginal_cost of 'g' is given twice"),
+    (with_curve(table("p_pu,marginal_cost", "0,0")), "the second begin with 'attribute'"),
+    (with_curve(cost_curves(g={0.2: 0, 1: 5})), "must start at a p_pu of 0"),
     (generator("p_nom", "1"), "the column 'p_nom' is given twice"),
     (generator("carrier", '"gas'), "generators.csv, row 2: a double quote"),
     (network(generators=table("name,bus,p_nom", "g,b,1", "g,b,2")), "row 3: the name is given twice"),

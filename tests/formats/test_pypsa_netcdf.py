@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import math
 
 import pytest
 
@@ -36,6 +37,21 @@ def test_scigrid_is_the_same_in_both_forms(shared_data):
     folder, file = (load_case(shared_data / "pypsa" / name) for name in ("scigrid-de", "scigrid-de.nc"))
     assert (len(file.network.buses), len(file.batteries)) == (585, 38)
     assert file.model_dump(exclude={"import_warnings"}) == folder.model_dump(exclude={"import_warnings"})
+
+
+def test_piecewise_costs_are_by_breakpoint_generator_and_axis():
+    curves = {
+        "breakpoint": [0, 1, 2],
+        "generators_pw_marginal_cost_i": ["x", "y"],
+        "generators_pw_marginal_cost_attr_i": ["p_pu", "marginal_cost"],
+        "generators_pw_marginal_cost": [[[0, 0], [0, 0]], [[0.5, 40], [1, 7]], [[1, 10], [math.nan] * 2]],
+    }
+    fleet = {"generators_i": ["x", "y"], "generators_bus": ["b", "b"], "generators_p_nom": [100.0, 10.0]}
+    units = read_case(with_variables(**fleet, **curves)).thermal_units
+    assert [[(point.mw, point.cost) for point in unit.cost.points] for unit in units] == [
+        [(0, 0), (50, 2000), (100, 2500)],
+        [(0, 0), (10, 70)],
+    ]
 
 
 def test_capacity_expansion_is_refused(shared_data):

@@ -14,7 +14,7 @@ from ..tables.sheets import CellBudget
 from ..tables.unknown import listed
 from ..text import decode
 from .attributes import DEFAULTS, LISTS_WITHOUT_EFFECT, MAY_VARY, RESULTS
-from .export import Export, Table, refusal, several_futures
+from .export import Curves, Export, Table, refusal, several_futures
 
 # Forebay's own tables may have these names too, so a heading has to tell.
 _TELLING_HEADINGS = {"network": b"pypsa_version", "generators": b"p_nom", "loads": b"p_set"}
@@ -58,7 +58,7 @@ def read_csv_export(source: Source, warnings: list[str]) -> Export:
         elif stem in DEFAULTS:
             export.lists[stem] = table(name)
         elif owner in DEFAULTS and attribute.endswith("-pw"):
-            export.curves[owner, attribute.removesuffix("-pw")] = name
+            export.curves[owner, attribute.removesuffix("-pw")] = _curves(name, files[name], warnings, budget)
         elif owner in DEFAULTS:
             if not re.fullmatch(RESULTS, attribute):
                 export.series[owner, attribute] = table(name)
@@ -106,17 +106,36 @@ def _csv_names(names: Iterable[str]) -> dict[str, str]:
     return found
 
 
-def _table(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Table:
+def _curves(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Curves:
+    rows = [cells for _, cells in _even_rows(name, data, warnings, budget)]
+    if len(rows) > 1 and rows[1][0].strip() != "attribute":
+        raise refusal(f"{name}: the first row must hold the names, and the second begin with 'attribute'")
+    curves = Curves(name)
+    for component, axis, *cells in list(zip(*rows, strict=True))[1:] if len(rows) > 1 else ():
+        if curves.columns.setdefault((component.strip(), axis.strip()), cells) is not cells:
+            raise refusal(f"{name}: {axis[:100]} of {component[:100]!r} is given twice")
+    return curves
+
+
+def _even_rows(
+    name: str, data: bytes, warnings: list[str], budget: CellBudget
+) -> list[tuple[int, list[str]]]:
     text = decode(data, name)
     if text.warning:
         warnings.append(text.warning)
-    (_, header), *rows = _rows(name, text.content, budget)
+    rows = _rows(name, text.content, budget)
+    width = len(rows[0][1])
     for number, cells in rows:
-        if len(cells) != len(header):
+        if len(cells) != width:
             raise refusal(
-                f"{name}, row {number}: there are {len(cells)} cells but the header has {len(header)}; "
+                f"{name}, row {number}: there are {len(cells)} cells but the header has {width}; "
                 "the header comes first, and a value that holds a comma goes in double quotes"
             )
+    return rows
+
+
+def _table(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Table:
+    (_, header), *rows = _even_rows(name, data, warnings, budget)
     label_heading, *headings = (heading.strip() for heading in header)
     for heading, count in Counter(headings).items():
         if heading and count > 1:

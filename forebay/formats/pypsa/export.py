@@ -25,6 +25,15 @@ class Table:
 
 
 @dataclass
+class Curves:
+    """A piecewise attribute, with a row for each breakpoint."""
+
+    place: str
+    columns: dict[tuple[str, str], Sequence[Cell]] = field(default_factory=dict)
+    """By component and axis."""
+
+
+@dataclass
 class Export:
     name: str = ""
     version: str = ""
@@ -32,8 +41,8 @@ class Export:
     lists: dict[str, Table] = field(default_factory=dict)
     series: dict[tuple[str, str], Table] = field(default_factory=dict)
     """By list and attribute; a column for each component."""
-    curves: dict[tuple[str, str], str] = field(default_factory=dict)
-    """The places of piecewise attributes, likewise."""
+    curves: dict[tuple[str, str], Curves] = field(default_factory=dict)
+    """By list and attribute."""
 
 
 def refusal(message: str) -> CaseError:

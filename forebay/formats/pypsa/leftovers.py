@@ -1,6 +1,7 @@
 """Checks that the tables fit together, and that nothing in them is passed over unnoticed."""
 
 import re
+from collections.abc import Iterable
 
 from forebay.errors import Finding
 
@@ -8,6 +9,7 @@ from ..draft import Draft, Unsupported
 from ..tables.unknown import listed
 from .attributes import DEFAULTS, MAY_VARY, WITHOUT_EFFECT
 from .cells import is_missing
+from .cost_curve import COST_CURVES
 from .export import Export, Table
 
 
@@ -27,10 +29,14 @@ def check_tables(export: Export, snapshots: Table, draft: Draft) -> None:
             draft.unsupported.append(Unsupported(f"{attribute} by snapshot", place=table.place))
         elif not WITHOUT_EFFECT.fullmatch(attribute):
             custom.append(table.place)
-    for (_, attribute), place in export.curves.items():
-        if attribute != "capital_cost":
-            instead = "the plain attribute is used"
-            draft.unsupported.append(Unsupported(f"a piecewise {attribute}", place=place, instead=instead))
+    for (owner, attribute), curves in export.curves.items():
+        if (owner, attribute) == COST_CURVES:
+            _note_strangers(
+                owner, dict.fromkeys(name for name, _ in curves.columns), curves.place, export, draft
+            )
+        elif attribute != "capital_cost":
+            what, instead = f"a piecewise {attribute} of {owner}", "the plain attribute is used"
+            draft.unsupported.append(Unsupported(what, place=curves.place, instead=instead))
     if custom:
         draft.warnings.append(f"attributes that are not PyPSA's own are passed over: {'; '.join(custom)}")
 
@@ -92,6 +98,11 @@ def _check_series(owner: str, table: Table, export: Export, snapshots: Table, dr
             f"{table.place}: the rows are not labelled as in {snapshots.place}; "
             "they are taken in their order, as PyPSA does"
         )
-    if strangers := [name[:100] for name in table.columns if name not in names]:
-        what = f"a series for {listed(strangers)}, which is not among the {owner}"
-        draft.unsupported.append(Unsupported(what, place=table.place))
+    _note_strangers(owner, table.columns, table.place, export, draft)
+
+
+def _note_strangers(owner: str, names: Iterable[str], place: str, export: Export, draft: Draft) -> None:
+    known = set(export.lists[owner].labels if owner in export.lists else ())
+    if strangers := [name[:100] for name in names if name not in known]:
+        what = f"values for {listed(strangers)}, which is not among the {owner}"
+        draft.unsupported.append(Unsupported(what, place=place))

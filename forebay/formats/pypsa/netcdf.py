@@ -12,7 +12,7 @@ from typing import Any
 
 from ..source import Source, TooLargeError
 from .attributes import DEFAULTS, RESULTS
-from .export import Cell, Export, Table, refusal, several_futures
+from .export import Cell, Curves, Export, Table, refusal, several_futures
 
 _SKIPPED = rf"shapes_.*|\w+_t_(?:{RESULTS})(?:_i)?"
 # Ten million numbers, as for CSV files.
@@ -59,6 +59,16 @@ class _File:
         columns = self.cells(variable, len(snapshots), len(names))
         return Table(f"{self.name}, {variable}", snapshots, dict(zip(names, columns, strict=True)))
 
+    def curves(self, variable: str) -> Curves:
+        names, axes = self.labels(f"{variable}_i"), self.labels(f"{variable}_attr_i")
+        by_axis = self.cells(variable, len(self.labels("breakpoint")), len(names), len(axes))
+        columns = {
+            (name, axis): cells
+            for axis, by_name in zip(axes, by_axis, strict=True)
+            for name, cells in zip(names, by_name, strict=True)
+        }
+        return Curves(f"{self.name}, {variable}", columns)
+
 
 def read_netcdf(source: Source) -> Export:
     file = _open(source)
@@ -78,7 +88,7 @@ def read_netcdf(source: Source) -> Export:
             if found := re.fullmatch(rf"{owner}_t_(.+)(?<!_i)", variable):
                 export.series[owner, found[1]] = file.series(variable)
             elif found := re.fullmatch(rf"{owner}_pw_(.+)(?<!_i)", variable):
-                export.curves[owner, found[1]] = f"{file.name}, {variable}"
+                export.curves[owner, found[1]] = file.curves(variable)
     return export
 
 

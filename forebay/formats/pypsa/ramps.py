@@ -35,7 +35,7 @@ def has_ramps(generator: Component) -> bool:
 
 def read_ramp(generator: Component, step: str, switch: str) -> Ramp:
     """Where only one of the two is given, the other is the whole capacity."""
-    capacity_mw = generator.number("p_nom") * generator.number("sign")
+    capacity_mw = generator.number("p_nom") * abs(generator.number("sign"))
     if not (generator.gives(step) or generator.gives(switch)) or not 0 < capacity_mw < math.inf:
         return Ramp(math.inf, math.inf)
     steps, switch_share = generator.series(step), generator.number(switch)

@@ -6,14 +6,16 @@ from forebay.case.network import MOST_CELLS
 from forebay.case.values import LARGEST
 from forebay.errors import CaseError
 
+from ..curves import check_curves_size
 from ..draft import Draft, Format
 from ..repeats import without_repeats
 from ..source import Limits, Source
 from ..tables.unknown import listed
 from .assembly import Assembly
 from .branches import add_branches
+from .cost_curve import COST_CURVES
 from .csv_folder import is_csv_export, read_csv_export
-from .export import Export, Table, refusal
+from .export import Curves, Export, Table, refusal
 from .generators import add_generators
 from .global_constraints import add_global_constraints
 from .grid import add_buses, add_links, drop_lone_bus
@@ -34,6 +36,8 @@ def _read(source: Source) -> Draft:
     check_tables(export, snapshots, draft)
     _raise_faults(draft)
 
+    cost_curves = export.curves.get(COST_CURVES, Curves(""))
+    check_curves_size(sum(map(len, cost_curves.columns.values())) // 2, len(snapshots.labels), source.limits)
     assembly = Assembly(export, timeline, draft)
     # A number that overflows is refused when the case is validated.
     with np.errstate(all="ignore"):
@@ -41,7 +45,7 @@ def _read(source: Source) -> Draft:
         add_branches(assembly)
         add_links(assembly)
         add_storage(assembly)
-        add_global_constraints(assembly, add_generators(assembly))
+        add_global_constraints(assembly, add_generators(assembly, cost_curves))
     _raise_faults(draft)
 
     drop_lone_bus(draft.document)
