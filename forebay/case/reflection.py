@@ -33,7 +33,7 @@ class FieldFacts:
     parts: tuple[type[BaseModel], ...]
     """The models that it may hold, alone or in a list."""
     is_required: bool
-    is_none_by_default: bool
+    default: Any
     is_list: bool
     """Whether it may be a list other than one by period."""
     value_kind: ValueKind | None
@@ -59,7 +59,7 @@ def fields_of(model: type[BaseModel]) -> tuple[FieldFacts, ...]:
                 is_series=is_series,
                 parts=tuple(mark for mark in marks if isinstance(mark, type) and issubclass(mark, BaseModel)),
                 is_required=field.is_required(),
-                is_none_by_default=field.default is None,
+                default=field.default,
                 is_list=bool(items) and not is_series,
                 value_kind=_kind_of(forms, marks),
                 item_kind=_kind_of(items, marks),

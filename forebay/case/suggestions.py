@@ -33,6 +33,7 @@ _OTHER_NAMES = {
     "mindown": ("mindowntime", "mdt"),
     "rampup": ("rampuprate", "rampuplimit", "ramplimitup"),
     "rampdown": ("rampdownrate", "rampdownlimit", "ramplimitdown"),
+    "provider": ("id", "unit", "supplier", "resource"),
     "time": ("timestamp", "datetime", "snapshot"),
     "timeseries": ("load", "loads", "demand"),
     "thermalunits": ("generators", "gen", "thermal", "thermalgenerators"),

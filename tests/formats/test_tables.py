@@ -16,7 +16,26 @@ SERIES = "period,demand_mw\n0,300\n1,1280.5\n"
 UNITS = "id,min_mw,max_mw,cost_linear,must_run\nSüd,10,1500,20.5,true\n"
 UNIT_ROWS = [["id", "min_mw", "max_mw", "cost_linear", "must_run"], ["Süd", 10, 1500, 20.5, True]]
 AWKWARD_IDS = [
-    *("=1+1", "+1", "-x", "@a", "007", "1e3", "1.5", "12", " a ", "'x", "'=x", "'007", '"q"', "a,b;c"),
+    *(
+        "=1+1",
+        "+1",
+        "-x",
+        "@a",
+        "007",
+        "1e3",
+        "1.5",
+        "12",
+        " a ",
+        "'x",
+        "'=x",
+        "'007",
+        '"q"',
+        "a,b;c",
+        "[]",
+        "1, 2",
+        "1",
+        "2",
+    ),
     *(
         "Müller",
         "u\u0308",
@@ -63,7 +82,16 @@ def case_named(ids):
             "thermal_units": [thermal | {"id": name, "available": [True, False]} for name in ids],
             "psh_plants": [plant(name) for name in ids],
             "renewable_units": [{"id": name, "max_mw": [index, 1]} for index, name in enumerate(ids)],
-            "reserves": [{"id": name, "requirement_mw": 1, "eligible": [name]} for name in ids],
+            "reserves": [
+                {
+                    "id": name,
+                    "requirement_mw": 1,
+                    "eligible": [name],
+                    "offers": [{"id": name, "max_mw": [1, 2]}],
+                    "counts_toward": ids[index + 1 : index + 2 + index % 2],
+                }
+                for index, name in enumerate(ids)
+            ],
             "batteries": [battery(name) for name in ids],
             "demand_bids": [{"id": name, "max_mw": [1, 2], "price_per_mwh": [3, 4]} for name in ids],
             "constraints": [

@@ -11,6 +11,7 @@ from forebay.errors import Finding, pointer_to
 from ..draft import Draft, Unsupported
 from . import layout
 from .cells import is_number, read_text
+from .id_lists import read_ids
 from .sheets import Row, Sheet
 from .table import ALL, LISTED, Column, FieldPath, Table, field_at, is_note, is_total, key
 from .timeline import read_timeline, time_columns
@@ -93,6 +94,11 @@ class Assembly:
         self._draft.places.setdefault(pointer_to(*table.path), f"the table {table.name}")
         if entries:
             self._attach(table, case, [entry.fields for entry in entries])
+        known = {entry.fields["id"] for entry in entries if "id" in entry.fields}
+        for column in (column for column in table.fields if column.lists_ids):
+            for entry in entries:
+                if (text := field_at(entry.fields, column.path)) is not None:
+                    entry.holder(column.path)[column.path[-1]] = read_ids(text, known)
         for child in table.children:
             self._read_child(child, table, entries)
 
@@ -196,7 +202,8 @@ class Assembly:
             if is_name and key(cell) in self._time_series.positions:
                 holder[column.path[-1]] = self._series(cell, column.kind, pointer)
             else:
-                also = ", and no column of the time series has that name" if is_name else ""
+                also = ", and no column of the time series has that name"
+                also *= is_name and not cell.strip()[0].isdigit()
                 self._fault(pointer, f"{place}: {error}{also}")
 
     def _series(self, name: str, kind: ValueKind, pointer: str) -> list[Any]:

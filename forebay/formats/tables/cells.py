@@ -119,7 +119,7 @@ def _read_number(cell: Any, decimal_mark: str | None) -> float:
 
 
 def _read_word(cell: Any) -> str:
-    return unicodedata.normalize("NFKC", read_text(cell)).lower()
+    return unicodedata.normalize("NFKC", read_text(cell)).lower().replace(" ", "_").replace("-", "_")
 
 
 def _read_flag(cell: Any) -> bool:

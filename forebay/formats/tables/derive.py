@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from pydantic import BaseModel
 
@@ -25,6 +25,11 @@ class Custom:
     """Parts whose name is left out of their columns' names."""
     words: tuple[str, ...] = ()
     """Text columns in which case does not count."""
+    renamed: Mapping[str, str] = field(default_factory=dict)
+    id_lists: tuple[str, ...] = ()
+    """Lists that go in one cell, and not in a table of their own."""
+    rare_columns: tuple[str, ...] = ()
+    is_rare: bool = False
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,8 @@ class _Leaf:
     """The field above it that takes one of several forms, if any."""
 
 
-def settings_of(case: type[BaseModel]) -> Iterator[Column]:
-    return (_column(leaf, leaf.path[-1]) for leaf in _leaves(case) if leaf.facts.value_kind)
+def settings_of(case: type[BaseModel], custom: Custom) -> Iterator[Column]:
+    return (_column(leaf, leaf.path[-1], custom) for leaf in _leaves(case) if leaf.facts.value_kind)
 
 
 def tables_of(case: type[BaseModel], customs: Mapping[str, Custom], skip: FieldPath) -> list[Table]:
@@ -83,8 +88,9 @@ def _table(leaf: _Leaf, owner: Table | None, customs: Mapping[str, Custom], take
         path=leaf.path,
         owner=Column(_singular(owner.name).split("_")[-1], "text", required=True) if owner else None,
         replaces=leaf.choice or leaf.path,
+        is_rare=custom.is_rare,
     )
-    lists = [inner for inner in leaves if inner.facts.is_list]
+    lists = [inner for inner in leaves if inner.facts.is_list and inner.path[-1] not in custom.id_lists]
     if lists and (owner or "id" not in table.by_key):
         raise TypeError(f"the rows of {name} have no id of their own for another table to refer to")
     return replace(table, children=tuple(_table(inner, table, customs, taken) for inner in lists))
@@ -93,18 +99,24 @@ def _table(leaf: _Leaf, owner: Table | None, customs: Mapping[str, Custom], take
 def _columns(leaves: list[_Leaf], custom: Custom) -> Iterator[Column]:
     named = [("_".join(part for part in leaf.path if part not in custom.unprefixed), leaf) for leaf in leaves]
     for name, leaf in named:
-        if leaf.facts.value_kind:
-            column = _column(leaf, name)
-            yield replace(column, kind="word") if name in custom.words else column
+        if leaf.facts.value_kind or name in custom.id_lists:
+            yield _column(leaf, custom.renamed.get(name, name), custom)
     for name, leaf in named:
-        if leaf.facts.is_list and leaf.facts.is_none_by_default and not leaf.facts.value_kind:
+        if leaf.facts.is_list and leaf.facts.default is None and not leaf.facts.value_kind:
             yield Column(name, "word", leaf.path, is_switch=True)
 
 
-def _column(leaf: _Leaf, name: str) -> Column:
+def _column(leaf: _Leaf, name: str, custom: Custom) -> Column:
     facts = leaf.facts
     return Column(
-        name, facts.value_kind or "text", leaf.path, leaf.required and not facts.is_list, facts.is_series
+        name,
+        "word" if name in custom.words else facts.value_kind or "text",
+        leaf.path,
+        required=leaf.required and not facts.is_list,
+        series=facts.is_series,
+        lists_ids=name in custom.id_lists,
+        is_rare=name in custom.rare_columns,
+        default=facts.default,
     )
 
 

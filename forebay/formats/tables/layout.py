@@ -5,7 +5,7 @@ from forebay.case import Case
 from .derive import Custom, settings_of, tables_of
 from .table import Column, Table, key
 
-SETTING_ROWS = tuple(settings_of(Case))
+SETTING_ROWS = tuple(settings_of(Case, Custom(rare_columns=("pricing",))))
 # Two more rows: how the tables write numbers, and one row for each of the case's import warnings.
 DECIMAL_MARK, IMPORT_WARNING = "decimal_mark", "import_warning"
 # And two on how to read the time column, which are not fields of the case.
@@ -33,6 +33,7 @@ _CUSTOMS = {
     "thermal_units": Custom(
         "A row for each unit. Cost per hour is cost_quadratic × MW² + cost_linear × MW + cost_no_load.",
         signature="cost_linear",
+        rare_columns=("offline_reserve_mw",),
     ),
     "psh_plants": Custom(
         "A row for each pumped storage plant and its reservoir.",
@@ -46,14 +47,35 @@ _CUSTOMS = {
     ),
     "renewable_units": Custom("A row for each unit that can be curtailed.", signature="cost_per_mwh"),
     "reserves": Custom(
-        "A row for each spinning reserve product. eligible is all, or listed (in reserve_providers).",
+        "A row for each reserve product. eligible is all, or listed (in reserve_providers).",
         signature="requirement_mw",
+        id_lists=("counts_toward",),
+        rare_columns=(
+            "direction",
+            "response_minutes",
+            "offline",
+            "counts_toward",
+            "price_per_mwh",
+            "max_sell_mw",
+        ),
     ),
     "reserves.eligible": Custom(
-        "A row for each thermal unit, plant or battery that may hold a reserve product.",
+        "A row for each resource that may hold a reserve product.",
         signature="provider",
         name="reserve_providers",
         item="provider",
+    ),
+    "reserves.offers": Custom(
+        "A row for each provider that asks a price for holding a reserve product, or limits it.",
+        signature="price_per_mwh",
+        renamed={"id": "provider"},
+        is_rare=True,
+    ),
+    "reserves.shortfall_steps": Custom(
+        "Prices for the first MW of a reserve product that are missing, cheapest first.",
+        signature="price_per_mwh",
+        name="shortfall_steps",
+        is_rare=True,
     ),
     "thermal_units.cost.points": Custom(
         "Cost per hour at rising outputs, for thermal units whose three cost cells are empty.",

@@ -12,7 +12,7 @@ from . import layout
 from .assemble import Assembly
 from .cells import decimal_marks, read_text
 from .containers import csv_grid, open_grids
-from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise
+from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise, series_names
 from .table import NUMERIC, key
 from .unknown import TEMPLATE_ADVICE, listed, what_was_seen, with_suggestions
 
@@ -61,8 +61,9 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
     seen: dict[str, str] = {}
     faults: list[Finding] = []
     unknown: list[Grid] = []
-    for grid in open_grids(source, draft.warnings):
-        table = recognise(grid)
+    grids = [(grid, recognise(grid)) for grid in open_grids(source, draft.warnings)]
+    series = {name for grid, table in grids if table is layout.TIME_SERIES for name in series_names(grid)}
+    for grid, table in grids:
         if table is None and grid.rows:
             unknown.append(grid)
         elif table and table.name in seen:
@@ -75,7 +76,7 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
         elif table:
             seen[table.name] = grid.place
             try:
-                sheets[table.name] = open_sheet(grid, table)
+                sheets[table.name] = open_sheet(grid, table, series)
             except CaseError as error:
                 faults += error.faults
     if layout.TIME_SERIES.name not in seen:

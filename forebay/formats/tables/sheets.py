@@ -1,6 +1,6 @@
 """From a grid of cells to a recognised table: its header found, its rows numbered as the user sees them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import Any
@@ -12,7 +12,7 @@ from .cells import is_blank, is_number, read_cell, read_text, shown
 from .layout import FIRST_TABLES, TABLES, TIME_SERIES, table_named
 from .moments import DATE_ORDERS, read_moment
 from .table import NUMERIC, Table, is_note, key
-from .units_row import is_description, is_our_unit, is_percent, is_placeholder
+from .units_row import is_description, is_our_unit, is_percent, is_placeholder, is_unit_of
 from .unknown import lacking
 
 Row = tuple[int, Sequence[Any]]
@@ -96,11 +96,12 @@ class Sheet:
         return f"{self.grid.at(row, position)} ({self.names[position]})"
 
     def unit_fault(self, column: str) -> str | None:
-        if is_our_unit(unit := self.cell(self.units, column)):
+        name = column if key(column) in self.table.by_key else ""
+        if is_unit_of(name, unit := self.cell(self.units, column)):
             return None
+        ours = "minutes" if name.endswith("_minutes") else "MW, MWh, hours and whole units of one currency"
         return (
-            f"{self.at(self.units[0], column)}: values cannot be read in {shown(unit)}; "
-            "give them in MW, MWh, hours and whole units of one currency"
+            f"{self.at(self.units[0], column)}: values cannot be read in {shown(unit)}; give them in {ours}"
         )
 
 
@@ -140,7 +141,12 @@ def _likely_header_index(rows: list[Row]) -> int:
     return widths.index(max(widths)) if widths else 0
 
 
-def open_sheet(grid: Grid, table: Table) -> Sheet:
+def series_names(grid: Grid) -> set[str]:
+    """As keys, if this grid is the time series."""
+    return _keys(grid.rows[find_header(grid.rows, TIME_SERIES)[1]]) - {""} if grid.rows else set()
+
+
+def open_sheet(grid: Grid, table: Table, series: Collection[str] = ()) -> Sheet:
     """Raises CaseError unless the required columns are there and every value stands under a header."""
     score, index = find_header(grid.rows, table)
     if not score and table is not TIME_SERIES:
@@ -148,7 +154,7 @@ def open_sheet(grid: Grid, table: Table) -> Sheet:
     header_row, header = grid.rows[index]
     sheet = Sheet(table, grid, header_row, grid.rows[index + 1 :])
     faults = list(_read_header(sheet, header))
-    if sheet.rows and _is_row_of_units(sheet, sheet.rows[0]):
+    if sheet.rows and _is_row_of_units(sheet, sheet.rows[0], series):
         sheet.units = sheet.rows.pop(0)
         numbers = (column.name for column in table.columns if column.kind in NUMERIC)
         faults += filter(None, map(sheet.unit_fault, numbers))
@@ -171,7 +177,7 @@ def _keys(row: Row) -> set[str]:
     return {key(cell) for cell in row[1] if isinstance(cell, str) and len(cell) <= _LONGEST_NAME}
 
 
-def _is_row_of_units(sheet: Sheet, row: Row) -> bool:
+def _is_row_of_units(sheet: Sheet, row: Row, series: Collection[str]) -> bool:
     """It names units or holds dashes, and has nothing that could be a unit's or a period's data."""
     cells = {column: sheet.cell(row, column.name) for column in sheet.table.columns}
     numeric = [column for column in cells if column.kind in NUMERIC]
@@ -187,16 +193,24 @@ def _is_row_of_units(sheet: Sheet, row: Row) -> bool:
         for order in DATE_ORDERS
     ):
         return False
-    if all((is_our_unit if column in numeric else is_description)(cell) for column, cell in cells.items()):
+    units = [
+        column for column in numeric if is_our_unit(cells[column]) or is_unit_of(column.name, cells[column])
+    ]
+    if units == numeric and all(is_description(cells[column]) for column in cells if column not in numeric):
         if sheet.table is not TIME_SERIES or not all(map(is_placeholder, cells.values())):
             return True
         # A dash for the demand is a missing value, unless the periods are numbered or timed, and this is not.
-        series = [sheet.cell(row, name) for name in sheet.positions]
-        names_unit = any(is_our_unit(cell) and not is_placeholder(cell) for cell in series)
+        all_cells = [sheet.cell(row, name) for name in sheet.positions]
+        names_unit = any(is_our_unit(cell) and not is_placeholder(cell) for cell in all_cells)
         return names_unit or bool(sheet.positions.keys() & {"period", "time"})
     # Among units that we know, one that we do not is worth a fault of its own.
-    plain = [cells[column] for column in numeric if not column.series]
-    return any(is_our_unit(cell) and not is_placeholder(cell) for cell in plain)
+    # But a row's only figure, such as EUR/MWh, may as well be the mistyped name of a series.
+    has_several = sum(column.required for column in numeric) > 1
+    return any(
+        not column.series or (has_several and key(cells[column]) not in series)
+        for column in units
+        if not is_placeholder(cells[column])
+    )
 
 
 def _has_required(grid: Grid, table: Table) -> bool:

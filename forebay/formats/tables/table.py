@@ -1,7 +1,7 @@
 """What a table and a column are, and when two names are the same."""
 
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 from typing import Any
 
@@ -47,6 +47,11 @@ class Column:
     """A cell may name a column of the time series instead of holding a value."""
     is_switch: bool = False
     """It says `all` where a list is left out and `listed` where it is given, as no rows could mean either."""
+    lists_ids: bool = False
+    """A cell holds the ids of some other rows of its table."""
+    is_rare: bool = False
+    """It is written only where some value is not the default."""
+    default: Any = field(default=None, compare=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +68,8 @@ class Table:
     replaces: FieldPath = ()
     """The owner's field that is given either by these rows or by the owner's own cells."""
     children: tuple["Table", ...] = ()
+    is_rare: bool = False
+    """It is written only if it has rows."""
 
     @cached_property
     def columns(self) -> tuple[Column, ...]:

@@ -16,6 +16,7 @@ _OURS = re.compile(
     rf"(?:{_MONEY})?(?:per)?(?:mw2?(?:per)?(?:{_HOURS})?2?|{_HOURS}|start(?:up)?)?"
     r"|pu|na|none|fraction|percent|mwhmwh"
 )
+_MINUTES = re.compile("min(?:ute)?s?")
 _SIGN = re.compile("[$€£¥%]")
 _DESCRIPTION = re.compile(
     r"text|string|name|bool(?:ean)?|flag|yesno|yn|truefalse|onoff|local(?:time)?"
@@ -26,6 +27,13 @@ _DESCRIPTION = re.compile(
 def is_our_unit(cell: Any) -> bool:
     """Whether values under this cell can be read as they stand."""
     return is_blank(cell) or (isinstance(cell, str) and _OURS.fullmatch(key(cell)) is not None)
+
+
+def is_unit_of(column: str, cell: Any) -> bool:
+    """Likewise under one of our columns, of which a few are not in hours but in minutes."""
+    if column.endswith("_minutes"):
+        return is_placeholder(cell) or _MINUTES.fullmatch(key(str(cell))) is not None
+    return is_our_unit(cell)
 
 
 def is_description(cell: Any) -> bool:

@@ -7,7 +7,7 @@ from forebay.case.suggestions import nearest_name
 from .layout import TABLES
 from .table import Table, key
 
-TEMPLATE_ADVICE = "`forebay example -o fleet.xlsx` writes a template with every table and column"
+TEMPLATE_ADVICE = "`forebay example -o fleet.xlsx` writes a template"
 _MOST_NAMES = 500
 _MOST_GRIDS = 12
 _MOST_COLUMNS_OF_A_GRID = 12

@@ -5,8 +5,9 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import datetime
+from itertools import compress
 from typing import Any
 
 import openpyxl
@@ -19,6 +20,7 @@ from forebay.errors import CaseError, Finding
 from ..csv_text import guard_text
 from . import layout
 from .cells import read_text
+from .id_lists import ids_text
 from .table import ALL, LISTED, Column, Table, field_at, is_total, key
 
 Rows = list[list[Any]]
@@ -57,8 +59,7 @@ def as_workbook(case: Case) -> bytes:
     if len(tables[layout.TIME_SERIES.name][0]) > _MOST_WORKBOOK_COLUMNS:
         message = "the case has more series than a workbook has columns; write CSV files instead"
         raise CaseError([Finding(pointer="", message=message)])
-    notes: Rows = [["sheet", "holds"], *([table.name, table.about] for table in layout.TABLES), []]
-    tables["notes"] = notes + [[None, line] for line in _GUIDE]
+    tables["notes"] = _notes(tables)
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)
     for name, rows in tables.items():
@@ -68,21 +69,34 @@ def as_workbook(case: Case) -> bytes:
     return content.getvalue()
 
 
+def _notes(tables: dict[str, Rows]) -> Rows:
+    notes: Rows = [["sheet", "holds", "may be added"]]
+    for table in layout.TABLES:
+        if table is layout.SETTINGS:
+            names, written = layout.SETTING_ROWS, [row[0] for row in tables[table.name]]
+        else:
+            names, written = table.columns, tables.get(table.name, [[]])[0]
+        absent = ", ".join(column.name for column in names if column.name not in written)
+        notes.append([table.name, table.about, absent or None])
+    return [*notes, [], *([None, line] for line in _GUIDE)]
+
+
 def _tables(case: Case) -> dict[str, Rows]:
     document = case.model_dump()
-    tables: dict[str, Rows] = {
-        table.name: [[column.name for column in table.columns]] for table in layout.TABLES
-    }
+    tables: dict[str, Rows] = {table.name: [] for table in layout.TABLES}
+    in_use: set[tuple[Table, Column]] = set()
     series: dict[str, list[Any]] = {"period": list(range(case.periods))}
     if case.times:
         series["time"] = [moment.isoformat() for moment in case.times]
     series["demand_mw"] = case.demand_mw
     taken = set(layout.TIME_SERIES.by_key)
 
-    def cell(item: Any, column: Column, label: str) -> Any:
+    def cell(item: Any, column: Column, label: str, known_ids: Collection[str] = ()) -> Any:
         value = field_at(item, column.path)
         if column.is_switch:
             return ALL if value is None else LISTED
+        if column.lists_ids:
+            return ids_text(value, known_ids) if value else None
         if column.series and isinstance(value, list):
             name = _free_name(f"{label} {column.name}", taken)
             series[name] = value
@@ -93,22 +107,43 @@ def _tables(case: Case) -> dict[str, Rows]:
 
     def add_rows(table: Table, owner: dict[str, Any], owner_ids: list[str]) -> None:
         items = field_at(owner, table.path)
-        for item in items if isinstance(items, list) else []:
-            ids = [*owner_ids, field_at(item, ("id",)) or ""]
+        items = items if isinstance(items, list) else []
+        own_ids = [field_at(item, ("id",)) or str(number) for number, item in enumerate(items, start=1)]
+        known = set(own_ids)
+        for item, id in zip(items, own_ids, strict=True):
+            ids = [*owner_ids, id]
             tables[table.name].append(
-                [*owner_ids, *(cell(item, column, " ".join(ids)) for column in table.fields)]
+                [*owner_ids, *(cell(item, column, " ".join(ids), known) for column in table.fields)]
+            )
+            in_use.update(
+                (table, column) for column in table.fields if column.is_rare and _is_set(item, column)
             )
             for child in table.children:
                 add_rows(child, item, ids)
 
-    tables["settings"] += [[setting.name, cell(document, setting, "")] for setting in layout.SETTING_ROWS]
+    tables["settings"] += [
+        [setting.name, cell(document, setting, "")]
+        for setting in layout.SETTING_ROWS
+        if not setting.is_rare or _is_set(document, setting)
+    ]
     if case.times:
         tables["settings"].append([layout.TIMES_ARE_LABELS, True])
     tables["settings"] += [[layout.IMPORT_WARNING, warning] for warning in case.import_warnings]
     for table in layout.LISTS:
         add_rows(table, document, [])
+    for table in layout.TABLES:
+        rows = tables[table.name]
+        kept = [not column.is_rare or (table, column) in in_use for column in table.columns]
+        header = [column.name for column in table.columns]
+        tables[table.name] = [list(compress(row, kept)) for row in (header, *rows)]
+        if table.is_rare and not rows:
+            del tables[table.name]
     tables["time_series"] = [list(series), *map(list, zip(*series.values(), strict=True))]
     return tables
+
+
+def _is_set(item: Any, column: Column) -> bool:
+    return field_at(item, column.path) not in (None, column.default)
 
 
 def _free_name(wanted: str, taken: set[str]) -> str:
