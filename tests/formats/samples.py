@@ -139,6 +139,14 @@ def case_with_every_field():
             },
         ],
         "demand_bids": [{"id": "smelter", "max_mw": 40, "price_per_mwh": [55, -1, 70.5]}],
+        "markets": [
+            {
+                "id": "day-ahead",
+                "price_per_mwh": [42, -6.5, 110],
+                "max_buy_mw": [50, 0, 50],
+                "max_sell_mw": 80,
+            }
+        ],
         "constraints": [
             {
                 "id": "CO2",
@@ -180,7 +188,7 @@ def case_with_every_field():
         "import_warnings": ["lines were left out"],
         "network": network(),
     }
-    for field in ("thermal_units", "psh_plants", "renewable_units", "batteries", "demand_bids"):
+    for field in ("thermal_units", "psh_plants", "renewable_units", "batteries", "demand_bids", "markets"):
         document[field] = [member | {"bus": "Nord"} for member in document[field]]
     return document
 

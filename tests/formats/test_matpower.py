@@ -269,6 +269,7 @@ def test_a_demand_is_shared_as_the_files_load_is():
         (small_case(), [1], "only be given to a MATPOWER file"),
         (changed(), b"load\n1", "demand_mw is required"),
         (changed(), b"", "demand_mw is required"),
+        (changed(), b"demand_mw\n", "must not be empty"),
         (changed(), b"demand_mw\n1\nmuch", "row 3"),
         (changed(), [], "must not be empty"),
         (changed(), [1] * 4_000_000, "3 buses × 4,000,000 periods"),

@@ -17,6 +17,8 @@ from .table import ALL, LISTED, Column, FieldPath, Table, field_at, is_note, is_
 from .timeline import read_timeline, time_columns
 from .unknown import TEMPLATE_ADVICE, absent_columns, with_suggestions
 
+_WITHOUT_PERIODS = "the table time_series with a row for each period, or a file of prices"
+
 
 @dataclass(frozen=True)
 class _Entry:
@@ -39,8 +41,11 @@ class Assembly:
     def run(self) -> None:
         case, time_settings, sheet = _Entry(self._draft.document, ""), _Entry({}, ""), self._time_series
         self._read_settings(case, time_settings)
-        self._draft.places["/demand_mw"] = sheet.at(sheet.header_row, "demand_mw")
-        if has_demand := key("demand_mw") in sheet.positions:
+        self._draft.places["/demand_mw"] = (
+            sheet.at(sheet.header_row, "demand_mw") if sheet.rows else _WITHOUT_PERIODS
+        )
+        has_demand = key("demand_mw") in sheet.positions
+        if has_demand and sheet.rows:
             case.fields["demand_mw"] = self._series("demand_mw", "number", "/demand_mw")
         for table in layout.LISTS:
             self._read_list(table, case)

@@ -28,6 +28,8 @@ class Custom:
     renamed: Mapping[str, str] = field(default_factory=dict)
     id_lists: tuple[str, ...] = ()
     """Lists that go in one cell, and not in a table of their own."""
+    optional: tuple[str, ...] = ()
+    """Required fields that may come from another file."""
     rare_columns: tuple[str, ...] = ()
     is_rare: bool = False
 
@@ -112,7 +114,7 @@ def _column(leaf: _Leaf, name: str, custom: Custom) -> Column:
         name,
         "word" if name in custom.words else facts.value_kind or "text",
         leaf.path,
-        required=leaf.required and not facts.is_list,
+        required=leaf.required and not facts.is_list and name not in custom.optional,
         series=facts.is_series,
         lists_ids=name in custom.id_lists,
         is_rare=name in custom.rare_columns,

@@ -91,6 +91,12 @@ _CUSTOMS = {
     "demand_bids": Custom(
         "A row for each load that is served only when it is worth its price.", signature=""
     ),
+    "markets": Custom(
+        "A row for each market to buy from and sell to. A file of prices may stand in for price_per_mwh.",
+        signature="max_buy_mw",
+        optional=("price_per_mwh",),
+        is_rare=True,
+    ),
     "constraints": Custom(
         "A row for each limit on a sum of terms, by period or over the horizon.", signature="over"
     ),

@@ -10,7 +10,7 @@ from ..size import check_network_size
 from ..source import Source
 from . import layout
 from .assemble import Assembly
-from .cells import decimal_marks, read_text
+from .cells import decimal_marks, is_number, read_text
 from .containers import csv_grid, open_grids
 from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise, series_names
 from .table import NUMERIC, key
@@ -47,6 +47,8 @@ def read_demand(name: str, csv: bytes) -> Draft:
     sheet = open_sheet(grid, layout.TIME_SERIES) if grid.rows else None
     if sheet is None or key("demand_mw") not in sheet.positions:
         raise CaseError([Finding(pointer="", message=f"{name}: the column demand_mw is required")])
+    if not sheet.rows:
+        raise CaseError([Finding(pointer="", message=f"{name}: the column demand_mw must not be empty")])
     return _assembled({layout.TIME_SERIES.name: sheet}, draft)
 
 
@@ -62,7 +64,8 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
     faults: list[Finding] = []
     unknown: list[Grid] = []
     grids = [(grid, recognise(grid)) for grid in open_grids(source, draft.warnings)]
-    series = {name for grid, table in grids if table is layout.TIME_SERIES for name in series_names(grid)}
+    holder = layout.TIME_SERIES if any(table is layout.TIME_SERIES for _, table in grids) else None
+    series = {name for grid, table in grids if table is holder for name in series_names(grid)}
     for grid, table in grids:
         if table is None and grid.rows:
             unknown.append(grid)
@@ -80,7 +83,12 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
             except CaseError as error:
                 faults += error.faults
     if layout.TIME_SERIES.name not in seen:
-        faults.append(Finding(pointer="", message=_no_time_series(seen, unknown)))
+        if seen and not unknown:
+            sheets[layout.TIME_SERIES.name] = Sheet(layout.TIME_SERIES, Grid("", "", []), 0, [])
+        elif len(unknown) == 1 and series & set(_series_named(sheets)):
+            sheets[layout.TIME_SERIES.name] = open_sheet(unknown.pop(), layout.TIME_SERIES)
+        else:
+            faults.append(Finding(pointer="", message=_no_time_series(seen, unknown)))
     if faults:
         raise CaseError(faults)
     namesakes = [table.name for grid in unknown if (table := layout.table_named(grid.name))]
@@ -92,6 +100,13 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
             what += f", as no column is one of ours for {listed(namesakes)}; {TEMPLATE_ADVICE}"
         draft.unsupported.append(Unsupported(what, place=unknown[0].place if len(unknown) == 1 else ""))
     return sheets
+
+
+def _series_named(sheets: dict[str, Sheet]) -> Iterator[str]:
+    for sheet in sheets.values():
+        columns = [column.name for column in sheet.table.fields if column.series]
+        cells = (sheet.cell(row, column) for row in sheet.rows for column in columns)
+        yield from (key(cell) for cell in cells if isinstance(cell, str) and not is_number(cell))
 
 
 def _no_time_series(seen: dict[str, str], unknown: list[Grid]) -> str:
