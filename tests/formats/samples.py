@@ -97,6 +97,11 @@ def case_with_every_field():
                     "final_min_mwh": 350,
                     "final_value_per_mwh": 31.5,
                     "inflow_mw": [1, 2, 3],
+                    "min_release_mw": [0, 1, 0.5],
+                    "in_transit": [
+                        {"mwh": 12, "from_hours": 0.25, "until_hours": 1},
+                        {"mwh": 3, "until_hours": 2},
+                    ],
                 },
                 "units": [
                     {
@@ -111,12 +116,28 @@ def case_with_every_field():
                         "initial_mode": "gen",
                         "gen_start_cost": 15,
                         "pump_start_cost": 40,
-                    }
+                        "min_run_hours": 1,
+                        "min_rest_hours": 0.5,
+                        "initial_hours": 3,
+                        "pump_trips": True,
+                        "offline_reserve_mw": 60,
+                    },
+                    {"id": "turbine", "gen_min_mw": 0, "gen_max_mw": 30, "gen_efficiency": 0.85},
+                    {"id": "pump", "pump_min_mw": 25, "pump_max_mw": 25, "pump_efficiency": 0.8},
                 ],
                 "max_pump_starts_per_period": 1,
                 "changeover_hours": 0.5,
+                "head_bands": [
+                    {"from_mwh": 300, "gen_max_mw": 110},
+                    {"from_mwh": 500, "unit": "u1", "pump_efficiency": 0.875},
+                ],
             },
             plant("tarn") | {"last_active": {"mode": "pump", "hours_ago": 0.5}},
+            plant("pool")
+            | {
+                "short_circuit": True,
+                "flows_to": {"plant": "lake", "stored_per_mwh": 0.4, "delay_hours": 0.75},
+            },
         ],
         "renewable_units": [
             {"id": "wind", "max_mw": [50, 60, 0], "min_mw": 0.0, "cost_per_mwh": -3},

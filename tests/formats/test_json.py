@@ -169,7 +169,7 @@ def test_plants_are_added_from_a_file_or_a_list_and_the_input_is_untouched(tmp_p
 def test_a_fault_in_the_plants_names_their_file(tmp_path):
     (tmp_path / "plants.json").write_text(json.dumps([plant() | {"units": []}]))
     (fault,) = faults_of(small_case(), plants=tmp_path / "plants.json")
-    assert str(fault) == "/psh_plants/0/units: plants.json, entry 0: must not be empty"
+    assert str(fault).startswith("/psh_plants/0/units: plants.json, entry 0: must not be empty")
 
 
 def test_options_override_only_what_they_name():

@@ -1,4 +1,4 @@
-"""A plant owner's tables: a market and no demand."""
+"""A plant owner's tables: a market and no demand, and plants as they are built."""
 
 import pytest
 
@@ -16,6 +16,19 @@ PLANT = {
 }
 MARKET = "id,price_per_mwh,max_sell_mw\nday-ahead,EUR/MWh,90\n"
 PRICES = "time;EUR/MWh\n0:00;42,5\n0:15;-6\n"
+CASCADE = {
+    "time_series": "demand_mw,fish\n5,1\n6,2\n",
+    "psh_plants": (
+        "id,min_mwh,max_mwh,initial_mwh,min_release_mw,Flows to,Delay (hours),short_circuit\n"
+        "top,0,800,400,fish,pond,1.5,yes\npond,0,90,10,,,,\n"
+    ),
+    "psh_units": (
+        "plant,id,gen_min_mw,gen_max_mw,gen_efficiency,pump_min_mw,pump_max_mw,pump_efficiency,min_run_hours\n"
+        "top,T,20,100,90%,,,,2\ntop,P,,,,50,50,0.8,\n"
+    ),
+    "head_bands": "plant,from_mwh,unit,gen_max_mw\n-,MWh,-,MW\ntop,500,T,110\n",
+    "water_in_transit": "plant,mwh,until_hours\npond,12,1.5\n",
+}
 
 
 def owner(**files):
@@ -46,3 +59,42 @@ def test_tables_without_periods_wait_for_prices(files):
     price, horizon = sorted(fault.message for fault in faults_of(source))
     assert price == "markets.csv, row 2, missing column price_per_mwh: is required"
     assert "or a file of prices: is required" in horizon
+
+
+def test_a_typed_cascade_equals_the_json():
+    top = {
+        "id": "top",
+        "reservoir": {"min_mwh": 0, "max_mwh": 800, "initial_mwh": 400, "min_release_mw": [1, 2]},
+        "units": [
+            {"id": "T", "gen_min_mw": 20, "gen_max_mw": 100, "gen_efficiency": 0.9, "min_run_hours": 2},
+            {"id": "P", "pump_min_mw": 50, "pump_max_mw": 50, "pump_efficiency": 0.8},
+        ],
+        "short_circuit": True,
+        "flows_to": {"plant": "pond", "delay_hours": 1.5},
+        "head_bands": [{"from_mwh": 500, "unit": "T", "gen_max_mw": 110}],
+    }
+    pond = {"min_mwh": 0, "max_mwh": 90, "initial_mwh": 10, "in_transit": [{"mwh": 12, "until_hours": 1.5}]}
+    document = {"demand_mw": [5, 6], "psh_plants": [top, {"id": "pond", "reservoir": pond}]}
+    assert load_case(owner(**CASCADE)) == load_case(document)
+
+
+@pytest.mark.parametrize(
+    ("table", "old", "new", "words"),
+    [
+        ("psh_plants", "fish,pond", "fish,pool", "row 2, column F (Flows to): 'pool' is not the id"),
+        ("psh_plants", "fish,pond", "fish,", "row 2, column F (Flows to): is required"),
+        ("psh_units", "50,0.8", "50,", "row 3, column H (pump_efficiency): is required, unless"),
+        (
+            "psh_units",
+            "90%,,",
+            "90%,-,",
+            "(pump_min_mw): '-' is not a number; for none, leave the cell empty",
+        ),
+        ("head_bands", "500,T", "500,X", "head_bands.csv, row 3, column C (unit): 'X' is not the id"),
+        ("water_in_transit", "1.5", "0", "row 2, column C (until_hours): must be after"),
+    ],
+    ids=range(6),
+)
+def test_a_fault_names_its_cell(table, old, new, words):
+    faults = faults_of(owner(**CASCADE | {table: CASCADE[table].replace(old, new)}))
+    assert words in faults[0].message

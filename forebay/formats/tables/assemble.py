@@ -15,6 +15,7 @@ from .id_lists import read_ids
 from .sheets import Row, Sheet
 from .table import ALL, LISTED, Column, FieldPath, Table, field_at, is_note, is_total, key
 from .timeline import read_timeline, time_columns
+from .units_row import is_placeholder
 from .unknown import TEMPLATE_ADVICE, absent_columns, with_suggestions
 
 _WITHOUT_PERIODS = "the table time_series with a row for each period, or a file of prices"
@@ -207,9 +208,7 @@ class Assembly:
             if is_name and key(cell) in self._time_series.positions:
                 holder[column.path[-1]] = self._series(cell, column.kind, pointer)
             else:
-                also = ", and no column of the time series has that name"
-                also *= is_name and not cell.strip()[0].isdigit()
-                self._fault(pointer, f"{place}: {error}{also}")
+                self._fault(pointer, f"{place}: {error}{_advice(cell, column)}")
 
     def _series(self, name: str, kind: ValueKind, pointer: str) -> list[Any]:
         sheet = self._time_series
@@ -270,6 +269,16 @@ class Assembly:
                 advice += "; to use a series, write its name in the cell that should follow it"
             what = f"columns that no table has or uses ({advice}): {'; '.join(parts)}"
             self._draft.unsupported.append(Unsupported(what))
+
+
+def _advice(cell: Any, column: Column) -> str:
+    """For a cell that could not be read."""
+    if not isinstance(cell, str):
+        return ""
+    if is_placeholder(cell) and not column.required:
+        return "; for none, leave the cell empty"
+    could_be_name = column.series and not is_number(cell) and not cell.strip()[0].isdigit()
+    return ", and no column of the time series has that name" * could_be_name
 
 
 def _or_rows(table: Table) -> str:

@@ -38,12 +38,27 @@ _CUSTOMS = {
     "psh_plants": Custom(
         "A row for each pumped storage plant and its reservoir.",
         signature="initial_mwh",
-        unprefixed=("reservoir",),
+        unprefixed=("reservoir", "flows_to"),
+        renamed={"plant": "flows_to"},
+        rare_columns=("min_release_mw", "short_circuit", "flows_to", "stored_per_mwh", "delay_hours"),
     ),
     "psh_plants.units": Custom(
-        "A row for each pump-turbine. Fill in gen_efficiency or drawn_per_mwh_generated, not both.",
-        signature="pump_max_mw",
+        "A row for each pump-turbine, turbine or pump. Give gen_efficiency or drawn_per_mwh_generated.",
+        signature="gen_max_mw",
         name="psh_units",
+        rare_columns=("min_run_hours", "min_rest_hours", "initial_hours", "pump_trips", "offline_reserve_mw"),
+    ),
+    "psh_plants.reservoir.in_transit": Custom(
+        "Water on its way to a plant's reservoir at the start, and when it arrives.",
+        signature="until_hours",
+        name="water_in_transit",
+        is_rare=True,
+    ),
+    "psh_plants.head_bands": Custom(
+        "What changes from a reservoir's level up, for one unit or for all.",
+        signature="from_mwh",
+        name="head_bands",
+        is_rare=True,
     ),
     "renewable_units": Custom("A row for each unit that can be curtailed.", signature="cost_per_mwh"),
     "reserves": Custom(
