@@ -6,7 +6,8 @@ from .constraints import Constraint
 from .markets import Market
 from .network import Network
 from .parse import case_document, parse, parse_case
-from .psh import PshPlant, PshUnit, Reservoir
+from .psh import PshPlant, Reservoir
+from .psh_units import PshUnit
 from .renewables import RenewableUnit
 from .reserves import ReserveProduct
 from .schema import Case, Options

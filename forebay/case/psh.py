@@ -9,8 +9,7 @@ from .cascade import FlowsTo, InTransit
 from .head import HeadBand, band_contradictions, units_by_band
 from .kind import Doubt, Horizon, Resource
 from .loose import Node, Problem, duplicate_ids
-from .psh_units import PshUnit as PshUnit
-from .psh_units import drawn_per_mwh, unit_contradictions, unit_doubts
+from .psh_units import PshUnit, drawn_per_mwh, unit_contradictions, unit_doubts
 from .storage import level_contradictions, level_doubts
 from .values import Amount, Count, Id, Mw, Mwh, Part, Price, Series, values_of
 

@@ -21,7 +21,7 @@ def check_size(document: Any, limits: Limits) -> None:
     """A reserve or a constraint's term takes room in each period as a unit does; the larger count is told."""
     case = Node(document)
     units = sum(
-        max(_length(member["units"]), 1) if resource.unit_kind else 1
+        max(_length(member["units"]), 1) + _length(member["head_bands"]) if resource.unit_kind else 1
         for resource in RESOURCES
         for member in case[resource.field]
     )

@@ -140,9 +140,7 @@ class _Dual:
                     int(np.isinf(responses.bound[self._is_mixed]).sum()), 1
                 )
                 effort = Effort(error, 0, None, self._deadline)
-                responses = responder.exactly(
-                    paid, responses, self._is_mixed, effort, lambda *found: on_the_way.append(found)
-                )
+                responses = responder.exactly(paid, responses, self._is_mixed, effort, on_the_way)
                 latest = responses.x
             rest = self._value_of_the_rest(duals, paid, x)
             if (value := rest + float(responses.bound[self._is_mixed].sum())) > best_value:

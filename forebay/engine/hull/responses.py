@@ -2,7 +2,6 @@
 
 import math
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,9 +80,9 @@ class Responder:
         so_far: Responses,
         wanted: Flags,
         effort: Effort,
-        also: Callable[[int, Floats], None] | None = None,
+        also: list[tuple[int, Floats]] | None = None,
     ) -> Responses:
-        """With a solver for those whose best is still in doubt. `also` is told of each solution on the way."""
+        """With a solver for those whose best is still in doubt. `also` gains each solution on the way."""
         members, x, bound = self._members, so_far.x.copy(), so_far.bound.copy()
         net = replace(self.program, cost=self.program.cost - paid, offset=0.0)
         in_doubt = np.flatnonzero(
@@ -141,7 +140,7 @@ class Responder:
         member: int,
         known: Floats,
         effort: Effort,
-        also: Callable[[int, Floats], None] | None,
+        also: list[tuple[int, Floats]] | None,
     ) -> tuple[Floats | None, float]:
         columns, own = self._members.columns[member], net.with_only_rows(self._members.rows[member])
         request = Request(
@@ -160,8 +159,8 @@ class Responder:
             return None, -math.inf
         if member >= self._thermal.fleet.size:
             request = replace(request, start=self._search.model.decided(known)[columns][reduction.columns])
-        if also:
-            request = replace(request, on_solution=lambda x: also(member, reduction.expand(x)))
+        if also is not None:
+            request = replace(request, on_solution=lambda x: also.append((member, reduction.expand(x))))
         outcome = highs.solve_mip(reduction.program, request)
         return None if outcome.x is None else reduction.expand(outcome.x), outcome.bound
 

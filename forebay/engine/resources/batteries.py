@@ -77,6 +77,7 @@ class Batteries(Resource):
         self._charging = charging = self.block.variable(
             "charging", upper=1, integer=self.setting.complete, where=watched
         )
+        self.late_integers = charging.column
         self.block.require("charge_if_charging", self._charge <= self._charge_max * charging, watched)
         self.block.require(
             "discharge_if_not", self._discharge <= self._discharge_max * (1 - charging), watched

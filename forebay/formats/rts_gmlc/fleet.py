@@ -106,8 +106,5 @@ def _plant(record: Record, store: Record, inflow_mw: list[float]) -> dict[str, A
         "gen_max_mw": record.number("PMax MW"),
         "gen_efficiency": 1,
         "gen_start_cost": sum(record.number(f"Non Fuel {step} Cost $", 0) for step in ("Start", "Shutdown")),
-        "pump_min_mw": 0,
-        "pump_max_mw": 0,
-        "pump_efficiency": 0.8,
     }
     return {"reservoir": _levels(store) | {"inflow_mw": inflow_mw}, "units": [unit]}
