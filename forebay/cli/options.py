@@ -45,7 +45,7 @@ OutputsOption = Annotated[
         "--output",
         "-o",
         metavar="FILE",
-        help="Write the result (.json), a tidy table (.csv), a workbook (.xlsx) or a report (.html). Repeatable.",
+        help="Write the result (.json), a table (.csv), a workbook (.xlsx) or a report (.html). Repeatable.",
     ),
 ]
 CaseOutputOption = Annotated[

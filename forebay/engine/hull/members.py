@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from forebay.arrays import Floats, Ints
+from forebay.arrays import Flags, Floats, Ints
 
 from ..model.parts import Resource
 from ..model.whole import Model
@@ -24,7 +24,7 @@ class Members:
     columns: list[Ints]
     rows: list[Ints]
 
-    def totals(self, by_column: Floats) -> Floats:
+    def totals(self, by_column: Floats | Flags) -> Floats:
         return np.bincount(self.of_column + 1, by_column, len(self.accounts) + 1)[1:].astype(float)
 
 

@@ -28,7 +28,7 @@ class Moves:
 
 
 class Mixture:
-    """Columns that are not `mixed` stand in it as they are. Its first rows keep each member's weights within one."""
+    """Columns that are not `mixed` stand in it as they are. Its first rows limit each member's weights."""
 
     def __init__(
         self,
@@ -68,7 +68,7 @@ class Mixture:
         self.lp.add_columns(entries, moves.cost, upper)
 
     def solve(self, deadline: float) -> LpSolution | None:
-        """Optimal over the model's dormant columns too. The cost is on top of the mixed members' known cost."""
+        """Optimal over the dormant columns too. The cost is on top of the mixed members' known cost."""
         model = self._model
         if self._rows_seen < model.program.rows:
             self._take_rows(np.arange(self._rows_seen, model.program.rows))

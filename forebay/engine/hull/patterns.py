@@ -1,7 +1,7 @@
 """A member's integer decisions with every dispatch that they allow, as columns of the mixture.
 
-Whole schedules would need one for each period in which the member sets the price. A pattern has the member's own
-rows, scaled by its weight, so the LP shapes the dispatch itself and still stays inside the hull.
+Whole schedules would need one for each period in which the member sets the price. A pattern has the
+member's own rows, scaled by its weight, so the LP shapes the dispatch itself and stays inside the hull.
 """
 
 from dataclasses import dataclass, replace
@@ -22,7 +22,7 @@ _SAME_MW = 1e-7
 
 @dataclass
 class Pattern:
-    """Arrays are by free column of the model. A thermal unit's output is a mix of points on its cost curve."""
+    """Arrays are by free column of the model. A thermal unit's output mixes points on its cost curve."""
 
     member: int
     columns: Ints

@@ -50,7 +50,7 @@ def hull_prices(
     """From a schedule that keeps every rule, and duals that are right to about this share. None: no time."""
     model = search.model
     # A battery is convex for as long as its relaxation does not both charge and discharge.
-    is_mixed = members.totals(1.0 * model.program.integer) > 0
+    is_mixed = members.totals(model.program.integer) > 0
     best = None
     while True:
         dual = _Dual(search, members, responder, model.decided(known), is_mixed, deadline)

@@ -46,7 +46,7 @@ class Responder:
         self._search, self._members, self._programs = search, members, programs
         self._thermal, model = search.thermal, search.model
         self.program = replace(model.program, integer=model.program.integer | model.may_become_integer)
-        self.is_convex: Flags = members.totals(1.0 * self.program.integer) == 0
+        self.is_convex: Flags = members.totals(self.program.integer) == 0
         self._tangents = Tangents(search.thermal)
 
     def costs(self, x: Floats) -> Floats:
@@ -104,7 +104,7 @@ class Responder:
         return Responses(np.where(is_worse, so_far.x, x), value, np.minimum(bound, value))
 
     def _by_one_lp(self, net: Program, wanted: Ints, x: Floats, bound: Floats, deadline: float) -> Ints:
-        """Most members' relaxations are exact. Fills in `x` and `bound`, and returns those that it settled."""
+        """Most members' relaxations are exact. Fills in `x` and `bound`; returns those that it settled."""
         members, search = self._members, self._search
         if not len(wanted):
             return wanted

@@ -67,7 +67,7 @@ def solved_core(search: Search, relaxation: Relaxation, width: float, seconds: f
     reduced = replace(reduced, cost=reduced.cost - duals @ reduced.matrix, offset=reduced.offset + paid)
     lp = Lp(reduced, search.threads, lambda: search.interrupted, presolve=False)
     solution = lp.solve(seconds)
-    return solution and CoreLp(linearised, reduced, lp, solution, duals)
+    return CoreLp(linearised, reduced, lp, solution, duals) if solution else None
 
 
 def finish_bound(search: Search, relaxation: Relaxation, seconds: float) -> tuple[Relaxation, CoreLp | None]:

@@ -85,7 +85,7 @@ def attempt(
             seconds=min(seconds, search.seconds_left),
             threads=search.threads,
             parallel=search.has_spare_core,
-            start=as_start(best and best.x),
+            start=as_start(best.x if best else None),
             max_nodes=max_nodes,
             for_schedule_only=bound_outside < search.bound_to_prove(search.cost),
             careful=careful,
@@ -116,9 +116,9 @@ def _for_solver(search: Search, program: Program) -> Linearised | None:
     if not search.solver.TAKES_QUADRATIC or search.twins:
         return search.tangents.linearised(program)
     reduction = reduce(program)
-    return reduction and Linearised(
-        reduction, lambda x: x[reduction.columns], reduction.columns, program.columns
-    )
+    if reduction is None:
+        return None
+    return Linearised(reduction, lambda x: x[reduction.columns], reduction.columns, program.columns)
 
 
 def _take(search: Search, x: Floats, cost: float) -> bool:

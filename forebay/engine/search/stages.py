@@ -83,10 +83,10 @@ class Stages:
         is_long = search.thermal.fleet.periods >= thresholds.LONG_HORIZON or search.tuning.force_stages
         with ExitStack() as stack:
             windows = None
-            if is_long and (core := self._core_lp(relaxation)):
+            if is_long and (core_lp := self._core_lp(relaxation)):
                 with timing("search"):
-                    stack.enter_context(improving_meanwhile(search, core))
-                    windows = WindowPasses(search, relaxation, core)
+                    stack.enter_context(improving_meanwhile(search, core_lp))
+                    windows = WindowPasses(search, relaxation, core_lp)
                     if search.has_spare_core:
                         windows.first_schedule(thresholds.WINDOW)
             with timing("bound"):
@@ -219,7 +219,7 @@ def _refine_by_lp(search: Search) -> None:
 
     def without_squares(program: Program, keep_rows: Ints) -> Reduction | None:
         linearised = tangents.linearised(program, keep_rows)
-        return linearised and linearised.reduction
+        return linearised.reduction if linearised else None
 
     deadline = time.monotonic() + search.seconds_left * thresholds.RELAXATION_TIME
     for _ in range(thresholds.TANGENT_LP_ROUNDS):

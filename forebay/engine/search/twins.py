@@ -62,7 +62,7 @@ class Twins:
         return replace(program, quadratic=quadratic).objective(x)
 
     def separated(self, x: Floats) -> Floats:
-        """Each unit's commitment, output and reserve. The columns that only price them are left as they are."""
+        """Each unit's commitment, output and reserve. Columns that only price them stay as they are."""
         thermal, fleet, x = self._thermal, self._thermal.fleet, x.copy()
         on, starts, stops = (
             np.round(item.value(x)).astype(int) for item in (thermal.on, thermal.start, thermal.stop)
@@ -83,12 +83,12 @@ class Twins:
                     values[..., units[:1], :] * weight[units] / np.maximum(weight[units].sum(axis=0), 1e-9)
                 )
             x[variable.column] = variable.pick(values)
-        for variable, values in (
+        for variable, flags in (
             (thermal.on, on),
             (thermal.start, change[:, :-1] > 0),
             (thermal.stop, change[:, :-1] < 0),
         ):
-            x[variable.column] = variable.pick(values)
+            x[variable.column] = variable.pick(flags)
         return x
 
     def _assign(self, units: Ints, starts: Ints, stops: Ints) -> Flags:

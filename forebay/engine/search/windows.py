@@ -1,8 +1,8 @@
 """Schedules for a long horizon, a window of time at once.
 
 A solver's work grows much faster than the horizon, while a decision seldom matters many hours later. So each
-window is a small MIP, to which the rest of the horizon is only the prices of the core's LP. That LP then judges
-what came of it. Nothing here proves anything, or changes the search's model.
+window is a small MIP, to which the rest of the horizon is only the prices of the core's LP. That LP then
+judges what came of it. Nothing here proves anything, or changes the search's model.
 """
 
 import math
@@ -204,7 +204,7 @@ class Windows:
     def _solved(self, lower: Floats, upper: Floats) -> _State | None:
         self._lp.set_bounds(self._integers, lower[self._integers], upper[self._integers])
         solution = self._lp.solve(self._search.seconds_left)
-        return solution and _State(lower, upper, solution)
+        return _State(lower, upper, solution) if solution else None
 
     def _keep(self, state: _State) -> None:
         self._best = state

@@ -40,7 +40,7 @@ class RunningCosts:
     @property
     def is_convex(self) -> Flags:
         """By unit."""
-        return np.bincount(self.kink_unit, (self.kink_rise < 0).any(axis=1), len(self.base)) == 0
+        return ~np.isin(np.arange(len(self.base)), self.kink_unit[(self.kink_rise < 0).any(axis=1)])
 
     def envelope(self, room: Floats) -> "RunningCosts":
         """The highest convex curves under these."""

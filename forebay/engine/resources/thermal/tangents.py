@@ -64,9 +64,7 @@ class Tangents:
         on, room = on[cells], np.minimum(above_min[cells] / np.maximum(on[cells], 1e-6), self._room)
         self._refine(room, on, allowed_error)
         for side in (-_AROUND, _AROUND):
-            self._refine(
-                np.clip(room + side * self._room, 0, self._room), 1.0 * (on > 1 - 1e-6), allowed_error
-            )
+            self._refine(np.clip(room + side * self._room, 0, self._room), np.floor(on + 1e-6), allowed_error)
 
     def refine_at(self, x: Floats, allowed_error: float) -> int:
         """Add tangents until they miss the cost at `x` by no more than about this; returns how many."""
@@ -149,7 +147,8 @@ class Tangents:
         slope, low = 2 * program.quadratic[column] * touch, program.lower[column]
         at_low = float(slope @ np.clip(low - begin, 0, end - begin))
         begin, end = np.maximum(begin, low), np.minimum(end, program.upper[column])
-        column, begin, width, slope = (values[end > begin] for values in (column, begin, end - begin, slope))
+        used = end > begin
+        column, begin, width, slope = column[used], begin[used], (end - begin)[used], slope[used]
 
         linear = replace(program, quadratic=np.zeros(program.columns), offset=program.offset + at_low)
         linear = linear.without(is_squared, program.lower)
