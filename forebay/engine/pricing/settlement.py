@@ -22,8 +22,10 @@ def settle(model: Model, outcomes: Sequence[Outcome], result: Result, prices: Pr
     payments: dict[str, Any] = {
         name: paid for rule in model.rules for name, paid in rule.payments(result, prices).items()
     }
+    # Reserve that is sold is paid for by its buyer.
+    sales = result.cost_breakdown.reserve_sales if result.cost_breakdown else 0
     return Settlement(
-        load_reserve_payment=sum(account.reserve_revenue for account in everyone),
+        load_reserve_payment=sum(account.reserve_revenue for account in everyone) + sales,
         make_whole_total=sum(account.make_whole for account in everyone),
         **accounts | payments,
     )

@@ -23,10 +23,10 @@ class Reserves(Rule):
         self._products = products = setting.products
         block, required = setting.builder.by_period("reserve_", products.axis), products.required_mw
         self._ids = [product.id for product in setting.case.reserves]
-        self._missing, self._shortfall_cost = self._shortfall(block)
+        self._missing, shortfall_cost = self._shortfall(block)
         self._sold = block.variable("sold_mw", upper=products.sellable_mw, where=products.sellable_mw > 0)
         self._sales_cost = -products.sale_price * setting.case.period_hours * self._sold
-        setting.builder.pay(self._shortfall_cost + self._sales_cost)
+        setting.builder.pay(shortfall_cost + self._sales_cost)
 
         self._awarded = Linear.zeros(*required.shape)
         for resource in resources:
@@ -56,6 +56,7 @@ class Reserves(Rule):
             for position, step in enumerate(product.shortfall_steps):
                 steps[:, position, index, 0] = step.mw, step.price_per_mwh
         width_mw, step_price = steps
+        self._steps, self._last_price = steps, np.nan_to_num(prices)
         stepped = block.by(axis("shortfall_step", range(len(width_mw)))).variable(
             "stepped_shortfall_mw", upper=width_mw, where=(width_mw > 0) & (required > 0)
         )
@@ -99,8 +100,13 @@ class Reserves(Rule):
         for outcome in outcomes:
             for product, _, award in outcome.awards:
                 result.reserves[product].awards.append(award)
+        # A solver's early solution need not have filled the cheapest step first.
+        left_mw, cost = tidy(self._missing.value(x)), 0.0
+        for width_mw, price in (*zip(*self._steps, strict=True), (np.inf, self._last_price)):
+            in_step_mw = np.minimum(left_mw, width_mw)
+            left_mw, cost = left_mw - in_step_mw, cost + float((price * in_step_mw).sum())
         return {
-            "reserve_shortfall": float(self._shortfall_cost.value(x).sum()),
+            "reserve_shortfall": cost * self.setting.case.period_hours,
             "reserve_sales": float(self._sales_cost.value(x).sum()),
         }
 

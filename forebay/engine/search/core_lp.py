@@ -18,7 +18,7 @@ from ..solvers.program import Program, Rows
 from . import thresholds
 from .decomposition import Relaxation
 from .incumbent import Search
-from .narrowing import hold_outputs, narrow, thresholds_by_period
+from .narrowing import hold_outputs, narrow, thresholds_with_room
 from .rounding_cuts import RoundingCuts
 from .unit_program import unit_prices
 
@@ -49,8 +49,12 @@ class CoreLp:
 def solved_core(search: Search, relaxation: Relaxation, width: float, seconds: float) -> CoreLp | None:
     """A width of 1 is the first that is worth trying. None if its LP is infeasible, or took too long."""
     model, cells = search.model, relaxation.on.size
-    units = round(width * max(thresholds.LEAST_OPEN_UNITS, thresholds.OPEN_SHARE * len(relaxation.on)))
-    program = narrow(search, relaxation, thresholds_by_period(search, relaxation, units)).program
+    units = round(width * thresholds.OPEN_UNITS)
+    program = narrow(
+        search,
+        relaxation,
+        thresholds_with_room(search, relaxation, int(width * thresholds.OPEN_SHARE * cells), units),
+    ).program
     if cells >= thresholds.WORTH_HOLDING:
         swing = thresholds.CORE_LP_SWING * min(1, math.sqrt(thresholds.HUGE / cells)) * width
         program = hold_outputs(search, relaxation, program, swing)

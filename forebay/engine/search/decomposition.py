@@ -44,15 +44,16 @@ class Relaxation:
 class Decomposition:
     """Call `bound` first. After `dive`, the LP no longer holds every schedule and proves nothing."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, *, is_lean: bool = False) -> None:
         self._search = search
         self._programs = UnitPrograms(search.thermal.fleet, search.thermal.reserve_limits, search.threads)
-        self._master = Master(search, self._programs)
+        self._master = Master(search, self._programs, is_lean=is_lean)
         self._solution: LpSolution | None = None
 
     def bound(self, seconds: float) -> Relaxation | None:
         """Raise the search's bound until more rounds would gain little against the gap."""
         search, cuts = self._search, RoundingCuts(self._search.model, self._search.thermal)
+        self._master.fill_out()
         give_up, settled = search.seconds_left - seconds, None
         for turn in range(thresholds.CUT_ROUNDS + 1):
             before = settled
@@ -81,8 +82,10 @@ class Decomposition:
             self._master.reopen()
         return settled and settled.with_regrets()
 
-    def rough_bound(self, seconds: float, stall: float) -> Relaxation | None:
+    def rough_bound(self, seconds: float, stall: float, *, is_lean: bool) -> Relaxation | None:
         """Only for as long as the bound rises quickly."""
+        if not is_lean:
+            self._master.fill_out()
         self._master.reopen()
         give_up = self._search.seconds_left - seconds
         rounds, share = thresholds.BOUND_ROUNDS, thresholds.BOUND_SETTLED
@@ -189,7 +192,7 @@ class Decomposition:
             if settled and master.has_every_row:
                 search.model.add_integers(x)
                 break
-            if proves:
+            if proves and not stall:
                 self._write_out_marginal_units(solution, turn, solution.objective - level)
             master.add(response, gains < -search.money(thresholds.SCHEDULE_WORTH_ADDING) / len(gains))
         return best

@@ -4,7 +4,6 @@ import math
 import threading
 import time
 from dataclasses import dataclass
-from functools import cached_property
 
 from forebay.arrays import Flags, Floats
 from forebay.case import Options
@@ -18,7 +17,7 @@ from ..solvers import gurobi, highs
 from ..solvers.interface import Solver
 from . import thresholds
 from .clock import Clock
-from .owners import Owners, owners_of
+from .owners import owners_of
 from .tuning import Tuning
 from .twins import Twins
 
@@ -51,6 +50,7 @@ class Search:
         self.gap = max(options.gap, SMALLEST_GAP)
         self.threads = min(options.threads or usable_cores(), usable_cores())
         self.thermal = model.resource(Thermal).decisions
+        self.owners = owners_of(model)
         self.tangents = Tangents(self.thermal)
         self.dispatcher = Dispatcher(model, self.threads, clock.deadline, lambda: clock.abandoned)
         self.best: Candidate | None = None
@@ -69,10 +69,6 @@ class Search:
         self._handed_in: list[Floats] = []
         self._noting = threading.Lock()
         self._slowest_dispatch_s = 0.0
-
-    @cached_property
-    def owners(self) -> Owners:
-        return owners_of(self.model)
 
     @property
     def cost(self) -> float:

@@ -28,7 +28,7 @@ class Master:
     for each unit, keep the weights of the unit's schedules within one.
     """
 
-    def __init__(self, search: Search, programs: UnitPrograms) -> None:
+    def __init__(self, search: Search, programs: UnitPrograms, *, is_lean: bool) -> None:
         self._model = model = search.model
         self._fleet = fleet = search.thermal.fleet
         self._thermal = search.thermal
@@ -40,6 +40,8 @@ class Master:
 
         guess, usual_price = merit_order_prices(search)
         rows = np.setdiff1d(np.arange(program.rows), own.rows)
+        self._left_out = _only_on_decisions(search, rows) if is_lean else NONE
+        rows = np.setdiff1d(rows, self._left_out)
         self._links, self._box = Links(search.thermal, is_own, usual_price), PriceBox()
         prices = unit_prices(search.thermal, guess @ program.matrix)
         self._schedules = Schedules(search.thermal, programs, program.columns, programs.respond(prices))
@@ -179,6 +181,12 @@ class Master:
         self._add_rows(rows, program.matrix[rows])
         self._shift_links()
 
+    def fill_out(self) -> None:
+        """Take the rows that a lean master has done without."""
+        if len(self._left_out):
+            self._add_rows(self._left_out, self._model.program.matrix[self._left_out])
+            self._left_out, self._is_feasible = NONE, False
+
     def likeliest(self, solution: LpSolution, unit: int) -> Flags:
         return self._schedules.likeliest(self._weights(solution), unit)
 
@@ -275,3 +283,10 @@ class Master:
         )
         schedules.keep(~old)
         self._box.renumber(place)
+
+
+def _only_on_decisions(search: Search, rows: Ints) -> Ints:
+    """Those that name no power or reserve, such as a plant's rows for starts. They hardly move a price."""
+    program, priced = search.model.program, search.model.priced_rows
+    is_priced = np.bincount(program.matrix[priced].indices, minlength=program.columns) > 0
+    return np.asarray(rows[(abs(program.matrix[rows]) @ is_priced == 0) & ~np.isin(rows, priced)])

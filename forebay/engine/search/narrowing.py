@@ -32,19 +32,24 @@ def threshold_for(relaxation: Relaxation, cells: int) -> float:
     return float(doubt[cells]) if cells < len(doubt) else math.inf
 
 
-def thresholds_by_period(search: Search, relaxation: Relaxation, units: int) -> Floats:
-    """The regrets under which, in every period, about this many units may come on and as many go off.
+def thresholds_with_room(search: Search, relaxation: Relaxation, cells: int, units: int) -> Floats:
+    """By unit and period: regrets that open about so many cells, and leave room in every period.
 
-    A unit that comes on must be free to stay on, so each period also takes its neighbours' threshold.
+    There, the few units with the least regret for their size may come on, and as many go off. Each is also
+    free around that period, as its minimum times need.
     """
-    fleet, by_period = search.thermal.fleet, np.zeros(relaxation.on.shape[1])
+    fleet, regrets = search.thermal.fleet, relaxation.regrets
+    size_mw, chosen = np.maximum(np.abs(fleet.min_mw) + fleet.room, 1e-9), np.zeros(relaxation.on.shape)
     for decision, other in ((_ON, _OFF), (_OFF, _ON)):
-        is_change = relaxation.regrets[:, decision] >= relaxation.regrets[:, other]
-        regrets = np.sort(np.where(is_change, relaxation.regrets[:, decision], np.inf), axis=0)[:units]
-        by_period = np.maximum(by_period, np.where(np.isfinite(regrets), regrets, 0).max(axis=0))
-    reach = int(np.median(fleet.min_up)) // 2
-    neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(by_period, reach), 2 * reach + 1)
-    return np.asarray(neighbours.max(axis=1) * (1 + 1e-9) + 1e-9)
+        regret = np.where(regrets[:, decision] > regrets[:, other], regrets[:, decision], np.inf)
+        rank = np.argsort(np.argsort(regret / size_mw, axis=0, kind="stable"), axis=0)
+        chosen = np.maximum(chosen, np.where((rank < units) & np.isfinite(regret), regret, 0))
+    spread, reach = chosen.copy(), np.maximum(fleet.min_up, fleet.min_down)[:, None]
+    for lag in range(1, min(int(reach.max()), fleet.periods - 1) + 1):
+        near = chosen * (lag <= reach)
+        spread[:, lag:] = np.maximum(spread[:, lag:], near[:, :-lag])
+        spread[:, :-lag] = np.maximum(spread[:, :-lag], near[:, lag:])
+    return np.maximum(spread * (1 + 1e-9) + 1e-9, threshold_for(relaxation, cells))[:, None]
 
 
 def open_cells(search: Search, relaxation: Relaxation, threshold: float) -> int:
@@ -82,14 +87,20 @@ def _decisions(search: Search, on: Floats) -> Flags:
 
 
 def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price_swing: float) -> Program:
-    """Keep settled units within the outputs that they would choose if prices swung by this share.
+    """Keep settled outputs within what their units would choose if prices swung by this share.
 
     It proves nothing, but leaves the solver only the units near the margin.
     """
     thermal = search.thermal
     on = thermal.on
-    committed = on.value(program.lower)
-    settled = (committed == on.value(program.upper)).all(axis=1)
+    fleet, is_open = thermal.fleet, on.value(program.lower) < on.value(program.upper)
+    committed = relaxation.programs.nearest(np.where(is_open, relaxation.on, on.value(program.lower)) - 0.5)
+    # An output is free for as long as a ramp could carry the effect of an open decision.
+    slowest = np.maximum(np.minimum(fleet.ramp_up, fleet.ramp_down).min(axis=1), 1e-9)
+    reach = np.minimum(np.ceil(fleet.room.max(axis=1) / slowest), fleet.periods).astype(int)[:, None]
+    open_so_far, period = np.pad(np.cumsum(is_open, axis=1), ((0, 0), (1, 0))), np.arange(fleet.periods)
+    ends = np.maximum(period - reach, 0), np.minimum(period + reach + 1, fleet.periods)
+    settled = np.equal(*(np.take_along_axis(open_so_far, end, axis=1) for end in ends))
     outputs = [relaxation.above_min]
     if search.best:
         outputs.append(thermal.above_min.value(search.best.x))
@@ -98,10 +109,10 @@ def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price
     for sign in (-1, 1):
         awards = prices.awards + swing * (sign < 0) * (prices.awards > 0)
         swung = replace(prices, above_min=prices.above_min + sign * swing, awards=awards)
-        response = relaxation.programs.respond(swung, committed > 0.5)
+        response = relaxation.programs.respond(swung, committed)
         outputs.append(response.above_min)
-    low = np.where(settled[:, None], np.min(outputs, axis=0), 0)
-    high = np.where(settled[:, None], np.max(outputs, axis=0), np.inf)
+    low = np.where(settled, np.min(outputs, axis=0), 0)
+    high = np.where(settled, np.max(outputs, axis=0), np.inf)
     high = np.where(high - low < 1e-7, low, high)
     above_min = thermal.above_min
     room = above_min.pick(thermal.fleet.room)

@@ -25,13 +25,11 @@ def owners_of(model: Model) -> Owners:
     of_row, of_column = np.full(program.rows, -1), np.full(program.columns, -1)
     for variable in thermal.decided:
         of_column[variable.column] = variable.cell // thermal.fleet.periods % thermal.fleet.size
+    for columns, units in resource.cost_columns:
+        of_column[columns.column] = units[columns.cell // thermal.fleet.periods]
     entries = program.matrix[own.rows.start : own.rows.stop].tocoo()
-    rows = entries.row + own.rows.start
-    while True:
-        np.maximum.at(of_row, rows, of_column[entries.col])
-        np.maximum.at(of_column, entries.col, of_row[rows])
-        if (of_row[rows] >= 0).all():
-            return Owners(of_row, of_column)
+    of_row[entries.row + own.rows.start] = of_column[entries.col]
+    return Owners(of_row, of_column)
 
 
 def by_owner(owner: Ints, owners: int) -> list[Ints]:

@@ -35,6 +35,7 @@ class Stages:
     def __init__(self, search: Search) -> None:
         self._search = search
         self._cells = search.thermal.on.columns.size
+        self._is_long = search.thermal.fleet.periods >= thresholds.LONG_HORIZON
         self._decomposition: Decomposition | None = None
         self._relaxation: Relaxation | None = None
         self._core: CoreLp | None = None
@@ -43,15 +44,20 @@ class Stages:
         self.warnings: list[Finding] = []
 
     def bound(self) -> None:
-        search, model = self._search, self._search.model
+        search = self._search
         if not self._apply():
             return
         with search.clock.timing("bound"):
-            self._decomposition, seconds = Decomposition(search), search.seconds_left * thresholds.BOUND_TIME
+            seconds = search.seconds_left * thresholds.BOUND_TIME
             give_up = search.seconds_left - seconds
-            is_whole = not (model.dormant.any() or any(rule.holds_rows_back for rule in model.rules))
-            if len(search.tangents) and is_whole:
-                self._relaxation = self._decomposition.rough_bound(seconds, thresholds.ROUGH_STALL)
+            by_lp = _is_whole(search) and (
+                self._is_long or (len(search.tangents) > 0 and self._cells <= thresholds.LARGE)
+            )
+            self._decomposition = Decomposition(search, is_lean=by_lp)
+            if by_lp:
+                self._relaxation = self._decomposition.rough_bound(
+                    seconds, thresholds.ROUGH_STALL, is_lean=True
+                )
                 if self._relaxation and not self._decomposition.diverged:
                     self._relaxation, self._core = finish_bound(
                         search, self._relaxation, search.seconds_left - give_up
@@ -80,22 +86,24 @@ class Stages:
         )
         twins = Twins(search.model, search.thermal, search.owners)
         search.twins = twins if twins.classes else None
-        is_long = search.thermal.fleet.periods >= thresholds.LONG_HORIZON or search.tuning.force_stages
+        may_use_windows = _is_whole(search) or self._cells < thresholds.HUGE
+        others_decide = (search.model.program.integer & (search.owners.of_column < 0)).any()
+        begins_with_windows = self._is_long or others_decide or search.tuning.force_stages
         with ExitStack() as stack:
             windows = None
-            if is_long and (core_lp := self._core_lp(relaxation)):
+            if may_use_windows and begins_with_windows and (core_lp := self._core_lp(relaxation)):
                 with timing("search"):
                     stack.enter_context(improving_meanwhile(search, core_lp))
                     windows = WindowPasses(search, relaxation, core_lp)
                     if search.has_spare_core:
-                        windows.first_schedule(thresholds.WINDOW)
+                        windows.first_schedule()
             with timing("bound"):
                 relaxation = self._settled(self._decomposition, relaxation)
             with timing("search"):
                 if windows:
                     windows.improve()
                 self._first_core(self._decomposition, relaxation)
-                if not windows and not search.done and search.threads > 1:
+                if may_use_windows and not windows and not search.done and search.threads > 1:
                     stack.enter_context(improving_meanwhile(search, self._core_lp(relaxation)))
                 self._wider_cores(self._decomposition, relaxation)
             if not search.done:
@@ -128,7 +136,9 @@ class Stages:
             return relaxation
         if core.solution.objective - relaxation.bound <= search.money(thresholds.CORE_LP_SETTLED):
             return relaxation
-        further = decomposition.rough_bound(search.seconds_left * thresholds.CORE_TIME, thresholds.LAST_STALL)
+        further = decomposition.rough_bound(
+            search.seconds_left * thresholds.CORE_TIME, thresholds.LAST_STALL, is_lean=False
+        )
         if further is None or further.bound <= relaxation.bound:
             return relaxation
         return replace(further, on=relaxation.on, above_min=relaxation.above_min)
@@ -148,7 +158,7 @@ class Stages:
             end = self._dive(decomposition, relaxation)[-1]
             round_up(search, end)
             _narrow_and_solve(search, replace(end, regrets=relaxation.regrets), 0, swing, proves=False)
-        elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON and not search.best:
+        elif self._is_long and not search.best:
             round_up(search, relaxation)
         _narrow_and_solve(search, relaxation, 0, swing)
 
@@ -180,6 +190,11 @@ class Stages:
             )
             cells, price_swing = thresholds.CORE_GROWTH * cells, thresholds.SWING_GROWTH * price_swing
             threshold, ratio = threshold_for(relaxation, cells), thresholds.PROOF_TO_WIDER_CORE
+
+
+def _is_whole(search: Search) -> bool:
+    """Whether the model holds back no row or column."""
+    return not (search.model.dormant.any() or any(rule.holds_rows_back for rule in search.model.rules))
 
 
 def _exact_threshold(search: Search, relaxation: Relaxation) -> float:

@@ -69,7 +69,7 @@ ROUGH_STALL, LAST_STALL = 0.3, 0.015
 """Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
 
 # A core's LP.
-OPEN_SHARE, LEAST_OPEN_UNITS = 0.02, 1
+OPEN_SHARE, OPEN_UNITS = 0.02, 1
 WORTH_HOLDING = 2500
 CORE_LP_SWING = 0.1
 """From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
@@ -78,11 +78,12 @@ CORE_LP_SETTLED = 0.15
 CORE_LP_TRIES, CORE_LP_GROWTH = 3, 1.5
 
 # Windows.
-WINDOW, SECOND_WINDOW = 12, 16
-"""Periods. Shorter ones decide blindly, and longer ones take a solver many times as long."""
+WINDOW_INTEGERS, FIRST_WINDOW = 200, (4, 12)
+"""The first windows have about so many integers, within these periods. Shorter ones decide blindly."""
 LONGEST_OWN_WINDOW = 24
 LONGEST_WINDOW = 0.6
 """Of the horizon."""
+LEAST_MARGIN = 4
 WINDOW_NODES = 20
 FIRST_WINDOWS_GAP, WINDOWS_GAP = 0.4, 0.25
 """Of the gap, for all windows together."""

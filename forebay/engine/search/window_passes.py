@@ -3,12 +3,19 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from ..threads import in_background
 from . import thresholds
 from .core_lp import CoreLp, solved_core
 from .decomposition import Relaxation
 from .incumbent import Search
 from .windows import Windows
+
+
+def _first_length(search: Search, core: CoreLp) -> int:
+    per_period = max(int(core.program.integer.sum()), 1) / search.thermal.fleet.periods
+    return int(np.clip(thresholds.WINDOW_INTEGERS / per_period, *thresholds.FIRST_WINDOW))
 
 
 class WindowPasses:
@@ -25,9 +32,10 @@ class WindowPasses:
         is_late = search.latest is not None and search.seconds_left < self._give_up
         return search.interrupted or search.is_within_gap or is_late
 
-    def first_schedule(self, length: int) -> None:
+    def first_schedule(self, stretch: float = 1) -> None:
         """In ever wider cores, until there is one."""
-        search, self._length = self._search, length
+        search = self._search
+        self._length = length = round(stretch * _first_length(search, self._core))
         for width in thresholds.WINDOW_CORE_WIDTHS:
             if self._should_stop():
                 break
@@ -46,12 +54,12 @@ class WindowPasses:
         """For as long as a pass gains a good part of what the gap still lacks."""
         search = self._search
         if not self._length:
-            self.first_schedule(thresholds.SECOND_WINDOW)
+            self.first_schedule(stretch=4 / 3)
         while (
             self._windows
             and search.latest
             and not self._should_stop()
-            and self._length <= thresholds.LONGEST_OWN_WINDOW
+            and self._length <= min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3)
         ):
             before = search.latest.cost
             self._windows.sweep(self._length, self._length // 2)
@@ -78,9 +86,12 @@ def improving_meanwhile(search: Search, core: CoreLp | None) -> Iterator[None]:
 
     def work(core: CoreLp) -> None:
         try:
-            windows, length = Windows(search, core, 1, should_stop, search.hand_in), thresholds.WINDOW
+            windows, length = (
+                Windows(search, core, 1, should_stop, search.hand_in),
+                _first_length(search, core),
+            )
             while not should_stop() and length <= max(
-                search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, thresholds.WINDOW
+                search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, thresholds.FIRST_WINDOW[1]
             ):
                 windows.build(length)
                 for offset in (length // 2, 0):

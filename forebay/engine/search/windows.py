@@ -73,7 +73,9 @@ class Windows:
         while (first := taken[-1][0]) < self._periods:
             end = max(first + length, reach)
             end = self._periods if end + length // 3 >= self._periods else end
-            state = self._decided(taken[-1][1], first, end, (length // 2) * (1 + (reach > first)))
+            state = self._decided(
+                taken[-1][1], first, end, max(length // 2, thresholds.LEAST_MARGIN) * (1 + (reach > first))
+            )
             if self._should_stop() or (state and state.solution.objective >= self.cost):
                 return
             if state:

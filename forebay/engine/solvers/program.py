@@ -160,7 +160,8 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
             return None
         entries = np.diff(program.matrix.indptr)
         if turn <= _FORCING_ROUNDS:
-            program = _forced(program, np.flatnonzero((entries > 1) & (least >= program.row_upper)))
+            for sign, is_tight in ((1, least >= program.row_upper), (-1, most <= program.row_lower)):
+                program = _forced(program, sign * program.matrix[np.flatnonzero((entries > 1) & is_tight)])
         # Dividing by a tiny entry would turn a rounding error into a bound.
         is_bound = (turn < _ROUNDS) & (entries == 1) & ((adding - taking).sum(axis=1) > _LEAST_DIVISOR)
         program = _rows_as_bounds(program, np.flatnonzero(is_bound))
@@ -183,9 +184,9 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
     return Reduction(program, columns, np.append(rows, kept), values)
 
 
-def _forced(program: Program, rows: Ints) -> Program:
+def _forced(program: Program, entries: sparse.csr_array) -> Program:
     """These rows hold only with each of their columns at the bound that adds least."""
-    entries, lower, upper = program.matrix[rows], program.lower, program.upper
+    lower, upper = program.lower, program.upper
     at_lower, at_upper = entries.indices[entries.data > 0], entries.indices[entries.data < 0]
     return program.bounded(at_lower, -np.inf, lower[at_lower]).bounded(at_upper, upper[at_upper], np.inf)
 

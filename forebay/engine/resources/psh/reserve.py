@@ -13,13 +13,19 @@ from .plant import firsts, totals
 def add_awards(context: Context, units: Units, products: Axis) -> Variable:
     """For running units, by product, block and period."""
     plant, side, block = context.plant, context.side, context.by_block(units.blocks)
-    awards = block.by(products).variable("reserve_mw", where=plant.reserve_periods[:, None])
+    first, is_gen = firsts(units.blocks), side.direction == "gen"
+    has_range = (side.min_mw[context.band] < side.max_mw[context.band])[first, None]
+    may_raise, may_lower = (
+        plant.holds_up & (has_range | side.trips[first, None]),
+        plant.holds_down & has_range,
+    )
+    may_hold = plant.reserve_periods[:, None] & np.where(plant.is_up[:, None, None], may_raise, may_lower)
+    awards = block.by(products).variable("reserve_mw", where=may_hold)
     if plant.reserve_periods.any():
-        kept_mw = units.least_mw * ~side.trips[firsts(units.blocks), None]
-        more, less = units.most_mw - units.mw, units.mw - kept_mw
-        headroom, footroom = (more, less) if side.direction == "gen" else (less, more)
-        block.require("headroom", awards[plant.is_up].total() <= headroom, plant.holds_up)
-        block.require("footroom", awards[~plant.is_up].total() <= footroom, plant.holds_down)
+        more, less = units.most_mw - units.mw, units.mw - units.least_mw * ~side.trips[first, None]
+        headroom, footroom = (more, less) if is_gen else (less, more)
+        block.require("headroom", awards[plant.is_up].total() <= headroom, may_raise)
+        block.require("footroom", awards[~plant.is_up].total() <= footroom, may_lower)
     return awards
 
 

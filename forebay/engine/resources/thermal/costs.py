@@ -6,21 +6,23 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 from forebay.engine.model.builder import Block, axis
-from forebay.engine.model.linear import Linear
+from forebay.engine.model.linear import Linear, Variable
 
 from .rows import Decisions
 
 _MOST_MATCHED_LAGS = 12
 
 
-def add_costs(block: Block, thermal: Decisions) -> None:
+CostColumns = list[tuple[Variable, Ints]]
+"""Variables that only price a schedule, each with the unit of each of its rows."""
+
+
+def add_costs(block: Block, thermal: Decisions) -> CostColumns:
     fleet = thermal.fleet
     block.builder.pay(fleet.costs.base * thermal.on + fleet.costs.slope * thermal.above_min)
     block.builder.pay_squared(thermal.above_min, fleet.costs.quadratic)
     block.builder.pay(fleet.cost_per_stop[:, None] * thermal.stop)
-    _convex_kinks(block, thermal)
-    _segments(block, thermal)
-    _starts(block, thermal)
+    return _convex_kinks(block, thermal) + _segments(block, thermal) + _starts(block, thermal)
 
 
 def start_and_stop_lift(
@@ -46,7 +48,7 @@ def _numbered_by_unit(block: Block, name: str, units: Ints) -> Block:
     )
 
 
-def _convex_kinks(block: Block, thermal: Decisions) -> None:
+def _convex_kinks(block: Block, thermal: Decisions) -> CostColumns:
     """Each kink's rise in slope is paid on the output beyond it."""
     fleet, costs = thermal.fleet, thermal.fleet.costs
     own = costs.is_convex[costs.kink_unit]
@@ -61,14 +63,15 @@ def _convex_kinks(block: Block, thermal: Decisions) -> None:
     passed = thermal.above_min[units, periods] - kink * thermal.on[units, periods]
     kinks.require("kink", beyond >= passed + lift, where=rise > 0)
     block.builder.pay(rise * beyond)
+    return [(beyond, costs.kink_unit[own])]
 
 
-def _segments(block: Block, thermal: Decisions) -> None:
+def _segments(block: Block, thermal: Decisions) -> CostColumns:
     """A curve that is not convex fills segment by segment, with a binary wherever its slope falls."""
     fleet, costs = thermal.fleet, thermal.fleet.costs
     own = ~costs.is_convex[costs.kink_unit]
     if not own.any():
-        return
+        return []
     units, kink, rise = costs.kink_unit[own], costs.kink_room[own], costs.kink_rise[own]
     is_first, is_last = np.diff(units, prepend=-1)[:, None] != 0, np.diff(units, append=-1)[:, None] != 0
     earlier = np.arange(len(units)) - 1
@@ -83,9 +86,10 @@ def _segments(block: Block, thermal: Decisions) -> None:
     kinks.require("within_segment", before <= width_before * reached)
     kinks.require("within_last_segment", beyond <= (fleet.room[units] - kink) * passed, where=is_last)
     block.builder.pay(rise * beyond)
+    return [(beyond, units), (passed, units)]
 
 
-def _starts(block: Block, thermal: Decisions) -> None:
+def _starts(block: Block, thermal: Decisions) -> CostColumns:
     """A start pays its dearest possible tier, less a discount if a recent stop earns one."""
     fleet = thermal.fleet
     block.builder.pay(fleet.first_start_cost * thermal.start)
@@ -118,3 +122,4 @@ def _starts(block: Block, thermal: Decisions) -> None:
     np.logical_or.at(has_tier, units, useful)
     block.require("one_start_tier", warm.into(units, fleet.size) <= thermal.start, where=has_tier)
     block.builder.pay(-saving[tiers] * warm)
+    return [(warm, units)]

@@ -28,7 +28,7 @@ class Thermal(Resource):
         self.fleet = fleet = Fleet(setting.case)
         limits = reserve_limits(fleet, setting.products, self.may_hold)
         self.decisions = decisions = add_rows(self.block, fleet, setting.products.axis, limits)
-        add_costs(self.block, decisions)
+        self.cost_columns = add_costs(self.block, decisions)
         self.mw, self.reach_mw = decisions.mw, fleet.reach_mw()
         self.reserve_mw = [
             decisions.awards[product] + decisions.offline_awards[product]

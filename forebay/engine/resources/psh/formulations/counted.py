@@ -20,8 +20,14 @@ class CountedUnits:
         self._count = count = block.variable("count", upper=available, integer=True)
         self.mw = block.variable("mw", upper=max_mw * available)
         self.least_mw, self.most_mw = min_mw * count, max_mw * count
-        block.require("min", self.mw >= self.least_mw)
-        block.require("max", self.mw <= self.most_mw)
+        is_fixed = min_mw == max_mw
+        # Where the units hold reserve, its rows keep these limits.
+        plant, is_gen = context.plant, side.direction == "gen"
+        block.require("fixed_speed", self.mw.equals(self.most_mw), is_fixed)
+        block.require("min", self.mw >= self.least_mw, ~is_fixed & ~(plant.holds_down & is_gen))
+        block.require(
+            "max", self.mw <= self.most_mw, ~is_fixed & ~(plant.holds_up if is_gen else plant.holds_down)
+        )
         block.require("direction", count <= available * context.active.repeated(len(blocks)))
 
     def count(self) -> Linear:
