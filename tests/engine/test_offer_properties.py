@@ -47,6 +47,7 @@ def unit_in_a_corner(seed):
     return beside_peaker(
         random.choice([10, 80]),
         4,
+        options={"time_limit_s": 60},
         min_mw=least,
         max_mw=[max(mw, random.choice([100, 100, 60, 35])) for mw in least],
         ramp_up_mw_per_hour=random.choice([None, 15, 30]),
