@@ -77,6 +77,11 @@ class Model:
         return np.concatenate([part.implied_rows for part in self.parts])
 
     @property
+    def is_complete(self) -> bool:
+        """Whether it holds back no row or column."""
+        return not (self.dormant.any() or any(rule.holds_rows_back for rule in self.rules))
+
+    @property
     def priced_rows(self) -> Ints:
         rows = np.concatenate([self.late_rows, *(part.priced_rows.ravel() for part in self.parts)])
         return rows[rows >= 0]

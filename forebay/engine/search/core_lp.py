@@ -6,11 +6,10 @@ in one. Its duals are prices like any others: the unit programs prove the bound 
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from forebay.arrays import Floats
+from forebay.arrays import Floats, Ints
 
 from ..resources.thermal.tangents import Linearised
 from ..solvers.highs import Basis, Lp, LpSolution
@@ -23,119 +22,155 @@ from .rounding_cuts import RoundingCuts
 from .unit_program import unit_prices
 
 
-@dataclass
+@dataclass(frozen=True)
 class CoreLp:
-    """`program` is reduced, and in step with `lp`. Its costs are net of the prices that it started from."""
+    """A core with its LP solved. `program` is reduced, and its costs are net of the prices that it began at."""
 
     linearised: Linearised
     program: Program
-    lp: Lp
-    solution: LpSolution
     start_duals: Floats
-    """By the reduced row."""
-    is_solved: bool = True
-    """False once cuts have come that the solution does not keep."""
+    model_rows: Ints
+    """By row; −1 for a tangent."""
+    solution: LpSolution
+    basis: Basis
+
+    def expanded(self, reduced_x: Floats) -> Floats:
+        return self.linearised.reduction.expand(reduced_x)[: self.linearised.true_columns]
+
+
+class CoreBound:
+    def __init__(self, search: Search, relaxation: Relaxation) -> None:
+        self._search, self._width = search, 1.0
+        self.relaxation = relaxation
+        """With the best prices so far, and the latest LP's commitments."""
+        self.core: CoreLp | None = None
+        self._lp: Lp | None = None
+        self._latest = self._guide = relaxation
+        self._lay_tangents()
 
     @property
-    def x(self) -> Floats:
-        return self.linearised.reduction.expand(self.solution.x)[: self.linearised.true_columns]
+    def promises_more(self) -> bool:
+        """Whether the LP is well above what its duals have proven."""
+        lacking = self.core.solution.objective - self.relaxation.bound if self.core else math.inf
+        return lacking > self._search.money(thresholds.CORE_LP_SETTLED)
 
-    @cached_property
-    def basis(self) -> Basis:
-        """Once the LP has its last solution."""
-        return Basis(*self.lp.basic(), self.solution.x > self.program.lower + 1e-9)
+    def solved(self) -> CoreLp | None:
+        return self.core or self.widened(1)
 
-
-def solved_core(search: Search, relaxation: Relaxation, width: float, seconds: float) -> CoreLp | None:
-    """A width of 1 is the first that is worth trying. None if its LP is infeasible, or took too long."""
-    model, cells = search.model, relaxation.on.size
-    units = round(width * thresholds.OPEN_UNITS)
-    program = narrow(
-        search,
-        relaxation,
-        thresholds_with_room(search, relaxation, int(width * thresholds.OPEN_SHARE * cells), units),
-    ).program
-    if cells >= thresholds.WORTH_HOLDING:
-        swing = thresholds.CORE_LP_SWING * min(1, math.sqrt(thresholds.HUGE / cells)) * width
-        program = hold_outputs(search, relaxation, program, swing)
-    links = np.concatenate([model.priced_rows, model.cut_rows])
-    linearised = search.tangents.linearised(program.fixed(model.dormant, 0.0), links)
-    if linearised is None or not linearised.reduction.program.columns:
+    def widened(self, factor: float) -> CoreLp | None:
+        """Or wider still, where the LP has no solution. None if none has, in the time that it may take."""
+        search, self._width = self._search, self._width * factor
+        give_up = search.seconds_left * (1 - thresholds.BOUND_TIME)
+        while self._width <= thresholds.WIDEST_CORE_LP and not search.done and search.seconds_left > give_up:
+            if self._solve(search.seconds_left - give_up):
+                return self.core
+            self._width *= thresholds.CORE_GROWTH
         return None
-    # At costs net of good prices most columns start at the right bound, which saves most of the iterations.
-    reduced, rows = linearised.reduction.program, linearised.reduction.rows
-    start_duals = np.pad(relaxation.row_duals, (0, program.rows - len(relaxation.row_duals)))
-    start_duals *= np.isin(np.arange(program.rows), links) & (program.row_lower == program.row_upper)
-    duals = np.append(start_duals, 0)[np.minimum(rows, program.rows)]
-    paid = float(duals[duals != 0] @ reduced.row_lower[duals != 0])
-    reduced = replace(reduced, cost=reduced.cost - duals @ reduced.matrix, offset=reduced.offset + paid)
-    lp = Lp(reduced, search.threads, lambda: search.interrupted, presolve=False)
-    solution = lp.solve(seconds)
-    return CoreLp(linearised, reduced, lp, solution, duals) if solution else None
 
-
-def finish_bound(search: Search, relaxation: Relaxation, seconds: float) -> tuple[Relaxation, CoreLp | None]:
-    """Widen the core until the unit programs would not gain much by leaving it."""
-    give_up, width, guide, core = search.seconds_left - seconds, 1.0, relaxation, None
-    cuts = RoundingCuts(search.model, search.thermal)
-    for _ in range(thresholds.CORE_LP_TRIES):
-        if search.done or search.seconds_left < give_up:
-            break
-        search.tangents.lay_around(guide.on, guide.above_min, search.money(thresholds.TANGENT_ERROR))
-        wider = solved_core(search, guide, width, search.seconds_left - give_up)
-        if wider is None:
-            width *= thresholds.CORE_GROWTH
-            continue
-        core, known_rows, gained = wider, search.model.program.rows, math.inf
-        for turn in range(thresholds.CUT_ROUNDS + 1):
-            latest = _priced(search, core, relaxation, known_rows)
-            relaxation = max(relaxation, latest, key=lambda item: item.bound)
-            before = core.solution.objective
-            is_last = turn == thresholds.CUT_ROUNDS or gained < search.money(thresholds.CUTS_SETTLED)
-            if is_last or not _add_cuts(search, core, cuts, search.seconds_left - give_up):
+    def tighten(self, seconds: float) -> None:
+        """By cuts, and by widening a small core until the unit programs would not gain much by leaving it."""
+        search, cuts = self._search, RoundingCuts(self._search.model, self._search.thermal)
+        give_up, is_small = search.seconds_left - seconds, self.relaxation.on.size < thresholds.WORTH_HOLDING
+        core = self.solved()
+        for tries_left in reversed(range(thresholds.CORE_LP_TRIES)):
+            for _ in range(thresholds.CUT_ROUNDS):
+                before = core
+                if not (before and (core := self._with_cuts(cuts, search.seconds_left - give_up))):
+                    break
+                if core.solution.objective - before.solution.objective < search.money(
+                    thresholds.CUTS_SETTLED
+                ):
+                    break
+            if (
+                not (tries_left and is_small and self.core and self.promises_more)
+                or search.seconds_left < give_up
+            ):
                 break
-            gained = core.solution.objective - before
-        relaxation = replace(relaxation, on=latest.on, above_min=latest.above_min).with_regrets()
-        if core.is_solved and core.solution.objective - relaxation.bound <= search.money(
-            thresholds.CORE_LP_SETTLED
-        ):
-            break
-        if core.is_solved and relaxation.on.size >= thresholds.WORTH_HOLDING:
-            break
-        regrets = np.minimum(guide.regrets, latest.with_regrets().regrets)
-        guide, width = replace(relaxation, regrets=regrets), width * thresholds.CORE_LP_GROWTH
-    return relaxation, core if core and core.is_solved else None
+            regrets = np.minimum(self._guide.regrets, self._latest.with_regrets().regrets)
+            self._guide = replace(self.relaxation, regrets=regrets)
+            self._lay_tangents()
+            core = self.widened(thresholds.CORE_LP_GROWTH)
+
+    def _lay_tangents(self) -> None:
+        guide, search = self._guide, self._search
+        search.tangents.lay_around(guide.on, guide.above_min, search.money(thresholds.TANGENT_ERROR))
+
+    def _solve(self, seconds: float) -> bool:
+        search, guide, width = self._search, self._guide, self._width
+        model, cells = search.model, guide.on.size
+        room = thresholds_with_room(search, guide, int(width * thresholds.OPEN_SHARE * cells), round(width))
+        program = narrow(search, guide, room).program
+        if cells >= thresholds.WORTH_HOLDING:
+            swing = thresholds.CORE_LP_SWING * min(1, math.sqrt(thresholds.HUGE / cells)) * width
+            program = hold_outputs(search, guide, program, swing)
+        links = np.concatenate([model.priced_rows, model.cut_rows])
+        linearised = search.tangents.linearised(program.fixed(model.dormant, 0.0), links)
+        if linearised is None or not linearised.reduction.program.columns:
+            return False
+        reduced, rows = linearised.reduction.program, linearised.reduction.rows
+        rows = np.where(rows < program.rows, rows, -1)
+        # At costs net of good prices most columns start at the right bound, which saves iterations.
+        duals = np.pad(guide.row_duals, (0, program.rows + 1 - len(guide.row_duals)))[rows]
+        duals *= np.isin(rows, links) & (reduced.row_lower == reduced.row_upper)
+        paid = float(duals[duals != 0] @ reduced.row_lower[duals != 0])
+        reduced = replace(reduced, cost=reduced.cost - duals @ reduced.matrix, offset=reduced.offset + paid)
+        lp = Lp(reduced, search.threads, lambda: search.interrupted, presolve=False)
+        if (solution := lp.solve(seconds)) is None:
+            return False
+        self._lp = lp
+        self._take(CoreLp(linearised, reduced, duals, rows, solution, _basis(lp, reduced, solution)))
+        return True
+
+    def _with_cuts(self, cuts: RoundingCuts, seconds: float) -> CoreLp | None:
+        search, core, lp = self._search, self.core, self._lp
+        if not (core and lp) or search.done or search.is_within_gap or seconds <= 0:
+            return None
+        if not (rows := cuts.broken_by(core.expanded(core.solution.x))):
+            return None
+        added = search.model.program.rows + np.arange(len(rows.upper))
+        search.model.add_cuts(rows)
+        reduction, entries = core.linearised.reduction, rows.entries.copy()
+        entries.resize(len(added), len(reduction.fixed_values))
+        rows = Rows(entries[:, reduction.columns], rows.lower, rows.upper - entries @ reduction.fixed_values)
+        lp.add_rows(rows)
+        if (solution := lp.solve(seconds)) is None:
+            # The cuts have shown that the core holds no schedule.
+            self._lp = None
+            return self.widened(thresholds.CORE_GROWTH) if lp.infeasible else None
+        program = core.program.with_rows(rows)
+        start_duals, model_rows = np.pad(core.start_duals, (0, len(added))), np.append(core.model_rows, added)
+        self._take(
+            CoreLp(core.linearised, program, start_duals, model_rows, solution, _basis(lp, program, solution))
+        )
+        return self.core
+
+    def _take(self, core: CoreLp) -> None:
+        """Prove the Lagrangian bound at its duals. The other resources' share is as the LP has it."""
+        search, program, thermal, self.core = (
+            self._search,
+            self._search.model.program,
+            self._search.thermal,
+            core,
+        )
+        if not search.model.is_complete:
+            return
+        duals, x = np.zeros(program.rows + 1), core.expanded(core.solution.x)
+        duals[core.model_rows] = core.solution.row_duals + core.start_duals
+        duals[np.flatnonzero(search.owners.of_row >= 0)] = 0
+        by_column, programs = duals[:-1] @ program.matrix, self.relaxation.programs
+        prices = unit_prices(thermal, by_column)
+        others = np.where(search.owners.of_column >= 0, by_column, program.cost) @ x + program.offset
+        bound, on, above_min = (
+            float(others + programs.respond(prices).value.sum()),
+            thermal.on.value(x),
+            thermal.above_min.value(x),
+        )
+        search.prove(bound, duals[:-1])
+        self._latest = Relaxation(bound, duals[:-1], prices, on, above_min, programs)
+        if bound > self.relaxation.bound:
+            self.relaxation = self._latest.with_regrets()
+        self.relaxation = replace(self.relaxation, on=on, above_min=above_min)
 
 
-def _add_cuts(search: Search, core: CoreLp, cuts: RoundingCuts, seconds: float) -> bool:
-    """Returns whether the LP has a new solution."""
-    if search.done or seconds <= 0 or not (rows := cuts.broken_by(core.x)):
-        return False
-    search.model.add_cuts(rows)
-    reduction = core.linearised.reduction
-    entries = rows.entries.copy()
-    entries.resize(len(rows.upper), len(reduction.fixed_values))
-    reduced = Rows(entries[:, reduction.columns], rows.lower, rows.upper - entries @ reduction.fixed_values)
-    core.lp.add_rows(reduced)
-    core.program = core.program.with_rows(reduced)
-    solution = core.lp.solve(seconds)
-    core.solution, core.is_solved = solution or core.solution, solution is not None
-    return core.is_solved
-
-
-def _priced(search: Search, core: CoreLp, earlier: Relaxation, known_rows: int) -> Relaxation:
-    """The Lagrangian bound at the LP's duals. The other resources' share is as the LP has it."""
-    program, rows, thermal = search.model.program, core.linearised.reduction.rows, search.thermal
-    duals, x = np.zeros(program.rows), core.x
-    duals[rows[rows < known_rows]] = (core.solution.row_duals[: len(rows)] + core.start_duals)[
-        rows < known_rows
-    ]
-    of_cuts = core.solution.row_duals[len(rows) :]
-    duals[known_rows : known_rows + len(of_cuts)] = of_cuts
-    duals[np.flatnonzero(search.owners.of_row >= 0)] = 0
-    by_column = duals @ program.matrix
-    prices = unit_prices(thermal, by_column)
-    others = np.where(search.owners.of_column >= 0, by_column, program.cost) @ x + program.offset
-    bound = float(others + earlier.programs.respond(prices).value.sum())
-    search.prove(bound, duals)
-    return Relaxation(bound, duals, prices, thermal.on.value(x), thermal.above_min.value(x), earlier.programs)
+def _basis(lp: Lp, program: Program, solution: LpSolution) -> Basis:
+    return Basis(*lp.basic(), solution.x > program.lower + 1e-9)

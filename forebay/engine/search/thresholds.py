@@ -69,7 +69,9 @@ ROUGH_STALL, LAST_STALL = 0.3, 0.015
 """Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
 
 # A core's LP.
-OPEN_SHARE, OPEN_UNITS = 0.02, 1
+OPEN_SHARE = 0.02
+"""Of the unit-periods, at a width of 1."""
+WIDEST_CORE_LP = 100
 WORTH_HOLDING = 2500
 CORE_LP_SWING = 0.1
 """From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
@@ -85,12 +87,13 @@ LONGEST_WINDOW = 0.6
 """Of the horizon."""
 LEAST_MARGIN = 4
 WINDOW_NODES = 20
-FIRST_WINDOWS_GAP, WINDOWS_GAP = 0.4, 0.25
-"""Of the gap, for all windows together."""
+WINDOWS_BUDGET, WINDOWS_GAP = 0.7, 0.25
+"""Of the gap, for all windows together: what a pass aims to stay within, and how finely it solves at best."""
+HASTY_GAP = 0.01
+"""Of the cost, for the first schedule."""
 STIFFER = 2
 DEAD_ENDS = 1
 """For each window, before a core is given up as too narrow."""
-WINDOW_CORE_WIDTHS = (1, 4, 100)
 WORTH_MORE_WINDOWS = 0.15
 """Of what the gap still lacks, gained by the last pass."""
 WINDOWS_TIME = 1 / 2

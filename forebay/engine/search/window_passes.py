@@ -1,113 +1,106 @@
 """Which windows are solved when, and on which thread."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Self
 
 import numpy as np
 
 from ..threads import in_background
 from . import thresholds
-from .core_lp import CoreLp, solved_core
-from .decomposition import Relaxation
+from .core_lp import CoreBound, CoreLp
 from .incumbent import Search
 from .windows import Windows
 
 
-def _first_length(search: Search, core: CoreLp) -> int:
-    per_period = max(int(core.program.integer.sum()), 1) / search.thermal.fleet.periods
-    return int(np.clip(thresholds.WINDOW_INTEGERS / per_period, *thresholds.FIRST_WINDOW))
-
-
 class WindowPasses:
-    """On the search's own thread, which has other stages to get to."""
+    """A context, which a second thread does not outlive. That thread only reads the search, and hands in."""
 
-    def __init__(self, search: Search, relaxation: Relaxation, core: CoreLp) -> None:
-        self._search, self._relaxation, self._core = search, relaxation, core
-        self._windows: Windows | None = None
-        self._length = 0
-        self._give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
+    def __init__(self, search: Search, lp: CoreBound) -> None:
+        self._search, self._lp = search, lp
+        self._thread: Future[None] | None = None
+        self._is_over = False
 
-    def _should_stop(self) -> bool:
-        search = self._search
-        is_late = search.latest is not None and search.seconds_left < self._give_up
-        return search.interrupted or search.is_within_gap or is_late
+    def __enter__(self) -> Self:
+        return self
 
-    def first_schedule(self, stretch: float = 1) -> None:
-        """In ever wider cores, until there is one."""
-        search = self._search
-        self._length = length = round(stretch * _first_length(search, self._core))
-        for width in thresholds.WINDOW_CORE_WIDTHS:
-            if self._should_stop():
-                break
-            if (
-                core := self._core
-                if width == 1
-                else solved_core(search, self._relaxation, width, search.seconds_left)
-            ):
-                self._windows = Windows(search, core, search.threads, self._should_stop, search.hand_in)
-                self._windows.build(length)
-            if search.latest:
-                break
-        self._collect_if_done()
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self._is_over = True
+        if self._thread:
+            self._thread.result()
+        if failure is None:
+            self._search.collect()
+
+    def first_schedule(self) -> None:
+        """In haste. With a second thread, this one goes on without waiting for it."""
+        if (core := self._lp.solved()) and not self.go_on_meanwhile():
+            self._hasten(core, self._search.threads, self._should_stop)
+            self._collect_if_enough()
 
     def improve(self) -> None:
-        """For as long as a pass gains a good part of what the gap still lacks."""
-        search = self._search
-        if not self._length:
-            self.first_schedule(stretch=4 / 3)
-        while (
-            self._windows
-            and search.latest
-            and not self._should_stop()
-            and self._length <= min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3)
-        ):
-            before = search.latest.cost
-            self._windows.sweep(self._length, self._length // 2)
-            self._length += self._length // 2
-            self._windows.build(self._length)
-            if before - search.latest.cost < thresholds.WORTH_MORE_WINDOWS * (
-                search.bound_to_prove(before) - search.bound
-            ):
+        """In ever wider cores until there is a schedule, and then for as long as a pass gains a good deal."""
+        search, core = self._search, self._lp.core
+        give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
+
+        def should_stop() -> bool:
+            return self._should_stop() or (search.latest is not None and search.seconds_left < give_up)
+
+        self._collect_if_enough()
+        length = self._first_length(core) if core else 0
+        while core and not should_stop():
+            windows, before = Windows(search, core, search.threads, should_stop), search.latest
+            windows.build(length)
+            if search.latest is None:
+                if core := self._lp.widened(thresholds.CORE_GROWTH):
+                    self._hasten(core, search.threads, should_stop)
+                continue
+            windows.sweep(length, length // 2)
+            length += length // 2
+            if length > min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3):
+                break
+            lacking = search.bound_to_prove(search.latest.cost) - search.bound
+            if before and before.cost - search.latest.cost < thresholds.WORTH_MORE_WINDOWS * lacking:
                 break
         search.collect()
 
-    def _collect_if_done(self) -> None:
-        if self._search.is_within_gap:
-            self._search.collect()
+    def go_on_meanwhile(self) -> bool:
+        """Returns whether a second thread is at work."""
+        search = self._search
+        if not self._thread and search.threads > 1 and not search.done and self._lp.solved():
+            search.has_spare_core = False
+            self._thread = in_background(self._work)
+        return self._thread is not None
 
-
-@contextmanager
-def improving_meanwhile(search: Search, core: CoreLp | None) -> Iterator[None]:
-    """On a second thread, which only reads the search and leaves its schedules with `Search.hand_in`."""
-    is_over = False
-
-    def should_stop() -> bool:
-        return is_over or search.is_within_gap or search.interrupted
-
-    def work(core: CoreLp) -> None:
+    def _work(self) -> None:
+        """Ever longer windows, each time in the latest core."""
+        search, core = self._search, self._lp.core
+        assert core is not None
         try:
-            windows, length = (
-                Windows(search, core, 1, should_stop, search.hand_in),
-                _first_length(search, core),
-            )
-            while not should_stop() and length <= max(
-                search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, thresholds.FIRST_WINDOW[1]
+            if search.latest is None:
+                self._hasten(core, 1, self._should_stop)
+            length = self._first_length(core) * 4 // 3
+            while (
+                not self._should_stop() and length <= search.thermal.fleet.periods * thresholds.LONGEST_WINDOW
             ):
+                windows = Windows(search, self._lp.core or core, 1, self._should_stop)
+                windows.sweep(length, 0)
                 windows.build(length)
-                for offset in (length // 2, 0):
-                    windows.sweep(length, offset)
+                windows.sweep(length, length // 2)
                 length += length // 2
         finally:
             search.has_spare_core = True
 
-    thread = None
-    if core and search.threads > 1 and not search.done:
-        search.has_spare_core, _ = False, core.basis
-        thread = in_background(lambda: work(core))
-    try:
-        yield
-    finally:
-        is_over = True
-        if thread:
-            thread.result()
-    search.collect()
+    def _hasten(self, core: CoreLp, threads: int, should_stop: Callable[[], bool]) -> None:
+        length = max(self._first_length(core) // 2, thresholds.FIRST_WINDOW[0])
+        Windows(self._search, core, threads, should_stop, is_hasty=True).build(length)
+
+    def _first_length(self, core: CoreLp) -> int:
+        per_period = max(int(core.program.integer.sum()), 1) / self._search.thermal.fleet.periods
+        return int(np.clip(thresholds.WINDOW_INTEGERS / per_period, *thresholds.FIRST_WINDOW))
+
+    def _should_stop(self) -> bool:
+        return self._is_over or self._search.interrupted or self._search.is_within_gap
+
+    def _collect_if_enough(self) -> None:
+        if self._search.is_within_gap:
+            self._search.collect()

@@ -36,7 +36,7 @@ class _State:
 
 
 class Windows:
-    """It keeps to the thread that makes it. Each schedule goes to `found`, in the model's columns."""
+    """It keeps to the thread that makes it, and hands each schedule in to the search."""
 
     def __init__(
         self,
@@ -44,10 +44,11 @@ class Windows:
         core: CoreLp,
         threads: int,
         should_stop: Callable[[], bool],
-        found: Callable[[Floats], None],
+        *,
+        is_hasty: bool = False,
     ) -> None:
-        self._search, self._linearised, self._threads = search, core.linearised, threads
-        self._should_stop, self._found = should_stop, found
+        self._search, self._core, self._threads = search, core, threads
+        self._should_stop, self._is_hasty = should_stop, is_hasty
         self._program = program = core.program
         self._periods = search.thermal.fleet.periods
         self._period = search.model.period_of_column[core.linearised.stands_for]
@@ -56,7 +57,7 @@ class Windows:
         self._pattern = abs(program.matrix).sign()
         self._lp = Lp(program, threads, should_stop, presolve=False)
         self._lp.start_from(core.basis)
-        self._start_duals = np.pad(core.start_duals, (0, program.rows - len(core.start_duals)))
+        self._start_duals = core.start_duals
         self._best: _State | None = None
         self._seen: Candidate | None = None
         self._root = self._solved(program.lower, program.upper)
@@ -69,6 +70,7 @@ class Windows:
         """Decide window after window, with the later ones relaxed. A dead end reopens the one before."""
         if self._root is None:
             return
+        self._adopt()
         taken, reach, dead_ends = [(0, self._root)], 0, 0
         while (first := taken[-1][0]) < self._periods:
             end = max(first + length, reach)
@@ -93,6 +95,7 @@ class Windows:
 
     def sweep(self, length: int, offset: int) -> None:
         """Reopen each window of the best schedule in turn."""
+        tolerance = self._share(thresholds.WINDOWS_GAP, length)
         for first in range(offset - length if offset else 0, self._periods, length):
             self._adopt()
             if self._best is None or self._should_stop():
@@ -104,8 +107,8 @@ class Windows:
             soft = self._equalities_between(inside, ~inside)
             for stiffness in (1, thresholds.STIFFER**2) if soft.any() else (1,):
                 part = self._part(_State(lower, upper, best.solution), inside, is_open, soft, None, stiffness)
-                x, promised = self._solve(part, inside, best.solution, length, is_start=True)
-                if x is None or promised > self.cost - self._tolerance(length) / 10:
+                x, promised = self._solve(part, inside, best.solution, tolerance, is_start=True)
+                if x is None or promised > self.cost - tolerance / 10:
                     break
                 if (state := self._fixed(best, is_open, x)) and state.solution.objective < self.cost:
                     self._keep(state)
@@ -122,16 +125,16 @@ class Windows:
         later = self._period >= end + margin
         soft = self._equalities_between(inside, later) & ~self._touching(self._program.integer)
         priced = self._touching(later) & ~soft
-        best = None
+        best, tolerance = None, self._affordable(state, first, end)
         for stiffness in (1, thresholds.STIFFER**2) if soft.any() else (1,):
             part = self._part(state, inside, is_open, soft, priced, stiffness)
-            x, promised = self._solve(part, inside, state.solution, end - first, is_start=False)
+            x, promised = self._solve(part, inside, state.solution, tolerance, is_start=False)
             if x is None:
                 break
             tried = self._fixed(state, is_open, x)
             if tried and (best is None or tried.solution.objective < best.solution.objective):
                 best = tried
-            if best and best.solution.objective - promised < self._tolerance(end - first):
+            if best and best.solution.objective - promised < tolerance:
                 break
         return best
 
@@ -171,14 +174,16 @@ class Windows:
         )
 
     def _solve(
-        self, part: Program, inside: Flags, around: LpSolution, length: int, *, is_start: bool
+        self, part: Program, inside: Flags, around: LpSolution, tolerance: float, *, is_start: bool
     ) -> tuple[Floats | None, float]:
         # What stays outside keeps its rows only within the LP's tolerance, which a solver forgives.
         whole = Reduction(part, np.arange(part.columns), np.arange(part.rows), np.zeros(part.columns))
         reduction = reduce(part) or whole
         start = np.pad(around.x[inside], (0, part.columns - int(inside.sum())))[reduction.columns]
         request = Request(
-            gap=self._tolerance(length) / max(abs(around.objective), 1),
+            gap=0,
+            absolute_gap=tolerance,
+            is_hasty=self._is_hasty,
             seconds=min(thresholds.mip_seconds(reduction.program), self._search.seconds_left),
             threads=self._threads,
             parallel=False,
@@ -194,11 +199,21 @@ class Windows:
         x[inside] = reduction.expand(found)[: inside.sum()]
         return x, reduction.program.objective(found)
 
-    def _tolerance(self, length: int) -> float:
-        """A window's share of the gap. The first schedule is wanted soon."""
-        share = thresholds.WINDOWS_GAP if self._search.latest else thresholds.FIRST_WINDOWS_GAP
-        least = thresholds.LEAST_CORE_GAP / self._search.gap
-        return self._search.money(max(share, least) * length / self._periods)
+    def _share(self, share_of_gap: float, length: int) -> float:
+        search = self._search
+        return (
+            search.money(max(share_of_gap, thresholds.LEAST_CORE_GAP / search.gap)) * length / self._periods
+        )
+
+    def _affordable(self, state: _State, first: int, end: int) -> float:
+        """What a window may leave on the table: its share of what the gap still allows."""
+        if self._is_hasty:
+            return thresholds.HASTY_GAP * abs(state.solution.objective) * (end - first) / self._periods
+        spent = max(state.solution.objective - self._search.bound, 0)
+        left = (
+            (self._search.money(thresholds.WINDOWS_BUDGET) - spent) * (end - first) / (self._periods - first)
+        )
+        return max(left, self._share(thresholds.WINDOWS_GAP, end - first))
 
     def _fixed(self, state: _State, columns: Flags, x: Floats) -> _State | None:
         return self._solved(*(np.where(columns, np.round(x), bound) for bound in (state.lower, state.upper)))
@@ -210,14 +225,14 @@ class Windows:
 
     def _keep(self, state: _State) -> None:
         self._best = state
-        self._found(self._linearised.reduction.expand(state.solution.x)[: self._linearised.true_columns])
+        self._search.hand_in(self._core.expanded(state.solution.x))
 
     def _adopt(self) -> None:
         """Take over a better schedule from elsewhere, if the core has it."""
         latest = self._search.latest
         if self._root and latest and latest is not self._seen and latest.cost < self.cost:
             self._seen = latest
-            state = self._fixed(self._root, self._program.integer, self._linearised.restrict(latest.x))
+            state = self._fixed(self._root, self._program.integer, self._core.linearised.restrict(latest.x))
             if state and state.solution.objective < self.cost:
                 self._best = state
 

@@ -64,6 +64,7 @@ def _solve(grb: Any, model: Any, program: Program, request: Request) -> Outcome:
     if request.start is not None:
         x.Start = request.start
     model.Params.MIPGap = request.gap
+    model.Params.MIPGapAbs = request.absolute_gap or model.Params.MIPGapAbs
     model.Params.TimeLimit = max(request.seconds, 1e-3)
     model.Params.Threads = request.threads if request.parallel else 1
     model.Params.Symmetry = -1 if request.detect_symmetry else 0
