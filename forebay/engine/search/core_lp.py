@@ -24,7 +24,7 @@ from .unit_program import unit_prices
 
 @dataclass(frozen=True)
 class CoreLp:
-    """A core with its LP solved. `program` is reduced, and its costs are net of the prices that it began at."""
+    """A core with its LP solved. `program` is reduced, with costs net of the prices that it began at."""
 
     linearised: Linearised
     program: Program
@@ -76,6 +76,11 @@ class CoreBound:
             for _ in range(thresholds.CUT_ROUNDS):
                 before = core
                 if not (before and (core := self._with_cuts(cuts, search.seconds_left - give_up))):
+                    break
+                # Duals that prove far less than before are pressing on the core's limits, as more cuts would.
+                if not is_small and self.relaxation.bound - self._latest.bound > search.money(
+                    thresholds.WILD_DUALS
+                ):
                     break
                 if core.solution.objective - before.solution.objective < search.money(
                     thresholds.CUTS_SETTLED

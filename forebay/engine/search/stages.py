@@ -30,8 +30,8 @@ class Stages:
         is_small_and_curved = len(search.tangents) > 0 and self._cells <= thresholds.LARGE
         self._lp_finishes_bound = model.is_complete and (is_long or is_small_and_curved)
         self._may_use_windows = model.is_complete or self._cells < thresholds.HUGE
-        others_decide = bool((model.program.integer & (search.owners.of_column < 0)).any())
-        self._begins_with_windows = self._may_use_windows and (is_long or others_decide or is_forced)
+        self._has_plants = bool((model.program.integer & (search.owners.of_column < 0)).any())
+        self._begins_with_windows = self._may_use_windows and (is_long or is_forced)
         self._decomposition: Decomposition | None = None
         self._relaxation: Relaxation | None = None
         self.warnings: list[Finding] = []
@@ -72,6 +72,8 @@ class Stages:
             with timing("search"):
                 if self._begins_with_windows:
                     windows.improve()
+                elif self._may_use_windows and self._has_plants:
+                    windows.go_on_meanwhile()
                 cores.first()
                 if self._may_use_windows:
                     windows.go_on_meanwhile()

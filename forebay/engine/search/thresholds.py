@@ -77,10 +77,12 @@ CORE_LP_SWING = 0.1
 """From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
 CORE_LP_SETTLED = 0.15
 """Of the gap: a core is wide enough once its LP is this close to the bound."""
+WILD_DUALS = 10
+"""Gaps."""
 CORE_LP_TRIES, CORE_LP_GROWTH = 3, 1.5
 
 # Windows.
-WINDOW_INTEGERS, FIRST_WINDOW = 200, (4, 12)
+WINDOW_INTEGERS, FIRST_WINDOW = 200, (6, 12)
 """The first windows have about so many integers, within these periods. Shorter ones decide blindly."""
 LONGEST_OWN_WINDOW = 24
 LONGEST_WINDOW = 0.6
@@ -89,14 +91,14 @@ LEAST_MARGIN = 4
 WINDOW_NODES = 20
 WINDOWS_BUDGET, WINDOWS_GAP = 0.7, 0.25
 """Of the gap, for all windows together: what a pass aims to stay within, and how finely it solves at best."""
-HASTY_GAP = 0.01
+HASTY_GAP = 0.005
 """Of the cost, for the first schedule."""
 STIFFER = 2
 DEAD_ENDS = 1
 """For each window, before a core is given up as too narrow."""
 WORTH_MORE_WINDOWS = 0.15
 """Of what the gap still lacks, gained by the last pass."""
-WINDOWS_TIME = 1 / 2
+WINDOWS_TIME = 5 / 6
 TWINS_ERROR = 0.05
 """Of the gap: identical units are no longer counted once naming them has cost this much."""
 

@@ -1,6 +1,6 @@
 """Which windows are solved when, and on which thread."""
 
-from collections.abc import Callable
+import math
 from concurrent.futures import Future
 from typing import Self
 
@@ -33,14 +33,18 @@ class WindowPasses:
 
     def first_schedule(self) -> None:
         """In haste. With a second thread, this one goes on without waiting for it."""
-        if (core := self._lp.solved()) and not self.go_on_meanwhile():
-            self._hasten(core, self._search.threads, self._should_stop)
+        search = self._search
+        if not self.go_on_meanwhile() and (core := self._lp.solved()):
+            Windows(search, core, search.threads, self._should_stop).build(
+                thresholds.FIRST_WINDOW[1], in_haste=True
+            )
             self._collect_if_enough()
 
     def improve(self) -> None:
         """In ever wider cores until there is a schedule, and then for as long as a pass gains a good deal."""
         search, core = self._search, self._lp.core
         give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
+        longest = min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3)
 
         def should_stop() -> bool:
             return self._should_stop() or (search.latest is not None and search.seconds_left < give_up)
@@ -51,48 +55,41 @@ class WindowPasses:
             windows, before = Windows(search, core, search.threads, should_stop), search.latest
             windows.build(length)
             if search.latest is None:
-                if core := self._lp.widened(thresholds.CORE_GROWTH):
-                    self._hasten(core, search.threads, should_stop)
+                core = self._lp.widened(thresholds.CORE_GROWTH)
                 continue
             windows.sweep(length, length // 2)
-            length += length // 2
-            if length > min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3):
-                break
-            lacking = search.bound_to_prove(search.latest.cost) - search.bound
-            if before and before.cost - search.latest.cost < thresholds.WORTH_MORE_WINDOWS * lacking:
+            length, cost = length + length // 2, search.latest.cost
+            gained, lacking = (
+                before.cost - cost if before else math.inf,
+                search.bound_to_prove(cost) - search.bound,
+            )
+            if length > longest or gained < thresholds.WORTH_MORE_WINDOWS * lacking:
                 break
         search.collect()
 
     def go_on_meanwhile(self) -> bool:
         """Returns whether a second thread is at work."""
         search = self._search
-        if not self._thread and search.threads > 1 and not search.done and self._lp.solved():
+        if not self._thread and search.threads > 1 and not search.done and (core := self._lp.solved()):
             search.has_spare_core = False
-            self._thread = in_background(self._work)
+            self._thread = in_background(lambda: self._work(core))
         return self._thread is not None
 
-    def _work(self) -> None:
+    def _work(self, core: CoreLp) -> None:
         """Ever longer windows, each time in the latest core."""
-        search, core = self._search, self._lp.core
-        assert core is not None
+        search, length = self._search, self._first_length(core) * 4 // 3
+        longest = max(search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, length)
         try:
             if search.latest is None:
-                self._hasten(core, 1, self._should_stop)
-            length = self._first_length(core) * 4 // 3
-            while (
-                not self._should_stop() and length <= search.thermal.fleet.periods * thresholds.LONGEST_WINDOW
-            ):
+                Windows(search, core, 1, self._should_stop).build(thresholds.FIRST_WINDOW[1], in_haste=True)
+            while not self._should_stop() and length <= longest:
                 windows = Windows(search, self._lp.core or core, 1, self._should_stop)
-                windows.sweep(length, 0)
                 windows.build(length)
-                windows.sweep(length, length // 2)
+                for offset in (length // 2, 0):
+                    windows.sweep(length, offset)
                 length += length // 2
         finally:
             search.has_spare_core = True
-
-    def _hasten(self, core: CoreLp, threads: int, should_stop: Callable[[], bool]) -> None:
-        length = max(self._first_length(core) // 2, thresholds.FIRST_WINDOW[0])
-        Windows(self._search, core, threads, should_stop, is_hasty=True).build(length)
 
     def _first_length(self, core: CoreLp) -> int:
         per_period = max(int(core.program.integer.sum()), 1) / self._search.thermal.fleet.periods

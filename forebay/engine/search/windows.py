@@ -14,6 +14,7 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats
 
+from ..solvers.diving import dive
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.interface import Request
 from ..solvers.program import Program, Reduction, reduce
@@ -38,17 +39,9 @@ class _State:
 class Windows:
     """It keeps to the thread that makes it, and hands each schedule in to the search."""
 
-    def __init__(
-        self,
-        search: Search,
-        core: CoreLp,
-        threads: int,
-        should_stop: Callable[[], bool],
-        *,
-        is_hasty: bool = False,
-    ) -> None:
+    def __init__(self, search: Search, core: CoreLp, threads: int, should_stop: Callable[[], bool]) -> None:
         self._search, self._core, self._threads = search, core, threads
-        self._should_stop, self._is_hasty = should_stop, is_hasty
+        self._should_stop, self._in_haste = should_stop, False
         self._program = program = core.program
         self._periods = search.thermal.fleet.periods
         self._period = search.model.period_of_column[core.linearised.stands_for]
@@ -60,17 +53,17 @@ class Windows:
         self._start_duals = core.start_duals
         self._best: _State | None = None
         self._seen: Candidate | None = None
-        self._root = self._solved(program.lower, program.upper)
+        self._root = _State(program.lower, program.upper, core.solution)
 
     @property
     def cost(self) -> float:
         return self._best.solution.objective if self._best else math.inf
 
-    def build(self, length: int) -> None:
+    def build(self, length: int, *, in_haste: bool = False) -> None:
         """Decide window after window, with the later ones relaxed. A dead end reopens the one before."""
-        if self._root is None:
-            return
-        self._adopt()
+        latest, self._in_haste = self._search.latest, in_haste
+        to_beat = min(self.cost, latest.cost if latest else math.inf)
+        self._lp.start_from(self._core.basis)
         taken, reach, dead_ends = [(0, self._root)], 0, 0
         while (first := taken[-1][0]) < self._periods:
             end = max(first + length, reach)
@@ -78,7 +71,7 @@ class Windows:
             state = self._decided(
                 taken[-1][1], first, end, max(length // 2, thresholds.LEAST_MARGIN) * (1 + (reach > first))
             )
-            if self._should_stop() or (state and state.solution.objective >= self.cost):
+            if self._should_stop() or (state and state.solution.objective >= to_beat):
                 return
             if state:
                 taken.append((end, state))
@@ -134,7 +127,7 @@ class Windows:
             tried = self._fixed(state, is_open, x)
             if tried and (best is None or tried.solution.objective < best.solution.objective):
                 best = tried
-            if best and best.solution.objective - promised < tolerance:
+            if best and (self._in_haste or best.solution.objective - promised < tolerance):
                 break
         return best
 
@@ -180,19 +173,28 @@ class Windows:
         whole = Reduction(part, np.arange(part.columns), np.arange(part.rows), np.zeros(part.columns))
         reduction = reduce(part) or whole
         start = np.pad(around.x[inside], (0, part.columns - int(inside.sum())))[reduction.columns]
-        request = Request(
-            gap=0,
-            absolute_gap=tolerance,
-            is_hasty=self._is_hasty,
-            seconds=min(thresholds.mip_seconds(reduction.program), self._search.seconds_left),
-            threads=self._threads,
-            parallel=False,
-            start=start if is_start else None,
-            max_nodes=thresholds.WINDOW_NODES,
-            for_schedule_only=True,
-            should_stop=lambda bound: self._should_stop(),
+        small, seconds = (
+            reduction.program,
+            min(thresholds.mip_seconds(reduction.program), self._search.seconds_left),
         )
-        found = self._search.solver.solve_mip(reduction.program, request).x
+        found = (
+            dive(small, seconds, self._threads, self._should_stop)
+            if self._in_haste and not is_start
+            else None
+        )
+        if found is None:
+            request = Request(
+                gap=0,
+                absolute_gap=tolerance,
+                seconds=seconds,
+                threads=self._threads,
+                parallel=False,
+                start=start if is_start else None,
+                max_nodes=thresholds.WINDOW_NODES,
+                for_schedule_only=True,
+                should_stop=lambda bound: self._should_stop(),
+            )
+            found = self._search.solver.solve_mip(small, request).x
         if found is None:
             return None, math.inf
         x = around.x.copy()
@@ -207,7 +209,7 @@ class Windows:
 
     def _affordable(self, state: _State, first: int, end: int) -> float:
         """What a window may leave on the table: its share of what the gap still allows."""
-        if self._is_hasty:
+        if self._in_haste:
             return thresholds.HASTY_GAP * abs(state.solution.objective) * (end - first) / self._periods
         spent = max(state.solution.objective - self._search.bound, 0)
         left = (
@@ -230,7 +232,7 @@ class Windows:
     def _adopt(self) -> None:
         """Take over a better schedule from elsewhere, if the core has it."""
         latest = self._search.latest
-        if self._root and latest and latest is not self._seen and latest.cost < self.cost:
+        if latest and latest is not self._seen and latest.cost < self.cost:
             self._seen = latest
             state = self._fixed(self._root, self._program.integer, self._core.linearised.restrict(latest.x))
             if state and state.solution.objective < self.cost:

@@ -147,8 +147,6 @@ def _mip_options(program: Program, request: Request) -> dict[str, Any]:
         options["mip_allow_restart"] = False
     elif small and request.start is not None:
         options |= {"mip_heuristic_run_rens": False, "mip_heuristic_run_root_reduced_cost": False}
-    if request.is_hasty:
-        options |= {"mip_heuristic_run_zi_round": True, "mip_heuristic_run_shifting": True}
     if request.careful:
         options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
     return options

@@ -23,8 +23,6 @@ class Request:
     max_nodes: int | None = None
     for_schedule_only: bool = False
     """Skip work that only pays off in a long proof."""
-    is_hasty: bool = False
-    """Try to round the relaxation before anything else."""
     careful: bool = False
     """Tight tolerances and no presolve, for a second opinion."""
     detect_symmetry: bool = True
