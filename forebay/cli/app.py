@@ -9,7 +9,7 @@ from .. import __version__
 from .bench import bench
 from .cases import carry, convert, example, export
 from .failures import without_traceback
-from .process import exit_past_running_solver, tolerate_any_text
+from .process import exit_past_running_solver, little_garbage_collection, tolerate_any_text
 from .service import serve, submit, worker
 from .solve import solve
 from .verify import verify
@@ -38,7 +38,7 @@ def build_app() -> typer.Typer:
 
 def main() -> None:
     tolerate_any_text()
-    with exit_past_running_solver():
+    with exit_past_running_solver(), little_garbage_collection():
         build_app()(prog_name="forebay")
 
 

@@ -1,5 +1,6 @@
 """Sharing a process with a solver written in C++: its output, its signals and its exit."""
 
+import gc
 import io
 import os
 import signal
@@ -13,12 +14,23 @@ from types import FrameType
 _STDOUT, _STDERR = 1, 2
 # A launcher that passes signals on makes one Ctrl-C arrive twice within this time.
 _ECHO_S = 0.5
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def tolerate_any_text() -> None:
     """An id that the terminal's encoding lacks must not cost the user the answer."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+@contextmanager
+def little_garbage_collection() -> Iterator[None]:
+    """Imports make many objects and no garbage, and Python's shutdown would search them all again."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.freeze()
 
 
 @contextmanager

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from forebay.arrays import Flags, Floats, Ints
 
@@ -41,7 +40,7 @@ def members_of(model: Model, owners: Owners) -> Members:
         ties += [abs(held.over_horizon().matrix(model.program.columns)) for held in resource.reserve_mw]
         count = len(resource.ids)
         edges = sparse.vstack([sum(ties[2:], ties[0]), ties[1]], format="csr")[:, columns]
-        _, part = connected_components(sparse.block_array([[None, edges], [edges.T, None]]), directed=False)
+        part = _parts(edges) if count > 1 else np.zeros(sum(edges.shape), dtype=int)
         # What no account is tied to, such as a reservoir without units, goes with the first.
         parts, first = np.unique(part[:count], return_index=True)
         member = np.zeros(part.max() + 1, dtype=int)
@@ -49,3 +48,9 @@ def members_of(model: Model, owners: Owners) -> Members:
         of_row[rows], of_column[columns] = np.split(len(accounts) + member[part[count:]], [len(rows)])
         accounts += [(resource, int(index)) for index in first]
     return Members(accounts, of_column, by_owner(of_column, len(accounts)), by_owner(of_row, len(accounts)))
+
+
+def _parts(edges: sparse.csr_array) -> Ints:
+    """Of the rows, and then the columns. SciPy loads `csgraph` on first use, which takes a while."""
+    graph = sparse.block_array([[None, edges], [edges.T, None]])
+    return np.asarray(sparse.csgraph.connected_components(graph, directed=False)[1])

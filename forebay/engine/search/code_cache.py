@@ -15,6 +15,7 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 
 from .code_key import code_key
 
@@ -118,7 +119,8 @@ class FunctionCache(caching.NullCache):
         if code is None:
             self._around_compiling()
             return None
-        target_context.refresh()
+        # Not `refresh`, which also loads all that compiling needs, SciPy's BLAS included.
+        rtsys.initialize(target_context)  # type: ignore[no-untyped-call]
         return CompileResult._rebuild(target_context, *pickle.loads(code))  # type: ignore[no-untyped-call]
 
     def save_overload(self, signature: Any, result: Any) -> None:

@@ -2,7 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from ..tables import Positions, Table
 from .topology import Topology
@@ -39,7 +38,7 @@ class PowerFlow:
         tied = np.unique(topology.island_of_bus, return_index=True)[1]
         tie[tied] = np.maximum((abs(self._incidence).T @ np.abs(self._susceptance))[tied], 1)
         try:
-            self._factors = splu(
+            self._factors = sparse.linalg.splu(
                 sparse.csc_array(laplacian + sparse.diags_array(tie)),
                 permc_spec="MMD_AT_PLUS_A",
                 diag_pivot_thresh=0.1,

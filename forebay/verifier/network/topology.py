@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..tables import Flags, Positions
 
@@ -13,7 +12,9 @@ class Topology:
     def __init__(self, bus_count: int, from_bus: Positions, to_bus: Positions, in_service: Flags) -> None:
         self.bus_count, self.from_bus, self.to_bus, self.in_service = bus_count, from_bus, to_bus, in_service
         joined = np.ones(in_service.sum()), (from_bus[in_service], to_bus[in_service])
-        count, labels = connected_components(sparse.csr_array(joined, (bus_count, bus_count)), directed=False)
+        count, labels = sparse.csgraph.connected_components(
+            sparse.csr_array(joined, (bus_count, bus_count)), directed=False
+        )
         self.island_count: int = count
         self.island_of_bus: Positions = labels
 

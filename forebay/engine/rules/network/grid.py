@@ -2,8 +2,6 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Network
@@ -29,7 +27,7 @@ class Grid:
         )
         self.flow_per_angle = sparse.diags_array(susceptance) @ self.incidence
         joined = sparse.csr_array((np.ones(in_service.sum()), wiring.ends[in_service].T), (buses, buses))
-        self.island: Ints = connected_components(joined, directed=False)[1]
+        self.island: Ints = sparse.csgraph.connected_components(joined, directed=False)[1]
         self.first_buses: Ints = np.unique(self.island, return_index=True)[1]
         self._free = np.delete(np.arange(buses), self.first_buses)
         self._factorise((self.incidence.T @ self.flow_per_angle)[self._free][:, self._free].tocsc())
@@ -44,7 +42,7 @@ class Grid:
         if not len(self._free):
             return
         try:
-            self._factors = splu(
+            self._factors = sparse.linalg.splu(
                 matrix, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, options={"SymmetricMode": True}
             )
             pivots = np.abs(self._factors.U.diagonal())
