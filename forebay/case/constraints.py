@@ -21,7 +21,7 @@ class Term(Part):
     id: Id
     """The id of a resource, line or link. One unit of a plant is its own id, or `plant/unit`."""
     kind: str | None = None
-    """thermal, psh_plant, psh_unit, renewable, battery, demand_bid, line or link; for an ambiguous id."""
+    """thermal, psh_plant, psh_unit, renewable, battery, demand_bid, market, line or link, if in doubt."""
     quantity: Quantity
     """`mw` is storage's net output, and what a bid is served. A plant's `on` and `start` count its units."""
     factor: Series[Signed] = 1.0

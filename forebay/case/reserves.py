@@ -52,7 +52,7 @@ class ReserveProduct(Part):
     offers: list[ReserveOffer] = []
     """Suppliers without one hold reserve free of charge."""
     price_per_mwh: Series[Price] | None = None
-    """What is held beyond the requirement is sold at this price."""
+    """What is held beyond the requirement is sold at this price, and then counts toward no other product."""
     max_sell_mw: Series[Mw] | None = None
 
 
@@ -144,10 +144,21 @@ def _nesting(products: list[Node]) -> Iterator[Problem]:
                 yield other.problem(f"{other.value!r} is reserve in the other direction")
             else:
                 own.append(index[other.value])
+    reached = [_reached(links, position) for position in range(len(products))]
     for position, product in enumerate(products):
-        if position in _reached(links, position):
+        if position in reached[position]:
             yield product["counts_toward"].problem("leads back to this product")
             return
+    sold = {position for position, product in enumerate(products) if product["price_per_mwh"].given}
+    for product, served in zip(products, reached, strict=True):
+        # In a chain, each reaches more than the next.
+        for one, other in pairwise(sorted(served & sold, key=lambda at: (-len(reached[at]), at))):
+            if other not in reached[one]:
+                names = " and as ".join(repr(products[at]["id"].value) for at in (one, other))
+                yield product["counts_toward"].problem(
+                    f"each MW would be sold twice, as {names}; let one of them count toward the other"
+                )
+                return
 
 
 def _doubts(case: "Case") -> Iterator[Doubt]:
@@ -196,8 +207,6 @@ def _nesting_doubts(products: Sequence[ReserveProduct]) -> Iterator[Doubt]:
             if own > wanted or product.offline > other.offline:
                 demand = "a faster response" if own > wanted else "running units"
                 yield place, f"{product.id}: it counts toward {other.id!r}, which asks for {demand}"
-            if product.price_per_mwh is not None and other.price_per_mwh is not None:
-                yield place, f"{product.id}: each MW is sold as {other.id!r} too, and earns both prices"
 
 
 RESERVES = Rule("reserves", _contradictions, _doubts)

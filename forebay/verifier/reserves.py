@@ -43,11 +43,13 @@ def _check(case: Case, result: Result, operations: Operations, violations: Viola
         hourly["reserve_sales"] -= _check_sales(product, sold, violations)
 
         required = row(product.requirement_mw or 0, periods)
-        held = np.sum([awarded[id].sum(axis=0) for id in _counting_toward(case, product.id)], axis=0)
+        givers = _counting_toward(case, product.id)
+        held = np.sum([awarded[id].sum(axis=0) for id in givers], axis=0)
+        wanted = required + np.sum([row(schedules[id].sold_mw, periods) for id in givers], axis=0)
         # Where nothing is required nothing can be missing, or a shortfall could be sold.
         covered = held + shortfall * (required > 0)
-        text = "reserve is {} MW short"
-        violations.at_most("reserve_requirement", [product.id], required + sold, covered, text)
+        text, is_asked = "reserve is {} MW short", (required > 0) | (sold > 0)
+        violations.at_most("reserve_requirement", [product.id], wanted, covered, text, when=is_asked)
     return {part: cost * case.period_hours for part, cost in hourly.items()}
 
 

@@ -145,6 +145,17 @@ def test_a_circle_of_reserves():
     assert_faults(faults_of(reserves=reserves), {"/reserves/1/counts_toward": "leads back"})
 
 
+def test_reserve_that_would_be_sold_twice():
+    fast, north, south = ({"id": id, "price_per_mwh": 4} for id in ("fast", "north", "south"))
+    fast["counts_toward"] = ["north", "south"]
+    assert_faults(
+        faults_of(reserves=[fast, north, south]),
+        {"/reserves/0/counts_toward": "sold twice, as 'north' and as 'south'"},
+    )
+    fleet = {"thermal_units": [thermal("a", 10)]}
+    parse_case({"demand_mw": [0], "reserves": [fast, north, south | {"counts_toward": ["north"]}]} | fleet)
+
+
 @pytest.mark.parametrize("junk", [7, "x", [[]], {"id": []}, [{"id": {}, "mw": []}], [None]], ids=str)
 def test_junk_in_a_reserve_is_a_fault_not_a_crash(junk):
     for name in ("eligible", "counts_toward", "offers", "shortfall_steps", "direction"):

@@ -50,7 +50,6 @@ def test_limits_that_move():
         ({"response_minutes": 30}, {"response_minutes": 10}, "a faster response"),
         ({}, {"response_minutes": 10}, "a faster response"),
         ({"offline": True}, {}, "running units"),
-        ({"price_per_mwh": 9}, {"price_per_mwh": 4}, "both prices"),
     ],
 )
 def test_a_suspicious_nesting(fast, slow, words):

@@ -23,6 +23,7 @@ class Reserves:
         self._thermal = {unit.id: unit for unit in case.thermal_units}
         self._only_if_named = {item.id for item in case.renewable_units + case.demand_bids}
         self._awards = defaultdict(list)
+        self._sold = {}
 
     def up(self, supplier, t):
         return self._running(supplier, t, "up")
@@ -71,6 +72,10 @@ class Reserves:
                 self._battery_down(battery, t)
         for item, t in product(case.reserves, range(case.periods)):
             self._offers(item, t)
+            if item.price_per_mwh is not None:
+                price = at(item.price_per_mwh, t) * case.period_hours
+                self._sold[item.id, t] = program.variable(0, at(item.max_sell_mw, t), -price)
+        for item, t in product(case.reserves, range(case.periods)):
             self._requirement(item, t)
 
     def _thermal_down(self, unit, t, first_mw):
@@ -124,8 +129,5 @@ class Reserves:
         steps += [] if item.shortfall_per_mwh is None else [(None, item.shortfall_per_mwh)]
         missing = [(1, program.variable(0, mw, price * hours)) for mw, price in steps]
         program.at_most(missing, required)
-        if item.price_per_mwh is not None:
-            terms.append(
-                (-1, program.variable(0, at(item.max_sell_mw, t), -at(item.price_per_mwh, t) * hours))
-            )
+        terms += [(-1, self._sold[other.id, t]) for other in givers if (other.id, t) in self._sold]
         program.at_least(terms + missing, required)

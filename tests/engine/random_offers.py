@@ -1,5 +1,6 @@
 """Offers that move by period, and every kind of reserve, laid over any random case."""
 
+from itertools import pairwise
 from random import Random
 
 from forebay.case import Case, parse_case
@@ -41,6 +42,7 @@ def with_offers(case, seed, *, features=OFFERS, keep_feasible=False) -> Case:
     _add_products(draw, document)
     for product in document["reserves"]:
         _add_terms(draw, product, document)
+    _chain_what_is_sold(document["reserves"])
     return parse_case(document)
 
 
@@ -146,6 +148,14 @@ def _add_products(draw, document):
             product["counts_toward"] = draw.sample(later, draw.randint(1, min(len(later), 2)))
             if draw.random() < 0.2:
                 product["requirement_mw"] = None
+
+
+def _chain_what_is_sold(products):
+    """Two that are sold must not share a MW, unless one counts toward the other."""
+    if any(len(product.get("counts_toward", [])) > 1 for product in products):
+        sold = [item for item in products if item.get("price_per_mwh") and item["direction"] == "up"]
+        for faster, slower in pairwise(sold):
+            faster["counts_toward"] = sorted({*faster.get("counts_toward", []), slower["id"]})
 
 
 def _add_terms(draw, product, document):

@@ -69,6 +69,13 @@ def test_a_sale_is_reported_and_sets_the_price():
     assert result.prices.reserve_per_mwh == {"spin": pytest.approx([45])}
 
 
+def test_nested_products_that_are_sold_each_have_their_own_price():
+    fast = reserve(None, "a", id="fast", counts_toward=["spin"], price_per_mwh=60)
+    result = solved(cheap(fast, reserve(None, price_per_mwh=45)))
+    assert result.prices.reserve_per_mwh["fast"] == pytest.approx([60])
+    assert result.settlement.thermal_units[0].reserve_revenue == pytest.approx(100 * 60)
+
+
 def test_a_faster_product_earns_the_slower_ones_price_too():
     offers = [{"id": "peaker", "price_per_mwh": 15}]
     fast = reserve(20, "a", id="fast", counts_toward=["spin"])

@@ -225,6 +225,17 @@ RESERVES = {
         cheap(reserve(10, "a", price_per_mwh=45, max_sell_mw=25)),
         1000 + 35 * 40 - 25 * 45,
     ),
+    "a MW is sold once, as the faster product first": (
+        cheap(
+            reserve(None, "a", id="fast", counts_toward=["spin"], price_per_mwh=60, max_sell_mw=30),
+            reserve(None, price_per_mwh=45),
+        ),
+        5000 - 30 * 60 - 70 * 45,
+    ),
+    "what is sold meets no slower requirement": (
+        cheap(reserve(None, "a", id="fast", counts_toward=["spin"], price_per_mwh=45), reserve(30)),
+        5000 - 70 * 45,
+    ),
     "none is sold at a loss": (cheap(reserve(10, "a", price_per_mwh=35)), 1000 + 10 * 40),
     "without a limit, all is sold": (cheap(reserve(None, "a", price_per_mwh=45)), 5000 - 100 * 45),
     "a shortfall is not sold where nothing is required": (

@@ -196,6 +196,11 @@ NAMESAKE = {"gas/id": "smelter", "spin/eligible/1": "coal", "reserves/3/eligible
             {"reserves/2/sold_mw/2": 50, "reserves/2/shortfall_mw": [0, 0, 41]},
             ("reserve_requirement", "slow", 2, 41),
         ),
+        (
+            {"reserves/1/price_per_mwh": 3},
+            {"reserves/1/sold_mw": [4, 0, 0]},
+            ("reserve_requirement", "slow", 0, 4),
+        ),
         ({"reserves/2/price_per_mwh": None}, {}, ("reserve_sale", "slow", 0, 2)),
         ({}, {"reserves/2/sold_mw/1": -4}, ("reserve_sale", "slow", 1, 4)),
         ({"coal/initial/mw": 120}, {}, ("ramp_down", "coal", 0, 50)),

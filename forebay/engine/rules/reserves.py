@@ -33,9 +33,10 @@ class Reserves(Rule):
             if resource.reserve_mw:
                 self._awarded += Linear.stacked([awards.total() for awards in resource.reserve_mw])
         giver, taker = np.nonzero(products.serves)
-        self._held = self._awarded.rows(giver).into(taker, len(self._ids))
+        self._held = (self._awarded - self._sold).rows(giver).into(taker, len(self._ids))
+        """What counts toward each requirement. A MW that is sold is gone for the slower products too."""
         self.priced_rows = block.require(
-            "requirement", self._held + self._missing >= required + self._sold, products.has_demand
+            "requirement", self._held + self._missing >= required, products.has_demand
         )
         self.capacity_needed_mw = (self._on_running_units()[:, None] * (required - self._missing)).total()
 
@@ -76,7 +77,7 @@ class Reserves(Rule):
         products, awarded, missing = self._products, self._awarded, self._missing
         for expression in (awarded, missing):
             x[expression.column] = np.maximum(x[expression.column], 0)
-        needed = products.required_mw + self._sold.value(x)
+        needed = products.required_mw
         # The slowest product gives up its spare awards first, and so leaves the faster ones what it needs.
         for index in np.argsort(products.serves.sum(axis=1), kind="stable"):
             spare = (self._held.value(x) + missing.value(x) - needed)[products.serves[index]].min(axis=0)
