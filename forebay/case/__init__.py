@@ -11,7 +11,8 @@ from .psh_units import PshUnit
 from .renewables import RenewableUnit
 from .reserves import ReserveProduct
 from .schema import Case, Options
-from .thermal import PiecewiseCost, QuadraticCost, ThermalUnit
+from .thermal import ThermalUnit
+from .thermal_costs import PiecewiseCost, QuadraticCost
 from .values import Formulation, Mode
 
 __all__ = [

@@ -4,6 +4,6 @@ from .balance import BALANCE
 from .cascade import CASCADES
 from .constraints import CONSTRAINTS
 from .network import NETWORK
-from .reserves import RESERVES
+from .reserve_checks import RESERVES
 
 RULES = (CASCADES, RESERVES, BALANCE, NETWORK, CONSTRAINTS)

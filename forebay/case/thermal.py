@@ -2,68 +2,27 @@
 
 import math
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import Annotated, Any, Literal
+from typing import Literal
 
 import numpy as np
-from pydantic import Discriminator, Field, Tag
+from pydantic import Field
 
-from ..arrays import Floats
 from .kind import Doubt, Horizon, Resource
 from .loose import Node, Problem, ordered
-from .values import (
-    CURVATURE,
-    LIST,
-    ONE,
-    POINTS,
-    POLYNOMIAL,
-    Amount,
-    Charge,
-    Id,
-    Money,
-    Mw,
-    NetMw,
-    Part,
-    Price,
-    Series,
-    Unsigned,
-    one_or_list,
-    value_at,
-    values_of,
+from .thermal_costs import (
+    RunningCost,
+    StartupCost,
+    full_load_price,
+    lowest_slope,
+    point_contradictions,
+    tier_contradictions,
 )
+from .values import Amount, Charge, Id, Mw, NetMw, Part, Series, value_at, values_of
 
-# Published cost curves are rounded, so their ends and slopes are a hair off.
 _ROUNDING = 1e-9
-# And a limit a hair under the minimum is meant to equal it. As a share of the unit's maximum.
+# A limit a hair under the minimum is meant to equal it. As a share of the unit's maximum.
 _ROUNDING_OF_LIMITS = 1e-8
 _METERING_ERROR = 0.05
-
-
-class QuadraticCost(Part):
-    """Cost per hour while on: quadratic × MW² + linear × MW + no_load."""
-
-    quadratic: Series[Annotated[Unsigned, CURVATURE]] = 0.0
-    linear: Series[Price] = 0.0
-    no_load: Series[Money] = 0.0
-
-
-class CostPoint(Part):
-    mw: Series[NetMw]
-    cost: Series[Money]
-    """Cost per hour at this output."""
-
-
-class PiecewiseCost(Part):
-    """Cost per hour while on: straight lines between points."""
-
-    points: list[CostPoint] = Field(min_length=1)
-    """Rising in MW and covering min_mw to max_mw, in every period. They need not be convex."""
-
-
-class StartupTier(Part):
-    after_hours: Amount
-    """Applies once the unit has been off this long. The first tier also covers shorter stops."""
-    cost: Charge
 
 
 class InitialState(Part):
@@ -78,24 +37,13 @@ class InitialState(Part):
     """Reserve held. With the output it must fit under the shut-down limit for a stop in period 0."""
 
 
-def _cost_kind(cost: Any) -> str:
-    has_points = isinstance(cost, PiecewiseCost) or (isinstance(cost, dict) and "points" in cost)
-    return POINTS if has_points else POLYNOMIAL
-
-
 class ThermalUnit(Part):
     id: Id
     min_mw: Series[NetMw]
     """Least output while on. Below zero, the unit can take power."""
     max_mw: Series[NetMw]
-    cost: Annotated[
-        Annotated[QuadraticCost, Tag(POLYNOMIAL)] | Annotated[PiecewiseCost, Tag(POINTS)],
-        Discriminator(_cost_kind),
-    ]
-    startup_cost: Annotated[
-        Annotated[Charge, Tag(ONE)] | Annotated[list[StartupTier], Field(min_length=1), Tag(LIST)],
-        one_or_list,
-    ] = 0.0
+    cost: RunningCost
+    startup_cost: StartupCost = 0.0
     """Per start, or tiers by time spent off, which must not get cheaper."""
     min_up_hours: Amount = 0.0
     """Rounded up to whole periods, after taking off the hours of the initial state."""
@@ -184,46 +132,18 @@ def trip(unit: ThermalUnit, period_hours: float) -> tuple[int, list[Obstacle]] |
 
 
 def lowest_marginal_cost(unit: ThermalUnit) -> float:
-    cost = unit.cost
-    if not isinstance(cost, PiecewiseCost):
-        return float(np.min(2 * np.multiply(cost.quadratic, unit.min_mw) + cost.linear))
-    slopes = [
-        np.min(np.subtract(right.cost, left.cost) / np.subtract(right.mw, left.mw))
-        for left, right in pairwise(cost.points)
-    ]
-    return float(min(slopes or [np.min(_per_mw(cost.points[0].cost, cost.points[0].mw, math.inf))]))
-
-
-def _per_mw(cost: float | list[float], mw: float | list[float], without_power: float) -> Floats:
-    return np.where(np.equal(mw, 0), without_power, np.divide(cost, np.where(np.equal(mw, 0), 1, mw)))
-
-
-def _full_load_price(unit: ThermalUnit) -> float:
-    cost = unit.cost
-    if isinstance(cost, PiecewiseCost):
-        prices = _per_mw(cost.points[-1].cost, cost.points[-1].mw, 0)
-    else:
-        prices = (
-            cost.linear + np.multiply(cost.quadratic, unit.max_mw) + _per_mw(cost.no_load, unit.max_mw, 0)
-        )
-    return float(prices.flat[np.abs(prices).argmax()])
+    return lowest_slope(unit.cost, unit.min_mw)
 
 
 def _contradictions(unit: Node) -> Iterator[Problem]:
     yield from ordered(unit, "min_mw", "max_mw")
-    yield from _cost_points(unit)
+    yield from point_contradictions(unit)
     yield from _initial_state(unit)
     for must_run, available in unit["must_run"].alongside(unit["available"]):
         if must_run.value is True and available.value is False:
             blamed = available if len(available.path) > len(must_run.path) else must_run
             yield blamed.problem("the unit must run while it is not available; clear must_run for the outage")
-    for earlier, later in pairwise(unit["startup_cost"]):
-        hours = earlier["after_hours"].number, later["after_hours"].number
-        costs = earlier["cost"].number, later["cost"].number
-        if hours[0] is not None and hours[1] is not None and hours[1] <= hours[0]:
-            yield later["after_hours"].problem("must be greater than in the tier before")
-        elif costs[0] is not None and costs[1] is not None and costs[1] < costs[0]:
-            yield later["cost"].problem("a start after a longer stop must not cost less than the tier before")
+    yield from tier_contradictions(unit["startup_cost"])
 
 
 def _initial_state(unit: Node) -> Iterator[Problem]:
@@ -242,25 +162,6 @@ def _initial_state(unit: Node) -> Iterator[Problem]:
             f"the initial output ({mw.number:.10g}) is above max_mw ({max_mw:.10g}) "
             f"by more than the {_METERING_ERROR:.0%} that a meter may be off"
         )
-
-
-def _cost_points(unit: Node) -> Iterator[Problem]:
-    points = list(unit["cost"]["points"])
-    for earlier, later in pairwise(points):
-        for before, mw in earlier["mw"].alongside(later["mw"]):
-            if before.number is not None and mw.number is not None and mw.number <= before.number:
-                yield mw.problem("must be greater than in the point before")
-                return
-    for point, name, outward, text in (
-        (points[:1], "min_mw", -1, "start at or below"),
-        (points[-1:], "max_mw", 1, "reach"),
-    ):
-        for end, limit in point[0]["mw"].alongside(unit[name]) if point else ():
-            if end.number is None or limit.number is None:
-                continue
-            if outward * (limit.number - end.number) > abs(limit.number) * _ROUNDING:
-                yield end.problem(f"the curve must {text} {name} ({limit.number:.10g})")
-                break
 
 
 def _doubts(unit: ThermalUnit, horizon: Horizon) -> Iterator[Doubt]:
@@ -316,7 +217,7 @@ THERMAL = Resource(
     contradictions=_contradictions,
     doubts=_doubts,
     ratings_mw=lambda unit: [rating_mw(unit)],
-    prices_per_mwh=lambda unit: [_full_load_price(unit)],
+    prices_per_mwh=lambda unit: [full_load_price(unit.cost, unit.max_mw)],
     quantities=("mw", "on", "start"),
     has_headroom=lambda unit: _has_range(unit) or any(values_of(unit.offline_reserve_mw)),
 )

@@ -66,6 +66,30 @@ def test_a_suspicious_nesting(fast, slow, words):
     assert words in message
 
 
+@pytest.mark.parametrize(
+    ("unit", "slow", "is_warned"),
+    [
+        ({}, {}, True),
+        ({}, {"eligible": []}, False),
+        ({}, {"offers": [{"id": "a", "max_mw": 20}]}, False),
+        ({"min_mw": 70}, {}, False),
+    ],
+)
+def test_a_ramp_that_backs_two_nested_products(unit, slow, is_warned):
+    reserves = [
+        {"id": "fast", "response_minutes": 10, "counts_toward": ["slow"]},
+        {"id": "slow", "response_minutes": 30, "requirement_mw": 5} | slow,
+    ]
+    case = case_of([80], [thermal("a", 10, ramp_up_mw_per_hour=60, **unit)], reserves=reserves)
+    words = "'a' may hold 40 MW toward it, but ramps 30 MW in 30 minutes"
+    assert [words in warning.message for warning in case_warnings(case)] == [True] * is_warned
+
+
+def test_offline_means_nothing_downward():
+    reserves = [{"id": "dip", "direction": "down", "offline": True, "requirement_mw": 5}]
+    assert only_warning(case_of([50], [thermal("a", 10)], reserves=reserves))[0] == "/reserves/0/offline"
+
+
 PAPERS_TURBINE = {"gen_efficiency": None, "drawn_per_mwh_generated": 0.8}
 
 

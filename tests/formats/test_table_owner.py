@@ -3,7 +3,9 @@
 import pytest
 
 from forebay import load_case
+from forebay.case.generator_owner import owner_case
 from forebay.formats import load
+from forebay.formats.tables import write
 
 from .samples import faults_of, plant, zipped
 
@@ -59,6 +61,31 @@ def test_tables_without_periods_wait_for_prices(files):
     price, horizon = sorted(fault.message for fault in faults_of(source))
     assert price == "markets.csv, row 2, missing column price_per_mwh: is required"
     assert "or a file of prices: is required" in horizon
+
+
+def test_an_owners_tables_are_written_without_demand():
+    case = owner_case(3)
+    files = write.as_csv_files(case)
+    assert files["time_series.csv"].decode("utf-8-sig").splitlines()[0] == "period,day-ahead price_per_mwh"
+    assert load_case(zipped(files)) == case
+
+
+def test_zero_demand_is_written_where_it_alone_sets_the_horizon():
+    case = load_case(
+        {"demand_mw": [0, 0], "markets": [{"id": "m", "price_per_mwh": 5}], "psh_plants": [plant()]}
+    )
+    assert load_case(write.as_zip(case)) == case
+
+
+@pytest.mark.parametrize("way", ["gen", "pump"])
+def test_a_sheet_of_only_turbines_or_only_pumps_is_recognised_by_its_columns(way):
+    files = {
+        "lakes.csv": PLANT["psh_plants"],
+        "machines.csv": f"plant,id,{way}_min_mw,{way}_max_mw,{way}_efficiency\nlake,u1,20,100,0.9\n",
+        "load.csv": "demand_mw\n5\n",
+    }
+    (unit,) = load_case(zipped(files)).psh_plants[0].units
+    assert getattr(unit, f"{way}_max_mw") == 100
 
 
 def test_a_typed_cascade_equals_the_json():

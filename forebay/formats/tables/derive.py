@@ -16,7 +16,7 @@ class Custom:
     """What the schema cannot tell of a table."""
 
     about: str = ""
-    signature: str | None = None
+    signatures: tuple[str, ...] | None = None
     """Empty for a table that is recognised only by its name."""
     name: str = ""
     item: str = ""
@@ -80,13 +80,13 @@ def _table(leaf: _Leaf, owner: Table | None, customs: Mapping[str, Custom], take
     else:
         fields = list(_columns(leaves, custom))
     telling = [column for column in fields if column.name not in taken]
-    signature = max(telling, key=lambda column: column.required).name if telling else ""
+    signatures = (max(telling, key=lambda column: column.required).name,) if telling else ()
     taken.update(column.name for column in fields)
     table = Table(
         name,
         tuple(fields),
         about=custom.about or f"A row for each {_singular(name).replace('_', ' ')}.",
-        signature=signature if custom.signature is None else custom.signature,
+        signatures=signatures if custom.signatures is None else custom.signatures,
         path=leaf.path,
         owner=Column(_singular(owner.name).split("_")[-1], "text", required=True) if owner else None,
         replaces=leaf.choice or leaf.path,

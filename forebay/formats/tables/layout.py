@@ -19,51 +19,51 @@ SETTINGS = Table(
     "settings",
     (Column("setting", "word", required=True), Column("value", "text", required=True)),
     "The case's name, start and period length, prices for missing the demand, and how to solve it.",
-    signature="setting",
+    signatures=("setting",),
 )
 TIME_SERIES = Table(
     "time_series",
     (Column("period"), Column("time", "time"), Column("demand_mw")),
     "A row for each period. Add a column for anything else that changes over time.",
-    signature="demand_mw",
+    signatures=("demand_mw",),
 )
 
 # Users' files rely on these names and signatures. A new table needs no entry.
 _CUSTOMS = {
     "thermal_units": Custom(
         "A row for each unit. Cost per hour is cost_quadratic × MW² + cost_linear × MW + cost_no_load.",
-        signature="cost_linear",
+        signatures=("cost_linear",),
         rare_columns=("offline_reserve_mw",),
     ),
     "psh_plants": Custom(
         "A row for each pumped storage plant and its reservoir.",
-        signature="initial_mwh",
+        signatures=("initial_mwh",),
         unprefixed=("reservoir", "flows_to"),
         renamed={"plant": "flows_to"},
         rare_columns=("min_release_mw", "short_circuit", "flows_to", "stored_per_mwh", "delay_hours"),
     ),
     "psh_plants.units": Custom(
         "A row for each pump-turbine, turbine or pump. Give gen_efficiency or drawn_per_mwh_generated.",
-        signature="gen_max_mw",
+        signatures=("gen_max_mw", "pump_max_mw"),
         name="psh_units",
         rare_columns=("min_run_hours", "min_rest_hours", "initial_hours", "pump_trips", "offline_reserve_mw"),
     ),
     "psh_plants.reservoir.in_transit": Custom(
         "Water on its way to a plant's reservoir at the start, and when it arrives.",
-        signature="until_hours",
+        signatures=("until_hours",),
         name="water_in_transit",
         is_rare=True,
     ),
     "psh_plants.head_bands": Custom(
         "What changes from a reservoir's level up, for one unit or for all.",
-        signature="from_mwh",
+        signatures=("from_mwh",),
         name="head_bands",
         is_rare=True,
     ),
-    "renewable_units": Custom("A row for each unit that can be curtailed.", signature="cost_per_mwh"),
+    "renewable_units": Custom("A row for each unit that can be curtailed.", signatures=("cost_per_mwh",)),
     "reserves": Custom(
         "A row for each reserve product. eligible is all, or listed (in reserve_providers).",
-        signature="requirement_mw",
+        signatures=("requirement_mw",),
         id_lists=("counts_toward",),
         rare_columns=(
             "direction",
@@ -76,44 +76,44 @@ _CUSTOMS = {
     ),
     "reserves.eligible": Custom(
         "A row for each resource that may hold a reserve product.",
-        signature="provider",
+        signatures=("provider",),
         name="reserve_providers",
         item="provider",
     ),
     "reserves.offers": Custom(
         "A row for each provider that asks a price for holding a reserve product, or limits it.",
-        signature="price_per_mwh",
+        signatures=("price_per_mwh",),
         renamed={"id": "provider"},
         is_rare=True,
     ),
     "reserves.shortfall_steps": Custom(
         "Prices for the first MW of a reserve product that are missing, cheapest first.",
-        signature="price_per_mwh",
+        signatures=("price_per_mwh",),
         name="shortfall_steps",
         is_rare=True,
     ),
     "thermal_units.cost.points": Custom(
         "Cost per hour at rising outputs, for thermal units whose three cost cells are empty.",
-        signature="mw",
+        signatures=("mw",),
         name="cost_points",
     ),
     "thermal_units.startup_cost": Custom(
         "Start-up cost by time spent off, for thermal units whose startup_cost is empty.",
-        signature="after_hours",
+        signatures=("after_hours",),
         name="startup_tiers",
     ),
     # A list of generators or offers may have the very columns of these two.
     "demand_bids": Custom(
-        "A row for each load that is served only when it is worth its price.", signature=""
+        "A row for each load that is served only when it is worth its price.", signatures=()
     ),
     "markets": Custom(
         "A row for each market to buy from and sell to. A file of prices may stand in for price_per_mwh.",
-        signature="max_buy_mw",
+        signatures=("max_buy_mw",),
         optional=("price_per_mwh",),
         is_rare=True,
     ),
     "constraints": Custom(
-        "A row for each limit on a sum of terms, by period or over the horizon.", signature="over"
+        "A row for each limit on a sum of terms, by period or over the horizon.", signatures=("over",)
     ),
     "constraints.terms": Custom(
         "A row for each term: a factor times the mw, on, start or flow_mw of what has this id.",
@@ -121,10 +121,10 @@ _CUSTOMS = {
     ),
     "network.buses": Custom(
         "A row for each bus, with its own demand_mw or its demand_share of that in time_series.",
-        signature="demand_share",
+        signatures=("demand_share",),
     ),
-    "network.lines": Custom("A row for each line or transformer.", signature="reactance_pu"),
-    "network.links": Custom("A row for each controllable flow, such as HVDC.", signature="from_bus"),
+    "network.lines": Custom("A row for each line or transformer.", signatures=("reactance_pu",)),
+    "network.links": Custom("A row for each controllable flow, such as HVDC.", signatures=("from_bus",)),
     "network.contingencies": Custom(
         "A row for each outage to survive. For every single line, put all in the setting of this name."
     ),

@@ -123,7 +123,7 @@ def recognise(grid: Grid) -> Table | None:
     candidates += [
         table
         for table in (FIRST_TABLES if named else TABLES)
-        if table.signature and key(table.signature) in keys and _has_required(grid, table)
+        if keys.intersection(map(key, table.signatures)) and _has_required(grid, table)
     ]
     return max(candidates, key=lambda table: find_header(grid.rows, table)[0], default=None)
 

@@ -59,8 +59,8 @@ class Table:
     name: str
     fields: tuple[Column, ...]
     about: str
-    signature: str = ""
-    """The column by which, with the required ones, a sheet of another name is recognised."""
+    signatures: tuple[str, ...] = ()
+    """By any of these columns, with the required ones, a sheet of another name is recognised."""
     path: FieldPath = ()
     """Of the list that its rows make up, from their owner or else from the case."""
     owner: Column | None = None

@@ -138,6 +138,10 @@ def _tables(case: Case) -> dict[str, Rows]:
         tables[table.name] = [list(compress(row, kept)) for row in (header, *rows)]
         if table.is_rare and not rows:
             del tables[table.name]
+    # An owner has no demand, and a column of zeros would ask for one.
+    has_other_series = series.keys() - {"period", "time", "demand_mw"}
+    if case.markets and not case.network and not any(case.demand_mw) and has_other_series:
+        del series["demand_mw"]
     tables["time_series"] = [list(series), *map(list, zip(*series.values(), strict=True))]
     return tables
 
