@@ -42,7 +42,8 @@ def parse(model: type[Model], document: Any, *, at: str = "") -> Model:
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        raise CaseError(_finding(model, detail, at) for detail in error.errors()) from None
+        findings = (_finding(model, detail, at) for detail in error.errors())
+        raise CaseError({(item.pointer, item.message): item for item in findings}.values()) from None
 
 
 def parse_case(document: Any, options: Mapping[str, Any] | None = None) -> Case:
@@ -67,6 +68,11 @@ def _finding(model: type[BaseModel], error: ErrorDetails, at: str) -> Finding:
         message = "must be a fraction of at most 1: write 90% as 0.9"
     elif error["type"] == "greater_than_equal" and name == "quadratic":
         message = "must not be negative: the cost curve has to be convex"
+    elif error["type"] == "float_type" and isinstance(error["input"], list) and isinstance(path[-1], str):
+        message = "must be a number, not a list by period"
+    elif error["type"] == "model_type" and path[-2:-1] == ["startup_cost"]:
+        path.pop()
+        message = "must be a number, or a list of tiers with after_hours and cost; not a list by period"
     elif error["type"] in _MESSAGES:
         message = _MESSAGES[error["type"]].format(**error.get("ctx", {}))
     else:

@@ -21,12 +21,20 @@ def _contradictions(case: Node) -> Iterator[Problem]:
     yield from duplicate_ids(case["reserves"])
     ids = [(kind, str(member["id"].value)) for kind in SUPPLIERS for member in case[kind.field]]
     known, unasked = {id for _, id in ids}, {id for kind, id in ids if kind.holds_reserve_unasked}
-    nouns = " or ".join(f"a {kind.noun}" for kind in SUPPLIERS)
+    nouns = f"a {', '.join(kind.noun for kind in SUPPLIERS[:-1])} or {SUPPLIERS[-1].noun}"
+    plant_of = {
+        alias: plant["id"].value
+        for plant in case["psh_plants"]
+        for unit in plant["units"]
+        for alias in (str(unit["id"].value), f"{plant['id'].value}/{unit['id'].value}")
+    }
     for product in case["reserves"]:
         offered = [offer["id"] for offer in product["offers"]]
         for provider in (*product["eligible"], *offered):
             if isinstance(provider.value, str) and provider.value not in known:
-                yield provider.problem(f"{provider.value!r} is not the id of {nouns}")
+                plant = plant_of.get(provider.value)
+                advice = f"; a plant supplies for all its units, so name {plant!r}" if plant else ""
+                yield provider.problem(f"{provider.value!r} is not the id of {nouns}{advice}")
         eligible = {str(item.value) for item in product["eligible"]} if product["eligible"].given else unasked
         for provider in offered:
             if str(provider.value) in known - eligible:

@@ -1,12 +1,14 @@
 """Why a case has no schedule, in its own terms: the least that would have to give."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Floats
 from ..case import Case
+from ..case.eased import eased_cases
 from ..result import Reason
 from .build import build_model
 from .model.relief import CONSTRAINT_WEIGHT, NOTICEABLE
@@ -17,6 +19,7 @@ from .solvers.interface import Outcome, Request
 from .solvers.program import Program, reduce
 
 _GAP = 1e-3
+_MOST_TIME_FOR_CAUSES = 1 / 4
 _NOT_THE_LEAST = "Time ran out, so smaller changes than these may be enough."
 _RELAXED = "These amounts let units run in part; whole units may need more."
 
@@ -60,9 +63,26 @@ def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
         return Diagnosis(None)
     found = read(whole.x)
     is_proof = bool(found) and whole.bound > NOTICEABLE * CONSTRAINT_WEIGHT
-    return Diagnosis(
-        found + [Reason(message=_NOT_THE_LEAST)] * (bool(found) and not whole.finished), is_proof
-    )
+    if found and not whole.finished:
+        found.append(Reason(message=_NOT_THE_LEAST))
+    elif found and (is_proof or is_known):
+        found += _causes(case, search, thresholds.diagnosis_seconds(model.program))
+    return Diagnosis(found, is_proof)
+
+
+def _causes(case: Case, search: Search, seconds: float) -> Iterator[Reason]:
+    """Rules that have no slack, and so show only in what they make others miss."""
+    give_up = search.seconds_left - min(seconds, search.seconds_left * _MOST_TIME_FOR_CAUSES)
+    for words, eased in eased_cases(case):
+        if search.seconds_left <= give_up or search.interrupted:
+            return
+        model = build_model(eased, elastic=True)
+        program, nothing = model.program, np.zeros(model.program.columns)
+        for relief in (relief for part in model.parts for relief in part.reliefs):
+            program = program.fixed(relief.slack.column, 0)
+        model.program = replace(program, cost=nothing, quadratic=nothing, offset=0.0)
+        if _least_relief(model, search, search.seconds_left - give_up, relaxed=False).x is not None:
+            yield Reason(message=f"There would be a schedule {words}.")
 
 
 def _least_relief(model: Model, search: Search, seconds: float, *, relaxed: bool) -> Outcome:
@@ -81,7 +101,7 @@ def _solve(program: Program, search: Search, give_up: float) -> Outcome:
         return Outcome(None, math.inf, finished=True)
     request = Request(
         gap=_GAP,
-        seconds=search.seconds_left - give_up,
+        seconds=max(search.seconds_left - give_up, 0),
         threads=search.threads,
         should_stop=lambda bound: search.interrupted,
     )

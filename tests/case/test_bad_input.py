@@ -54,6 +54,8 @@ def points(*pairs):
     ("fields", "pointer", "words"),
     [
         ({"max_mw": True}, "max_mw", "number"),
+        ({"shutdown_cost": [1, 2]}, "shutdown_cost", "not a list by period"),
+        ({"startup_cost": [1, 2]}, "startup_cost", "or a list of tiers"),
         ({"min_mw": [0, 60], "max_mw": [100, 50]}, "min_mw/1", "above max_mw"),
         ({"max_mw": [100, 100, 100]}, "max_mw", "3 values"),
         ({"cost": {"linear": [1, 2, 3]}}, "cost/linear", "3 values"),
@@ -138,6 +140,12 @@ def test_a_faulty_reserve(fields, pointer, words):
     wind = {"id": "wind", "max_mw": 9}
     faults = faults_of(thermal_units=[thermal("a", 10)], renewable_units=[wind], reserves=reserves)
     assert_faults(faults, {f"/reserves/0/{pointer}": words})
+
+
+@pytest.mark.parametrize("id", ["u1", "lake/u1"])
+def test_a_plants_unit_is_no_supplier(id):
+    faults = faults_of(psh_plants=[lake()], reserves=[{"id": "spin", "requirement_mw": 5, "eligible": [id]}])
+    assert_faults(faults, {"/reserves/0/eligible/0": "so name 'lake'"})
 
 
 def test_a_circle_of_reserves():

@@ -97,6 +97,14 @@ def test_a_purchase_counts_as_no_reserve_but_frees_a_unit_to_hold_it():
 def test_too_narrow_a_connection_is_diagnosed():
     result = solve(case_of([10, 50], markets=[market(30, max_buy_mw=20)]))
     assert [(reason.period, reason.amount) for reason in result.diagnosis] == [(1, 30)]
+    assert "delivered or bought" in result.diagnosis[0].message
+
+
+def test_a_connection_too_narrow_to_pump_is_named():
+    case = case_of([0], [], lake(reservoir={"final_min_mwh": 10}), markets=[market(30, max_buy_mw=5)])
+    missed, cause = solve(case).diagnosis
+    assert (missed.id, missed.amount) == ("lake", 10)
+    assert "would be a schedule without the max_buy_mw" in cause.message
 
 
 def test_a_level_out_of_reach_is_diagnosed_beside_a_market_without_limits():

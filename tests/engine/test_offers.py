@@ -36,7 +36,11 @@ def test_an_infeasible_case_says_why(name):
     case, (period, id, amount), words = IMPOSSIBLE[name]
     result = solve(case)
     assert result.status == "infeasible"
-    (reason,) = result.diagnosis
+    reason, *causes = result.diagnosis
+    expected = ["There would be a schedule without the response_minutes of spin."] * (
+        name == "a response time"
+    )
+    assert [cause.message for cause in causes] == expected
     assert words in reason.message
     assert (reason.period, reason.id, reason.amount) == (period, id, amount and pytest.approx(amount))
 

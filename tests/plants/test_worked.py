@@ -257,7 +257,30 @@ IMPOSSIBLE = {
         [
             "period 1: the level of lake .* 30 MWh are missing",
             "lake/u1: its minimum run keeps it in gen through period 1",
+            "would be a schedule without the min_run_hours of lake/u1",
         ],
+    ),
+    "a run that outlasts the demand": (
+        case_of([50, 0], [], holding(500, turbine(gen=(20, 50), min_run_hours=2))),
+        ["period 1: .* exceeds demand by 20 MW", "would be a schedule without the min_run_hours of lake/u1"],
+    ),
+    "a rest that is not over": (
+        case_of(
+            [50, 50], [], holding(500, turbine(gen=BLOCK, min_rest_hours=1, initial_hours=0, min_run_hours=2))
+        ),
+        ["period 0: demand exceeds .* by 50 MW", "would be a schedule without the min_rest_hours of lake/u1"],
+    ),
+    "a basin too small to pump from": (
+        at_prices(
+            [1, 1], holding(0, pump(), reservoir={"final_min_mwh": 30}, flows_to=into_basin()), basin(5)
+        ),
+        ["lake: the final level is 30 MWh out of reach", "schedule if the reservoir below lake .* no limit"],
+    ),
+    "a head that falls too soon": (
+        case_of(
+            [80, 80], [], holding(200, turbine(gen=(0, 50)), head_bands=[{"from_mwh": 200, "gen_max_mw": 80}])
+        ),
+        ["period 1: demand exceeds .* by 30 MW", "would be a schedule if lake always had the highest head"],
     ),
 }
 

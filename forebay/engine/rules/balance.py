@@ -15,8 +15,14 @@ from ..model.relief import DEMAND_WEIGHT, Relief, Wording
 from ..model.units import tidy
 from .endless_trades import limits_that_end_trades
 
-_TOO_MUCH = "period {period}: demand exceeds what can be delivered by {amount} MW"
-_TOO_LITTLE = "period {period}: output that cannot be turned down or stored exceeds demand by {amount} MW"
+_MISSES = {
+    "shortfall": "period {period}: demand exceeds what can be delivered by {amount} MW",
+    "surplus": "period {period}: output that cannot be turned down or stored exceeds demand by {amount} MW",
+}
+_MISSES_WITH_MARKETS = {
+    "shortfall": "period {period}: {amount} MW more are needed than can be delivered or bought",
+    "surplus": "period {period}: {amount} MW of output cannot be turned down, stored or sold",
+}
 
 
 class Balance(Rule):
@@ -34,7 +40,7 @@ class Balance(Rule):
         }
         self._wordings = {
             side: Wording(text, [None], setting.units.scale.mw)
-            for side, text in (("shortfall", _TOO_MUCH), ("surplus", _TOO_LITTLE))
+            for side, text in (_MISSES_WITH_MARKETS if case.markets else _MISSES).items()
         }
         self._missed, reliefs = {}, []
         for side, price in self._prices.items():
