@@ -112,7 +112,14 @@ UNSUPPORTED = [
     (network(generators__efficiency__pw="name,cheap\n"), "efficiency-pw.csv", "piecewise"),
     (with_curve(CURVE, "marginal_cost_quadratic", "1"), "column marginal_cost_quadratic", "on top of"),
     (with_curve(cost_curves(shade={0: 0, 1: 5})), "marginal_cost-pw.csv", "shade"),
-    (storage("inflow", "3"), "column inflow", "inflow"),
+    (storage("inflow,cyclic_state_of_charge", "3,True"), "column inflow", "unit with cyclic_state_of_charge"),
+    (storage("inflow,spill_cost", "3,1"), "column inflow", "unit with spill_cost"),
+    (storage("inflow,marginal_cost", "3,1"), "column inflow", "unit with marginal_cost"),
+    (
+        storage("inflow", "3", storage_units__p_max_pu=by_snapshot(s=[1, 1, 0.5, 1, 1, 1])),
+        "column inflow",
+        "unit with p_max_pu by snapshot",
+    ),
     (storage("marginal_cost_storage", "3"), "column marginal_cost_storage", "holding energy"),
     (storage("p_store_set", "0"), "column p_store_set", "set point"),
     (branch("links", "efficiency", "0.97"), "links.csv, row 2, column efficiency", "efficiency"),
@@ -197,6 +204,7 @@ def test_a_fault_names_its_place(files, message):
 WARNINGS = [
     (network(generators=table("name,bus,p_nom", "g,b,n/a")), "p_nom is empty, and so 0, for g"),
     (storage("efficiency_store", "0.9"), "charge and discharge at once"),
+    (storage("inflow", "3"), "spill before it is full"),
     (generator("owner", "us"), "passed over: generators.csv: owner"),
     (network(generator=table("name", "g")), "passed over: generator.csv"),
     (NETWORKS["links"], "limits beyond 1,000,000,000 are taken as that: links.csv, row 3"),

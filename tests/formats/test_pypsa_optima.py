@@ -4,7 +4,7 @@ import pytest
 
 from forebay import load_case, solve
 
-from .pypsa_networks import NETWORKS, SIX_BUS, SIX_BUS_SOLVED
+from .pypsa_networks import NETWORKS, SIX_BUS, SIX_BUS_SOLVED, by_snapshot, network, table
 from .samples import zipped
 
 # PyPSA 1.4.0 on HiGHS, from these very files, with no gap.
@@ -50,6 +50,21 @@ def optimum(source):
 @pytest.mark.parametrize("name", NETWORKS)
 def test_small_networks(name):
     assert optimum(zipped(NETWORKS[name])) == pytest.approx(OPTIMA[name], abs=0.002)
+
+
+@pytest.mark.parametrize(("p_min_pu", "saved"), [(0, 55 * 70), (-1, 55 * 70 + 15 * 70 - 30 / 0.8 * 10)])
+def test_a_storage_unit_with_inflow(p_min_pu, saved):
+    """By hand. It is full at 80 MWh after spilling, and yields half; 30 MWh more flow in for the last peak.
+
+    Each MWh that it generates in a peak saves 70, and it never yields more than 30 MW.
+    """
+    columns = "name,bus,p_nom,p_min_pu,max_hours,efficiency_store,efficiency_dispatch"
+    files = network(
+        storage_units=table(columns, f"dam,b,30,{p_min_pu},{80 / 30},0.8,0.5"),
+        storage_units__inflow=by_snapshot(dam=[200, 0, 0, 0, 30, 0]),
+        loads__p_set=by_snapshot(town=[0, 150, 210, 40, 20, 170]),
+    )
+    assert optimum(zipped(files)) == pytest.approx(360 * 10 + 230 * 70 - saved)
 
 
 @pytest.mark.parametrize("path", [SIX_BUS, SIX_BUS_SOLVED])

@@ -34,7 +34,7 @@ DEFAULTS: dict[str, dict[str, Default]] = {
     "storage_units": _DISPATCH | _STORAGE | {
         "p_min_pu": -1.0, "max_hours": 1.0, "efficiency_store": 1.0, "efficiency_dispatch": 1.0,
         "state_of_charge_initial": 0.0, "state_of_charge_set": nan, "cyclic_state_of_charge": False,
-        "p_dispatch_set": nan, "p_store_set": nan, "inflow": 0.0,
+        "p_dispatch_set": nan, "p_store_set": nan, "inflow": 0.0, "spill_cost": 0.0,
     },
     "stores": _STORAGE | {
         "e_nom": 0.0, "e_nom_extendable": False, "e_min_pu": 0.0, "e_max_pu": 1.0, "e_initial": 0.0,
@@ -61,7 +61,7 @@ DEFAULTS: dict[str, dict[str, Default]] = {
 MAY_VARY = frozenset({
     "p_min_pu", "p_max_pu", "p_set", "marginal_cost", "marginal_cost_quadratic", "marginal_cost_storage",
     "start_up_cost", "shut_down_cost", "stand_by_cost", "ramp_limit_up", "ramp_limit_down", "efficiency",
-    "efficiency_store", "efficiency_dispatch", "standing_loss", "inflow", "state_of_charge_set",
+    "efficiency_store", "efficiency_dispatch", "standing_loss", "inflow", "spill_cost", "state_of_charge_set",
     "p_dispatch_set", "p_store_set", "e_min_pu", "e_max_pu", "e_set", "s_max_pu", "phase_shift",
 })  # fmt: skip
 
@@ -83,6 +83,6 @@ WITHOUT_EFFECT = re.compile(
     r"|[pse]_nom_(?:min|max|mod|set)|(?:capital|overnight|fom)_cost|discount_rate|build_year|lifetime"
     r"|max_(?:relative_)?growth|\w+_per_period|nom_(?:min|max)_.+"
     # Details of what is refused.
-    r"|spill_cost|maintenance_\w+|cyclic_delay\d*|(?:bus|efficiency|delay|rate)\d+"
+    r"|maintenance_\w+|cyclic_delay\d*|(?:bus|efficiency|delay|rate)\d+"
 )
 """PyPSA's other attributes, which leave the best dispatch as it is."""

@@ -1,4 +1,4 @@
-"""Storage units and stores, as batteries."""
+"""Storage units and stores, as batteries unless they have inflow."""
 
 import numpy as np
 
@@ -7,6 +7,7 @@ from forebay.arrays import Floats
 from ..tables.unknown import listed
 from .assembly import Assembly, Record, series, term
 from .components import Component
+from .hydro import add_plant, obstacle_to_a_plant
 
 _UNSUPPORTED = {
     "sign": "storage with a sign other than 1",
@@ -14,7 +15,6 @@ _UNSUPPORTED = {
     "marginal_cost_storage": "a cost of holding energy",
 }
 _UNSUPPORTED_OF_UNITS = {
-    "inflow": "inflow to a storage unit",
     "p_dispatch_set": "a set point for charging or discharging alone",
     "p_store_set": "a set point for charging or discharging alone",
 }
@@ -34,8 +34,9 @@ def add_storage(assembly: Assembly) -> None:
     could_burn = [unit.name[:100] for unit in assembly.lists["storage_units"] if _add_unit(unit, assembly)]
     if could_burn:
         assembly.draft.warnings.append(
-            "PyPSA lets a storage unit charge and discharge at once, which gets rid of energy; Forebay does "
-            f"not, so the cost can be higher where prices are negative: {listed(could_burn, 5)}"
+            "PyPSA lets a storage unit charge and discharge at once, or spill before it is full, which gets "
+            "rid of energy; Forebay does not, so the cost can be higher where prices are negative: "
+            f"{listed(could_burn, 5)}"
         )
     unit_names = set(assembly.lists["storage_units"].table.labels)
     for store in assembly.lists["stores"]:
@@ -45,6 +46,11 @@ def add_storage(assembly: Assembly) -> None:
 def _add_unit(unit: Component, assembly: Assembly) -> bool:
     """Whether it could gain by charging and discharging at once."""
     unit.refuse(_UNSUPPORTED_OF_UNITS)
+    if unit.gives("inflow"):
+        if not (obstacle := obstacle_to_a_plant(unit)):
+            unit.refuse(_UNSUPPORTED)
+            return add_plant(unit, assembly)
+        unit.unsupported("inflow", f"inflow to a storage unit with {obstacle}")
     capacity_mw, max_hours = unit.capacity("p_nom"), unit.number("max_hours")
     charge_mw = assembly.finite(0 - unit.scaled("p_min_pu", capacity_mw), unit)
     discharge_mw = assembly.finite(unit.scaled("p_max_pu", capacity_mw), unit)
