@@ -93,9 +93,9 @@ def _nesting(products: list[Node]) -> Iterator[Problem]:
     sold = {position for position, product in enumerate(products) if product["price_per_mwh"].given}
     for product, served in zip(products, reached, strict=True):
         # In a chain, each reaches more than the next.
-        for one, other in pairwise(sorted(served & sold, key=lambda at: (-len(reached[at]), at))):
-            if other not in reached[one]:
-                names = " and as ".join(repr(products[at]["id"].value) for at in (one, other))
+        for one, slower in pairwise(sorted(served & sold, key=lambda at: (-len(reached[at]), at))):
+            if slower not in reached[one]:
+                names = " and as ".join(repr(products[at]["id"].value) for at in (one, slower))
                 yield product["counts_toward"].problem(
                     f"each MW would be sold twice, as {names}; let one of them count toward the other"
                 )
