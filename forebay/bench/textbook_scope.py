@@ -71,5 +71,5 @@ def _other_values(case: Case) -> Iterator[str]:
         if any(right < left - _ROUNDING * abs(left) for left, right in pairwise(slopes)):
             yield "cost curve that is not convex"
     for plant in case.psh_plants:
-        if not all(getattr(own, name) is not None for own in plant.units for name in _RANGES):
+        if not all(own.gen_max_mw and own.pump_max_mw for own in plant.units):
             yield "unit that only pumps or only generates"

@@ -19,11 +19,12 @@ class Battery(Part):
     charge_min_mw: Series[Mw] = 0.0
     """Least power in a period in which it charges at all."""
     discharge_min_mw: Series[Mw] = 0.0
+    """Least power in a period in which it discharges at all."""
     min_mwh: Series[Mwh] = 0.0
     """Lowest level at the end of each period."""
     max_mwh: Series[Mwh]
     initial_mwh: Mwh | None = None
-    """Required, unless the battery is cyclic."""
+    """The level when period 0 begins. Required, unless the battery is `cyclic`."""
     charge_efficiency: Series[Efficiency]
     """MWh stored per MWh charged."""
     discharge_efficiency: Series[Efficiency]
@@ -43,7 +44,7 @@ class Battery(Part):
     cyclic: bool = False
     """The level before the first period is free, and equals the one after the last."""
     bus: Id | None = None
-    """Required in a case with a network."""
+    """Required on a network of several buses."""
 
 
 def _contradictions(battery: Node) -> Iterator[Problem]:

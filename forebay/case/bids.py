@@ -12,7 +12,7 @@ class DemandBid(Part):
     price_per_mwh: Series[Price]
     """What a MWh is worth to the bidder. The value of what is served comes off the total cost."""
     bus: Id | None = None
-    """Required in a case with a network."""
+    """Required on a network of several buses."""
 
 
 BIDS = Resource(

@@ -20,10 +20,11 @@ class FlowsTo(Part):
     """Where water goes when it is drawn or spilled. The pumps take from there, without the delay."""
 
     plant: Id
+    """The id of the lower plant. Several plants may flow to one. A loop is refused."""
     stored_per_mwh: Annotated[float, Field(gt=0, le=1000), not_boolean] = 1.0
-    """What one MWh of this reservoir's water is in that one."""
+    """What one MWh drawn or spilled here is in the lower reservoir."""
     delay_hours: Amount = 0.0
-    """It need not be a whole number of periods."""
+    """How much later it arrives."""
 
 
 class InTransit(Part):

@@ -33,11 +33,14 @@ class Constraint(Part):
     id: Id
     terms: list[Term] = Field(min_length=1)
     min: Series[Signed] | None = None
+    """The least that the sum may be; over the horizon, one number."""
     max: Series[Signed] | None = None
+    """The most. At least one of the two is required."""
     over: Literal["period", "horizon"] = "period"
-    """Over the horizon, `mw` and `flow_mw` add up MWh, `on` hours and `start` starts."""
+    """Or `horizon`, over which power adds up to MWh, `on` to hours, and `start` to starts."""
     penalty_per_unit: Charge | None = None
-    """Paid for each unit by which a limit is missed, in each period that misses it. Left out: hard."""
+    """Paid for each unit by which a limit is missed, in each period that misses it, whatever the period's
+    length. Left out: the limits are hard."""
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,10 @@ class HeadBand(Part):
     """What changes from one level up. What it leaves out stays as it is below that level."""
 
     from_mwh: Mwh
-    """Compared with the level at the start of each period."""
+    """The level. A plant may have 20 different ones."""
     unit: Id | None = None
-    """Left out: every unit of the plant."""
+    """A unit's id; left out, every unit that has the machine. At the same level, a unit's own entry overrides
+    that."""
     gen_min_mw: Mw | None = None
     gen_max_mw: Mw | None = None
     pump_min_mw: Mw | None = None

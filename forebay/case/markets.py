@@ -13,13 +13,13 @@ class Market(Part):
 
     id: Id
     price_per_mwh: Series[Price]
-    """Purchases add to the total cost and sales come off it, so an owner's profit is its negative."""
+    """It may be negative. As a list it sets the horizon, so `demand_mw` can be left out."""
     max_buy_mw: Series[Mw] | None = None
     """The most that can be bought from it. Left out: no limit."""
     max_sell_mw: Series[Mw] | None = None
     """The most that can be sold to it. Left out: no limit."""
     bus: Id | None = None
-    """Required in a case with a network."""
+    """Required on a network of several buses."""
 
     @property
     def limits_mw(self) -> tuple[float | list[float], float | list[float]]:

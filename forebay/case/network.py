@@ -41,13 +41,16 @@ class Line(Part):
     from_bus: Id
     to_bus: Id
     reactance_pu: Number
-    """It may be negative, but not zero."""
+    """The flow from `from_bus` is `base_mva` × (θ_from − θ_to − shift) / `reactance_pu`. It may be negative.
+    Zero is refused, as is one under 10⁻⁸ of the median, and so are reactances that cancel and leave the flows
+    undetermined."""
     limit_mw: Series[Mw] | None = None
-    """Either way. Left out: none."""
+    """It holds either way."""
     emergency_limit_mw: Series[Mw] | None = None
-    """After an outage. Left out: limit_mw."""
+    """It holds after an outage. Left out: `limit_mw`."""
     phase_shift_deg: Annotated[float, Field(ge=-360, le=360), not_boolean] = 0.0
     available: Series[bool] = True
+    """False takes the line out."""
     overload_per_mwh: Penalty | None = None
     """Paid once a period, on the worst excess before or after any outage. Left out: the limits are hard."""
 
@@ -72,14 +75,20 @@ class Network(Part):
     """Lossless DC power flow."""
 
     base_mva: Annotated[float, Field(gt=0, le=1e9), not_boolean, POWER] = 100.0
+    """The base of the reactances."""
     buses: list[Bus] = Field(min_length=1)
+    """`demand_mw` is a series, and `demand_share` a share of the case's `demand_mw`. With neither, a bus has
+    no load."""
     lines: list[Line] = []
+    """Lines and transformers. Parallel ones stay apart."""
     links: list[Link] = []
+    """Controllable flows, for HVDC or the borders of zones. The limits are series."""
     contingencies: Annotated[
         Annotated[Literal["all"], Tag(ONE)] | Annotated[list[Contingency], Tag(LIST)],
         Discriminator(lambda value: ONE if isinstance(value, str) else LIST),
     ] = []
-    """Outages that the schedule must survive as it is. `all` is every single line, under its own id."""
+    """Outages that the schedule must survive as it is: `"all"` for every single line, under its own id, or a
+    list of `{id, lines}` that fail together."""
 
     @property
     def outages(self) -> list[Contingency]:

@@ -16,21 +16,24 @@ from .values import Amount, Count, Id, Mw, Mwh, Part, Price, Series, values_of
 
 class Reservoir(Part):
     min_mwh: Series[Mwh]
-    """Lowest level at the end of each period."""
+    """The lowest level at the end of each period."""
     max_mwh: Series[Mwh]
+    """The highest."""
     initial_mwh: Mwh
+    """The level when period 0 begins."""
     final_mwh: Mwh | None = None
-    """Exact level at the end of the last period."""
+    """The exact level at the end. It excludes the next two; without any of them, the level is free."""
     final_min_mwh: Mwh | None = None
-    """Lowest level at the end of the last period."""
+    """The lowest level at the end."""
     final_value_per_mwh: Price | None = None
-    """Credited on the final minus the initial level, each with the water on its way here."""
+    """Taken off the cost for each MWh by which the level ends above `initial_mwh`, and added for each
+    below."""
     inflow_mw: Series[Mw] = 0.0
-    """Natural inflow as stored energy. It is spilled only in a period that ends at max_mwh."""
+    """Natural inflow, as stored energy."""
     min_release_mw: Series[Mw] = 0.0
-    """The least that is drawn or spilled, as stored energy. This much may be spilled at any level."""
+    """The least that is drawn or spilled, as stored energy."""
     in_transit: list[InTransit] = Field(default=[], max_length=10_000)
-    """Water on its way here when the first period begins."""
+    """Water on its way here when period 0 begins."""
 
 
 class LastActive(Part):
@@ -47,18 +50,22 @@ class PshPlant(Part):
     id: Id
     reservoir: Reservoir
     units: list[PshUnit] = []
-    """Only a reservoir in a cascade may have none."""
+    """At least one, unless the reservoir is part of a cascade."""
     max_pump_starts_per_period: Count | None = None
+    """Over all the plant's units."""
     changeover_hours: Amount = 0.0
-    """Time with every unit off between pumping and generating, either way; rounded up to whole periods."""
+    """How long all units must be off between pumping and generating, in either order. Rounded up to whole
+    periods."""
     last_active: LastActive | None = None
-    """Only for a plant whose units are all off at the start."""
+    """What a plant that starts idle did last, so that its changeover runs on into this case."""
     bus: Id | None = None
-    """Required in a case with a network."""
+    """Required on a network of several buses."""
     short_circuit: bool = False
-    """Whether some units may pump while others generate."""
+    """True lets some units pump while others generate. It excludes `changeover_hours`."""
     flows_to: FlowsTo | None = None
+    """The next reservoir of a cascade."""
     head_bands: list[HeadBand] = []
+    """Limits and efficiencies by level."""
 
 
 def _contradictions(plant: Node) -> Iterator[Problem]:

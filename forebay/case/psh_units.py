@@ -27,26 +27,31 @@ class PshUnit(Part):
 
     id: Id
     gen_min_mw: Mw | None = None
+    """With a minimum of 0, a unit may stay in a mode at 0 MW."""
     gen_max_mw: Mw | None = None
     pump_min_mw: Mw | None = None
+    """For a fixed-speed pump, the same as `pump_max_mw`."""
     pump_max_mw: Mw | None = None
     pump_efficiency: Efficiency | None = None
-    """MWh stored per MWh pumped."""
+    """MWh stored for each MWh pumped: a fraction, at most 1."""
     gen_efficiency: Efficiency | None = None
-    """MWh generated per MWh drawn. Give this or drawn_per_mwh_generated."""
+    """MWh generated for each MWh drawn. A round trip that gains energy is refused."""
     drawn_per_mwh_generated: Drawn | None = None
-    """MWh drawn from the reservoir per MWh generated."""
+    """The inverse of `gen_efficiency`; give one of the two."""
     available: Series[bool] = True
+    """False forces the unit off."""
     initial_mode: Mode = "off"
+    """The mode just before period 0."""
     gen_start_cost: Charge = 0.0
-    """Paid in each period in which the unit generates and did not in the one before."""
+    """Paid whenever the unit begins to generate."""
     pump_start_cost: Charge = 0.0
+    """Paid whenever it begins to pump."""
     min_run_hours: Amount = 0.0
-    """How long it stays in a mode that it has entered; rounded up to whole periods."""
+    """How long it stays in a mode that it has entered."""
     min_rest_hours: Amount = 0.0
-    """How long it stays off after a run, before it enters either mode; rounded up to whole periods."""
+    """How long it stays off after a run, before it enters either mode."""
     initial_hours: Amount | None = None
-    """How long it has been in initial_mode. Left out: longer than any limit."""
+    """How long it has been in `initial_mode`. Left out: longer than any limit."""
     pump_trips: bool = False
     """Whether its whole pumping load counts as upward reserve."""
     offline_reserve_mw: Series[Mw] = 0.0

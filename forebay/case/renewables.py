@@ -10,9 +10,11 @@ class RenewableUnit(Part):
     max_mw: Series[Mw]
     """Power on offer; what is not taken is curtailed."""
     min_mw: Series[Mw] = 0.0
+    """Power that must be taken."""
     cost_per_mwh: Series[Price] = 0.0
+    """It may be negative."""
     bus: Id | None = None
-    """Required in a case with a network."""
+    """Required on a network of several buses."""
 
 
 RENEWABLES = Resource(

@@ -34,23 +34,31 @@ class ReserveProduct(Part):
     requirement_mw: Series[Mw] | None = None
     """It may be left out for a product that is sold, or that counts toward another."""
     eligible: list[Id] | None = None
-    """Ids of suppliers. Left out: all thermal units, plants and batteries."""
+    """Ids of suppliers; a zone is a product that lists its own. Left out: all thermal units, plants and
+    batteries."""
     shortfall_per_mwh: Penalty | None = None
-    """Price of missing reserve, beyond any steps. Left out: that much is hard."""
+    """The price of what is missing beyond the steps. Without it, that much must be met."""
     direction: Literal["up", "down"] = "up"
+    """Or `down`."""
     response_minutes: Amount | None = None
-    """A running thermal unit's award is at most this much ramping."""
+    """A running thermal unit's award is at most this much of its ramp in that direction. Each award is capped
+    by itself; to share a ramp among products, limit their `offers`. Other suppliers, and a unit without that
+    ramp, have no cap."""
     offline: bool = False
-    """Whether units that are off may supply it too."""
+    """Whether units that are off may supply an upward product. Running units supply it as any other."""
     counts_toward: list[Id] = []
-    """Ids of slower or wider products whose requirements its awards also meet."""
+    """Ids of slower or wider products of the same direction, whose requirements its awards also meet. No
+    circles."""
     shortfall_steps: list[ShortfallStep] = []
-    """Prices for the first MW that are missing, cheapest first."""
+    """The width and price of the first MW that are missing, cheapest first."""
     offers: list[ReserveOffer] = []
-    """Suppliers without one hold reserve free of charge."""
+    """For eligible suppliers; both numbers are series. Left out, the price is 0 and there is no limit. A
+    plant offers for its units together."""
     price_per_mwh: Series[Price] | None = None
-    """What is held beyond the requirement is sold at this price, and then counts toward no other product."""
+    """Reserve beyond the requirement may be sold at this price. Where something is required, it must be below
+    every price of a shortfall."""
     max_sell_mw: Series[Mw] | None = None
+    """The most that may be sold."""
 
 
 def served_by(products: Sequence[ReserveProduct]) -> list[set[int]]:

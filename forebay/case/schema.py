@@ -25,30 +25,41 @@ from .values import LARGEST, SERIES, NetMw, Part, not_boolean
 
 class Options(Part):
     formulation: Literal["auto", "standard", "aggregated", "presolved"] = "auto"
+    """`standard`, `aggregated` or `presolved`; `auto` chooses for each plant. All give the same optimum, and
+    one that cannot express a plant exactly is refused."""
     solver: Literal["highs", "gurobi"] = "highs"
+    """Or `gurobi`, which needs its package and a licence."""
     gap: Annotated[float, Field(ge=0, le=1), not_boolean] = 0.001
-    """Relative gap to prove, on the true cost."""
+    """The search ends once the true cost is proven to be within this fraction of the optimum."""
     time_limit_s: Annotated[float, Field(gt=0, le=LARGEST), not_boolean] = 600.0
-    """For the whole solve, model building and pricing included."""
+    """For everything: building, searching and pricing."""
     threads: Annotated[int, Field(ge=1, le=1024), not_boolean] | None = None
+    """Left out: all usable cores. A worker caps it at its own setting."""
     extra_stages: bool = True
     """False hands the whole model straight to the solver, to compare formulations on their own."""
     pricing: Literal["fixed_commitment", "convex_hull"] = "fixed_commitment"
-    """Marginal costs with every commitment held, or the prices that leave the least uplift."""
+    """Marginal costs with every commitment held, or `convex_hull`: the prices that leave the least uplift.
+    For those, the search leaves a quarter of the time limit."""
 
 
 class Case(Part):
     """Demand, resources and rules. A series is one value for all periods or a list with one for each."""
 
     schema_version: Literal[1] = 1
+    """The version of this format."""
     name: Annotated[str, Field(max_length=1000)] | None = None
+    """A label, repeated in the result."""
     start: AwareDatetime | None = None
-    """Time of the first period, with its UTC offset. It only labels outputs."""
+    """When period 0 begins, in ISO 8601 with a UTC offset. It labels the outputs. For a day of 23 or 25
+    hours, give that many periods."""
     times: Annotated[list[datetime], SERIES] | None = None
-    """When each period begins, for labels that `start` cannot give, as across a clock change."""
+    """When each period begins, where `start` cannot say: across a clock change, or in local time. It labels
+    the outputs. The year 1 means a time of day alone."""
     period_minutes: Annotated[float, Field(ge=1, le=1440), not_boolean] = 60.0
+    """From 1 to 1,440."""
     demand_mw: list[NetMw] = Field(default=[], min_length=1)
-    """Net load by period; its length is the horizon. Left out: the buses' sum, or zero."""
+    """Net load by period, which may be negative. Its length sets the horizon. Where another list does, it may
+    be left out, and is then the buses' sum or zero."""
     thermal_units: list[ThermalUnit] = []
     psh_plants: list[PshPlant] = []
     renewable_units: list[RenewableUnit] = []
@@ -58,10 +69,13 @@ class Case(Part):
     reserves: list[ReserveProduct] = []
     constraints: list[Constraint] = []
     network: Network | None = None
+    """Left out: one bus."""
     penalties: Penalties = Field(default_factory=Penalties)
+    """The prices of demand that is not served, and of supply that is not wanted. A side without a price
+    cannot be missed."""
     options: Options = Field(default_factory=Options)
     import_warnings: list[Annotated[str, Field(max_length=2000)]] = []
-    """What was left out when the case was read from another format; repeated in the result."""
+    """What was left out on reading another format. Repeated in the result's warnings."""
 
     @property
     def periods(self) -> int:

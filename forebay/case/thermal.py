@@ -30,11 +30,14 @@ class InitialState(Part):
 
     on: bool
     hours: Amount | None = None
-    """How long the state has lasted. Left out: longer than any limit."""
+    """How long the unit has been in this state, which counts toward minimum times and start-up tiers. Left
+    out: longer than any limit."""
     mw: NetMw | None = None
-    """Output. Left out for a unit that is on: unknown, so that no ramp leads into period 0."""
+    """The output that the first ramp starts from; without it, none leads into period 0. Up to 5% above
+    `max_mw` is taken as `max_mw`, with a warning. Where `max_mw` is a list, it is taken as given."""
     reserve_mw: Mw = 0.0
-    """Reserve held. With the output it must fit under the shut-down limit for a stop in period 0."""
+    """Upward reserve held; 0 for a unit that is off. The unit can stop in period 0 only if `mw` plus this is
+    within its shut-down limit. An unknown `mw` counts here as the `min_mw` of period 0."""
 
 
 class ThermalUnit(Part):
@@ -42,30 +45,44 @@ class ThermalUnit(Part):
     min_mw: Series[NetMw]
     """Least output while on. Below zero, the unit can take power."""
     max_mw: Series[NetMw]
+    """Most output while on."""
     cost: RunningCost
+    """Per hour while on: `quadratic` × MW² + `linear` × MW + `no_load`, each 0 if left out, or a list of
+    `{mw, cost}` that rises in MW and covers the output range. Every number is a series. `quadratic` must not
+    be negative; points need not be convex, and are solved exactly."""
     startup_cost: StartupCost = 0.0
-    """Per start, or tiers by time spent off, which must not get cheaper."""
+    """For each start. Or a list of `{after_hours, cost}`, rising in both: a start pays the last tier that its
+    time off has reached, or else the first."""
     min_up_hours: Amount = 0.0
-    """Rounded up to whole periods, after taking off the hours of the initial state."""
+    """The shortest run, rounded up to whole periods once the hours of the initial state are taken off. The
+    end of the horizon may cut it short."""
     min_down_hours: Amount = 0.0
+    """The shortest stop, counted in the same way."""
     ramp_up_mw_per_hour: Mw | None = None
-    """Between two consecutive on periods, the initial state included. Limits output plus reserve."""
+    """How far output plus upward reserve may exceed the output of the period before, when the unit is on in
+    both."""
     ramp_down_mw_per_hour: Mw | None = None
-    """Limits output less downward reserve."""
+    """How far output less downward reserve may lie under the output of the period before, when the unit is on
+    in both."""
     startup_limit_mw: Mw | None = None
-    """Most output plus reserve in the first period of a run; the ramp does not apply on top."""
+    """The most output plus upward reserve in the period of a start. It replaces the ramp."""
     shutdown_limit_mw: Mw | None = None
-    """Most output plus reserve in the last period before a stop."""
+    """The most output plus upward reserve in the period before a stop. No stop is assumed after the last
+    period."""
     initial: InitialState = Field(default_factory=lambda: InitialState(on=False))
+    """The state just before period 0."""
     must_run: Series[bool] = False
+    """True forces the unit on."""
     available: Series[bool] = True
-    """False keeps the unit off. It must stop by its own rules, unless its initial state forbids that."""
+    """False forces it off. It must still ramp down and finish its minimum up time beforehand. Where its
+    initial state makes that impossible, the outage is a trip: the rules that cannot be kept give way, with a
+    warning."""
     shutdown_cost: Charge = 0.0
-    """Paid in the first period off."""
+    """For each stop, in the first period off."""
     offline_reserve_mw: Series[Mw] = 0.0
     """Upward reserve that it can hold while off and available, for the products that admit that."""
     bus: Id | None = None
-    """Required in a case with a network."""
+    """Required on a network of several buses."""
 
 
 def initial_mw(unit: ThermalUnit) -> float | None:

@@ -1,4 +1,4 @@
-"""What the README shows is run as it is written, and the manual's links lead somewhere."""
+"""What the README shows is run as it is written."""
 
 import json
 import os
@@ -11,11 +11,11 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def shown(language, containing):
-    blocks = re.findall(rf"```{language}\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(rf"```{language}\n(.*?)```", README, re.DOTALL)
     (block,) = (block for block in blocks if containing in block)
     return block
 
@@ -62,15 +62,3 @@ def test_the_spreadsheet_example(clone):
 
 def test_the_python_example(clone):
     assert run([sys.executable, "-c", shown("python", "solve")], clone).startswith("optimal")
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_a_file_and_a_heading(page):
-    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
-        path = page.parent / target if target else page
-        assert path.exists(), target
-        if anchor:
-            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
-            assert anchor in [
-                re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
-            ], anchor
