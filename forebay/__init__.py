@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .engine import solve
     from .engine.linopy_model import to_linopy
     from .formats import load_case
+    from .rolling import RollError, roll
     from .verifier import verify
 
 __version__ = "0.1.0"
@@ -22,10 +23,12 @@ __all__ = [
     "Client",
     "Progress",
     "Result",
+    "RollError",
     "ServiceError",
     "SolveError",
     "carry_over",
     "load_case",
+    "roll",
     "solve",
     "to_linopy",
     "verify",
@@ -34,9 +37,11 @@ __all__ = [
 # Imported on first use: the API process must not pay for, or even load, the solver stack.
 _LAZY = {
     "Client": ".client",
+    "RollError": ".rolling",
     "ServiceError": ".client",
     "carry_over": ".carry",
     "load_case": ".formats",
+    "roll": ".rolling",
     "solve": ".engine",
     "to_linopy": ".engine.linopy_model",
     "verify": ".verifier",

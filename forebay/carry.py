@@ -1,6 +1,7 @@
 """From one day to the next: the state that a schedule ends in, and a case that starts from it."""
 
 from datetime import timedelta
+from typing import Any
 
 from .case.batteries import BATTERIES
 from .case.parse import parse_case
@@ -47,13 +48,18 @@ def carry_over(case: Case, result: Result, next_case: Case, *, periods: int | No
     """
     state = final_state(case, result, periods)
     _require_no_overlap(case, next_case, periods or case.periods)
-    document = next_case.model_dump()
+    return parse_case(starting_from(state, next_case))
+
+
+def starting_from(state: FinalState, case: Case) -> dict[str, Any]:
+    """The case as a document with that initial state. It is not validated."""
+    document = case.model_dump()
     for resource, module in _KINDS_WITH_STATE:
         states = {member.id: member for member in getattr(state, resource.field)}
         for member in document[resource.field]:
             if member["id"] in states:
                 module.start_from(states[member["id"]], member)
-    return parse_case(document)
+    return document
 
 
 def _require_schedule(case: Case, result: Result, kept: int) -> None:

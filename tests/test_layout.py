@@ -8,7 +8,7 @@ import pytest
 
 PACKAGE = Path(__file__).parents[1] / "forebay"
 LAYERS = {
-    "": "cli bench client service output formats engine carry verifier result case",
+    "": "cli bench client service output formats rolling engine carry verifier result case",
     "engine": "entry flow diagnosis answer build search pricing rules resources model solvers",
 }
 

@@ -9,7 +9,8 @@ from .. import __version__
 from .bench import bench
 from .cases import carry, convert, example, export
 from .failures import without_traceback
-from .process import exit_past_running_solver, little_garbage_collection, tolerate_any_text
+from .process import exit_past_running_solver, tolerate_any_text
+from .roll import roll
 from .service import serve, submit, worker
 from .solve import solve
 from .verify import verify
@@ -25,7 +26,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_forebay)
     panels: dict[str, tuple[Callable[..., None], ...]] = {
-        "Schedules": (solve, verify, carry),
+        "Schedules": (solve, roll, verify, carry),
         "Cases": (example, convert, export),
         "Service": (serve, worker, submit),
         "Speed": (bench,),

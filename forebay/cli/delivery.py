@@ -38,6 +38,12 @@ def _holds_a_case(path: Path) -> bool:
 
 
 def deliver(case: Case, result: Result, outputs: list[Path] | None, *, as_json: bool) -> NoReturn:
+    hand_over(case, result, outputs, as_json=as_json)
+    raise typer.Exit(_EXIT_CODES[result.status])
+
+
+def hand_over(case: Case, result: Result, outputs: list[Path] | None, *, as_json: bool) -> None:
+    """Exits only if a file cannot be written."""
     from .summary import print_summary
 
     # Files come first: standard output may be a pipe that its reader has closed.
@@ -53,7 +59,6 @@ def deliver(case: Case, result: Result, outputs: list[Path] | None, *, as_json: 
             rescue.write(_result_json(result))
         say(f"The result is saved in {rescue.name}", stderr=True)
         raise typer.Exit(FAILED)
-    raise typer.Exit(_EXIT_CODES[result.status])
 
 
 def _try_to_save(path: Path, case: Case, result: Result) -> str | None:

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from ..case.warnings import horizon_warnings
+from ..output.owner import is_owners
 from ..result import Progress
 from . import options as flags
 from .case_flags import CaseFlags, with_case_flags
@@ -12,6 +14,7 @@ from .delivery import deliver
 from .inputs import open_result
 from .process import library_output_to_stderr, stop_requests
 from .progress import progress_display
+from .terminal import say
 
 
 @with_case_flags
@@ -29,8 +32,11 @@ def solve(
     """
     case = case_flags.open_for(outputs)
     earlier = open_result(warm_start) if warm_start else None
+    for warning in horizon_warnings(case):
+        say(f"Warning: {warning}", style="yellow", stderr=True)
+    display = progress_display(case.options.time_limit_s, as_profit=is_owners(case))
     with stop_requests() as should_stop:
-        with library_output_to_stderr(), progress_display(case.options.time_limit_s) as show:
+        with library_output_to_stderr(), display as show:
             from .. import engine
 
             def on_progress(now: Progress) -> None:

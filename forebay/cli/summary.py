@@ -8,6 +8,7 @@ from ..case import Case
 from ..output import money
 from ..output.congestion import congested_lines
 from ..output.constraints import constraint_figures
+from ..output.days import calendar_tables
 from ..output.flows import system_flows
 from ..output.labels import clock_labels, horizon, printable
 from ..output.misses import misses
@@ -30,6 +31,7 @@ from .summary_resources import print_resources
 from .terminal import console, say
 
 _MOST_PERIODS = 48
+_MOST_DAYS = 62
 _MOST_CONSTRAINTS = 20
 _MOST_LINES = 5
 _MOST_ROWS = 20
@@ -49,6 +51,7 @@ def print_summary(case: Case, result: Result) -> None:
         _print_trade_and_reserves(out, case, result, precision)
         _print_constraints(out, case, result)
         _print_network(out, case, result, precision)
+        _print_calendar(out, case, result, precision)
         _print_money(out, case, result, precision)
     # The verdict comes last, where it stays on the screen.
     for warning in result.warnings[:_MOST_WARNINGS]:
@@ -117,6 +120,15 @@ def _print_trade_and_reserves(out: Console, case: Case, result: Result, precisio
             note = f"{table.note} The report has all {len(table.rows):,} rows."
             table = replace(table, rows=table.rows[:_MOST_ROWS], note=note.strip())
         if table.rows:
+            print_table(out, table, text_columns=1)
+
+
+def _print_calendar(out: Console, case: Case, result: Result, precision: Precision) -> None:
+    for word, table in reversed(calendar_tables(case, result, precision).items()):
+        if word == "day" and len(table.rows) > _MOST_DAYS:
+            say(f"{table.title} is in the report and the workbook: use -o.")
+            out.line()
+        elif word == "day" or len(table.rows) > 1:
             print_table(out, table, text_columns=1)
 
 

@@ -18,6 +18,7 @@ from .summary_layout import print_table
 from .terminal import say
 
 _MOST_MEMBERS = 80
+_LONGEST_STRIP = 400
 _MODE_LETTERS = {"off": ".", "gen": "G", "pump": "P"}
 
 
@@ -35,9 +36,18 @@ def print_resources(out: Console, case: Case, result: Result, precision: Precisi
             key, strips = _STRIPS[kind.field](out, case, result, precision)
             headers = [table.headers[0], "By period", *table.headers[1:]]
             rows = [(id, strip, *cells) for (id, *cells), strip in zip(table.rows, strips, strict=True)]
-            print_table(out, Table(f"{table.title} ({key})", headers, rows), text_columns=2)
+            _print_strips(out, case, Table(f"{table.title} ({key})", headers, rows), table.title)
         else:
             print_table(out, table, text_columns=1)
+
+
+def _print_strips(out: Console, case: Case, table: Table, plain_title: str) -> None:
+    """The second column has a character for each period, and is left out of a long horizon."""
+    if case.periods <= _LONGEST_STRIP:
+        print_table(out, table, text_columns=2)
+        return
+    headers, *rows = ([id, *cells] for id, _, *cells in (table.headers, *table.rows) if any(cells))
+    print_table(out, Table(plain_title, headers, rows, note=table.note), text_columns=1)
 
 
 def _print_thermal_units(out: Console, case: Case, result: Result, precision: Precision) -> None:
@@ -56,7 +66,7 @@ def _print_thermal_units(out: Console, case: Case, result: Result, precision: Pr
     title = f"Thermal units (. off, {levels[0]} to {levels[-1]} share of maximum output)"
     note = f"These are the {len(rows)} largest producers of {len(units)}; --json and -o give them all."
     table = Table(title, ["Unit", "By period", "MWh", "Starts"], rows, note=note * (len(rows) < len(units)))
-    print_table(out, table, text_columns=2)
+    _print_strips(out, case, table, "Thermal units")
 
 
 def _print_plants(out: Console, case: Case, result: Result, precision: Precision) -> None:
@@ -75,12 +85,11 @@ def _print_plants(out: Console, case: Case, result: Result, precision: Precision
             shares = (prices - prices.min()) / (np.ptp(prices) or 1)
             rows.insert(0, ("(price)", _strip([True] * case.periods, shares, _levels(out)), "", "", ""))
         first, last = map(precision.power, (plant.reservoir.initial_mwh, schedule.level_mwh[-1]))
-        title = (
-            f"Plant {plant.id} (G generating, P pumping): {schedule.formulation}, level {first} to {last} MWh"
-        )
+        state = f"{schedule.formulation}, level {first} to {last} MWh"
+        title = f"Plant {plant.id} (G generating, P pumping): {state}"
         headers = ["Unit", "By period", "Gen MWh", "Pump MWh", "Starts"]
         if rows:
-            print_table(out, Table(title, headers, rows), text_columns=2)
+            _print_strips(out, case, Table(title, headers, rows), f"Plant {plant.id}: {state}")
         else:
             say(f"Reservoir {plant.id}: level {first} to {last} MWh", style="bold")
             out.line()

@@ -14,6 +14,7 @@ STATUS_WORDS = {
     "no_solution": "stopped before any schedule was found; one may still exist",
 }
 
+_MOST_RUNS = 24
 _SPELLINGS = {"psh": "PSH", "mw": "MW", "mwh": "MWh"}
 _INVISIBLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
 _REORDERING = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
@@ -80,7 +81,9 @@ def period_runs(periods: Iterable[int]) -> str:
     """Rising periods, as in 0–5, 17."""
     groups = groupby(enumerate(periods), key=lambda ranked: ranked[1] - ranked[0])
     runs = [[period for _, period in run] for _, run in groups]
-    return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs) or "none"
+    named = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_RUNS]]
+    more = f" and {len(runs) - len(named):,} more" * (len(runs) > len(named))
+    return ", ".join(named) + more or "none"
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:

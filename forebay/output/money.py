@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ..case import Case
 from ..result import Account, Result
 from .kinds import kinds_in
-from .labels import STATUS_WORDS, title
+from .labels import STATUS_WORDS, counted, title
 from .owner import is_owners, sales_and_purchases
 from .precision import Precision
 from .tables import Table
@@ -42,6 +42,8 @@ class Figure(NamedTuple):
 
 
 def status_words(case: Case, result: Result) -> str:
+    if result.windows:
+        return f"rolled in {counted(len(result.windows), 'window')}; no gap is claimed for the whole"
     return (STATUS_WORDS | (_OWNERS_STATUS_WORDS if is_owners(case) else {}))[result.status]
 
 

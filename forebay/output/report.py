@@ -12,12 +12,14 @@ from . import money
 from .charts.batteries import battery_charts
 from .charts.bids import bid_charts
 from .charts.constraints import constraint_charts
-from .charts.markets import trade_chart
+from .charts.days import day_chart
+from .charts.markets import trade_charts
 from .charts.psh import plant_charts
 from .charts.reserves import reserve_charts
 from .charts.system import demand_chart, dispatch_chart, price_chart
 from .charts.thermal import commitment_chart
 from .constraints import constraint_figures
+from .days import calendar_tables, window_table
 from .figures import thermal_figures
 from .kinds import counted_members, kinds_in
 from .labels import counted, horizon, printable
@@ -76,7 +78,10 @@ def _schedule_page(case: Case, result: Result, precision: Precision) -> dict[str
     # The chart of an owner's trade has the market's price and the value of water.
     are_prices_shown = is_owners(case) and not reserves and has_only_market_prices(case, result)
     return {
-        "trade": trade_chart(case, result, precision) if case.markets else None,
+        "by_day": day_chart(case, result) if result.period_cost else None,
+        "calendar": calendar_tables(case, result, precision).values(),
+        "windows": window_table(case, result, precision),
+        "trade": trade_charts(case, result, precision) if case.markets else None,
         "markets": market_table(case, result, precision) if case.markets else None,
         "storage": storage_table(case, result, precision) if is_owners(case) else None,
         "reserves": reserve_table(case, reserves, precision),

@@ -9,6 +9,7 @@ from .. import __version__
 from ..case import Case
 from ..result import Account, Result
 from . import money
+from .days import calendar_of, figures_of
 from .labels import horizon, period_starts, title
 from .misses import misses
 from .precision import precision_of
@@ -33,7 +34,7 @@ def result_workbook(case: Case, result: Result) -> bytes:
     """The content of an .xlsx file. Without a schedule it has only the summary."""
     sheets = [_summary(case, result)]
     if result.has_schedule:
-        sheets += (*_by_period(case, result), *_lists(case, result))
+        sheets += (*_calendar(case, result), *_by_period(case, result), *_lists(case, result))
     return as_xlsx(sheets)
 
 
@@ -67,6 +68,17 @@ def _summary(case: Case, result: Result) -> Sheet:
         ["Made by", f"Forebay {__version__}"],
     ]
     return Sheet("Summary", ["Summary", ""], rows)
+
+
+def _calendar(case: Case, result: Result) -> Iterator[Sheet]:
+    money_format = _money_format(case)
+    for word, stretches in calendar_of(case, result).items():
+        figures = figures_of(case, result, stretches)
+        rows = [
+            [stretch.name, Formatted(amount, money_format), *energies]
+            for stretch, amount, *energies in zip(stretches, *figures.values(), strict=True)
+        ]
+        yield Sheet(f"By {word}", [word.capitalize(), *figures], rows)
 
 
 def _by_period(case: Case, result: Result) -> Iterator[Sheet]:

@@ -9,7 +9,7 @@ from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
 from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
 from .renewables import RenewableSchedule
 from .reserves import ReserveAward, ReserveSchedule
-from .schema import FinalState, Progress, Reason, Result, Stats, Status
+from .schema import FinalState, Opening, Progress, Reason, Result, Stats, Status, Window
 from .thermal import ThermalSchedule, ThermalState
 
 __all__ = [
@@ -25,6 +25,7 @@ __all__ = [
     "LineSchedule",
     "LinkSchedule",
     "MarketSchedule",
+    "Opening",
     "PlantSchedule",
     "PlantState",
     "Prices",
@@ -41,4 +42,5 @@ __all__ = [
     "Status",
     "ThermalSchedule",
     "ThermalState",
+    "Window",
 ]

@@ -48,6 +48,23 @@ class Stats(Output):
     constraints: int = 0
 
 
+class Window(Output):
+    """One step of a rolled result."""
+
+    first_period: int
+    periods: int
+    """Those that were kept."""
+    look_ahead_periods: int
+    """Those that were solved beyond them."""
+    start: datetime | None = None
+    status: Status
+    gap: float | None = None
+    """Of this window's own solve, look-ahead included."""
+    cost: float
+    """Of the periods that were kept."""
+    seconds: float
+
+
 class Result(Output):
     """The outcome of a solve. Without a schedule, its lists are empty and its costs null."""
 
@@ -81,6 +98,10 @@ class Result(Output):
     """Null, with a warning that says why, if no prices passed their check in time."""
     settlement: Settlement | None = None
     final_state: FinalState | None = None
+    windows: list[Window] = []
+    """Empty unless the case was rolled."""
+    period_cost: list[float] = []
+    """A rolled result's total cost, by period."""
     diagnosis: list[Reason] = []
     warnings: list[Finding] = []
     stats: Stats = Stats()
@@ -88,6 +109,12 @@ class Result(Output):
     @property
     def has_schedule(self) -> bool:
         return self.status in ("optimal", "feasible")
+
+
+class Opening(Result):
+    """A warm start that holds for the first periods only. Whatever it has after them is filling."""
+
+    known_periods: int
 
 
 class Progress(Output):

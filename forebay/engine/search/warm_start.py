@@ -1,7 +1,11 @@
 """Starting from an earlier result."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from forebay.errors import Finding
-from forebay.result import Result
+from forebay.result import Opening, Result
 
 from ..solvers.program import Program
 from . import thresholds
@@ -12,6 +16,10 @@ from .mip import attempt
 def try_warm_start(search: Search, earlier: Result) -> list[Finding]:
     """Dispatch the earlier commitments on this case. Returns a warning if they no longer fit."""
     program = _with_commitments(search, earlier)
+    if isinstance(earlier, Opening):
+        if program is not None:
+            _complete(search, program, earlier.known_periods)
+        return []
     if program is None:
         reason = "it has no schedule for the same units over the same number of periods"
     else:
@@ -25,6 +33,14 @@ def try_warm_start(search: Search, earlier: Result) -> list[Finding]:
             return []
         reason = "its commitments no longer fit this case"
     return [Finding(pointer="", message=f"The warm start was not used: {reason}.")]
+
+
+def _complete(search: Search, followed: Program, known_periods: int) -> None:
+    """Hold the first periods' commitments, and take one brief look for the rest."""
+    whole, is_held = search.model.program, search.model.period_of_column < known_periods
+    lower, upper = np.where(is_held, [followed.lower, followed.upper], [whole.lower, whole.upper])
+    program, seconds = replace(whole, lower=lower, upper=upper), search.seconds_left * thresholds.CORE_TIME
+    attempt(search, program, gap=search.gap, max_nodes=1, seconds=seconds)
 
 
 def _with_commitments(search: Search, earlier: Result) -> Program | None:

@@ -10,7 +10,7 @@ from forebay.result import Result
 
 from ..figures import initial_levels_mwh
 from ..flows import CHARGE, DISCHARGE
-from .canvas import DASHES, MUTED, OFF, Chart, drawing, edges, timeline, value_axis
+from .canvas import DASHES, MUTED, OFF, Chart, drawing, stairs, timeline, value_axis
 from .storage import level_chart
 
 # Charging in the dispatch's pale shade could not be told from a little discharging.
@@ -31,8 +31,8 @@ def battery_charts(case: Case, result: Result) -> list[Chart]:
             mw, most_mw = (
                 sign * table.sum(axis=0) for table in (scheduled(f"{way}_mw"), given(f"{way}_max_mw"))
             )
-            axes.stairs(mw, edges(case), fill=True, color=colour, linewidth=0)
-            axes.stairs(most_mw, edges(case), baseline=None, color=MUTED, linewidth=0.9, linestyle=DASHES)
+            stairs(axes, power, mw, fill=True, color=colour, linewidth=0)
+            stairs(axes, power, most_mw, baseline=None, color=MUTED, linewidth=0.9, linestyle=DASHES)
             power.legend.append((way.capitalize(), colour))
         power.legend.append(("Limits", MUTED))
         axes.use_sticky_edges = False

@@ -9,7 +9,7 @@ from forebay.result import Result
 
 from ..figures import served_shares, total
 from ..flows import SERVED
-from .canvas import INK, OFF, Chart, drawing, edges, line, timeline, value_axis
+from .canvas import INK, OFF, Chart, drawing, line, stairs, timeline, value_axis
 
 _DEAREST_FIRST = "Dearest first"
 _MOST_ROWS_WITH_IDLE_BIDS = 20
@@ -20,7 +20,7 @@ def bid_charts(case: Case, result: Result) -> list[Chart]:
     together = Chart("Served against bid", legend=[("Served", SERVED)])
     with drawing(together, case, height_in=1.35) as axes:
         served_mw = total((bid.mw for bid in result.demand_bids), case.periods)
-        axes.stairs(served_mw, edges(case), fill=True, color=SERVED, linewidth=0)
+        stairs(axes, together, served_mw, fill=True, color=SERVED, linewidth=0)
         line(axes, together, "Bid", INK, by_period([bid.max_mw for bid in bids], case.periods).sum(axis=0))
         value_axis(axes, "MW")
     prices = by_period([bid.price_per_mwh for bid in bids], case.periods).mean(axis=1)

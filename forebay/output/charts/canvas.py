@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Any
 
 import matplotlib.style
 import numpy as np
@@ -19,8 +20,9 @@ from numpy.typing import ArrayLike
 from forebay.arrays import Floats
 from forebay.case import Case
 
-from ..labels import clock_labels, period_starts, printable
+from ..labels import printable
 from ..precision import significant
+from .time_axis import time_axis
 
 INK, MUTED, GRID, OFF = "#1c2733", "#5d6b7a", "#e4e9ee", "#eef1f4"
 DASHES = (0, (4, 3))
@@ -46,7 +48,8 @@ _STYLE = {
 }
 # Every chart has the same margins, so that their time axes line up down the page.
 _WIDTH_IN, _LEFT_IN, _RIGHT_IN, _TOP_IN, _BOTTOM_IN = 11.0, 1.15, 0.15, 0.08, 0.42
-_MOST_TICKS = 12
+# About one for each pixel.
+_MOST_STEPS = 1000
 _LONGEST_ROW_LABEL = 14
 _LONGEST_TICK_LABEL = 12
 # Matplotlib's settings are shared by all threads, and a service renders on several.
@@ -60,11 +63,14 @@ class Chart:
     legend: list[tuple[str, str]] = field(default_factory=list)
     """Labels and CSS colours. The page sets it as HTML, which wraps and escapes."""
     svg: Markup = field(default_factory=Markup)
+    periods_per_step: int = 1
+    """Over a long horizon, each step of a series is the mean of so many periods."""
 
 
 @contextmanager
-def drawing(chart: Chart, case: Case, height_in: float) -> Iterator[Axes]:
+def drawing(chart: Chart, case: Case, height_in: float, *, averages: bool = True) -> Iterator[Axes]:
     """Yields axes over the horizon, in periods, and leaves the picture in `chart.svg`."""
+    chart.periods_per_step = periods_per_step(case) if averages else 1
     with _DRAWING, matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
         # The browser draws the text with its own fonts.
         warnings.filterwarnings("ignore", message="Glyph .* missing from font")
@@ -75,12 +81,40 @@ def drawing(chart: Chart, case: Case, height_in: float) -> Iterator[Axes]:
             (_LEFT_IN / _WIDTH_IN, _BOTTOM_IN / full_height_in, width, height_in / full_height_in)
         )
         yield axes
-        _time_axis(axes, case)
+        time_axis(axes, case)
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     # Safe to mark: matplotlib escapes every piece of text that it writes.
     chart.svg = Markup(svg[svg.index("<svg") :])
+    if chart.periods_per_step > 1:
+        hours = chart.periods_per_step * case.period_hours
+        chart.note = (
+            f"{chart.note} Each step is the mean of {hours:g} h; a line's pale band is its range.".strip()
+        )
+
+
+def periods_per_step(case: Case) -> int:
+    """One if all fit, and otherwise those of an hour or of a day."""
+    by_hour, by_day = (max(round(hours / case.period_hours), 1) for hours in (1, 24))
+    return next((size for size in (1, by_hour) if case.periods <= size * _MOST_STEPS), by_day)
+
+
+def _in_steps(chart: Chart, values: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
+    """Edges, and each step's mean, least and most."""
+    series = np.asarray(values, dtype=float)
+    firsts = np.arange(0, len(series), chart.periods_per_step)
+    edges = np.append(firsts, len(series)).astype(float)
+    total, least, most = (how.reduceat(series, firsts) for how in (np.add, np.minimum, np.maximum))
+    return edges, total / np.diff(edges), least, most
+
+
+def stairs(
+    axes: Axes, chart: Chart, values: ArrayLike, baseline: Floats | int | None = 0, **style: Any
+) -> None:
+    edges, means, *_ = _in_steps(chart, values)
+    base = _in_steps(chart, baseline)[1] if isinstance(baseline, np.ndarray) else baseline
+    axes.stairs(means, edges, baseline=base, **style)
 
 
 def value_axis(axes: Axes, unit: str) -> None:
@@ -101,8 +135,11 @@ def _tick_label(value: float, ticks: Floats) -> str:
 def line(
     axes: Axes, chart: Chart, label: str, colour: str, values: Sequence[float] | Floats, width: float = 1.8
 ) -> None:
-    edges = np.arange(len(values) + 1)
-    axes.plot(edges, [*values, values[-1]], drawstyle="steps-post", color=colour, linewidth=width)
+    edges, means, least, most = _in_steps(chart, values)
+    if chart.periods_per_step > 1:
+        axes.stairs(most, edges, baseline=least, fill=True, color=colour, alpha=0.16, linewidth=0)
+        axes.use_sticky_edges, width = False, 0.6 * width
+    axes.plot(edges, [*means, means[-1]], drawstyle="steps-post", color=colour, linewidth=width)
     chart.legend.append((label, colour))
 
 
@@ -130,7 +167,7 @@ def timeline(
     rows = len(names)
     is_named = rows <= MOST_NAMED_ROWS
     height_in = rows * (0.2 if rows <= 20 else 0.145) if is_named else unnamed_height_in
-    with drawing(chart, case, height_in) as axes:
+    with drawing(chart, case, height_in, averages=False) as axes:
         # As one small image, since 900 units would be too many rectangles for a browser.
         extent = (0, case.periods, rows, 0)
         axes.imshow(cells, cmap=colours, vmin=0, vmax=1, aspect="auto", interpolation="none", extent=extent)
@@ -149,13 +186,3 @@ def _shortened(name: str) -> str:
     """Cut in the middle, since units of one station differ at the end."""
     name, keep = printable(name), _LONGEST_ROW_LABEL // 2
     return name if len(name) <= _LONGEST_ROW_LABEL else f"{name[:keep]}…{name[1 - keep :]}"
-
-
-def _time_axis(axes: Axes, case: Case) -> None:
-    round_steps = [hours / case.period_hours for hours in (0.25, 0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168)]
-    least = -(-case.periods // _MOST_TICKS)
-    step = next((int(step) for step in round_steps if step >= least and step.is_integer()), least)
-    labels = clock_labels(case)
-    axes.set_xlim(0, case.periods)
-    axes.set_xticks(range(0, case.periods, step), labels[::step])
-    axes.set_xlabel("Time" if period_starts(case) else "Period", labelpad=2)

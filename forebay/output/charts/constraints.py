@@ -5,7 +5,7 @@ import numpy as np
 from forebay.case import Case
 
 from ..constraints import ConstraintFigures
-from .canvas import DASHES, INK, MUTED, Chart, drawing, edges, line, value_axis
+from .canvas import DASHES, INK, MUTED, Chart, drawing, line, stairs, value_axis
 
 _LIMIT, _MISSED = "#e08a1e", "#f0a3ab"
 _MOST_CHARTS = 4
@@ -25,13 +25,11 @@ def _value_chart(case: Case, constraint: ConstraintFigures) -> Chart:
     with drawing(chart, case, height_in=1.0) as axes:
         line(axes, chart, "Value", INK, value)
         for limit in limits.values():
-            axes.stairs(
-                limit, edges(case), baseline=None, color=_LIMIT, linewidth=1.3, linestyle=DASHES, zorder=3
-            )
+            stairs(axes, chart, limit, baseline=None, color=_LIMIT, linewidth=1.3, linestyle=DASHES, zorder=3)
         chart.legend.append(("Limits", _LIMIT))
         if constraint.missed.any():
             kept = np.clip(value, limits.get("min"), limits.get("max"))
-            axes.stairs(value, edges(case), baseline=kept, fill=True, color=_MISSED, linewidth=0)
+            stairs(axes, chart, value, baseline=kept, fill=True, color=_MISSED, linewidth=0)
             chart.legend.append(("Missed", _MISSED))
         axes.axhline(0, color=MUTED, linewidth=0)  # Keeps zero in view, so that noise is not magnified.
         axes.use_sticky_edges = False

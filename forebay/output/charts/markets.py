@@ -1,24 +1,30 @@
 """Markets' prices, over what the schedule does at them."""
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
+from numpy.typing import ArrayLike
 
 from forebay.arrays import Floats
 from forebay.case import Case
 from forebay.result import Result
 
+from ..days import days_of
 from ..figures import total
+from ..labels import period_starts
 from ..owner import is_owners, market_prices, net_sales_mw
 from ..precision import Precision
-from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, line, value_axis
+from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, line, periods_per_step, value_axis
 
 _GIVING, _TAKING = "#8fb6e3", "#f6d58e"
+_SHADES = LinearSegmentedColormap.from_list("activity", [_TAKING, "white", _GIVING], N=255)
+_HOW_TO_READ = "The deeper the shade, the more power."
 # So that a small power shows too.
 _FAINTEST = 0.3
 
 
-def trade_chart(case: Case, result: Result, precision: Precision) -> Chart:
-    """An owner's also has the value of water."""
+def trade_charts(case: Case, result: Result, precision: Precision) -> list[Chart]:
+    """An owner's prices come with the value of water. A long horizon has its schedule apart from them."""
     series = [
         (f"Price: {market.id}", row) for market, row in zip(case.markets, market_prices(case), strict=True)
     ]
@@ -27,7 +33,8 @@ def trade_chart(case: Case, result: Result, precision: Precision) -> Chart:
             (f"Water value: {id}", np.array(row)) for id, row in result.prices.water_value_per_mwh.items()
         ]
     colours = (INK, *LINE_COLOURS)
-    chart = Chart("Prices and the schedule", "The deeper the shade, the more power.")
+    is_long = periods_per_step(case) * case.period_hours > 12 > case.period_hours
+    chart = Chart("Market prices") if is_long else Chart("Prices and the schedule", _HOW_TO_READ)
     if len(series) > len(colours):
         chart.note += f" {len(series) - len(colours)} more series are in the CSV and Excel results."
     giving, taking, mw = _activity(case, result)
@@ -37,11 +44,31 @@ def trade_chart(case: Case, result: Result, precision: Precision) -> Chart:
         for (label, values), colour in zip(series, colours, strict=False):
             line(axes, chart, label, colour, values, width=1.8 if colour == INK else 1.2)
         axes.axhline(0, color=MUTED, linewidth=0.6)
-        shades = LinearSegmentedColormap.from_list("activity", [_TAKING, "white", _GIVING], N=255)
-        extent = (0, case.periods, *axes.get_ylim())
-        axes.imshow([shade], cmap=shades, vmin=-1, vmax=1, aspect="auto", interpolation="none", extent=extent)
+        if not is_long:
+            _shade(axes, case, [shade], axes.get_ylim())
         value_axis(axes, "per MWh")
-    chart.legend += [(giving, _GIVING), (taking, _TAKING)]
+    charts = [chart, _time_of_day_chart(case, shade)] if is_long else [chart]
+    charts[-1].legend += [(giving, _GIVING), (taking, _TAKING)]
+    return charts
+
+
+def _shade(axes: Axes, case: Case, cells: ArrayLike, heights: tuple[float, float]) -> None:
+    extent = (0, case.periods, *heights)
+    axes.imshow(cells, cmap=_SHADES, vmin=-1, vmax=1, aspect="auto", interpolation="none", extent=extent)
+
+
+def _time_of_day_chart(case: Case, shade: Floats) -> Chart:
+    """A column for each day."""
+    days, rows = days_of(case), round(24 / case.period_hours)
+    hours = [moment.hour + moment.minute / 60 for moment in period_starts(case)]
+    row = (np.array(hours) / case.period_hours).astype(int) if hours else np.arange(case.periods)
+    cells = np.zeros((rows, len(days)))
+    for column, (_, first, stop) in enumerate(days):
+        cells[row[first:stop] % rows, column] = shade[first:stop]
+    chart = Chart("The schedule by time of day", _HOW_TO_READ)
+    with drawing(chart, case, height_in=1.9, averages=False) as axes:
+        _shade(axes, case, cells, (24, 0))
+        axes.set_yticks(range(0, 25, 6), [f"{hour:02}:00" for hour in range(0, 25, 6)])
     return chart
 
 

@@ -9,7 +9,7 @@ from forebay.case import Case
 
 from ..nodal_prices import NodalPrices, prices_differ
 from ..precision import Precision
-from .canvas import INK, LINE_COLOURS, MUTED, OFF, Chart, drawing, edges, line, lines, timeline, value_axis
+from .canvas import INK, LINE_COLOURS, MUTED, OFF, Chart, drawing, line, lines, stairs, timeline, value_axis
 
 _DEAR, _CHEAP = "#c2452d", "#1668b8"
 # A label, the share of buses left out at each end, and a colour.
@@ -38,7 +38,7 @@ def _band_chart(case: Case, prices: NodalPrices, precision: Precision) -> Chart:
     with drawing(chart, case, height_in=2.3) as axes:
         for label, share, colour in _BANDS:
             low, high = np.quantile(prices.per_mwh, [share, 1 - share], axis=0)
-            axes.stairs(high, edges(case), baseline=low, fill=True, color=colour, linewidth=0)
+            stairs(axes, chart, high, baseline=low, fill=True, color=colour, linewidth=0)
             chart.legend.append((label, colour))
         for label, bus, colour in (("Dearest", order[0], _DEAR), ("Cheapest", order[-1], _CHEAP)):
             line(

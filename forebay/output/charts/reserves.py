@@ -7,7 +7,7 @@ from forebay.case import Case
 from ..flows import DISCHARGE, GEN, RENEWABLE, SERVED, SHORTFALL, THERMAL
 from ..precision import Precision
 from ..reserves import ReserveFigures
-from .canvas import INK, Chart, drawing, edges, line, value_axis
+from .canvas import INK, Chart, drawing, line, stairs, value_axis
 
 _MOST_CHARTS = 8
 _COLOURS = {"Thermal": THERMAL, "PSH": GEN, "Batteries": DISCHARGE, "Renewables": RENEWABLE, "Bids": SERVED}
@@ -29,7 +29,7 @@ def _chart(case: Case, item: ReserveFigures, precision: Precision) -> Chart:
     with drawing(chart, case, height_in=1.0) as axes:
         for label, colour, mw in (*bands, ("Shortfall", SHORTFALL, item.shortfall_mw)):
             if mw.max() > precision.negligible_mw:
-                axes.stairs(base + mw, edges(case), baseline=base, fill=True, color=colour, linewidth=0)
+                stairs(axes, chart, base + mw, baseline=base, fill=True, color=colour, linewidth=0)
                 chart.legend.append((label, colour))
                 base = base + mw
         is_required = item.product.requirement_mw is not None

@@ -11,7 +11,7 @@ from ..figures import ThermalFigures
 from ..flows import system_flows
 from ..owner import is_owners, net_sales_mw
 from ..precision import Precision
-from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, edges, line, value_axis
+from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, line, stairs, value_axis
 from .thermal import Band, thermal_bands
 
 _CAPACITY = "#fae5b4"
@@ -33,7 +33,7 @@ def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures], prec
         for label, colour, mw in bands:
             if np.abs(mw).max() > precision.negligible_mw:
                 base = np.where(mw < 0, below, above)
-                axes.stairs(base + mw, edges(case), baseline=base, fill=True, color=colour, linewidth=0)
+                stairs(axes, chart, base + mw, baseline=base, fill=True, color=colour, linewidth=0)
                 chart.legend.append((label, colour))
                 above, below = above + np.maximum(mw, 0), below + np.minimum(mw, 0)
         axes.use_sticky_edges = False
@@ -54,7 +54,7 @@ def demand_chart(case: Case) -> Chart:
     note += " It ignores the network too." if case.network else ""
     chart = Chart("Demand and capacity", note, legend=[("Available capacity", _CAPACITY)])
     with drawing(chart, case, height_in=2.4) as axes:
-        axes.stairs(capacity_mw(case), edges(case), fill=True, color=_CAPACITY)
+        stairs(axes, chart, capacity_mw(case), fill=True, color=_CAPACITY)
         line(axes, chart, "Demand", INK, case.demand_mw)
         value_axis(axes, "MW")
     return chart

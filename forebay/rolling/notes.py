@@ -1,0 +1,64 @@
+"""What a roll has to say: each warning once, and reasons in the periods of the whole case."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from ..case import Case
+from ..case.warnings import case_warnings, horizon_warnings
+from ..errors import Finding, pointer_to
+from ..result import Reason, Window
+from .pieces import Piece
+from .spans import Calendar
+from .stores import without_cycles
+
+_UNPROVEN = Finding(
+    pointer="/options/time_limit_s", message="A window's time ran out before its gap was proven."
+)
+
+
+def warnings_of(case: Case, pieces: Sequence[Piece], calendar: Calendar) -> list[Finding]:
+    too_long = horizon_warnings(case)
+    warnings = [warning for warning in case_warnings(case) if warning not in too_long]
+    if not pieces or pieces[0].window.periods + pieces[0].window.look_ahead_periods < case.periods:
+        warnings += _of_the_ends(case)
+    return warnings + list(_of_the_windows(pieces, calendar))
+
+
+def _of_the_ends(case: Case) -> Iterator[Finding]:
+    for index, (battery, opened) in enumerate(
+        zip(case.batteries, without_cycles(case).batteries, strict=True)
+    ):
+        if battery.cyclic and battery.final_mwh is None:
+            yield Finding(
+                pointer=pointer_to("batteries", index, "cyclic"),
+                message=f"{battery.id}: in a roll it starts and ends at {opened.initial_mwh:g} MWh; "
+                "set final_mwh for another level",
+            )
+    for index, constraint in enumerate(case.constraints):
+        if constraint.over == "horizon":
+            yield Finding(
+                pointer=pointer_to("constraints", index, "over"),
+                message=f"{constraint.id}: each window gets an even share of what is left of its limits",
+            )
+
+
+def _of_the_windows(pieces: Sequence[Piece], calendar: Calendar) -> Iterator[Finding]:
+    """Warnings that differ only in their figures are one."""
+    alike: dict[str, list[tuple[Finding, Window]]] = defaultdict(list)
+    for piece in pieces:
+        for warning in piece.result.warnings + [_UNPROVEN] * (piece.window.status != "optimal"):
+            alike[re.sub(r"\d[\d.,e+-]*", "", str(warning))].append((warning, piece.window))
+    for (warning, window), *others in alike.values():
+        name = calendar.name(window.first_period, window.first_period + window.periods)
+        place = f"{name}, and {len(others):,} more" if others else name
+        yield Finding(pointer=warning.pointer, message=f"{place}: {warning.message}")
+
+
+def shifted(reason: Reason, first: int) -> Reason:
+    """From the periods of a window that begins there."""
+    if reason.period is None:
+        return reason
+    period = first + reason.period
+    message = re.sub(rf"\bperiod {reason.period}\b", f"period {period}", reason.message, count=1)
+    return reason.model_copy(update={"period": period, "message": message})

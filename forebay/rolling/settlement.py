@@ -1,0 +1,69 @@
+"""What everyone is paid over a whole roll, at each window's prices."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ..case import Case, Network
+from ..case.network import bus_demand_mw
+from ..case.resources import RESOURCES
+from ..result import Account, Prices, Result, Settlement
+from .ledger import Owner, owner_of
+from .quantities import net_mw
+
+
+def settle(case: Case, result: Result, prices: Prices, costs: Mapping[Owner, float]) -> Settlement:
+    """Lost opportunity is left out: it would take a solve of the whole horizon."""
+    hours, for_reserve = case.period_hours, defaultdict[Owner, float](float)
+    for product in result.reserves:
+        for award in product.awards:
+            for_reserve[owner_of(award)] += (
+                float(np.dot(award.mw, prices.reserve_per_mwh[product.id])) * hours
+            )
+
+    def account(field: str, member: Any, schedule: Any) -> Account:
+        price = prices.nodal_per_mwh.get(member.bus, prices.energy_per_mwh)
+        energy = float(net_mw(field, schedule) @ price) * hours * (-1 if field == "demand_bids" else 1)
+        reserve, cost = for_reserve[field, member.id], costs.get((field, member.id), 0.0)
+        return Account(
+            id=member.id,
+            energy_revenue=energy + 0.0,
+            reserve_revenue=reserve,
+            revenue=energy + reserve,
+            cost=cost,
+            profit=energy + reserve - cost,
+            make_whole=max(0.0, cost - energy - reserve),
+        )
+
+    accounts = {
+        kind.field: [
+            account(kind.field, *pair) for pair in zip(kind.members(case), kind.members(result), strict=True)
+        ]
+        for kind in RESOURCES
+    }
+    totals: dict[str, Any] = {
+        "load_reserve_payment": sum(for_reserve.values()),
+        "make_whole_total": sum(own.make_whole for of_kind in accounts.values() for own in of_kind),
+    }
+    if case.network:
+        totals |= _by_bus(case, case.network, result, prices)
+    else:
+        served_mw = np.subtract(case.demand_mw, result.shortfall_mw) + result.surplus_mw
+        totals["load_energy_payment"] = float(served_mw @ prices.energy_per_mwh) * hours
+    return Settlement(**accounts | totals)
+
+
+def _by_bus(case: Case, network: Network, result: Result, prices: Prices) -> dict[str, float]:
+    price = {id: np.array(values) for id, values in prices.nodal_per_mwh.items()}
+    loads = zip(network.buses, bus_demand_mw(network, case.demand_mw), strict=True)
+    paid = sum(price[bus.id] @ mw for bus, mw in loads)
+    paid += sum(price[bus.id] @ np.subtract(bus.surplus_mw, bus.shortfall_mw) for bus in result.buses)
+    branches: list[tuple[Any, Any]] = [
+        *zip(network.lines, result.lines, strict=True),
+        *zip(network.links, result.links, strict=True),
+    ]
+    rent = sum((price[branch.to_bus] - price[branch.from_bus]) @ own.flow_mw for branch, own in branches)
+    hours = case.period_hours
+    return {"load_energy_payment": float(paid) * hours, "congestion_rent": float(rent) * hours}

@@ -1,0 +1,161 @@
+"""Solving one window: its own case, under end rules that give way where they have to."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .. import engine
+from ..carry import starting_from
+from ..case import Case, parse_case
+from ..case.loose import Path
+from ..case.warnings import case_warnings
+from ..case.window import window, with_values
+from ..errors import CaseError, Finding
+from ..result import FinalState, Reason, Result
+from ..verifier import verify
+from .budgets import budgets_of
+from .levels import end_rules, what_is_needed, widened_limits
+from .spans import Settings, Span
+from .stores import stores_of, without_cycles
+from .trips import invented_trips
+
+_EASED = (
+    "The levels or the budgets that a window should end at were eased, "
+    "as they left no schedule or left demand unmet."
+)
+# Of the demand. A smaller miss is the solver's noise.
+_NOISE = 1e-7
+
+
+@dataclass(frozen=True)
+class Start:
+    """What the earlier windows hand on."""
+
+    state: FinalState | None = None
+    used: Mapping[str, float] = field(default_factory=dict)
+    warm_start: Result | None = None
+
+
+@dataclass(frozen=True)
+class Attempt:
+    case: Case
+    result: Result
+    used: Mapping[str, float]
+    """Of each budget, before the window."""
+
+
+class Windows:
+    def __init__(self, case: Case, settings: Settings, should_stop: Callable[[], bool]) -> None:
+        self._whole, self._case, self._should_stop = case, without_cycles(case), should_stop
+        self._steers = settings.window_end == "level"
+        self._stores, self.budgets = list(stores_of(self._case)), list(budgets_of(case))
+
+    def solve(self, span: Span, start: Start) -> Attempt:
+        """Under the firmest end rules that leave a schedule, and miss no more demand than need be."""
+        used = {item.constraint.id: start.used.get(item.constraint.id, 0.0) for item in self.budgets}
+        if (span.first, span.stop) == (0, self._case.periods):
+            return Attempt(self._whole, self._solved(self._whole, None), used)
+        own = window(self._case, span.first, span.stop)
+        document = starting_from(start.state, own) if start.state else own.model_dump()
+        tried: list[tuple[dict[Path, Any], Attempt]] = []
+
+        def attempt(firmness: float) -> Attempt:
+            ends = self._ends(document, span, used, firmness)
+            if not (known := next((earlier for rules, earlier in tried if rules == ends), None)):
+                known = Attempt(*self._try(with_values(document, ends), span, start.warm_start), used)
+                tried.append((ends, known))
+            return known
+
+        def missed_mw(attempt: Attempt) -> float:
+            result, kept = attempt.result, span.edge - span.first
+            return (
+                sum(result.shortfall_mw[:kept] + result.surplus_mw[:kept])
+                if result.has_schedule
+                else math.inf
+            )
+
+        noise_mw = _NOISE * max(sum(map(abs, own.demand_mw)), 1)
+        firm = attempt(1)
+        if missed_mw(firm) <= noise_mw or self._should_stop():
+            return firm
+        try:
+            loose = attempt(0)
+        except CaseError:
+            return firm  # Without its budget, a trade has no end.
+        if not loose.result.has_schedule:
+            return firm if firm.result.has_schedule else self._explained(loose, span)
+        if missed_mw(firm) <= missed_mw(loose) + noise_mw:
+            return firm
+        halfway = attempt(0.5)
+        chosen = halfway if missed_mw(halfway) <= missed_mw(loose) + noise_mw else loose
+        if span.stop < self._case.periods:
+            chosen.result.warnings.append(Finding(pointer="", message=_EASED))
+        return chosen
+
+    def _ends(self, document: Any, span: Span, used: Mapping[str, float], firmness: float) -> dict[Path, Any]:
+        changes: dict[Path, Any] = {}
+        for store in self._stores:
+            rules = end_rules(store, _level_mwh(document, store.path), span, firmness, steers=self._steers)
+            changes |= {(*store.path, name): value for name, value in rules.items()}
+        if self.budgets:
+            limits = {
+                budget.constraint.id: budget.limits(used[budget.constraint.id], span, firmness)
+                for budget in self.budgets
+            }
+            shared = (item | limits.get(item["id"], {}) for item in document["constraints"])
+            changes["constraints",] = [item for item in shared if (item["min"], item["max"]) != (None, None)]
+        return changes
+
+    def _try(self, document: Any, span: Span, warm_start: Result | None) -> tuple[Case, Result]:
+        widened = {
+            (*store.path, name): limits
+            for store in self._stores
+            for name, limits in widened_limits(store, _level_mwh(document, store.path), span).items()
+        }
+        case = parse_case(with_values(document, widened))
+        if reasons := list(invented_trips(self._case, case, span.first)):
+            return case, Result(status="infeasible", diagnosis=reasons)
+        result = self._solved(case, warm_start)
+        if widened and result.has_schedule and span.edge == span.stop:
+            true = with_values(case, {path: _at(document, path) for path in widened})
+            if broken := verify(true, result).violations:
+                reasons = [Reason(message=each.message, period=each.period, id=each.id) for each in broken]
+                return case, Result(status="infeasible", diagnosis=reasons)
+        return case, result
+
+    def _solved(self, case: Case, warm_start: Result | None) -> Result:
+        result = engine.solve(case, warm_start=warm_start, should_stop=self._should_stop)
+        # The whole case has warnings of its own, and the joined result states no lost opportunity.
+        doubts = set(case_warnings(case)) if result.warnings else set()
+        result.warnings = [
+            warning
+            for warning in result.warnings
+            if warning not in doubts and "lost opportunity" not in warning.message.lower()
+        ]
+        return result
+
+    def _explained(self, attempt: Attempt, span: Span) -> Attempt:
+        """Say where the limits come from that the diagnosis names, but that the case does not have."""
+        diagnosis = attempt.result.diagnosis
+        named = {reason.id for reason in diagnosis}
+        for store in self._stores:
+            if store.id in named and (message := what_is_needed(store, span)):
+                diagnosis.append(Reason(message=message, id=store.id))
+        for id in filter(named.__contains__, attempt.used):
+            message = (
+                f"constraint {id} stands at {attempt.used[id]:.6g} before these periods, "
+                "and their limit is what the rest of the horizon can spare"
+            )
+            diagnosis.append(Reason(message=message, id=id))
+        return attempt
+
+
+def _level_mwh(document: Any, store: Path) -> float:
+    return float(_at(document, (*store, "initial_mwh")))
+
+
+def _at(document: Any, path: Path) -> Any:
+    for key in path:
+        document = document[key]
+    return document
