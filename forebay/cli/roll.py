@@ -39,16 +39,23 @@ def roll(
     ] = "level",
     checkpoint: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="To resume from. Left out: the first output's name + .checkpoint."),
+        typer.Option(
+            metavar="FILE",
+            help="To resume from. Left out: the first output's name + .checkpoint, deleted at the end.",
+        ),
     ] = None,
 ) -> None:
-    """Solve a long case window by window. After Ctrl-C or a kill, the same command resumes.
+    """Solve a long case window by window, such as a year of prices.
 
-    --gap and --time-limit hold for each window. Exits with 0 for a whole schedule and 2 for bad input.
+    --gap and --time-limit hold for each window. With -o or --checkpoint, the same command resumes after
+    Ctrl-C or a kill.
+
+    Exits with 0 for a whole schedule and 2 for bad input.
     With 3 (a window is infeasible), 4 (one ran out of time) or 130 (stopped), the days before are written.
     """
     case = case_flags.open_for(outputs)
-    if checkpoint is None and outputs:
+    is_temporary = checkpoint is None
+    if is_temporary and outputs:
         checkpoint = outputs[0].with_name(f"{outputs[0].name}.checkpoint")
     if checkpoint:
         check_writable(checkpoint, [checkpoint.suffix.lower()], case_flags.files)
@@ -68,7 +75,7 @@ def roll(
             advice = f"\nThe same command resumes from {checkpoint}" if resumes else ""
             fail(f"{error}{advice}", _EXIT_CODES[error.cause])
         hand_over(case, result, outputs, as_json=as_json)
-        if checkpoint:
+        if checkpoint and is_temporary:
             checkpoint.unlink(missing_ok=True)
 
 

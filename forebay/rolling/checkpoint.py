@@ -32,7 +32,9 @@ class Checkpoint:
         """In the order written. A piece replaces any that begin where it does, or later."""
         with self.path.open("a+b") as file:
             file.seek(0)
-            if not _MARK.startswith(file.read(len(_MARK)).partition(b"\n")[0]):
+            # A kill may have cut even the first mark short.
+            head = file.read(len(_MARK))
+            if head.startswith(b"\n") or not _MARK.startswith(head.partition(b"\n")[0]):
                 message = f"{self.path} is not a checkpoint of a roll; choose another name"
                 raise CaseError([Finding(pointer="", message=message)])
             file.seek(0)

@@ -10,7 +10,7 @@ from ..case import Case, parse_case
 from ..errors import CaseError, Finding, SolveError
 from ..result import Reason, Result, Window
 from .checkpoint import Checkpoint
-from .notes import shifted, warnings_of
+from .notes import shifted, warnings_of, warnings_on_resuming
 from .pieces import Piece, pieces_of
 from .series import opening
 from .spans import Calendar, Settings, Span, WindowEnd, spans_of
@@ -87,9 +87,7 @@ class Roll:
         if self._checkpoint:
             for piece in self._checkpoint.read():
                 self._keep(piece)
-            if self._checkpoint.has_others and not self.pieces:
-                message = f"{checkpoint} is of another case or other settings, so the roll starts afresh"
-                self.notices.append(Finding(pointer="", message=message))
+            self.notices += warnings_on_resuming(case, self._checkpoint, self.pieces)
 
     def advance(self) -> Iterator[Window]:
         while len(self.pieces) < len(self.spans):

@@ -26,7 +26,7 @@ def end_rules(store: Store, level_mwh: float, span: Span, firmness: float, *, st
     aim = level_mwh if course is None else course[last]
     aim = max(min(max(aim, lowest), highest, ceiling), floor)
     # A case has no field for a final ceiling, and a lower max_mwh would let a reservoir spill.
-    if is_over or (ceiling < highest and firmness > 0):
+    if (is_over or ceiling < highest) and firmness > 0:
         return _exactly(aim if firmness == 1 else max(min(ceiling, highest), floor))
     if course is not None:
         floor += firmness * (aim - floor)

@@ -8,6 +8,7 @@ from ..case import Case
 from ..case.warnings import case_warnings, horizon_warnings
 from ..errors import Finding, pointer_to
 from ..result import Reason, Window
+from .checkpoint import Checkpoint
 from .pieces import Piece
 from .spans import Calendar
 from .stores import without_cycles
@@ -23,6 +24,18 @@ def warnings_of(case: Case, pieces: Sequence[Piece], calendar: Calendar) -> list
     if not pieces or pieces[0].window.periods + pieces[0].window.look_ahead_periods < case.periods:
         warnings += _of_the_ends(case)
     return warnings + list(_of_the_windows(pieces, calendar))
+
+
+def warnings_on_resuming(case: Case, checkpoint: Checkpoint, pieces: Sequence[Piece]) -> Iterator[Finding]:
+    if checkpoint.has_others and not pieces:
+        message = f"{checkpoint.path} is of another case or other settings, so the roll starts afresh"
+        yield Finding(pointer="", message=message)
+    if others := [piece for piece in pieces if piece.time_limit_s != case.options.time_limit_s]:
+        yield Finding(
+            pointer="/options/time_limit_s",
+            message=f"{len(others):,} of the windows in {checkpoint.path} had another time limit, and are "
+            "kept as they are; delete the file to solve them again",
+        )
 
 
 def _of_the_ends(case: Case) -> Iterator[Finding]:

@@ -20,6 +20,7 @@ class Piece(BaseModel):
     used: dict[str, float]
     """By constraint over the horizon: its sum from the start of the case to the end of this piece."""
     budget_prices: dict[str, float]
+    time_limit_s: float
     ahead: Result | None = None
     """The look-ahead's commitments. Only the latest piece has them."""
 
@@ -57,5 +58,6 @@ def pieces_of(
             result=kept,
             used={id: attempt.used[id] + float(own[:edge].sum()) for id, own in use.items()},
             budget_prices={id: prices.get(id, [0.0])[0] for id in use},
+            time_limit_s=case.options.time_limit_s,
             ahead=commitments(result, edge) if is_last and edge < case.periods else None,
         )

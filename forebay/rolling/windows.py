@@ -84,7 +84,11 @@ class Windows:
         except CaseError:
             return firm  # Without its budget, a trade has no end.
         if not loose.result.has_schedule:
-            return firm if firm.result.has_schedule else self._explained(loose, span)
+            if firm.result.has_schedule:
+                return firm
+            # The loosest rules cannot hold a level under a limit that had to be widened.
+            if not (self._widened(document, span) and attempt(0.5).result.has_schedule):
+                return self._explained(loose, span)
         if missed_mw(firm) <= missed_mw(loose) + noise_mw:
             return firm
         halfway = attempt(0.5)
@@ -107,12 +111,15 @@ class Windows:
             changes["constraints",] = [item for item in shared if (item["min"], item["max"]) != (None, None)]
         return changes
 
-    def _try(self, document: Any, span: Span, warm_start: Result | None) -> tuple[Case, Result]:
-        widened = {
+    def _widened(self, document: Any, span: Span) -> dict[Path, Any]:
+        return {
             (*store.path, name): limits
             for store in self._stores
             for name, limits in widened_limits(store, _level_mwh(document, store.path), span).items()
         }
+
+    def _try(self, document: Any, span: Span, warm_start: Result | None) -> tuple[Case, Result]:
+        widened = self._widened(document, span)
         case = parse_case(with_values(document, widened))
         if reasons := list(invented_trips(self._case, case, span.first)):
             return case, Result(status="infeasible", diagnosis=reasons)

@@ -7,10 +7,14 @@ import numpy as np
 from forebay.errors import Finding
 from forebay.result import Opening, Result
 
+from ..resources.thermal.tangents import Tangents
+from ..solvers.diving import dive
 from ..solvers.program import Program
 from . import thresholds
 from .incumbent import Search
 from .mip import attempt
+
+_TANGENTS = 3
 
 
 def try_warm_start(search: Search, earlier: Result) -> list[Finding]:
@@ -40,7 +44,20 @@ def _complete(search: Search, followed: Program, known_periods: int) -> None:
     whole, is_held = search.model.program, search.model.period_of_column < known_periods
     lower, upper = np.where(is_held, [followed.lower, followed.upper], [whole.lower, whole.upper])
     program, seconds = replace(whole, lower=lower, upper=upper), search.seconds_left * thresholds.CORE_TIME
-    attempt(search, program, gap=search.gap, max_nodes=1, seconds=seconds)
+    # For a fleet the solver's root takes longer than all the stages, and for a huge one even an LP does.
+    if (cells := search.thermal.on.columns.size) < thresholds.TINY:
+        attempt(search, program, gap=search.gap, max_nodes=1, seconds=seconds)
+    elif cells < thresholds.HUGE:
+        _round(search, program, seconds)
+
+
+def _round(search: Search, program: Program, seconds: float) -> None:
+    tangents, model = Tangents(search.thermal), search.model
+    tangents.spread(_TANGENTS)
+    if linearised := tangents.linearised(program.fixed(model.dormant, 0.0).with_rows(model.capacity_rows)):
+        x = dive(linearised.reduction.program, seconds, search.threads, lambda: search.interrupted)
+        if x is not None:
+            search.offer(linearised.reduction.expand(x)[: program.columns])
 
 
 def _with_commitments(search: Search, earlier: Result) -> Program | None:
