@@ -43,8 +43,10 @@ def settle(case: Case, result: Result, prices: Prices, costs: Mapping[Owner, flo
         ]
         for kind in RESOURCES
     }
+    # Reserve that is sold is paid for by its buyer.
+    sales = result.cost_breakdown.reserve_sales if result.cost_breakdown else 0
     totals: dict[str, Any] = {
-        "load_reserve_payment": sum(for_reserve.values()),
+        "load_reserve_payment": sum(for_reserve.values()) + sales,
         "make_whole_total": sum(own.make_whole for of_kind in accounts.values() for own in of_kind),
     }
     if case.network:

@@ -32,8 +32,10 @@ def dispatch_chart(case: Case, result: Result, units: list[ThermalFigures], prec
     with drawing(chart, case, height_in=2.7) as axes:
         for label, colour, mw in bands:
             if np.abs(mw).max() > precision.negligible_mw:
-                base = np.where(mw < 0, below, above)
-                stairs(axes, chart, base + mw, baseline=base, fill=True, color=colour, linewidth=0)
+                # Each side alone, or a step that is the mean of many periods would mix their bases.
+                for base, part in ((above, np.maximum(mw, 0)), (below, np.minimum(mw, 0))):
+                    if part.any():
+                        stairs(axes, chart, base + part, baseline=base, fill=True, color=colour, linewidth=0)
                 chart.legend.append((label, colour))
                 above, below = above + np.maximum(mw, 0), below + np.minimum(mw, 0)
         axes.use_sticky_edges = False
