@@ -47,11 +47,12 @@ def roll(
 ) -> None:
     """Solve a long case window by window, such as a year of prices.
 
-    --gap and --time-limit hold for each window. With -o or --checkpoint, the same command resumes after
-    Ctrl-C or a kill.
+    --gap and --time-limit hold for each window.
+    With -o or --checkpoint, the same command resumes after Ctrl-C or a kill.
 
-    Exits with 0 for a whole schedule and 2 for bad input.
-    With 3 (a window is infeasible), 4 (one ran out of time) or 130 (stopped), the days before are written.
+    Exits with 0 for a whole schedule, 2 for bad input, 3 if a window is
+    infeasible, 4 if one ran out of time and 130 if stopped. With the last
+    three, the days before are written.
     """
     case = case_flags.open_for(outputs)
     is_temporary = checkpoint is None

@@ -64,7 +64,7 @@ def _start_cost(unit: ThermalUnit, stops: Floats, period_hours: float) -> Floats
     before = np.inf if unit.initial.hours is None else unit.initial.hours
     hours_off = hours - np.maximum.accumulate(np.where(stops, hours, -before))
     reached = np.searchsorted([tier.after_hours for tier in tiers[1:]], hours_off + 1e-9, "right")
-    return np.array([tier.cost for tier in tiers])[reached]
+    return np.asarray(np.take([tier.cost for tier in tiers], reached))
 
 
 def _plants(case: Case, result: Result) -> Iterator[Entry]:
@@ -119,7 +119,7 @@ def _shortfall_cost(product: ReserveProduct, held: ReserveSchedule) -> Floats:
     for step in product.shortfall_steps:
         cost += step.price_per_mwh * np.minimum(left_mw, step.mw)
         left_mw = np.maximum(left_mw - step.mw, 0)
-    return cost + (product.shortfall_per_mwh or 0) * left_mw
+    return np.asarray(cost + (product.shortfall_per_mwh or 0) * left_mw)
 
 
 def _misses(case: Case, result: Result) -> Iterator[Entry]:

@@ -40,7 +40,7 @@ def verified_whole(case: Case, pieces: Sequence[Piece], budgets: Sequence[Budget
     if broken := verify(case, result).violations:
         found = "; ".join(violation.message for violation in broken[:3])
         raise SolveError(f"The joined schedule failed verification and is withheld: {found}")
-    result.settlement = result.prices and settle(case, result, result.prices, costs)
+    result.settlement = settle(case, result, result.prices, costs) if result.prices else None
     for own in (piece.window for piece in pieces):
         cost = sum(result.period_cost[own.first_period : own.first_period + own.periods])
         result.windows.append(own.model_copy(update={"cost": rounded(cost)}))
