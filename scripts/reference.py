@@ -16,7 +16,7 @@ from forebay import Case, Result
 from forebay.case.reflection import FieldFacts, fields_of
 
 DOCS = Path(__file__).parent.parent / "docs"
-_TABLE = re.compile(r"^(<!-- fields of (\w+) -->\n)\n?(?:\|.*\n)*", re.MULTILINE)
+_TABLE = re.compile(r"^(<!-- fields of (\w+) -->\n)(?:\n(?:\|.*\n)+)?", re.MULTILINE)
 
 
 def within(model: type[BaseModel]) -> Iterator[type[BaseModel]]:

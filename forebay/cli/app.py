@@ -9,7 +9,7 @@ from .. import __version__
 from .bench import bench
 from .cases import carry, convert, example, export
 from .failures import without_traceback
-from .process import exit_past_running_solver, tolerate_any_text
+from .process import exit_past_running_solver, little_garbage_collection, tolerate_any_text
 from .roll import roll
 from .service import serve, submit, worker
 from .solve import solve

@@ -46,14 +46,21 @@ class CaseFlags(ReadingFlags):
     time_limit: flags.TimeLimitOption = None
     threads: flags.ThreadsOption = None
     no_extra_stages: flags.NoExtraStagesOption = False
+    pricing: flags.PricingOption = None
 
     def open_for(self, outputs: list[Path] | None) -> Case:
         """The case, once it is known that its result can be written to these files."""
         check_outputs(outputs, inputs=self.files)
-        options = flags.overrides(
-            self.formulation, self.solver, self.gap, self.time_limit, self.threads, self.no_extra_stages
-        )
-        return self.open(options=options)
+        options = {
+            "formulation": self.formulation,
+            "solver": self.solver,
+            "gap": self.gap,
+            "time_limit_s": self.time_limit,
+            "threads": self.threads,
+            "extra_stages": False if self.no_extra_stages else None,
+            "pricing": self.pricing,
+        }
+        return self.open(options={name: value for name, value in options.items() if value is not None})
 
 
 def with_case_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,7 +1,7 @@
 """Arguments and flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
@@ -95,23 +95,12 @@ NoExtraStagesOption = Annotated[
         help="Hand the whole model straight to the solver, to compare formulations.",
     ),
 ]
-
-
-def overrides(
-    formulation: str | None,
-    solver: str | None,
-    gap: float | None,
-    time_limit: float | None,
-    threads: int | None,
-    no_extra_stages: bool = False,
-) -> dict[str, Any]:
-    """The flags that were given, under the names of a case's `options`."""
-    options = {
-        "formulation": formulation,
-        "solver": solver,
-        "gap": gap,
-        "time_limit_s": time_limit,
-        "threads": threads,
-        "extra_stages": False if no_extra_stages else None,
-    }
-    return {name: value for name, value in options.items() if value is not None}
+PricingOption = Annotated[
+    Literal["fixed_commitment", "convex_hull"] | None,
+    typer.Option(
+        metavar="RULE",
+        envvar="FOREBAY_PRICING",
+        rich_help_panel=_SOLVE,
+        help="fixed_commitment or convex_hull.",
+    ),
+]

@@ -43,13 +43,16 @@ def holder_kind(award: ReserveAward) -> str:
 
 def reserve_figures(case: Case, result: Result) -> list[ReserveFigures]:
     periods, figures, served = case.periods, [], served_by(case.reserves)
-    awarded_mw = [total((award.mw for award in run.awards), periods) for run in result.reserves]
+    unsold_mw = [
+        total((award.mw for award in run.awards), periods) - total([run.sold_mw], periods)
+        for run in result.reserves
+    ]
     for index, (product, run) in enumerate(zip(case.reserves, result.reserves, strict=True)):
         held_mw: dict[str, Floats] = {}
         for award in run.awards:
             label = _HOLDERS.get(kind := holder_kind(award)) or title(kind)
             held_mw[label] = held_mw.get(label, np.zeros(periods)) + award.mw
-        if others := [mw for other, mw in enumerate(awarded_mw) if other != index and index in served[other]]:
+        if others := [mw for other, mw in enumerate(unsold_mw) if other != index and index in served[other]]:
             held_mw["Other products"] = total(others, periods)
         figures.append(
             ReserveFigures(

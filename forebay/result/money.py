@@ -47,7 +47,7 @@ class Prices(Output):
     """By bus id: the nodal price less the energy price."""
     binding_limits: list[BindingLimit] = []
     pricing: str = "fixed_commitment"
-    """The rule that they come from, as in the case's options."""
+    """The rule that the prices come from, as in the case's options."""
     dual_value: float | None = None
     """Under `convex_hull`: the Lagrangian bound at these prices. The total cost less this is the uplift."""
     dual_gap: float | None = None
@@ -56,16 +56,20 @@ class Prices(Output):
 
 class Account(Output):
     id: str
+    """The resource's."""
     energy_revenue: float
-    """For storage, net of what it takes; for a bid, minus what it pays."""
+    """Output at its price. For storage, net of what it takes; for a bid, minus what it pays."""
     reserve_revenue: float
+    """Awards at their prices."""
     revenue: float
+    """The sum of the two."""
     cost: float
-    """Running, start and reserve costs, less the credit on a final level; for a bid, minus its value."""
+    """Running, start, stop and reserve costs, less the credit on a final level. For a bid, minus the value
+    served."""
     profit: float
-    """Revenue minus cost, before any make-whole payment."""
+    """Revenue less cost, before any make-whole payment."""
     make_whole: float
-    """What lifts a loss over the horizon to zero."""
+    """The payment that brings a loss over the horizon up to zero."""
     lost_opportunity: float | None = None
     """The best profit that its own rules allow at these prices, less the profit made."""
 
@@ -74,15 +78,22 @@ class Settlement(Output):
     load_energy_payment: float
     """Price × (demand − shortfall + surplus): the sum of all energy revenue, plus the congestion rent."""
     load_reserve_payment: float
+    """What the required reserve is paid."""
     make_whole_total: float
+    """Over all accounts."""
     thermal_units: list[Account]
+    """One account for each id, over the whole horizon."""
     psh_plants: list[Account]
+    """One account for each id, over the whole horizon."""
     renewable_units: list[Account]
+    """One account for each id, over the whole horizon."""
     batteries: list[Account] = []
+    """One account for each id, over the whole horizon."""
     demand_bids: list[Account] = []
+    """One account for each id, over the whole horizon."""
     markets: list[Account] = []
     """Each delivers at the price of its bus and costs its own, so its profit is the rent on its limits."""
     congestion_rent: float = 0.0
     """Each line's and link's flow, times the rise in price along it."""
     lost_opportunity_total: float | None = None
-    """Null, with a warning, if time ran out first."""
+    """The uplift. Null, with a warning, if time ran out first, and in a rolled result."""

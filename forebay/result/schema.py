@@ -69,16 +69,22 @@ class Result(Output):
     """The outcome of a solve. Without a schedule, its lists are empty and its costs null."""
 
     schema_version: Literal[1] = 1
+    """The version of this format."""
     name: str | None = None
+    """As in the case."""
     start: datetime | None = None
+    """As in the case."""
     period_minutes: float = 60
+    """As in the case."""
     status: Status
+    """Whether there is a schedule, and whether its gap is met."""
     total_cost: float | None = None
-    """The true cost of this schedule."""
+    """The cost of this schedule on the case's own curves."""
     lower_bound: float | None = None
-    """No schedule costs less."""
+    """No schedule costs less. Null if nothing was proven."""
     gap: float | None = None
-    """(total_cost − lower_bound) / |total_cost|; for a cost of next to nothing, the divisor has a floor."""
+    """(`total_cost` − `lower_bound`) / abs(`total_cost`). For a cost of next to nothing, the divisor has a
+    floor."""
     thermal_units: list[ThermalSchedule] = []
     psh_plants: list[PlantSchedule] = []
     renewable_units: list[RenewableSchedule] = []
@@ -87,24 +93,34 @@ class Result(Output):
     markets: list[MarketSchedule] = []
     reserves: list[ReserveSchedule] = []
     constraints: list[ConstraintSchedule] = []
+    """The `value` of each sum, and by how much it `missed` its limits: by period, or one number for the
+    horizon."""
     lines: list[LineSchedule] = []
     links: list[LinkSchedule] = []
     buses: list[BusMiss] = []
     """Only those with a shortfall or a surplus."""
     shortfall_mw: list[float] = []
+    """Demand that is not served, at its penalty."""
     surplus_mw: list[float] = []
+    """Supply that is not wanted, at its penalty."""
     cost_breakdown: CostBreakdown | None = None
+    """The parts add up to the total."""
     prices: Prices | None = None
     """Null, with a warning that says why, if no prices passed their check in time."""
     settlement: Settlement | None = None
+    """Who is paid what. Null without prices."""
     final_state: FinalState | None = None
+    """The state after the last period."""
     windows: list[Window] = []
     """Empty unless the case was rolled."""
     period_cost: list[float] = []
     """A rolled result's total cost, by period."""
     diagnosis: list[Reason] = []
+    """Why there is no schedule. The message names the amount's unit."""
     warnings: list[Finding] = []
+    """What is legal but doubtful, or was not taken quite as given."""
     stats: Stats = Stats()
+    """`seconds` is by phase and in `total`."""
 
     @property
     def has_schedule(self) -> bool:

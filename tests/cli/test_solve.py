@@ -49,6 +49,11 @@ def test_flags_beat_variables_which_beat_the_case(forebay, changed_case):
     assert formulation("--formulation", "aggregated", FOREBAY_FORMULATION="presolved") == "aggregated"
 
 
+def test_a_flag_chooses_the_pricing_rule(forebay, changed_case):
+    run = forebay("solve", changed_case(), "--json", "--pricing", "convex_hull")
+    assert json.loads(run.stdout)["prices"]["pricing"] == "convex_hull"
+
+
 def test_an_infeasible_case_exits_with_3_and_says_why(forebay, changed_case):
     run = forebay("solve", changed_case(demand_mw=[50, 999]), "-o", "r.html")
     assert run.exit_code == 3

@@ -41,6 +41,13 @@ def test_an_owners_report_without_prices_or_without_a_schedule(status):
     assert "Demand" not in words
 
 
+def test_reserve_that_is_sold_is_not_shown_under_a_slower_product():
+    case, result = with_every_reserve()
+    case.reserves[0].requirement_mw, case.reserves[0].price_per_mwh = 1, 2
+    result.reserves[0].sold_mw = [2, 2]
+    assert "slow up 10.0 5.0 1.0 2.0" in words_of(case, result)
+
+
 def test_reserves_are_shown_by_product_and_holder():
     words = words_of(*with_every_reserve())
     assert "Id Direction Required Thermal Batteries Other products Shortfall Price" in words
