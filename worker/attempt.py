@@ -16,11 +16,12 @@ import psutil
 from forebay import Progress, Result
 from forebay.errors import Finding
 from forebay.machine import usable_cores
-from forebay.service.jobs.job import JobError
+from forebay.service.jobs.job import History, JobError
 from forebay.service.jobs.lease import Lease
 from forebay.service.jobs.outages import Outages
 from forebay.service.settings import BYTES_PER_MB, Settings
 
+from .history import extended
 from .horse import Horse, Report, Task
 
 log = logging.getLogger(__name__)
@@ -42,6 +43,8 @@ class Attempt:
         self._outages = Outages("running a job")
         self._started_at = time.monotonic()
         self._progress = Progress(phase="starting", elapsed_s=0)
+        self._points: list[Progress] = []
+        self._saved_points: list[Progress] | None = None
         self._best: Result | None = None
         self._saved: Result | None = None
         self._result: Result | None = None
@@ -95,6 +98,7 @@ class Attempt:
 
     def _note(self, report: Report) -> None:
         self._progress = report.progress or self._progress
+        self._points = extended(self._points, self._progress)
         self._result = report.result or self._result
         self._error = report.error or self._error
         for found in (report.schedule, report.result):
@@ -104,8 +108,10 @@ class Attempt:
     def _renew(self) -> None:
         """The solve goes on while the store is away."""
         with self._outages.tolerated():
-            job = self._lease.renew(self._progress, None if self._best is self._saved else self._best)
-            self._saved = self._best
+            schedule = None if self._best is self._saved else self._best
+            history = None if self._points is self._saved_points else History(points=self._points)
+            job = self._lease.renew(self._progress, schedule, history)
+            self._saved, self._saved_points = self._best, self._points
             self._lease_lost = job is None
             self._cancelled = job is not None and job.cancel_requested
             self._heartbeat()

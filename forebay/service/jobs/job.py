@@ -35,6 +35,8 @@ class Job(_Published):
     """The case's name."""
     labels: list[str] = []
     priority: Priority = "normal"
+    time_limit_s: float | None = None
+    """For each attempt."""
     created_at: datetime
     started_at: datetime | None = None
     """Of the latest attempt."""
@@ -54,6 +56,11 @@ class Job(_Published):
     @property
     def has_ended(self) -> bool:
         return self.state not in ("queued", "running")
+
+
+class History(_Published):
+    points: list[Progress]
+    """Where cost or bound moved in the latest attempt, thinned to 200, and then where the job stands."""
 
 
 class JobPage(_Published):

@@ -6,7 +6,7 @@ from typing import Literal
 from .job import Priority, State
 from .record import JobRecord
 
-Document = Literal["case", "result", "warm_start"]
+Document = Literal["case", "result", "warm_start", "history", "places"]
 
 QUEUED = "forebay:queued"
 LEASES = "forebay:leases"

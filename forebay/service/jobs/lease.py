@@ -8,7 +8,8 @@ from typing import Self
 
 from forebay.result import Progress, Result
 
-from .job import JobError
+from .job import History, JobError
+from .keys import Document
 from .record import JobRecord
 from .store import JobStore, Step
 
@@ -29,12 +30,14 @@ class Lease:
         )
         return None if job is None else cls(store, job, length)
 
-    def renew(self, progress: Progress | None, schedule: Result | None) -> JobRecord | None:
+    def renew(
+        self, progress: Progress | None, schedule: Result | None, history: History | None = None
+    ) -> JobRecord | None:
         def step(job: JobRecord, now: datetime) -> JobRecord:
             ends_at = job.lease_ends_at if job.cancel_requested else now + self.length
             return job.with_changes(progress=progress, lease_renewed_at=now, lease_ends_at=ends_at)
 
-        return self._write(step, schedule)
+        return self._write(step, schedule, history)
 
     def finish(self, result: Result) -> JobRecord | None:
         def step(job: JobRecord, now: datetime) -> JobRecord:
@@ -60,13 +63,16 @@ class Lease:
     def report_crash(self, cause: str, schedule: Result | None) -> JobRecord | None:
         return self._write(lambda job, now: job.crashed(now, cause), schedule)
 
-    def _write(self, step: Step, result: Result | None) -> JobRecord | None:
+    def _write(self, step: Step, result: Result | None, history: History | None = None) -> JobRecord | None:
         def fenced(job: JobRecord, now: datetime) -> JobRecord | None:
             if job.attempt_token != self.job.attempt_token:
                 return None
             return step(job.with_changes(result_status=result.status) if result else job, now)
 
-        if result is None:
-            return self.store.change(self.job.id, fenced)
-        packed = gzip.compress(result.model_dump_json().encode(), compresslevel=3)
-        return self.store.change(self.job.id, fenced, {"result": packed})
+        documents: dict[Document, Result | History | None] = {"result": result, "history": history}
+        packed = {
+            kind: gzip.compress(document.model_dump_json().encode(), compresslevel=3)
+            for kind, document in documents.items()
+            if document is not None
+        }
+        return self.store.change(self.job.id, fenced, packed)
