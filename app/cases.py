@@ -1,17 +1,20 @@
-"""Checking a case or a schedule, without solving or storing anything."""
+"""Checking a case or a schedule, and giving examples, without solving or storing anything."""
 
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
+from forebay.case import Case
 from forebay.service.settings import BYTES_PER_MB, Settings
 from forebay.verifier import Verification
 
 from . import documents
 from .access import Owner
-from .inputs import CaseQuery, RawBody, ReadingQuery, only
+from .examples import ExampleName
+from .inputs import CaseQuery, ExampleQuery, RawBody, ReadingQuery, only
 from .openapi import CASE_BODY, VERIFY_BODY
 from .problems import documented
+from .results import WORKBOOK, WorkbookResponse, attachment
 from .service import ServiceDep
 
 router = APIRouter(prefix="/v1", tags=["checks"], responses=documented(401, 403, 413, 422, 503))
@@ -43,6 +46,19 @@ async def validate_case(
     """A case's faults (422), or its warnings and the formulation that each plant would get."""
     answer = await service.pool.read(documents.validate, body, reading(query, service.settings))
     return Response(answer, media_type="application/json")
+
+
+@router.get(
+    "/examples/{name}", response_model=Case, dependencies=[only(ExampleQuery)], responses={200: WORKBOOK}
+)
+async def get_example(
+    _: Owner, name: ExampleName, query: Annotated[ExampleQuery, Query()], service: ServiceDep
+) -> Response:
+    """A small case to try: a day on one bus, a congested network, or an owner's plant."""
+    content = await service.pool.render(documents.example, name, query.format == "xlsx")
+    if query.format == "xlsx":
+        return WorkbookResponse(content, headers=attachment(f"{name}.xlsx"))
+    return Response(content, media_type="application/json")
 
 
 @router.post("/schedules/verify", response_model=Verification, openapi_extra=VERIFY_BODY)

@@ -51,6 +51,7 @@ async def _keep_house(service: Service) -> None:
                 await asyncio.to_thread(_inspect, service.store)
             store_is_up = True
         store_was_up = store_is_up
+        service.cuts.forget_unused()
         await asyncio.sleep(0.5)
 
 

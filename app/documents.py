@@ -19,11 +19,15 @@ from forebay.case.warnings import case_warnings
 from forebay.engine.resources.psh.choice import choose_formulations
 from forebay.errors import CaseError, Finding, pointer_to
 from forebay.formats import TooLargeError, read_case, read_json
+from forebay.formats.places import is_json, places_in, with_places
+from forebay.formats.source import Limits
 from forebay.result import Result
 from forebay.service.lifeline import end_with_parent
 from forebay.service.logs import configure_logging
 
+from . import examples
 from .form import parts_of
+from .parts.table import Cut
 
 Answer = TypeVar("Answer")
 
@@ -52,6 +56,8 @@ class AcceptedCase:
     digest: str
     name: str | None
     time_limit_s: float
+    places: bytes | None
+    """By pointer, where its warnings stand in the user's tables, which the case no longer tells."""
 
 
 class Validation(BaseModel):
@@ -90,20 +96,26 @@ def warm_up() -> None:
 
 
 def accept(body: bytes, reading: Reading) -> AcceptedCase:
-    case, _ = _solvable_case(body, reading)
+    uploads = _uploads(body, reading)
+    case, _ = _solvable_case(uploads, reading)
+    # Finding the warnings takes a while in a large network, and JSON has no places for them.
+    places = {} if is_json(uploads["case"]) else _places(uploads, case_warnings(case), reading)
     text = json.dumps(case_document(case), separators=(",", ":")).encode()
     return AcceptedCase(
         packed=gzip.compress(text, compresslevel=3),
         digest=hashlib.sha256(text).hexdigest(),
         name=case.name,
         time_limit_s=case.options.time_limit_s,
+        places=gzip.compress(json.dumps(places).encode()) if places else None,
     )
 
 
 def validate(body: bytes, reading: Reading) -> bytes:
-    case, formulations = _solvable_case(body, reading)
-    validation = Validation(valid=True, warnings=case_warnings(case), formulations=formulations)
-    return validation.model_dump_json().encode()
+    uploads = _uploads(body, reading)
+    case, formulations = _solvable_case(uploads, reading)
+    warnings = case_warnings(case)
+    warnings = with_places(warnings, _places(uploads, warnings, reading))
+    return Validation(valid=True, warnings=warnings, formulations=formulations).model_dump_json().encode()
 
 
 def verify(body: bytes, reading: Reading) -> bytes:
@@ -155,6 +167,43 @@ def report(case: bytes, result: bytes) -> bytes:
     return render_report(*_unpack(case, result)).encode()
 
 
+def workbook(case: bytes, result: bytes) -> bytes:
+    from forebay.output.workbook import result_workbook
+
+    return result_workbook(*_unpack(case, result))
+
+
+def cut(case: bytes, result: bytes, places: bytes | None) -> Cut:
+    from .parts.overview import cut_result
+
+    return cut_result(*_unpack(case, result), json.loads(gzip.decompress(places)) if places else {})
+
+
+def compare(first: Cut, second: Cut) -> Cut:
+    from .parts.comparison import cut_comparison
+
+    return cut_comparison(first, second)
+
+
+def example(name: examples.ExampleName, as_xlsx: bool) -> bytes:
+    if as_xlsx:
+        from forebay.formats.tables.write import as_workbook
+
+        return as_workbook(examples.example(name))
+    return json.dumps(case_document(examples.example(name))).encode()
+
+
+def _uploads(body: bytes, reading: Reading) -> dict[str, bytes]:
+    uploads = parts_of(body, ("case", *_ADDITIONS), reading.max_bytes)
+    return {"case": body} if uploads is None else uploads
+
+
+def _places(uploads: dict[str, bytes], warnings: list[Finding], reading: Reading) -> dict[str, str]:
+    pointers = {warning.pointer for warning in warnings}
+    limits = Limits(reading.max_bytes, reading.max_unit_periods)
+    return places_in(uploads["case"], pointers, reading.day, reading.days, limits)
+
+
 def _read(uploads: dict[str, bytes], reading: Reading) -> Case:
     if "case" not in uploads:
         raise CaseError([Finding(pointer="", message="the form needs a part named case")])
@@ -173,9 +222,8 @@ def _read(uploads: dict[str, bytes], reading: Reading) -> Case:
     )
 
 
-def _solvable_case(body: bytes, reading: Reading) -> tuple[Case, dict[str, Formulation]]:
-    uploads = parts_of(body, ("case", *_ADDITIONS), reading.max_bytes)
-    case = _read({"case": body} if uploads is None else uploads, reading)
+def _solvable_case(uploads: dict[str, bytes], reading: Reading) -> tuple[Case, dict[str, Formulation]]:
+    case = _read(uploads, reading)
     faults, formulations = [], {}
     if case.options.time_limit_s > reading.max_time_limit_s:
         if "time_limit_s" in case.options.model_fields_set:

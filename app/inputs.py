@@ -72,6 +72,22 @@ class WaitQuery(_Query):
     """Hold the reply until the job ends, for at most this many seconds."""
 
 
+class RowsQuery(_Query):
+    search: str = Field(default="", max_length=500)
+    """Part of a row's id, or of a name that it is tied to, in any case. An exact id comes first."""
+    kind: list[Label] = Field(default=[], max_length=16)
+    """Only rows of this kind. Repeat it for several."""
+    sort: Label | None = None
+    """`id` or the name of a figure; with `-` in front, the largest first."""
+    offset: int = Field(default=0, ge=0)
+    limit: int = Field(default=50, ge=1, le=500)
+
+
+class ExampleQuery(_Query):
+    format: Literal["json", "xlsx"] = "json"
+    """A workbook serves as a template."""
+
+
 def only(query: type[_Query]) -> Any:
     """A dependency that refuses misspelt and repeated parameters, which would otherwise be passed over."""
     fields = query.model_fields

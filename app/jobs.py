@@ -1,6 +1,7 @@
 """Following, listing, cancelling and erasing jobs."""
 
 import asyncio
+import gzip
 import math
 import time
 from collections.abc import AsyncIterator
@@ -11,7 +12,7 @@ from fastapi import APIRouter, Query, Request
 from fastapi.responses import StreamingResponse
 from redis import RedisError
 
-from forebay.service.jobs.job import Job, JobPage
+from forebay.service.jobs.job import History, Job, JobPage
 
 from .access import JobId, Owner, OwnJob, no_such_job
 from .inputs import ListQuery, WaitQuery, only
@@ -68,6 +69,16 @@ async def follow_job(job: OwnJob, owner: Owner, service: ServiceDep) -> Streamin
     return StreamingResponse(events(), headers=unbuffered, media_type="text/event-stream")
 
 
+@router.get("/{id}/history", responses=documented(404))
+async def get_history(job: OwnJob, service: ServiceDep) -> History:
+    """How the job's cost and bound have closed in so far."""
+    if job.progress is None:
+        return History(points=[])
+    packed = await service.reader.document(job.id, "history")
+    points = History.model_validate_json(gzip.decompress(packed)).points if packed else []
+    return History(points=[*(p for p in points if p.elapsed_s < job.progress.elapsed_s), job.progress])
+
+
 @router.post("/{id}/cancel", responses=documented(403, 404))
 async def cancel_job(job: OwnJob, owner: Owner, service: ServiceDep) -> Job:
     """Stop a queued job at once, or a running one within 5 s. Its best schedule stays as its result.
@@ -82,3 +93,4 @@ async def cancel_job(job: OwnJob, owner: Owner, service: ServiceDep) -> Job:
 async def erase_job(job: OwnJob, service: ServiceDep) -> None:
     """Erase the job with its case and result, and stop it if it runs."""
     await asyncio.to_thread(service.store.erase, job.id)
+    service.cuts.forget(job.id)

@@ -33,8 +33,8 @@ class ProcessPool:
         likely_bytes = len(body) * (20 if body.startswith(_PACKED) else 1)
         return await self._run(self._quick if likely_bytes < _SMALL_BYTES else self._slow, task, body, *rest)
 
-    async def render(self, task: Callable[[bytes, bytes], bytes], case: bytes, result: bytes) -> bytes:
-        return await self._run(self._slow, task, case, result)
+    async def render(self, task: Callable[[*Arguments], Answer], *arguments: *Arguments) -> Answer:
+        return await self._run(self._slow, task, *arguments)
 
     async def _run(
         self, lane: anyio.CapacityLimiter, task: Callable[[*Arguments], Answer], *arguments: *Arguments

@@ -1,4 +1,4 @@
-"""A job's documents: its case, and its result as JSON, CSV or a report."""
+"""A job's documents: its case, and its result as JSON, CSV, a workbook or a report."""
 
 import asyncio
 import gzip
@@ -28,25 +28,38 @@ class CsvResponse(Response):
     media_type = "text/csv"
 
 
+class WorkbookResponse(Response):
+    media_type = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+WORKBOOK = {"content": {WorkbookResponse.media_type: {"schema": {"type": "string", "format": "binary"}}}}
+
+
 @router.get("/result", response_model=Result, responses=documented(409))
 async def get_result(job: OwnJob, service: ServiceDep, request: Request) -> Response:
     """The result of a job that has ended. One that was cancelled or failed has its best schedule, if any."""
-    return await _json(await _result(service, job), request)
+    require_result(job)
+    return await _json(await _document(service, job, "result"), request)
 
 
 @router.get("/result.csv", response_class=CsvResponse, responses=documented(409))
 async def get_result_csv(job: OwnJob, service: ServiceDep) -> Response:
     """The result as tidy CSV."""
-    result = await _result(service, job)
-    content = await service.pool.render(documents.csv, await _document(service, job, "case"), result)
-    return CsvResponse(content, headers={"Content-Disposition": f'attachment; filename="{job.id}.csv"'})
+    content = await service.pool.render(documents.csv, *await case_and_result(service, job))
+    return CsvResponse(content, headers=attachment(f"{job.id}.csv"))
+
+
+@router.get("/result.xlsx", response_class=WorkbookResponse, responses={200: WORKBOOK} | documented(409))
+async def get_result_workbook(job: OwnJob, service: ServiceDep) -> Response:
+    """The result as an Excel workbook."""
+    content = await service.pool.render(documents.workbook, *await case_and_result(service, job))
+    return WorkbookResponse(content, headers=attachment(f"{job.id}.xlsx"))
 
 
 @router.get("/report", response_class=HTMLResponse, responses=documented(409))
 async def get_report(job: OwnJob, service: ServiceDep) -> Response:
     """The result as one HTML page that works offline."""
-    result = await _result(service, job)
-    content = await service.pool.render(documents.report, await _document(service, job, "case"), result)
+    content = await service.pool.render(documents.report, *await case_and_result(service, job))
     return HTMLResponse(content, headers={"Content-Security-Policy": _REPORT_POLICY})
 
 
@@ -56,13 +69,25 @@ async def get_case(job: OwnJob, service: ServiceDep, request: Request) -> Respon
     return await _json(await _document(service, job, "case"), request)
 
 
-async def _result(service: Service, job: Job) -> bytes:
+def attachment(filename: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{filename}"'}
+
+
+def accepts_gzip(request: Request) -> bool:
+    return bool(_ACCEPTS_GZIP.search(request.headers.get("accept-encoding", "")))
+
+
+def require_result(job: Job) -> None:
     if not job.has_ended:
         raise HTTPException(409, f"The job is {job.state}, so it has no result yet.")
     if job.result_status is None:
         reason = f"failed: {job.error.message}" if job.error else "was cancelled before it had a schedule."
         raise HTTPException(409, f"The job {reason}")
-    return await _document(service, job, "result")
+
+
+async def case_and_result(service: Service, job: Job) -> tuple[bytes, bytes]:
+    require_result(job)
+    return await _document(service, job, "case"), await _document(service, job, "result")
 
 
 async def _document(service: Service, job: Job, kind: Document) -> bytes:
@@ -74,7 +99,7 @@ async def _document(service: Service, job: Job, kind: Document) -> bytes:
 
 async def _json(packed: bytes, request: Request) -> Response:
     headers = {"Vary": "Accept-Encoding"}
-    if _ACCEPTS_GZIP.search(request.headers.get("accept-encoding", "")):
+    if accepts_gzip(request):
         return Response(packed, headers=headers | {"Content-Encoding": "gzip"}, media_type="application/json")
     content = await asyncio.to_thread(gzip.decompress, packed)
     return Response(content, headers=headers, media_type="application/json")

@@ -9,6 +9,7 @@ from forebay.service.jobs.reader import JobReader
 from forebay.service.jobs.store import JobStore
 from forebay.service.settings import Settings
 
+from .parts.cache import CutCache
 from .process_pool import ProcessPool
 from .watcher import Watcher
 
@@ -21,12 +22,13 @@ class Service:
     reader: JobReader
     watcher: Watcher
     pool: ProcessPool
+    cuts: CutCache
 
     @classmethod
     def connect(cls, settings: Settings) -> Self:
         """Connections open on first use, so the API starts while the store is away."""
         reader = JobReader(settings.store_url)
-        return cls(settings, JobStore(settings.store_url), reader, Watcher(reader), ProcessPool())
+        return cls(settings, JobStore(settings.store_url), reader, Watcher(reader), ProcessPool(), CutCache())
 
 
 async def _service(request: Request) -> Service:

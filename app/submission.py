@@ -84,6 +84,8 @@ def _add(
 ) -> JobRecord:
     store, settings = service.store, service.settings
     documents: dict[keys.Document, bytes] = {"case": case.packed}
+    if case.places:
+        documents["places"] = case.places
     faults = []
     if query.webhook is not None and (reason := refusal(query.webhook, settings)):
         faults.append(parameter_fault("webhook", reason))

@@ -160,6 +160,10 @@ class Client:
         """Raises ServiceError, with status 409 and the reason, while or if there is none."""
         return Result.model_validate_json(self._request("GET", _path(job_id) + "/result").content)
 
+    def workbook(self, job_id: str) -> bytes:
+        """The result as the content of an .xlsx file. Raises as `result` does."""
+        return self._request("GET", _path(job_id) + "/result.xlsx").content
+
     def _events(self, job_id: str) -> Iterator[Job]:
         yield self.job(job_id)
         with suppress(httpx.TransportError), self._http.stream("GET", _path(job_id) + "/events") as stream:

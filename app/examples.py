@@ -1,0 +1,29 @@
+"""Cases to try, generated so that an installed package has them too."""
+
+from typing import Literal
+
+from forebay.case import Case, case_document, parse_case
+from forebay.case.generator import example_case
+from forebay.case.generator_owner import owner_case
+
+ExampleName = Literal["day-ahead", "network", "owner"]
+
+_WIND_MW = (
+    *(310, 330, 340, 320, 290, 250, 210, 170, 140, 120, 110, 100),
+    *(100, 110, 120, 110, 100, 90, 90, 110, 150, 200, 240, 270),
+)
+_SOLAR_MW = (0, 0, 0, 0, 0, 10, 40, 110, 200, 290, 350, 390, 400, 380, 330, 250, 160, 70, 20, 0, 0, 0, 0, 0)
+
+
+def example(name: ExampleName) -> Case:
+    if name == "owner":
+        return owner_case()
+    if name == "network":
+        return example_case(buses=9).model_copy(update={"name": "A congested network of nine buses"})
+    additions = {
+        "name": "A summer day with wind, sun and pumped storage",
+        "start": "2026-06-15T00:00:00+02:00",
+        "renewable_units": [{"id": "wind", "max_mw": [*_WIND_MW]}, {"id": "solar", "max_mw": [*_SOLAR_MW]}],
+        "reserves": [{"id": "spinning", "requirement_mw": 120}],
+    }
+    return parse_case(case_document(example_case()) | additions)
