@@ -40,7 +40,7 @@ def serve(
         bool, typer.Option("--allow-unauthenticated", help="Listen beyond loopback without FOREBAY_API_KEYS.")
     ] = False,
 ) -> None:
-    """Run the HTTP API, its workers and a job store. Ctrl-C stops them all and loses no job."""
+    """Run the page, the HTTP API, workers and a job store. Ctrl-C stops them all and loses no job."""
     from ..service.child import StartError
     from ..service.supervisor import supervise
 

@@ -1,0 +1,119 @@
+// Prices by bus, and the lines that set them apart.
+
+import { BLUE, COOL, INK, MISSED, MUTED, ORANGE, PURPLE, shade } from "../charts/colours.js";
+import { heatmap } from "../charts/heatmap.js";
+import { negated, seriesChart } from "../charts/series.js";
+import { h } from "../lib/dom.js";
+import { about, explorer, figure } from "../lib/explorer.js";
+import { counted, percent, significant } from "../lib/format.js";
+import { priceChart } from "./schedule.js";
+
+export function pricesTab(result) {
+  const { job, overview, signal, write } = result;
+  const buses = explorer({
+    title: "Buses",
+    path: `jobs/${job.id}/parts/buses`,
+    signal,
+    seek: "Find a bus",
+    sort: overview.prices.lowest && "-mean_per_mwh",
+    columns: [
+      figure("Mean price", "mean_per_mwh", write.price),
+      figure("Lowest", "lowest_per_mwh", write.price),
+      figure("Highest", "highest_per_mwh", write.price),
+      figure("Demand, MWh", "demand_mwh", write.power),
+      figure("Not served, MWh", "shortfall_mwh", write.power),
+      figure("Surplus, MWh", "surplus_mwh", write.power),
+    ],
+    above: (rows) => overview.prices.lowest && priceMap(result, rows),
+    detail: (row) => busCharts(result, row),
+  });
+  return [h("section.card", priceChart(result, 170)), buses];
+}
+
+function priceMap({ axis, write }, rows) {
+  const prices = rows.flatMap((row) => row.series.price_per_mwh).sort((one, other) => one - other);
+  // One spike would otherwise take the whole scale.
+  const [low, high] = [0.02, 0.98].map((share) => prices[Math.round(share * (prices.length - 1))]);
+  const colour = (price) => shade(COOL, high > low ? (price - low) / (high - low) : 0.5 + Math.sign(price - low) / 2);
+  const legend = [`${write.price(low)} or less`, write.price((low + high) / 2), `${write.price(high)} or more`];
+  return heatmap({
+    title: "Price by bus",
+    unit: "per MWh",
+    axis,
+    legend: high > low ? legend.map((name, index) => ({ name, colour: shade(COOL, index / 2) })) : [],
+    rows: rows.map(({ id, series: { price_per_mwh: own } }) => ({
+      name: id,
+      colour: (period) => colour(own[period]),
+      text: (period) => write.price(own[period]),
+    })),
+  });
+}
+
+function busCharts({ overview, axis, write }, { id, series: own }) {
+  const prices = [
+    { name: "Load-weighted mean", values: overview.prices.energy, colour: MUTED, mark: "dash" },
+    { name: id, values: own.price_per_mwh, colour: BLUE, mark: "line" },
+  ];
+  const loads = [
+    { name: "Not served", values: own.shortfall_mw, colour: MISSED },
+    { name: "Surplus", values: negated(own.surplus_mw), colour: MUTED },
+    { name: "Demand", values: own.demand_mw, colour: INK, mark: "line" },
+  ];
+  return [
+    own.price_per_mwh && seriesChart({ title: `Price at ${id}`, unit: "per MWh", axis, write: write.price, series: prices }),
+    (!own.price_per_mwh || own.shortfall_mw || own.surplus_mw) &&
+      seriesChart({ title: `Demand at ${id}`, unit: "MW", axis, heightPx: 110, write: write.power, series: loads }),
+  ];
+}
+
+export function linesTab(result) {
+  const { job, overview, signal, write } = result;
+  const count = overview.congested_lines;
+  const congestion = count
+    ? `${counted(count, "line")} ${count === 1 ? "is" : "are"} congested, and listed first. A line's value is what one MW more of its limit would save.`
+    : overview.pricing ? "No line is congested." : "Without prices, it is not known which limits bind.";
+  return explorer({
+    title: "Lines",
+    note: `${congestion} Flows and loadings are those before any outage.`,
+    path: `jobs/${job.id}/parts/lines`,
+    signal,
+    seek: "Find a line or a bus",
+    kinds: ["line", "link"].filter((kind) => overview.counts[kind]),
+    limit: 10,
+    columns: [
+      about("From", "from_bus"),
+      about("To", "to_bus"),
+      about("Binds after the outage of", "outage"),
+      figure("Hours congested", "congested_hours", (hours) => significant(hours, 4)),
+      figure("Value per MW", "value_per_mw", write.price),
+      figure("Overload, MWh", "overload_mwh", write.power),
+      figure("Peak, MW", "peak_mw", write.power),
+      figure("Peak loading", "peak_loading", (share) => percent(share, 0)),
+    ],
+    detail: (row) => lineCharts(result, row),
+  });
+}
+
+function lineCharts({ axis, write }, { id, about: ends, series: own }) {
+  const flows = [...own.flow_mw, ...(own.outage_flow_mw ?? [])];
+  const sides = [flows.some((mw) => mw > 0) && ((mw) => mw), flows.some((mw) => mw < 0) && negated].filter(Boolean);
+  // A limit is drawn on each side that the flow is on, and named once.
+  const limits = (name, mw, colour) => sides.map((side, index) => ({ name: !index && name, values: side(mw), colour, mark: "dash" }));
+  const flow = seriesChart({
+    title: `Flow on ${id}`,
+    unit: `MW from ${ends.from_bus} to ${ends.to_bus}`,
+    axis,
+    write: write.power,
+    series: [
+      { name: "Flow", values: own.flow_mw, colour: COOL[1] },
+      ...limits("Limit", own.limit_mw, INK),
+      ...limits("Limit after an outage", own.emergency_limit_mw, ORANGE),
+      { name: "Least", values: own.min_mw, colour: MUTED, mark: "dash" },
+      { name: "Most", values: own.max_mw, colour: INK, mark: "dash" },
+      { name: "Flow after the outage that binds", values: own.outage_flow_mw, colour: ORANGE, mark: "line", width: 3.5 },
+      { name: "Overload", values: own.overload_mw, colour: MISSED, mark: "line" },
+    ],
+  });
+  const series = [{ name: "Price of the limit", values: own.price_per_mwh, colour: PURPLE }];
+  return [flow, own.price_per_mwh && seriesChart({ title: "Price of the limit", unit: "per MWh", axis, heightPx: 90, write: write.price, series })];
+}

@@ -1,0 +1,46 @@
+// Every member: when it runs, its figures, and the charts of the chosen one.
+
+import { COOL, OFF, WARM, shade } from "../charts/colours.js";
+import { heatmap } from "../charts/heatmap.js";
+import { KIND, about, explorer, figure } from "../lib/explorer.js";
+import { number, significant } from "../lib/format.js";
+import { memberCharts } from "./member.js";
+
+const LEGEND = [
+  { name: "Off", colour: OFF },
+  { name: "Low", colour: shade(WARM, 0.1) },
+  { name: "At its maximum", colour: shade(WARM, 0.8) },
+  { name: "Taking power", colour: shade(COOL, 0.55) },
+];
+
+export function unitsTab(result) {
+  const { job, kinds, signal, axis, write } = result;
+  return explorer({
+    title: "Units",
+    path: `jobs/${job.id}/parts/members`,
+    signal,
+    seek: "Find a unit",
+    kinds,
+    columns: [
+      KIND,
+      about("Bus", "bus"),
+      figure("Given, MWh", "given_mwh", write.power),
+      figure("Taken, MWh", "taken_mwh", (mwh) => (mwh ? write.power(mwh) : "")),
+      figure("Peak, MW", "peak_mw", write.power),
+      figure("Hours on", "hours_on", (hours) => significant(hours, 4)),
+      figure("Starts", "starts", number),
+    ],
+    above: (rows) => heatmap({ title: "Commitment and loading", axis, legend: LEGEND, rows: rows.map((row) => loading(row, write)) }),
+    detail: (row) => memberCharts(result, row),
+  });
+}
+
+function loading({ id, series: { net_mw, on, max_mw }, figures }, write) {
+  const isOn = (period) => (on ? on[period] : net_mw[period] !== 0);
+  function colour(period) {
+    const mw = net_mw[period];
+    const share = Math.abs(mw) / ((mw > 0 && max_mw?.[period]) || figures.peak_mw);
+    return !isOn(period) ? OFF : mw < 0 ? shade(COOL, 0.25 + 0.4 * share) : shade(WARM, 0.05 + 0.75 * (share || 0));
+  }
+  return { name: id, colour, text: (period) => (isOn(period) ? `${write.power(net_mw[period])} MW` : "Off") };
+}

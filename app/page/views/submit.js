@@ -1,0 +1,134 @@
+// Sending a case: the user's own files, or an example.
+
+import { download, get, latestOnly, request, submitJob } from "../lib/api.js";
+import { field, fill, h, setTitle } from "../lib/dom.js";
+import { action, attempt, errorNotice, notice, warningNotice } from "../lib/notices.js";
+import { fileDrop } from "./file-drop.js";
+
+const EXAMPLES = [
+  ["day-ahead", "A day on one bus", "Thermal units, wind, sun, reserve and a pumped storage plant."],
+  ["network", "A congested network", "Nine buses, secure against any outage, with a price at each."],
+  ["owner", "An owner's plant", "Four pump-turbines that trade at day-ahead prices."],
+];
+const FORMATS = "Excel, zipped CSV tables, JSON, PGLib-UC, UnitCommitment.jl, MATPOWER, PyPSA, RTS-GMLC or RCUC";
+
+// Made once, so that the files and settings are still there for the next run.
+const files = {
+  case: fileDrop("Case", `Drop a file here, or choose one: ${FORMATS}.`, "large"),
+  prices: fileDrop("Price file", "Optional. Times and prices, as from ENTSO-E or SMARD."),
+  plants: fileDrop("Plants to add", "A JSON list of PSH plants."),
+};
+const inputs = {
+  gap: h("input", { type: "number", min: 0, max: 100, step: "any", placeholder: "0.1" }),
+  time_limit_s: h("input", { type: "number", min: 0.001, step: "any", placeholder: "600" }),
+  label: h("input", { type: "text" }),
+  day: h("input", { type: "date" }),
+  days: h("input", { type: "number", min: 1, placeholder: "1" }),
+  price_column: h("input", { type: "text", maxlength: 500 }),
+  drop_unsupported: h("input", { type: "checkbox" }),
+  no_network: h("input", { type: "checkbox" }),
+  priority: h("input", { type: "checkbox" }),
+};
+
+export async function submitView(root, { signal }) {
+  setTitle("Submit");
+  const [verdict, exampleTrouble] = [h("div", { "aria-live": "polite" }), h("div")];
+  const solve = h("button.primary", "Solve");
+  const newSignal = latestOnly(signal);
+  const more = h(
+    "details",
+    { open: Boolean(files.plants.file) || Object.values(inputs).some((input) => input.checked) },
+    h("summary", "More options"),
+    h("label.check", inputs.drop_unsupported, "Drop what is unsupported, with a warning"),
+    h("label.check", inputs.no_network, "Ignore the network: put everything on one bus"),
+    h("label.check", inputs.priority, "Go before other queued jobs"),
+    files.plants,
+  );
+
+  async function check() {
+    const own = newSignal();
+    inputs.price_column.disabled = !files.prices.file;
+    if (!files.case.file) return fill(verdict);
+    fill(verdict, h("p.note.busy", "Checking the case…"));
+    try {
+      const query = { ...reading(), ...options() };
+      const { warnings } = await (await request("POST", "cases/validate", { body: body(), query, signal: own })).json();
+      fill(verdict, warningNotice(warnings) || notice("calm", "The case has no faults"));
+    } catch (error) {
+      if (own.aborted) return;
+      fill(verdict, errorNotice(error));
+      more.open ||= error.faults?.some(({ message }) => /drop_unsupported|no_network/.test(message));
+    }
+  }
+
+  function onsubmit(event) {
+    event.preventDefault();
+    attempt(solve, verdict, async () => {
+      if (!files.case.file) throw new Error("Choose a case first, or try an example.");
+      newSignal();
+      open(await submitJob(body(), { ...reading(), ...options(), ...filing() }, signal));
+    });
+  }
+
+  function example([name, title, description]) {
+    const run = async () => {
+      if (!form.reportValidity()) return;
+      const content = JSON.stringify(await get(`examples/${name}`, signal));
+      open(await submitJob(content, { ...options(), ...filing() }, signal));
+    };
+    const save = () => download(`examples/${name}`, `${name}.xlsx`, signal, { format: "xlsx" });
+    return h(
+      "li",
+      action([h("strong", title), h("span.note", description)], exampleTrouble, run, { class: "example" }),
+      action("Save as a template", exampleTrouble, save, { class: "link", "aria-label": `Save as a template: ${name}` }),
+    );
+  }
+
+  const form = h(
+    "form.card",
+    { onsubmit, onchange: ({ target }) => target !== inputs.label && check() },
+    h("h2", "Your case"),
+    files.case,
+    files.prices,
+    h("div.fields", field("Day", inputs.day, "to take from the file"), field("Days", inputs.days), field("Price column", inputs.price_column)),
+    h("div.fields", field("Gap", inputs.gap, "%"), field("Time limit", inputs.time_limit_s, "seconds"), field("Labels", inputs.label, "with commas")),
+    more,
+    h("div.row", solve, h("span.note", "An empty gap or time limit leaves the case's own.")),
+    verdict,
+  );
+  const examples = h("section.card", h("h2", "Or solve an example"), h("ul.examples", EXAMPLES.map(example)), exampleTrouble);
+  fill(root, h("h1", "Submit a case"), h("div.columns", form, examples));
+  check();
+  // If the service wants a key, now is the time to ask.
+  await get("jobs", signal, { limit: 1 }).catch(() => {});
+}
+
+function body() {
+  const form = new FormData();
+  for (const [name, { file }] of Object.entries(files)) if (file) form.append(name, file);
+  return form;
+}
+
+function reading() {
+  return {
+    day: inputs.day.value,
+    days: inputs.days.value,
+    price_column: files.prices.file && inputs.price_column.value.trim(),
+    drop_unsupported: inputs.drop_unsupported.checked,
+    no_network: inputs.no_network.checked,
+  };
+}
+
+function options() {
+  const gap = inputs.gap.value && Number((inputs.gap.value / 100).toPrecision(12));
+  return { gap, time_limit_s: inputs.time_limit_s.value };
+}
+
+function filing() {
+  const label = inputs.label.value.split(",").map((text) => text.trim());
+  return { label, priority: inputs.priority.checked && "high" };
+}
+
+function open(job) {
+  location.hash = `#/jobs/${job.id}`;
+}
