@@ -64,6 +64,8 @@ class Validation(BaseModel):
     valid: bool = Field(description="Always true: a case with faults gets a 422.")
     warnings: list[Finding]
     formulations: dict[str, Formulation] = Field(description="By plant id, the one that a solve would use.")
+    periods: int = Field(description="Of the horizon, once any prices and days have set it.")
+    period_minutes: float
 
 
 def run(api_pid: int, task: Callable[..., Answer], arguments: tuple[Any, ...]) -> Answer:
@@ -114,8 +116,14 @@ def validate(body: bytes, reading: Reading) -> bytes:
     uploads = _uploads(body, reading)
     case, formulations = _solvable_case(uploads, reading)
     warnings = case_warnings(case)
-    warnings = with_places(warnings, _places(uploads, warnings, reading))
-    return Validation(valid=True, warnings=warnings, formulations=formulations).model_dump_json().encode()
+    validation = Validation(
+        valid=True,
+        warnings=with_places(warnings, _places(uploads, warnings, reading)),
+        formulations=formulations,
+        periods=case.periods,
+        period_minutes=case.period_minutes,
+    )
+    return validation.model_dump_json().encode()
 
 
 def verify(body: bytes, reading: Reading) -> bytes:
@@ -199,7 +207,8 @@ def _uploads(body: bytes, reading: Reading) -> dict[str, bytes]:
 
 
 def _places(uploads: dict[str, bytes], warnings: list[Finding], reading: Reading) -> dict[str, str]:
-    pointers = {warning.pointer for warning in warnings}
+    overridden = {pointer_to("options", name) for name in reading.options}
+    pointers = {warning.pointer for warning in warnings} - overridden
     limits = Limits(reading.max_bytes, reading.max_unit_periods)
     return places_in(uploads["case"], pointers, reading.day, reading.days, limits)
 

@@ -8,6 +8,7 @@ from forebay.case.generator_owner import owner_case
 
 ExampleName = Literal["day-ahead", "network", "owner"]
 
+_START = "2026-06-15T00:00:00+02:00"
 _WIND_MW = (
     *(310, 330, 340, 320, 290, 250, 210, 170, 140, 120, 110, 100),
     *(100, 110, 120, 110, 100, 90, 90, 110, 150, 200, 240, 270),
@@ -19,10 +20,11 @@ def example(name: ExampleName) -> Case:
     if name == "owner":
         return owner_case()
     if name == "network":
-        return example_case(buses=9).model_copy(update={"name": "A congested network of nine buses"})
+        title = {"name": "A congested network of nine buses", "start": _START}
+        return parse_case(case_document(example_case(buses=9)) | title)
     additions = {
         "name": "A summer day with wind, sun and pumped storage",
-        "start": "2026-06-15T00:00:00+02:00",
+        "start": _START,
         "renewable_units": [{"id": "wind", "max_mw": [*_WIND_MW]}, {"id": "solar", "max_mw": [*_SOLAR_MW]}],
         "reserves": [{"id": "spinning", "requirement_mw": 120}],
     }

@@ -50,6 +50,8 @@ class CaseQuery(ReadingQuery):
 
 
 class SubmitQuery(CaseQuery):
+    name: str | None = Field(default=None, min_length=1, max_length=1000)
+    """What to call the job if the case has no name, such as its file's."""
     priority: Priority = "normal"
     label: list[Label] = Field(default=[], max_length=16)
     """Free text to find the job by. Repeat it for several."""

@@ -53,6 +53,8 @@ async def submit_job(
     """Validate a case and queue it. Once this answers 202, the job is stored and will end exactly once."""
     case = await service.pool.read(documents.accept, body, reading(query, service.settings))
     request = [case.digest, query.priority, sorted(set(query.label)), query.warm_start, query.webhook]
+    # Only if given, so that the digests in older stores still match.
+    request += [query.name] if query.name else []
     request_digest = keys.digest(json.dumps(request))
     key_digest = keys.digest(idempotency_key) if idempotency_key else None
 
@@ -102,7 +104,7 @@ def _add(
     record = JobRecord(
         id=new_job_id(),
         state="queued",
-        name=case.name,
+        name=case.name or query.name,
         labels=list(dict.fromkeys(query.label)),
         priority=query.priority,
         created_at=store.now(),

@@ -90,5 +90,7 @@ def _loading(flow_mw: list[float], limits_mw: Any) -> dict[str, float]:
     size_mw = np.abs(flow_mw)
     figures = {"peak_mw": size_mw.max()}
     if limits_mw is not None:
-        figures["peak_loading"] = (size_mw / np.where(np.equal(limits_mw, 0), np.inf, np.abs(limits_mw))).max()
+        figures["peak_loading"] = (
+            size_mw / np.where(np.equal(limits_mw, 0), np.inf, np.abs(limits_mw))
+        ).max()
     return figures

@@ -43,7 +43,9 @@ async def get_overview(job: OwnJob, service: ServiceDep) -> Response:
     return _ReadyJson((await _result_cut(service, job)).summary)
 
 
-@router.get("/parts/{part}", response_model=RowPage, dependencies=[only(RowsQuery)], responses=documented(422))
+@router.get(
+    "/parts/{part}", response_model=RowPage, dependencies=[only(RowsQuery)], responses=documented(422)
+)
 async def get_part(job: OwnJob, part: PartName, query: Rows, service: ServiceDep) -> Response:
     """A page of the result's members, buses, lines, reserves, constraints or accounts."""
     return await _page((await _result_cut(service, job)).tables[part], query)
