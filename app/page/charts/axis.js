@@ -79,7 +79,7 @@ export class PeriodAxis extends Axis {
     const isDaily = step * this.minutes >= 1440;
     const ticktext = tickvals.map((period) => {
       const { date, time } = this.starts[period] ?? {};
-      return date && (isDaily || time === "00:00") ? day(date) : (time ?? String(period));
+      return date && (isDaily || time === "00:00") ? day(date) : (time ?? `${period === tickvals[0] ? "Period " : ""}${period}`);
     });
     return { tickvals, ticktext };
   }

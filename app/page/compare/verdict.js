@@ -29,14 +29,18 @@ export function verdict({ jobs, overviews, comparison, unmatched }, asksWorth) {
       `section.card.verdict${is_proven || isNil ? "" : ".unproven"}`,
       h("h2", title),
       !isNil && [h("p", reading), Number.isFinite(high - low) && scale(low, found, high, money)],
-      ["first", "second"].map((side, index) => {
-        const ids = unmatched.filter((row) => row.about.only_in === side).map((row) => row.id);
-        return ids.length > 0 && h("p.note", `Only ${"AB"[index]} has ${ids.join(", ")}${unmatched.length > 5 ? ", and perhaps more" : ""}.`);
-      }),
-      h("div.scroll", sums(jobs, overviews, isProfit, money)),
+      h("ul.sides", jobs.map((job, index) => side(job, index, unmatched))),
+      h("div.scroll", sums(overviews, isProfit, money)),
     ),
     notes.length > 0 && notice("caution", "Bear in mind", h("ul.findings", notes.map((note) => h("li", note)))),
   ];
+}
+
+function side(job, index, unmatched) {
+  const ids = unmatched.filter((row) => row.about.only_in === ["first", "second"][index]).map((row) => row.id);
+  const more = unmatched.length > 5 ? ", and perhaps more" : "";
+  const own = ids.length > 0 && h("span.note", ` Only it has ${ids.join(", ")}${more}.`);
+  return h("li", h("strong", "AB"[index]), " ", h("a", { href: `#/jobs/${job.id}` }, jobName(job)), own);
 }
 
 function intervalWords(low, high, money) {
@@ -58,7 +62,7 @@ function scale(low, found, high, money) {
   );
 }
 
-function sums(jobs, overviews, isProfit, money) {
+function sums(overviews, isProfit, money) {
   const sign = isProfit ? -1 : 1;
   const row = (name, [one, other], selector = "tr") =>
     h(
@@ -71,7 +75,7 @@ function sums(jobs, overviews, isProfit, money) {
   // A breakdown adds up to its own job's profit or cost.
   const part = (name) =>
     overviews.map(({ breakdown, only_trades }) => (only_trades ? -sign : sign) * (breakdown.find((one) => one.name === name)?.value ?? 0));
-  const heads = jobs.map((job, index) => h("th.number", h("a", { href: `#/jobs/${job.id}`, title: jobName(job) }, `Job ${"AB"[index]}`)));
+  const heads = ["A", "B"].map((name) => h("th.number", name));
   const proof = (name, text) => h("tr", h("th", { scope: "row" }, name), overviews.map((one) => h("td.number", text(one) || "Unknown")), h("td"));
   return h(
     "table",

@@ -63,7 +63,7 @@ export function explorer({ title, note, path, signal, seek, kinds = [], sort, li
     for (const column of columns) if (rows.some((row) => column[2](row))) filled.add(column);
     const shown = columns.filter((column) => filled.has(column));
     const head = h("tr", heading("Id", "id"), shown.map(([name, key]) => heading(name, key)));
-    return h("table", h("thead", head), h("tbody", rows.map((row) => tableRow(row, shown))));
+    return h("table.rows", h("thead", head), h("tbody", rows.map((row) => tableRow(row, shown))));
   }
 
   function heading(name, key) {

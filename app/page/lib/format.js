@@ -27,6 +27,15 @@ export function significant(value, digits = 6) {
   return number(value, Math.min(Math.max(decimals, 0), 15), { least: 0 });
 }
 
+/** A cost whose case is not at hand to say how many decimals suit it. */
+export function sum(value) {
+  return significant(value, 5);
+}
+
+export function horizon(periods, minutes) {
+  return `${counted(periods, "period")} of ${number(minutes, 2, { least: 0 })} minutes`;
+}
+
 export function percent(share, decimals = 3) {
   return share == null ? "" : `${number(100 * share, decimals)}%`;
 }
@@ -50,7 +59,9 @@ export function duration(seconds) {
 
 export function moment(iso) {
   const date = new Date(iso);
-  const day = date.toDateString() === new Date().toDateString() ? {} : { day: "numeric", month: "short" };
+  const now = new Date();
+  const year = date.getFullYear() === now.getFullYear() ? undefined : "numeric";
+  const day = date.toDateString() === now.toDateString() ? {} : { day: "numeric", month: "short", year };
   return date.toLocaleString("en-GB", { ...day, hour: "2-digit", minute: "2-digit", second: "2-digit" });
 }
 

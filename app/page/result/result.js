@@ -2,7 +2,7 @@
 
 import { PeriodAxis } from "../charts/axis.js";
 import { button, figures, fill, h } from "../lib/dom.js";
-import { counted, duration, number, percent, sentence, writers } from "../lib/format.js";
+import { counted, duration, horizon, percent, sentence, writers } from "../lib/format.js";
 import { notice, warningNotice } from "../lib/notices.js";
 import { diagnosis } from "./diagnosis.js";
 import { linesTab, pricesTab } from "./network.js";
@@ -18,8 +18,8 @@ export function resultView(job, overview, tab, signal) {
   const { counts } = overview;
   const kinds = Object.keys(counts).filter((kind) => !NOT_MEMBERS.includes(kind));
   const result = { job, overview, kinds, signal, axis: new PeriodAxis(overview), write: writers(overview) };
-  const horizon = `${counted(overview.demand_mw.length, "period")} of ${number(overview.period_minutes, 2, { least: 0 })} minutes`;
-  const contents = [horizon, ...Object.entries(counts).map(([kind, count]) => counted(count, kind))].join(", ");
+  const span = horizon(overview.demand_mw.length, overview.period_minutes);
+  const contents = [span, ...Object.entries(counts).map(([kind, count]) => counted(count, kind))].join(", ");
   if (overview.total_cost == null) return [diagnosis(result), warningNotice(overview.warnings), h("p.note", `${contents}.`)];
   const misses = overview.misses.map(({ name, amount }) => h("li", `${name}: ${amount}`));
   const panels = {

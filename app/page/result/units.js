@@ -6,26 +6,31 @@ import { KIND, about, explorer, figure } from "../lib/explorer.js";
 import { number, significant } from "../lib/format.js";
 import { memberCharts } from "./member.js";
 
+const PER_PAGE = 15;
 const LEGEND = [
   { name: "Off", colour: OFF },
   { name: "Low", colour: shade(WARM, 0.1) },
-  { name: "At its maximum", colour: shade(WARM, 0.8) },
+  { name: "High", colour: shade(WARM, 0.8) },
   { name: "Taking power", colour: shade(COOL, 0.55) },
 ];
 
 export function unitsTab(result) {
-  const { job, kinds, signal, axis, write } = result;
+  const { job, overview, kinds, signal, axis, write } = result;
+  const count = kinds.reduce((sum, kind) => sum + overview.counts[kind], 0);
   return explorer({
     title: "Units",
     path: `jobs/${job.id}/parts/members`,
     signal,
     seek: "Find a unit",
     kinds,
+    limit: PER_PAGE,
+    // The first page of a large fleet would otherwise be whichever units its file names first.
+    sort: count > PER_PAGE && "-given_mwh",
     columns: [
       KIND,
       about("Bus", "bus"),
-      figure("Given, MWh", "given_mwh", write.power),
-      figure("Taken, MWh", "taken_mwh", (mwh) => (mwh ? write.power(mwh) : "")),
+      figure("Supplied, MWh", "given_mwh", write.power),
+      figure("Consumed, MWh", "taken_mwh", (mwh) => (mwh ? write.power(mwh) : "")),
       figure("Peak, MW", "peak_mw", write.power),
       figure("Hours on", "hours_on", (hours) => significant(hours, 4)),
       figure("Starts", "starts", number),

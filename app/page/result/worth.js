@@ -2,8 +2,10 @@
 
 import { get, submitJob } from "../lib/api.js";
 import { h } from "../lib/dom.js";
+import { jobName } from "../lib/job.js";
 import { action } from "../lib/notices.js";
 
+const LONGEST_NAME = 1000;
 const FIELDS = {
   thermal: "thermal_units",
   psh_plant: "psh_plants",
@@ -16,7 +18,10 @@ export function worthButton({ job, signal }, { id, kind }) {
   if (!FIELDS[kind]) return null;
   const trouble = h("div.whole");
   async function run() {
-    const body = JSON.stringify(without(await get(`jobs/${job.id}/case`, signal), FIELDS[kind], id));
+    const rest = without(await get(`jobs/${job.id}/case`, signal), FIELDS[kind], id);
+    // The difference comes first, as a list of jobs cuts a long name short.
+    const name = [...`Without ${id}: ${jobName(job)}`].slice(0, LONGEST_NAME).join("");
+    const body = JSON.stringify({ ...rest, name });
     const other = await submitJob(body, { label: job.labels }, signal).catch((error) => {
       if (!error.faults?.length) throw error;
       const why = error.faults.slice(0, 3).map(({ pointer, message }) => `${pointer} ${message}`).join("; ");
@@ -35,6 +40,5 @@ function without(document, field, id) {
     product.eligible &&= product.eligible.filter((other) => other !== id);
     product.offers &&= product.offers.filter((offer) => offer.id !== id);
   }
-  const name = document.name ? `${document.name}, without ${id}` : `Without ${id}`;
-  return { ...document, name: [...name].slice(-1000).join("") };
+  return document;
 }

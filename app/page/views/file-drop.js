@@ -5,7 +5,7 @@ import { significant } from "../lib/format.js";
 
 const SEVERAL = "Give one file here. CSV tables, or a folder of them, go into one zip file first.";
 
-/** `element.file` is what was chosen, or null. It fires "change". */
+/** `element.file` is what was chosen, or null. It fires "change"; `element.take(files)` chooses for it. */
 export function fileDrop(title, hint, size = "small") {
   const input = h("input.unseen", { type: "file", "aria-label": title });
   const text = h("span.note", { "aria-live": "polite" });
@@ -41,5 +41,5 @@ export function fileDrop(title, hint, size = "small") {
     if (dataTransfer.files.length) take([...dataTransfer.files]);
   });
   take([]);
-  return element;
+  return Object.assign(element, { take });
 }

@@ -3,7 +3,7 @@
 import { historyCharts } from "../charts/history.js";
 import { download, get, request } from "../lib/api.js";
 import { figures, fill, h, refill, setTitle } from "../lib/dom.js";
-import { duration, moment, percent, sentence, significant, words } from "../lib/format.js";
+import { duration, moment, percent, sentence, sum, words } from "../lib/format.js";
 import { follow, hasEnded, hasSchedule, jobName, labelLinks, statePill } from "../lib/job.js";
 import { action, notice } from "../lib/notices.js";
 import { resultView } from "../result/result.js";
@@ -14,6 +14,16 @@ const DOWNLOADS = [
   ["JSON", "result", "json"],
   ["Report", "report", "html"],
 ];
+
+const PHASES = {
+  build: "Building the model",
+  bound: "Raising the bound",
+  search: "Searching for schedules",
+  proof: "Proving the gap",
+  pricing: "Working out the prices",
+  verify: "Verifying the schedule",
+  diagnosis: "Finding out why there is no schedule",
+};
 
 export async function jobView(root, { signal, params: [id, tab] }) {
   const [name, state, tools, trouble, content] = [h("h1"), h("p.state"), h("div.row"), h("div"), h("div")];
@@ -64,15 +74,15 @@ function progressView(content, tools, trouble, id, signal) {
       cards,
       isRunning &&
         figures([
-          ["Best cost", significant(best_cost, 7) || "None yet"],
-          ["Lower bound", significant(lower_bound, 7) || "None yet"],
+          ["Best cost", sum(best_cost) || "None yet"],
+          ["Lower bound", sum(lower_bound) || "None yet"],
           ["Gap", percent(gap) || "–"],
           ["Time", [duration(elapsed_s), h("small", ` of ${duration(job.time_limit_s)}`)]],
         ]),
     );
     Object.assign(time, { hidden: !isRunning, max: job.time_limit_s, value: elapsed_s });
     const again = job.attempts > Number(isRunning) ? " It was interrupted, and goes on from any schedule it had saved." : "";
-    refill(remark, isRunning ? `Now: ${words(phase)}.` : await queueRemark(signal), again);
+    refill(remark, isRunning ? `${PHASES[phase] ?? sentence(words(phase))}.` : await queueRemark(signal), again);
     showHistory(isRunning ? (await get(`jobs/${id}/history`, signal)).points : []);
   };
 }

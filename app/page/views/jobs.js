@@ -2,7 +2,7 @@
 
 import { get, latestOnly, pause } from "../lib/api.js";
 import { button, field, fill, h, refill, setTitle } from "../lib/dom.js";
-import { duration, moment, percent, sentence, significant } from "../lib/format.js";
+import { duration, moment, percent, sentence, sum } from "../lib/format.js";
 import { hasEnded, hasSchedule, jobName, labelLinks, statePill } from "../lib/job.js";
 import { errorNotice } from "../lib/notices.js";
 
@@ -11,7 +11,7 @@ const PER_PAGE = 25;
 const REFRESH_MS = 1000;
 const CELLS = [
   ["State", "", statePill],
-  ["Cost", ".number", (job) => significant(job.progress?.best_cost)],
+  ["Cost", ".number.spare", (job) => sum(job.progress?.best_cost)],
   ["Gap", ".number.spare", (job) => percent(job.progress?.gap)],
   ["Time", ".number.spare", (job) => duration(job.progress?.elapsed_s)],
   ["Submitted", ".number.spare", (job) => moment(job.created_at)],
@@ -61,7 +61,8 @@ export function jobsView(root, { signal, query }) {
     });
     refill(known, [...labels].map((value) => h("option", { value })));
     const none = state.value || label.value ? "No job matches." : ["No jobs yet. ", h("a", { href: "#/" }, "Submit a case"), "."];
-    refill(message, !jobs.length && h("p.empty", none));
+    const hasProfit = jobs.some((job) => job.progress?.best_cost < 0);
+    refill(message, !jobs.length && h("p.empty", none), hasProfit && h("p.note.spare", "A cost below zero is a profit."));
     [nextCursor, table.hidden, older.hidden, newer.hidden] = [next_cursor, !jobs.length, !next_cursor, !cursors.length];
   }
 

@@ -2,6 +2,7 @@
 
 import { download, get, latestOnly, request, submitJob } from "../lib/api.js";
 import { field, fill, h, setTitle } from "../lib/dom.js";
+import { horizon } from "../lib/format.js";
 import { action, attempt, errorNotice, notice, warningNotice } from "../lib/notices.js";
 import { fileDrop } from "./file-drop.js";
 
@@ -18,13 +19,15 @@ const files = {
   prices: fileDrop("Price file", "Optional. Times and prices, as from ENTSO-E or SMARD."),
   plants: fileDrop("Plants to add", "A JSON list of PSH plants."),
 };
+const priceColumns = h("datalist", { id: "price-columns" });
+files.prices.addEventListener("change", () => fill(priceColumns));
 const inputs = {
   gap: h("input", { type: "number", min: 0, max: 100, step: "any", placeholder: "0.1" }),
   time_limit_s: h("input", { type: "number", min: 0.001, step: "any", placeholder: "600" }),
   label: h("input", { type: "text" }),
   day: h("input", { type: "date" }),
   days: h("input", { type: "number", min: 1, placeholder: "1" }),
-  price_column: h("input", { type: "text", maxlength: 500 }),
+  price_column: h("input", { type: "text", maxlength: 500, list: "price-columns" }),
   drop_unsupported: h("input", { type: "checkbox" }),
   no_network: h("input", { type: "checkbox" }),
   priority: h("input", { type: "checkbox" }),
@@ -52,13 +55,21 @@ export async function submitView(root, { signal }) {
     fill(verdict, h("p.note.busy", "Checking the case…"));
     try {
       const query = { ...reading(), ...options() };
-      const { warnings } = await (await request("POST", "cases/validate", { body: body(), query, signal: own })).json();
-      fill(verdict, warningNotice(warnings) || notice("calm", "The case has no faults"));
+      const reply = await request("POST", "cases/validate", { body: body(), query, signal: own });
+      const { warnings, periods, period_minutes } = await reply.json();
+      fill(verdict, notice("calm", "The case has no faults", h("p", `${horizon(periods, period_minutes)}.`)), warningNotice(warnings));
     } catch (error) {
-      if (own.aborted) return;
-      fill(verdict, errorNotice(error));
-      more.open ||= error.faults?.some(({ message }) => /drop_unsupported|no_network/.test(message));
+      if (!own.aborted) showRefusal(error);
     }
+  }
+
+  function showRefusal(error) {
+    const messages = (error.faults ?? []).map(({ message }) => message);
+    const again = messages.length > 0 && h("p.note", "If you mend a file, choose it again: the page holds it as it was.");
+    fill(verdict, errorNotice(error), again);
+    more.open ||= messages.some((message) => /drop_unsupported|no_network/.test(message));
+    const listed = messages.map((message) => message.match(/choose one with .*\(price_column\): (.*)/)?.[1]).find(Boolean);
+    if (listed) fill(priceColumns, [...listed.matchAll(/(['"])(.*?)\1/g)].map(([, , value]) => h("option", { value })));
   }
 
   function onsubmit(event) {
@@ -66,7 +77,12 @@ export async function submitView(root, { signal }) {
     attempt(solve, verdict, async () => {
       if (!files.case.file) throw new Error("Choose a case first, or try an example.");
       newSignal();
-      open(await submitJob(body(), { ...reading(), ...options(), ...filing() }, signal));
+      const query = { name: files.case.file.name, ...reading(), ...options(), ...filing() };
+      await submitJob(body(), query, signal).then(open, (error) => {
+        if (signal.aborted) return;
+        showRefusal(error);
+        verdict.scrollIntoView({ block: "nearest" });
+      });
     });
   }
 
@@ -90,6 +106,7 @@ export async function submitView(root, { signal }) {
     h("h2", "Your case"),
     files.case,
     files.prices,
+    priceColumns,
     h("div.fields", field("Day", inputs.day, "to take from the file"), field("Days", inputs.days), field("Price column", inputs.price_column)),
     h("div.fields", field("Gap", inputs.gap, "%"), field("Time limit", inputs.time_limit_s, "seconds"), field("Labels", inputs.label, "with commas")),
     more,
@@ -98,6 +115,10 @@ export async function submitView(root, { signal }) {
   );
   const examples = h("section.card", h("h2", "Or solve an example"), h("ul.examples", EXAMPLES.map(example)), exampleTrouble);
   fill(root, h("h1", "Submit a case"), h("div.columns", form, examples));
+  // A file dropped beside the boxes is meant as the case.
+  const ondrop = ({ target, dataTransfer: { files: dropped } }) =>
+    dropped.length && !target.closest(".drop") && files.case.take([...dropped]);
+  addEventListener("drop", ondrop, { signal });
   check();
   // If the service wants a key, now is the time to ask.
   await get("jobs", signal, { limit: 1 }).catch(() => {});
