@@ -1,5 +1,7 @@
 """Cases for the service's tests."""
 
+import io
+
 from forebay.case import case_document
 from forebay.case.generator import example_case
 
@@ -28,6 +30,18 @@ def tiny(**changes):
     } | changes
 
 
+def two_buses(limit_mw=60, **changes):
+    """All load is in the south. With 60 MW from the north it costs 10 × (50 + 60) + 50 × 40."""
+    line = {"id": "tie", "from_bus": "north", "to_bus": "south", "reactance_pu": 0.1, "limit_mw": limit_mw}
+    return {
+        "thermal_units": [
+            {"id": "cheap", "bus": "north", "min_mw": 0, "max_mw": 200, "cost": {"linear": 10}},
+            {"id": "dear", "bus": "south", "min_mw": 5, "max_mw": 200, "cost": {"linear": 50}},
+        ],
+        "network": {"buses": [{"id": "north"}, {"id": "south", "demand_mw": [50, 100]}], "lines": [line]},
+    } | changes
+
+
 def endless():
     """It soon has a schedule, but its symmetry keeps a zero gap from being proven."""
     case = case_document(example_case(thermal=8, psh_units=12, periods=24, seed=1))
@@ -40,3 +54,13 @@ def has_schedule(job):
 
 def is_running(job):
     return job["state"] == "running"
+
+
+def cell_of(sheet, row, heading):
+    return sheet.cell(row, [cell.value for cell in sheet[1]].index(heading) + 1)
+
+
+def saved(workbook):
+    content = io.BytesIO()
+    workbook.save(content)
+    return content.getvalue()

@@ -60,5 +60,7 @@ def test_schemathesis_finds_no_server_error_or_mismatch(api_alone, tmp_path):
 def test_schemathesis_finds_none_on_a_finished_job(service, tmp_path):
     job_id = service.submit(tiny())
     service.ended(job_id)
-    (tmp_path / "schemathesis.toml").write_text(f'[parameters]\n"path.id" = "{job_id}"\n')
+    (tmp_path / "schemathesis.toml").write_text(
+        f'[parameters]\n"path.id" = "{job_id}"\n"path.other" = "{job_id}"\n'
+    )
     schemathesis(service, tmp_path, "--phases=fuzzing", "-n3", f"--include-path-regex={NEED_A_WORKER}")
