@@ -11,6 +11,7 @@ export function diagnosis({ overview, axis, write }) {
   const advice = overview.status === "no_solution" && h("p", "Submit it again with a longer time limit.");
   // Markets may make up any lack.
   const lack = demand_mw.map((mw, period) => (counts.market ? 0 : Math.max(mw - capacity_mw[period], 0)));
+  const isTelling = lack.some(Boolean) || overview.diagnosis.some((reason) => reason.period != null);
   const chart = () =>
     seriesChart({
       title: "Demand and capacity",
@@ -27,6 +28,6 @@ export function diagnosis({ overview, axis, write }) {
     });
   return [
     notice("alarm", sentence(overview.status_meaning), findingList(overview.diagnosis, 10), advice),
-    !overview.only_trades && h("section.card", chart()),
+    isTelling && !overview.only_trades && h("section.card", chart()),
   ];
 }

@@ -83,7 +83,7 @@ export function linesTab(result) {
     columns: [
       about("From", "from_bus"),
       about("To", "to_bus"),
-      about("Binds after the outage of", "outage"),
+      about("After outage of", "outage"),
       figure("Hours congested", "congested_hours", (hours) => significant(hours, 4)),
       figure("Value per MW", "value_per_mw", write.price),
       figure("Overload, MWh", "overload_mwh", write.power),
