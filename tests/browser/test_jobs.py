@@ -33,7 +33,8 @@ def test_a_running_job_is_watched_and_stopped_with_its_best_schedule(page, servi
 
 def test_the_list_is_live_and_filters_by_state_and_label(page, service):
     visit(page, "jobs")
-    page.get_by_label("Label").fill("live")
+    label = page.get_by_role("combobox", name="Label", exact=True)
+    label.fill("live")
     expect(page.get_by_text("No job matches.")).to_be_visible()
     first = service.submit(endless(), label="live")
     service.submit(tiny(name="Behind it"), label="live")
@@ -47,7 +48,7 @@ def test_the_list_is_live_and_filters_by_state_and_label(page, service):
     expect(page.get_by_text("cancelled before it had a schedule")).to_be_visible()
     page.once("dialog", lambda question: question.accept())
     press(page, "Erase")
-    page.get_by_label("Label").fill("live")
+    label.fill("live")
     expect(states).to_have_text(["Running"])
     service.http.delete(f"/v1/jobs/{first}")
     expect(states).to_have_count(0)

@@ -144,7 +144,9 @@ def test_every_route_but_health_and_docs_needs_a_key(api_alone, header):
         paths = http.get("/openapi.json").json()["paths"]
         for path in paths.keys() - {"/healthz", "/readyz"}:
             for method in paths[path]:
-                reply = http.request(method, path.format(id="0" * 32))
+                reply = http.request(
+                    method, path.format(id="0" * 32, other="0" * 32, part="buses", name="owner")
+                )
                 problem(reply, 401)
                 assert reply.headers["www-authenticate"] == "Bearer"
         assert http.get("/healthz").status_code == http.get("/docs").status_code == 200
@@ -155,7 +157,7 @@ def test_a_key_sees_only_its_own_jobs(api_alone):
     mine = http.post("/v1/jobs", json=tiny(), headers={"Idempotency-Key": "shared"}).json()["id"]
     for path, methods in http.get("/openapi.json").json()["paths"].items():
         for method in methods if "{id}" in path else ():
-            problem(http.request(method, path.format(id=mine), headers=other), 404)
+            problem(http.request(method, path.format(id=mine, other=mine, part="buses"), headers=other), 404)
     theirs = http.post("/v1/jobs", json=tiny(), headers=other | {"Idempotency-Key": "shared"}).json()["id"]
     assert [job["id"] for job in http.get("/v1/jobs", headers=other).json()["jobs"]] == [theirs] != [mine]
     assert http.get(f"/v1/jobs/{mine}").json()["state"] == "queued"
