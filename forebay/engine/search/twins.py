@@ -128,6 +128,6 @@ def _classes(model: Model, thermal: Decisions, owners: Owners, columns: list[Int
             *(table[unit] for table in (*by_unit, *by_unit_too)),
             *(table[columns[unit]] for table in by_column),
         ]
-        traits.append(limits.running_mw[:, unit])
+        traits += [limits.running_mw[:, unit], fleet.costs.kink_rise[fleet.costs.kink_unit == unit]]
         members.setdefault((fleet.units[unit].bus, *(trait.tobytes() for trait in traits)), []).append(unit)
     return [np.array(units) for units in members.values() if len(units) > 1]
