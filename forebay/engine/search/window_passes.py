@@ -55,6 +55,8 @@ class WindowPasses:
             windows, before = Windows(search, core, search.threads, should_stop), search.latest
             windows.build(length)
             if search.latest is None:
+                search.collect()  # A schedule that breaks a line may only need another dispatch.
+            if search.latest is None:
                 core = self._lp.widened(thresholds.CORE_GROWTH)
                 continue
             windows.sweep(length, length // 2)
