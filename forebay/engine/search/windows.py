@@ -42,7 +42,8 @@ class Windows:
     def __init__(self, search: Search, core: CoreLp, threads: int, should_stop: Callable[[], bool]) -> None:
         self._search, self._core, self._threads = search, core, threads
         self._should_stop, self._in_haste = should_stop, False
-        self._program = program = core.program
+        # Scipy sorts a matrix in place when it sees fit, and another thread may be reading the core's.
+        self._program = program = replace(core.program, matrix=core.program.matrix.copy())
         self._periods = search.thermal.fleet.periods
         self._period = search.model.period_of_column[core.linearised.stands_for]
         self._is_thermal = search.owners.of_column[core.linearised.stands_for] >= 0
