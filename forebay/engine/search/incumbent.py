@@ -134,11 +134,14 @@ class Search:
         return self._handed_in[-1] if self._handed_in else None
 
     def collect(self) -> None:
-        if waiting := self._handed_in[:]:
-            del self._handed_in[: len(waiting)]
-            x = min(waiting, key=self.model.program.objective)
+        """The cheapest first: it may break a row that its core lacked, and then the next has its turn."""
+        waiting = self._handed_in[:]
+        del self._handed_in[: len(waiting)]
+        for x in sorted(waiting, key=self.model.program.objective):
             if self.model.program.objective(x) < self.cost:
                 self.offer(x)
+            if self.best and self.interrupted:
+                return
 
     def offer(self, x: Floats) -> Candidate | None:
         """Dispatch these commitments, and keep them if they are the best. None if they do not work."""
@@ -146,6 +149,10 @@ class Search:
         fixed = program.fixed(program.integer, self.model.decided(x)[program.integer])
         dispatch = self.dispatcher.improve(fixed, x, self.money(thresholds.DISPATCH_ERROR))
         self._slowest_dispatch_s = max(self._slowest_dispatch_s, time.monotonic() - began)
+        with self._noting:
+            is_false = dispatch.cost >= self.cost if dispatch else not self.interrupted
+            if is_false and self.latest and self.latest.x is x:
+                self.latest = self.best
         if dispatch is None:
             return None
         candidate = Candidate(dispatch.x, dispatch.cost, program.integer | dispatch.decided, dispatch.basis)

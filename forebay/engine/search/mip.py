@@ -28,7 +28,7 @@ def attempt(
     `bound_outside` is a proven bound on every schedule that the narrowing leaves out: infinite if
     it leaves out none, and minus infinity if nothing is known, so that only a schedule can come of it.
     With `max_nodes` it is no proof, and leaves dormant columns out.
-    Returns whether the model or its tangents were refined, so that another attempt could do better.
+    Returns whether another attempt could do better: after a refinement, or if the other thread cut it short.
     """
     model, true_columns = search.model, program.columns
     program = model.within(program)
@@ -54,7 +54,7 @@ def attempt(
         fits = (x >= program.lower - 1e-9).all() and (x <= program.upper + 1e-9).all()
         return linearised.restrict(x) if fits else None
 
-    best, passed_on = search.best, None
+    best, passed_on, is_overtaken = search.best, None, False
     cheapest: list[tuple[Floats, float]] = []
 
     def on_solution(reduced_x: Floats) -> tuple[Floats, float]:
@@ -71,9 +71,10 @@ def attempt(
         return None if passed_on is known else as_start(passed_on)
 
     def should_stop(bound: float) -> bool:
+        nonlocal is_overtaken
         search.prove(min(bound, bound_outside))
         enough = search.bound_to_prove(cheapest[0][1] if cheapest else search.cost)
-        is_overtaken = search.handed_in is not None and search.is_within_gap
+        is_overtaken |= search.handed_in is not None and search.is_within_gap
         return search.interrupted or is_overtaken or max(search.bound, bound) >= enough
 
     if max_nodes is not None:
@@ -104,11 +105,7 @@ def attempt(
         if not any(np.allclose(last[0], x) for x, _ in cheapest):
             cheapest.append(last)
     refined = [_take(search, x, cost) for x, cost in cheapest]
-    return (
-        any(refined)
-        or model.program.rows > known_rows
-        or (search.best is not best and not search.has_spare_core)
-    )
+    return any(refined) or model.program.rows > known_rows or is_overtaken
 
 
 def _for_solver(search: Search, program: Program) -> Linearised | None:
