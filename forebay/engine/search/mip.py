@@ -73,7 +73,8 @@ def attempt(
     def should_stop(bound: float) -> bool:
         nonlocal is_overtaken
         search.prove(min(bound, bound_outside))
-        enough = search.bound_to_prove(cheapest[0][1] if cheapest else search.cost)
+        naming = search.money(thresholds.TWINS_ERROR) if twins else 0
+        enough = search.bound_to_prove(min(cheapest[0][1] + naming, search.cost) if cheapest else search.cost)
         is_overtaken |= search.handed_in is not None and search.is_within_gap
         return search.interrupted or is_overtaken or max(search.bound, bound) >= enough
 
@@ -170,7 +171,8 @@ def close_gap(
 ) -> None:
     """Solve and refine until the true gap is met, time is up or nothing more helps."""
     approximate = len(search.tangents) > 0 and (not search.solver.TAKES_QUADRATIC or search.twins is not None)
-    gap = search.gap * (thresholds.PROOF_GAP_WITH_TANGENTS if approximate else 0.99)
+    exact_share = 0.99 - thresholds.TWINS_ERROR * (search.twins is not None)
+    gap = search.gap * (thresholds.PROOF_GAP_WITH_TANGENTS if approximate else exact_share)
     while not search.done:
         if not attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful):
             # The solver is content but the true gap is open: its tolerances are to blame.
