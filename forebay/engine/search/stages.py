@@ -78,6 +78,7 @@ class Stages:
                 if self._may_use_windows:
                     windows.go_on_meanwhile()
                 cores.wider()
+                search.collect()
             if not search.done:
                 with timing("proof"):
                     cores.prove()
