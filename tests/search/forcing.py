@@ -6,7 +6,12 @@ from contextlib import contextmanager
 import pytest
 
 from forebay import verify
+from forebay.case.scale import Scale
+from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
+from forebay.engine.search.clock import Clock
+from forebay.engine.search.core_lp import CoreBound
+from forebay.engine.search.decomposition import Decomposition
 from forebay.engine.search import incumbent, thresholds
 from forebay.engine.search.incumbent import Search
 from forebay.engine.search.machine_code import load_or_compile
@@ -67,3 +72,11 @@ def check_against(optimum, case, **options):
     assert result.prices is not None
     assert ("bound" in result.stats.seconds) == options.get("extra_stages", True)
     return result
+
+
+def rough_search(case):
+    """A search in the case's own units, and its core LP, as they stand after the first prices."""
+    load_or_compile()
+    search = Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
+    relaxation = Decomposition(search, is_lean=True).rough_bound(300, thresholds.ROUGH_STALL, is_lean=True)
+    return search, CoreBound(search, relaxation)

@@ -1,0 +1,60 @@
+"""Windows only supply schedules, and do so without any other stage."""
+
+import math
+
+import pytest
+
+from forebay.case.generator import example_case
+from forebay.engine.search import thresholds
+from forebay.engine.search.window_passes import WindowPasses
+from forebay.engine.search.windows import Windows
+
+from ..engine.parts import with_options
+from ..engine.random_composed import composed_case
+from .forcing import STAGES, forced, rough_search, solve_watched
+
+
+def day(seed, **sizes):
+    return with_options(example_case(**{"psh_units": 2, "seed": seed} | sizes), threads=1, gap=1e-4)
+
+
+@pytest.mark.parametrize("in_haste", [False, True])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, in_haste):
+    search, lp = rough_search(day(seed))
+    windows = Windows(search, lp.widened(thresholds.CORE_GROWTH), 1, lambda: False)
+    program, bound = search.model.program, search.bound
+    windows.build(6, in_haste=in_haste)
+    built = windows.cost
+    windows.sweep(6, 3)
+    assert windows.cost <= built < math.inf
+    assert (search.model.program, search.bound, search.best) == (program, bound, None)
+    promised = search.latest.cost
+    search.collect()
+    assert bound <= search.cost <= promised * (1 + 1e-6)
+    assert search.cost <= bound * 1.05
+
+
+def test_a_pass_that_is_told_to_stop_hands_nothing_in():
+    search, lp = rough_search(day(0))
+    Windows(search, lp.solved(), 1, lambda: True).build(6)
+    assert search.handed_in is None
+
+
+def test_a_schedule_that_breaks_a_line_without_a_row_is_dispatched_before_the_core_is_widened(monkeypatch):
+    search, lp = rough_search(day(0, periods=12, buses=6))
+    assert lp.widened(thresholds.CORE_GROWTH)
+    monkeypatch.setattr(search.model, "admits", lambda x: False)
+    monkeypatch.setattr(lp, "widened", lambda factor: pytest.fail("the core has a schedule"))
+    WindowPasses(search, lp).improve()
+    assert search.best is not None
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_one_thread_gives_the_same_result_every_time(stage):
+    case = composed_case(list(STAGES).index(stage) + 3, thermal=4)
+    with forced(stage):
+        first, second = (solve_watched(case, gap=1e-3, threads=1)[0] for _ in range(2))
+    assert first.status == "optimal"
+    assert first.model_dump(exclude={"stats"}) == second.model_dump(exclude={"stats"})
+    assert first.stats.nodes == second.stats.nodes
