@@ -27,7 +27,8 @@ WANTED_GAP = 1e-6
 # Prices settle later than the dual's value, so rounds go on a little past that gap while they are cheap.
 _AIM, _ROUNDS_TO_REACH_AIM = 1e-9, 8
 _MOST_ROUNDS = 2000
-_SCHEDULES_BEFORE_A_PATTERN = 3
+# Early prices bring back commitments that never matter, and each pattern adds hundreds of rows.
+_SCHEDULES_BEFORE_A_PATTERN = 8
 
 
 @dataclass(frozen=True)
