@@ -13,7 +13,8 @@ from .responses import Effort, Responder
 
 # Of the gap, shared among the members that need a solver. Each may also miss its own profit by the gap.
 _ERROR = 0.01
-_NODES = 100
+# Nodes times columns: enough to prove a day of an ordinary plant, and no dearer for a larger one.
+_MOST_WORK = 300_000
 _NO_TIME = "Lost opportunity is not stated: time ran out first."
 _MAY_BE_MORE = "The lost opportunity of {id} is the most that was found; it may be up to {amount:.6g} more."
 
@@ -29,7 +30,7 @@ def add_lost_opportunity(
     if not (result.status == "optimal" and _each_trades_alone(model)):
         made = responder.values(x, paid)
         error = search.money(_ERROR) / max(int((~responder.is_convex).sum()) - search.thermal.fleet.size, 1)
-        effort = Effort(error, search.gap, _NODES, search.clock.deadline)
+        effort = Effort(error, search.gap, _MOST_WORK, search.clock.deadline)
         best = responder.exactly(paid, responder.quickly(paid, x), np.ones(len(made), dtype=bool), effort)
         if np.isinf(best.bound).any():
             return [Finding(pointer="", message=_NO_TIME)]

@@ -17,6 +17,7 @@ from ..solvers.program import Program, reduce
 from .members import Members
 
 _MOST_TANGENT_ROUNDS = 30
+_LEAST_NODES = 100
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,8 @@ class Effort:
 
     error: float
     relative_error: float
-    max_nodes: int | None
+    most_work: int | None
+    """Nodes times columns."""
     deadline: float
 
 
@@ -149,7 +151,7 @@ class Responder:
             seconds=effort.deadline - time.monotonic(),
             threads=self._search.threads,
             parallel=False,
-            max_nodes=effort.max_nodes,
+            max_nodes=effort.most_work and max(effort.most_work // len(columns), _LEAST_NODES),
             should_stop=lambda bound: self._search.clock.abandoned,
         )
         if own.quadratic[columns].any():
