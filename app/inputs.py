@@ -35,12 +35,13 @@ class ReadingQuery(_Query):
 
 class CaseQuery(ReadingQuery):
     formulation: Literal["auto", "standard", "aggregated", "presolved"] | None = None
-    """This and the next five override the case's `options`."""
+    """This and the next six override the case's `options`."""
     solver: Literal["highs", "gurobi"] | None = None
     gap: float | None = Field(default=None, ge=0, le=1)
     time_limit_s: float | None = Field(default=None, gt=0)
     threads: int | None = Field(default=None, ge=1, le=1024)
     extra_stages: bool | None = None
+    pricing: Literal["fixed_commitment", "convex_hull"] | None = None
     drop_unsupported: bool = False
     """Leave out, with a warning, what a foreign format holds and Forebay cannot represent."""
 

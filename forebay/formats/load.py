@@ -66,7 +66,7 @@ def load_case(
     fault.
     """
     span = span_of(day, days)
-    draft = _draft(replace(_open(source), span=span))
+    draft = read_draft(replace(_open(source), span=span))
     if demand is not None:
         add_profile(draft, _open(demand) if isinstance(demand, str | os.PathLike | bytes) else demand)
     if plants is not None:
@@ -96,7 +96,7 @@ def read_case(
     def unpacked(upload: bytes) -> Source:
         return Source(gunzip(upload, limits), limits=limits, span=span)
 
-    draft = _draft(unpacked(data))
+    draft = read_draft(unpacked(data))
     if plants is not None:
         add_plants(draft, unpacked(plants), needs_no_bus=no_network)
     _add_prices(draft, None if prices is None else unpacked(prices), price_column, span, no_network)
@@ -132,7 +132,7 @@ def _printable(name: str) -> str:
     return name.encode(errors="replace").decode()
 
 
-def _draft(source: Source) -> Draft:
+def read_draft(source: Source) -> Draft:
     for candidate in FORMATS:
         if candidate.recognises(source):
             draft = candidate.read(source)

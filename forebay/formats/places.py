@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 
 from ..errors import Finding
-from .load import _draft
+from .load import read_draft
 from .source import Limits, Source, gunzip
 from .span import span_of
 
@@ -27,7 +27,7 @@ def places_in(
     """By pointer: words such as a sheet, row and column. JSON has none, as there the pointer says it all."""
     if not any(pointers) or is_json(data):
         return {}
-    draft = _draft(Source(gunzip(data, limits), limits=limits, span=span_of(day, days)))
+    draft = read_draft(Source(gunzip(data, limits), limits=limits, span=span_of(day, days)))
     draft.origins = {}
     located = (draft.locate(Finding(pointer=pointer, message="")) for pointer in pointers)
     return {finding.pointer: finding.message.removesuffix(": ") for finding in located if finding.message}

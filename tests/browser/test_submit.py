@@ -29,11 +29,13 @@ def test_a_dropped_file_is_solved_with_the_settings_given(page, service):
     page.get_by_label("Gap").fill("0.07")
     page.get_by_label("Time limit").fill("45")
     page.get_by_label("Labels").fill("north, first try")
+    page.locator("form summary").first.click()
+    page.get_by_label("convex hull").check()
     press(page, "Solve")
     expect(figure(page, "Total cost")).to_have_text("14,380")
     expect(page.locator("h1")).to_have_text("monday.json")
     options = service.http.get(f"/v1/jobs/{job_id(page)}/case").json()["options"]
-    assert (options["gap"], options["time_limit_s"]) == (0.0007, 45)
+    assert (options["gap"], options["time_limit_s"], options["pricing"]) == (0.0007, 45, "convex_hull")
     assert service.ended(job_id(page))["labels"] == ["north", "first try"]
     assert reading(page, "Dispatch", 1) == "Period 1 Demand 500.0 PSH generating 81.0 base 419.0"
     assert reading(page, "Reservoir", 0).count("390.0") == 1

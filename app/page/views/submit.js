@@ -30,6 +30,7 @@ const inputs = {
   price_column: h("input", { type: "text", maxlength: 500, list: "price-columns" }),
   drop_unsupported: h("input", { type: "checkbox" }),
   no_network: h("input", { type: "checkbox" }),
+  convex_hull: h("input", { type: "checkbox" }),
   priority: h("input", { type: "checkbox" }),
 };
 
@@ -44,6 +45,7 @@ export async function submitView(root, { signal }) {
     h("summary", "More options"),
     h("label.check", inputs.drop_unsupported, "Drop what is unsupported, with a warning"),
     h("label.check", inputs.no_network, "Ignore the network: put everything on one bus"),
+    h("label.check", inputs.convex_hull, "Use convex hull prices, which leave the least uplift"),
     h("label.check", inputs.priority, "Go before other queued jobs"),
     files.plants,
   );
@@ -142,7 +144,7 @@ function reading() {
 
 function options() {
   const gap = inputs.gap.value && Number((inputs.gap.value / 100).toPrecision(12));
-  return { gap, time_limit_s: inputs.time_limit_s.value };
+  return { gap, time_limit_s: inputs.time_limit_s.value, pricing: inputs.convex_hull.checked && "convex_hull" };
 }
 
 function filing() {

@@ -37,7 +37,9 @@ class Prices:
 def read_prices(source: Source, column_name: str | None, span: Span | None) -> Prices:
     """Without a span, the whole file. Whatever is wrong outside the span is passed over."""
     warnings: list[str] = []
-    column = choose_column(open_tables(source, warnings), column_name, source.name or "the prices", warnings)
+    column = choose_column(
+        open_tables(source, warnings), column_name, source.name or "the price file", warnings
+    )
     slots, flaws, timeless, has_offsets = _timeline(column, span, warnings)
     minutes = _minutes(span) if span else None
     chosen = [slot for slot in slots if minutes is None or slot.minute in minutes]

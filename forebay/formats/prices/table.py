@@ -54,7 +54,7 @@ def words(text: str) -> list[str]:
 
 
 def open_tables(source: Source, warnings: list[str]) -> list[Table]:
-    name = source.name or "the prices"
+    name = source.name or "the price file"
     if source.data.startswith(_COMPOUND_FILE_MAGIC):
         raise refusal(f"{name} is an old .xls workbook or one with a password; save it as a plain .xlsx")
     if source.files is not None or source.is_netcdf:
