@@ -53,7 +53,7 @@ class Mixture:
         self._is_feasible = False
 
     def add_own_rows(self, lower: Floats, upper: Floats) -> Ints:
-        self._is_feasible = False
+        """They are empty and hold at zero, so the primal method can go on from the last solution."""
         return self.lp.add_rows(Rows(sparse.csr_array((len(lower), self.lp.shape[1])), lower, upper))
 
     def add(self, moves: Moves, upper: Floats | float = np.inf) -> None:
