@@ -30,7 +30,9 @@ def add_lost_opportunity(
     if not (result.status == "optimal" and _each_trades_alone(model)):
         made = responder.values(x, paid)
         error = search.money(_ERROR) / max(int((~responder.is_convex).sum()) - search.thermal.fleet.size, 1)
-        effort = Effort(error, search.gap, _MOST_WORK, search.clock.deadline)
+        # Hull prices have had each of these proven many times over, and leave it at its hardest.
+        most_work = None if prices.pricing == "convex_hull" else _MOST_WORK
+        effort = Effort(error, search.gap, most_work, search.clock.deadline)
         best = responder.exactly(paid, responder.quickly(paid, x), np.ones(len(made), dtype=bool), effort)
         if np.isinf(best.bound).any():
             return [Finding(pointer="", message=_NO_TIME)]

@@ -172,7 +172,7 @@ class _Dual:
             self._offer(responses, in_lp - _AIM * size / len(in_lp) / 10, on_the_way)
         if best is None:
             return None
-        return HullPrices(best, best_value, max(-relative_gap(best_value, ceiling), 0))
+        return HullPrices(best, best_value, max(0.0, -relative_gap(best_value, ceiling)))
 
     def _box(self, guess: Floats, width: float) -> tuple[PriceBox, Ints]:
         model, mixture, box = self._search.model, self._mixture, PriceBox()
