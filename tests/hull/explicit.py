@@ -184,7 +184,7 @@ def _add_member(program, case, field, member, commitment, reserves):
 
 
 def _limits(unit):
-    return np.min(unit.min_mw), np.max(unit.max_mw)
+    return np.min(unit.min_mw), np.max(unit.max_mw) + 1
 
 
 def _with_chords(case, unit):

@@ -37,7 +37,7 @@ class Effort:
     error: float
     relative_error: float
     most_work: int | None
-    """Nodes times columns."""
+    """Nodes times columns. Without a limit, a stop of the search ends it too."""
     deadline: float
 
 
@@ -145,6 +145,7 @@ class Responder:
         also: list[tuple[int, Floats]] | None,
     ) -> tuple[Floats | None, float]:
         columns, own = self._members.columns[member], net.with_only_rows(self._members.rows[member])
+        clock = self._search.clock
         request = Request(
             gap=effort.relative_error,
             absolute_gap=effort.error / 2,
@@ -152,7 +153,7 @@ class Responder:
             threads=self._search.threads,
             parallel=False,
             max_nodes=effort.most_work and max(effort.most_work // len(columns), _LEAST_NODES),
-            should_stop=lambda bound: self._search.clock.abandoned,
+            should_stop=lambda bound: clock.abandoned or (clock.stop_search and effort.most_work is None),
         )
         if own.quadratic[columns].any():
             return self._by_tangents(own, columns, request, effort.error)
