@@ -139,6 +139,14 @@ def test_a_schedule_that_does_not_hold_hides_no_other_and_is_forgotten():
     assert not search.is_within_gap
 
 
+def test_time_is_kept_for_dispatching_and_pricing_the_first_schedule_that_is_handed_in():
+    search = blocks()
+    search.clock.seconds = {"build": 1.0}
+    before = search.seconds_to_finish
+    search.hand_in(with_on(search, 1, 0))
+    assert search.seconds_to_finish > before + 10
+
+
 def test_a_proof_goes_on_after_schedules_that_only_seemed_to_end_it(monkeypatch):
     search, solve_mip, requests = blocks(), highs.solve_mip, []
 

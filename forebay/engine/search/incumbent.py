@@ -125,6 +125,8 @@ class Search:
 
     def hand_in(self, x: Floats) -> None:
         """From any thread. It counts as the best schedule once it has been collected."""
+        # Windows hand in for a long time before any dispatch is timed. One takes about four builds.
+        self._slowest_dispatch_s = self._slowest_dispatch_s or 4 * self.clock.seconds.get("build", 0)
         self._handed_in.append(x)
         self.glimpse(x, self.model.program.objective(x))
 
