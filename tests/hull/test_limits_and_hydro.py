@@ -8,7 +8,7 @@ from forebay.engine.hull import prices as hull_prices
 from forebay.engine.search.machine_code import load_or_compile
 from forebay.engine.solvers import highs
 
-from ..engine.parts import case_of, solved, thermal
+from ..engine.parts import case_of, limit, solved, term, thermal
 from ..engine.random_composed import composed_case
 from ..plants.oracle import least_cost
 from ..plants.random_hydro import trading_case
@@ -35,6 +35,17 @@ def test_the_published_block_by_account(pricing, price, lost):
     assert result.prices.energy_per_mwh == pytest.approx([price])
     assert [account.lost_opportunity for account in accounts(result)] == pytest.approx(lost, abs=1e-4)
     assert result.prices.dual_value == (pytest.approx(35 * 12) if pricing == "convex_hull" else None)
+
+
+@pytest.mark.parametrize("pricing", ["fixed_commitment", "convex_hull"])
+def test_a_market_that_only_a_constraint_limits_is_left_out_and_the_rest_is_stated(pricing):
+    """With 5 MW bought at 1, the block's prices stay as they are, and u1 runs at 30 MW."""
+    markets, cap = [{"id": "grid", "price_per_mwh": 1}], limit(term("grid"), min=0, max=5)
+    result = solved(case_of([35], block().thermal_units, markets=markets, constraints=[cap]), pricing=pricing)
+    lost = [100, 1900] if pricing == "fixed_commitment" else [100 + 30 * (50 - 12), 0]
+    assert [account.lost_opportunity for account in accounts(result)] == [*map(pytest.approx, lost), None]
+    assert result.settlement.lost_opportunity_total == pytest.approx(sum(lost))
+    assert ["of grid is left out" in warning.message for warning in result.warnings] == [True]
 
 
 def test_with_no_round_at_all_the_prices_say_which_rule_they_follow(monkeypatch):

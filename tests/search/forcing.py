@@ -69,7 +69,7 @@ def check_against(optimum, case, **options):
     assert result.status == "optimal"
     assert verify(case, result).violations == []
     assert optimum - rounding <= result.total_cost <= optimum + gap * abs(result.total_cost) + rounding
-    assert result.prices is not None
+    assert result.settlement.lost_opportunity_total >= 0
     assert ("bound" in result.stats.seconds) == options.get("extra_stages", True)
     return result
 

@@ -54,6 +54,7 @@ def until_told_to_stop(windows, *_, **__):
     wait_until(windows._should_stop)
 
 
+@pytest.mark.slow
 def test_two_threads_reach_the_optimum(threads):
     check_against(plain_optimum(day()), day())
 

@@ -152,7 +152,7 @@ class Responder:
             seconds=effort.deadline - time.monotonic(),
             threads=self._search.threads,
             parallel=False,
-            max_nodes=effort.most_work and max(effort.most_work // len(columns), _LEAST_NODES),
+            max_nodes=effort.most_work and max(effort.most_work // max(len(columns), 1), _LEAST_NODES),
             should_stop=lambda bound: clock.abandoned or (clock.stop_search and effort.most_work is None),
         )
         if own.quadratic[columns].any():
