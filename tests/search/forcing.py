@@ -9,10 +9,10 @@ from forebay import verify
 from forebay.case.scale import Scale
 from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
+from forebay.engine.search import incumbent, thresholds
 from forebay.engine.search.clock import Clock
 from forebay.engine.search.core_lp import CoreBound
 from forebay.engine.search.decomposition import Decomposition
-from forebay.engine.search import incumbent, thresholds
 from forebay.engine.search.incumbent import Search
 from forebay.engine.search.machine_code import load_or_compile
 from forebay.engine.search.tuning import Tuning
