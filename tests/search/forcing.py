@@ -3,6 +3,7 @@
 import math
 from contextlib import contextmanager
 
+import highspy
 import pytest
 
 from forebay import verify
@@ -74,9 +75,15 @@ def check_against(optimum, case, **options):
     return result
 
 
+def search_of(case):
+    """In the case's own units and on this thread, whose number of HiGHS threads another test may have set."""
+    highspy.Highs.resetGlobalScheduler(True)
+    return Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
+
+
 def rough_search(case):
-    """A search in the case's own units, and its core LP, as they stand after the first prices."""
+    """A search and its core LP, as they stand after the first prices."""
     load_or_compile()
-    search = Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
+    search = search_of(case)
     relaxation = Decomposition(search, is_lean=True).rough_bound(300, thresholds.ROUGH_STALL, is_lean=True)
     return search, CoreBound(search, relaxation)

@@ -8,24 +8,19 @@ import numpy as np
 import pytest
 
 from forebay.case import parse_case
-from forebay.case.scale import Scale
-from forebay.engine.build import build_model
 from forebay.engine.search import thresholds
-from forebay.engine.search.clock import Clock
-from forebay.engine.search.incumbent import Search
 from forebay.engine.search.mip import close_gap
-from forebay.engine.search.tuning import Tuning
 from forebay.engine.search.twins import Twins
 from forebay.engine.solvers import highs
 
 from ..engine.parts import case_of, limit, term, thermal
 from ..engine.random_cases import FEATURES, feasible_case
 from ..engine.random_offers import OFFERS, with_offers
-from .forcing import STAGES, check_against, forced, plain_optimum
+from .forcing import STAGES, check_against, forced, plain_optimum, search_of
 
 
 def counting_search(case):
-    search = Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
+    search = search_of(case)
     search.twins = Twins(search.model, search.thermal, search.owners)
     return search
 
