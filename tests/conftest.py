@@ -1,6 +1,13 @@
 from pathlib import Path
 
+import highspy
 import pytest
+
+
+@pytest.fixture(autouse=True)
+def own_solver_threads():
+    """HiGHS keeps a thread's first thread count, and refuses a later test that asks for another."""
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 @pytest.fixture(scope="session")

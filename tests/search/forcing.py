@@ -3,7 +3,6 @@
 import math
 from contextlib import contextmanager
 
-import highspy
 import pytest
 
 from forebay import verify
@@ -24,6 +23,7 @@ _SHORT_WINDOWS = {"FIRST_WINDOW": (2, 2), "LEAST_MARGIN": 1}
 STAGES = {
     "cores": {"TINY": 0},
     "held_cores": {"TINY": 0, "LARGE": 0, "HUGE": 1, "ROUNDS_BEFORE_WRITING_OUT": 1},
+    "plant_by_plant": {"TINY": 0, "SLOW_FOR_A_SOLVER": 1},
     "core_lp": {"TINY": 0, "LONG_HORIZON": 1} | _SHORT_WINDOWS,
     "held_core_lp": {"TINY": 0, "LONG_HORIZON": 1, "WORTH_HOLDING": 0} | _SHORT_WINDOWS,
 }
@@ -76,8 +76,7 @@ def check_against(optimum, case, **options):
 
 
 def search_of(case):
-    """In the case's own units and on this thread, whose number of HiGHS threads another test may have set."""
-    highspy.Highs.resetGlobalScheduler(True)
+    """In the case's own units, and on this thread."""
     return Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
 
 

@@ -6,6 +6,7 @@ import pytest
 
 from forebay.case.generator import example_case
 from forebay.engine.search import thresholds
+from forebay.engine.search.rounding import round_up_in_haste
 from forebay.engine.search.window_passes import WindowPasses
 from forebay.engine.search.windows import Windows
 
@@ -33,6 +34,28 @@ def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, in_haste):
     search.collect()
     assert bound <= search.cost <= promised * (1 + 1e-6)
     assert search.cost <= bound * 1.05
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_plants_that_are_decided_one_by_one_give_a_schedule(seed):
+    search, lp = rough_search(day(seed, thermal=20))
+    assert lp.widened(thresholds.CORE_GROWTH)
+    WindowPasses(search, lp).plant_by_plant()
+    assert search.bound <= search.cost <= search.bound * 1.02
+
+
+def test_a_dead_end_in_every_window_still_leaves_a_schedule(monkeypatch):
+    search, lp = rough_search(day(0, thermal=20))
+    monkeypatch.setattr(Windows, "_decided", lambda *_: None)
+    WindowPasses(search, lp).first_schedule()
+    assert search.bound <= search.cost <= search.bound * 1.05
+
+
+def test_rounding_up_in_haste_needs_no_solver(monkeypatch):
+    search, lp = rough_search(day(1, thermal=20))
+    monkeypatch.setattr(search, "solver", None)
+    round_up_in_haste(search, lp.relaxation)
+    assert search.bound <= search.cost <= search.bound * 1.1
 
 
 def test_a_pass_that_is_told_to_stop_hands_nothing_in():

@@ -15,7 +15,7 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 from numba.core.compiler import CompileResult
-from numba.core.runtime import rtsys
+from numba.core.runtime.nrt import rtsys
 
 from .code_key import code_key
 

@@ -39,8 +39,8 @@ class CoreLp:
 
 
 class CoreBound:
-    def __init__(self, search: Search, relaxation: Relaxation) -> None:
-        self._search, self._width = search, 1.0
+    def __init__(self, search: Search, relaxation: Relaxation, spare_mw: float = 0) -> None:
+        self._search, self._width, self._spare_mw = search, 1.0, spare_mw
         self.relaxation = relaxation
         """With the best prices so far, and the latest LP's commitments."""
         self.core: CoreLp | None = None
@@ -103,7 +103,9 @@ class CoreBound:
     def _solve(self, seconds: float) -> bool:
         search, guide, width = self._search, self._guide, self._width
         model, cells = search.model, guide.on.size
-        room = thresholds_with_room(search, guide, int(width * thresholds.OPEN_SHARE * cells), round(width))
+        room = thresholds_with_room(
+            search, guide, int(width * thresholds.OPEN_SHARE * cells), round(width), self._spare_mw
+        )
         program = narrow(search, guide, room).program
         if cells >= thresholds.WORTH_HOLDING:
             swing = thresholds.CORE_LP_SWING * min(1, math.sqrt(thresholds.HUGE / cells)) * width

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from forebay.arrays import Floats
+
 from . import thresholds
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
 from .mip import close_gap, solve_core
-from .narrowing import hold_outputs, narrow, open_cells, threshold_for
-from .rounding import round_up
+from .narrowing import hold_outputs, narrow, open_cells, threshold_for, thresholds_with_room
+from .rounding import round_up, round_up_in_haste
 
 
 class Cores:
@@ -32,7 +34,12 @@ class Cores:
             self._solve(replace(end, regrets=relaxation.regrets), 0, swing, proves=False)
         elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON and not search.best:
             round_up(search, relaxation)
-        self._solve(relaxation, 0, swing)
+        # Whole units of other resources need room that the mixture does without.
+        has_others = search.other_integers.any()
+        needs_room = has_others and search.model.is_complete and self._size < thresholds.HUGE
+        self._solve(relaxation, thresholds_with_room(search, relaxation, 0, 1) if needs_room else 0, swing)
+        if has_others and not search.latest and not search.done:
+            round_up_in_haste(search, relaxation)
 
     def wider(self) -> None:
         """Ever larger ones, while they stay much smaller than the one that the proof needs."""
@@ -58,8 +65,10 @@ class Cores:
             threshold, ratio = threshold_for(relaxation, cells), thresholds.PROOF_TO_WIDER_CORE
 
     def prove(self) -> None:
-        core = narrow(self._search, self._relaxation, self._exact_threshold)
-        close_gap(self._search, core.program, core.bound_outside)
+        search = self._search
+        core = narrow(search, self._relaxation, self._exact_threshold)
+        if not search.best or search.seconds_left > thresholds.seconds_to_begin(core.program):
+            close_gap(search, core.program, core.bound_outside)
 
     @property
     def _exact_threshold(self) -> float:
@@ -79,7 +88,11 @@ class Cores:
         return self._steps or [self._relaxation]
 
     def _solve(
-        self, relaxation: Relaxation, threshold: float, price_swing: float | None, proves: bool = True
+        self,
+        relaxation: Relaxation,
+        threshold: Floats | float,
+        price_swing: float | None,
+        proves: bool = True,
     ) -> None:
         """With a price swing, the settled outputs are held too."""
         search = self._search

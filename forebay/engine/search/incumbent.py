@@ -75,6 +75,11 @@ class Search:
         return self.best.cost if self.best else math.inf
 
     @property
+    def other_integers(self) -> Flags:
+        """The integer columns that are no thermal unit's."""
+        return self.model.program.integer & (self.owners.of_column < 0)
+
+    @property
     def seconds_to_finish(self) -> float:
         """What is kept for the last dispatch, the prices and the checks."""
         needed = 0.1 + 2 * self.clock.seconds.get("build", 0) + 4 * self._slowest_dispatch_s

@@ -16,7 +16,7 @@ from ..solvers.program import Program
 from .decomposition import Relaxation
 from .incumbent import Search
 
-_OFF, _ON, _START, _STOP = range(4)
+OFF, ON, START, STOP = range(4)
 
 
 @dataclass(frozen=True)
@@ -28,22 +28,25 @@ class Core:
 
 def threshold_for(relaxation: Relaxation, cells: int) -> float:
     """The regret under which about this many unit-periods stay open."""
-    doubt = np.sort(relaxation.regrets[:, [_OFF, _ON]].max(axis=1), axis=None)
+    doubt = np.sort(relaxation.regrets[:, [OFF, ON]].max(axis=1), axis=None)
     return float(doubt[cells]) if cells < len(doubt) else math.inf
 
 
-def thresholds_with_room(search: Search, relaxation: Relaxation, cells: int, units: int) -> Floats:
+def thresholds_with_room(
+    search: Search, relaxation: Relaxation, cells: int, units: int, spare_mw: float = 0
+) -> Floats:
     """By unit and period: regrets that open about so many cells, and leave room in every period.
 
-    There, the few units with the least regret for their size may come on, and as many go off. Each is also
-    free around that period, as its minimum times need.
+    There, the few units with the least regret for their size may come on, or as many as make the spare power,
+    and a few go off. Each is also free around that period, as its minimum times need.
     """
     fleet, regrets = search.thermal.fleet, relaxation.regrets
     size_mw, chosen = np.maximum(np.abs(fleet.min_mw) + fleet.room, 1e-9), np.zeros(relaxation.on.shape)
-    for decision, other in ((_ON, _OFF), (_OFF, _ON)):
+    for decision, other, wanted_mw in ((ON, OFF, spare_mw), (OFF, ON, 0)):
         regret = np.where(regrets[:, decision] > regrets[:, other], regrets[:, decision], np.inf)
-        rank = np.argsort(np.argsort(regret / size_mw, axis=0, kind="stable"), axis=0)
-        chosen = np.maximum(chosen, np.where((rank < units) & np.isfinite(regret), regret, 0))
+        is_near = ahead_of(regret / size_mw, np.ones(size_mw.shape)) < units
+        is_near |= ahead_of(regret / size_mw, size_mw) < wanted_mw
+        chosen = np.maximum(chosen, np.where(is_near & np.isfinite(regret), regret, 0))
     spread, reach = chosen.copy(), np.maximum(fleet.min_up, fleet.min_down)[:, None]
     for lag in range(1, min(int(reach.max()), fleet.periods - 1) + 1):
         near = chosen * (lag <= reach)
@@ -52,10 +55,23 @@ def thresholds_with_room(search: Search, relaxation: Relaxation, cells: int, uni
     return np.maximum(spread * (1 + 1e-9) + 1e-9, threshold_for(relaxation, cells))[:, None]
 
 
+def ahead_of(key: Floats, size: Floats) -> Floats:
+    """By unit and period: the total size of the units with a lower key."""
+    order = np.argsort(key, axis=0, kind="stable")
+    in_order = np.take_along_axis(size, order, axis=0)
+    return np.take_along_axis(np.cumsum(in_order, axis=0) - in_order, np.argsort(order, axis=0), axis=0)
+
+
+def other_unit_mw(search: Search) -> float:
+    """The usual step that an integer of another resource makes in the capacity."""
+    sizes_mw = np.abs(search.model.capacity_rows.entries[:, np.flatnonzero(search.other_integers)].data)
+    return float(np.median(sizes_mw)) if len(sizes_mw) else 0.0
+
+
 def open_cells(search: Search, relaxation: Relaxation, threshold: float) -> int:
     """How many unit-periods `narrow` leaves free to be on or off."""
     allowed = _allowed(search, relaxation, threshold)
-    return int((allowed[:, _OFF] & allowed[:, _ON]).sum())
+    return int((allowed[:, OFF] & allowed[:, ON]).sum())
 
 
 def _allowed(search: Search, relaxation: Relaxation, threshold: Floats | float) -> Flags:
@@ -69,10 +85,10 @@ def narrow(search: Search, relaxation: Relaxation, threshold: Floats | float) ->
     """Allow regrets under the threshold, and whatever the relaxation and the incumbent do."""
     thermal, allowed = search.thermal, _allowed(search, relaxation, threshold)
     program = search.model.program.bounded(
-        thermal.on.column, ~allowed[:, _OFF].ravel(), allowed[:, _ON].ravel()
+        thermal.on.column, ~allowed[:, OFF].ravel(), allowed[:, ON].ravel()
     )
-    program = program.bounded(thermal.start.column, 0, allowed[:, _START].ravel())
-    program = program.bounded(thermal.stop.column, 0, allowed[:, _STOP].ravel())
+    program = program.bounded(thermal.start.column, 0, allowed[:, START].ravel())
+    program = program.bounded(thermal.stop.column, 0, allowed[:, STOP].ravel())
     bound_outside = relaxation.bound + float(relaxation.regrets[~allowed].min(initial=math.inf))
     return Core(program, bound_outside)
 

@@ -1,30 +1,61 @@
-"""A first schedule: the units rounded up, and only the other resources' integers left to the solver."""
+"""A first schedule: the units rounded up, and only the other resources' integers left to decide."""
 
 import math
 
 import numpy as np
 
+from forebay.arrays import Flags, Floats
+
+from ..solvers.diving import dive
+from ..solvers.program import Program
 from . import thresholds
 from .decomposition import Relaxation
 from .incumbent import Search
 from .mip import solve_core
-from .narrowing import hold_outputs
+from .narrowing import ON, ahead_of, hold_outputs, other_unit_mw
 
 
 def round_up(search: Search, relaxation: Relaxation) -> None:
     """Offer a schedule with every unit on wherever the mixture has it on at all."""
+    x, program = _committed(search, relaxation, relaxation.on > 1e-6)
+    if (program.lower >= program.upper)[program.integer].all():
+        search.offer(x)
+    else:
+        solve_core(search, program, -math.inf)
+
+
+def round_up_in_haste(search: Search, relaxation: Relaxation) -> None:
+    """With capacity to spare, in which the other resources' integers can be rounded without a solver."""
+    _, program = _committed(search, relaxation, (relaxation.on > 1e-6) | _spare_units(search, relaxation))
+    linearised = search.tangents.linearised(program.fixed(search.model.dormant, 0.0))
+    if linearised is None or not linearised.reduction.program.columns:
+        return
+    reduction, seconds = linearised.reduction, search.seconds_left * thresholds.CORE_TIME
+    x = dive(reduction.program, seconds, search.threads, lambda: search.interrupted)
+    if x is not None:
+        search.offer(reduction.expand(x)[: program.columns])
+
+
+def _committed(search: Search, relaxation: Relaxation, is_wanted: Flags) -> tuple[Floats, Program]:
+    """The nearest commitment that keeps the units' rules, as a point and as a program."""
     model, thermal = search.model, search.thermal
-    on = relaxation.programs.nearest(np.where(relaxation.on > 1e-6, 1, -1e-3))
+    on = relaxation.programs.nearest(np.where(is_wanted, 1, -1e-3))
     change = np.diff(on.astype(float), prepend=thermal.fleet.initially_on[:, None])
     x, program = np.zeros(model.program.columns), model.program
     x[thermal.above_min.column] = thermal.above_min.pick(relaxation.above_min)
     for variable, values in ((thermal.on, on), (thermal.start, change > 0), (thermal.stop, change < 0)):
         x[variable.column] = variable.pick(values)
         program = program.fixed(variable.column, x[variable.column])
-    if (program.lower >= program.upper)[program.integer].all():
-        search.offer(x)
-        return
     # Storage has to be free to move the others, unless there are so many that the margin is wide anyway.
-    if on.size >= thresholds.HUGE:
+    if on.size >= thresholds.HUGE and not (program.lower >= program.upper)[program.integer].all():
         program = hold_outputs(search, relaxation, program, thresholds.DIVED_PRICE_SWING)
-    solve_core(search, program, -math.inf)
+    return x, program
+
+
+def _spare_units(search: Search, relaxation: Relaxation) -> Flags:
+    """In each period, those of least regret that make up for one unit of another resource."""
+    fleet, spare_mw = search.thermal.fleet, other_unit_mw(search)
+    size_mw = np.maximum(fleet.min_mw + fleet.room, 1e-9)
+    regret = np.where(relaxation.on > 1e-6, np.inf, relaxation.regrets[:, ON])
+    is_needed = ahead_of(regret / np.minimum(size_mw, spare_mw + 1e-9), size_mw) < spare_mw
+    return np.asarray(is_needed & np.isfinite(regret))

@@ -10,6 +10,7 @@ from .core_lp import CoreBound
 from .cores import Cores
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
+from .narrowing import other_unit_mw
 from .plain import solve_plainly
 from .twins import Twins
 from .window_passes import WindowPasses
@@ -30,8 +31,14 @@ class Stages:
         is_small_and_curved = len(search.tangents) > 0 and self._cells <= thresholds.LARGE
         self._lp_finishes_bound = model.is_complete and (is_long or is_small_and_curved)
         self._may_use_windows = model.is_complete or self._cells < thresholds.HUGE
-        self._has_plants = bool((model.program.integer & (search.owners.of_column < 0)).any())
+        self._has_plants = bool(search.other_integers.any())
         self._begins_with_windows = self._may_use_windows and (is_long or is_forced)
+        self._has_many_plants = (
+            self._has_plants
+            and model.is_complete
+            and not self._begins_with_windows
+            and search.other_integers.sum() >= thresholds.SLOW_FOR_A_SOLVER
+        )
         self._decomposition: Decomposition | None = None
         self._relaxation: Relaxation | None = None
         self.warnings: list[Finding] = []
@@ -62,17 +69,26 @@ class Stages:
             return
         twins = Twins(search.model, search.thermal, search.owners)
         search.twins = twins if twins.classes else None
-        lp = CoreBound(search, self._relaxation)
+        spare_mw = thresholds.SPARE_PLANT_UNITS * other_unit_mw(search) if self._has_many_plants else 0
+        lp = CoreBound(search, self._relaxation, spare_mw)
         with WindowPasses(search, lp) as windows:
             if self._begins_with_windows:
                 with timing("search"):
                     windows.first_schedule()
+            with timing("bound"):
+                if self._lp_finishes_bound and not search.done:
+                    lp.tighten(search.seconds_left * thresholds.BOUND_TIME)
+            if self._begins_with_windows:
+                with timing("search"):
+                    windows.rescue()
             with timing("bound"):
                 cores = self._finish_bound(self._decomposition, lp)
             with timing("search"):
                 if self._begins_with_windows:
                     windows.improve()
                 elif self._may_use_windows and self._has_plants:
+                    if self._has_many_plants:
+                        windows.plant_by_plant()
                     windows.go_on_meanwhile()
                 cores.first()
                 if self._may_use_windows:
@@ -87,7 +103,6 @@ class Stages:
         search = self._search
         if not self._lp_finishes_bound or search.done:
             return Cores(search, lp.relaxation, decomposition)
-        lp.tighten(search.seconds_left * thresholds.BOUND_TIME)
         relaxation, seconds = lp.relaxation, search.seconds_left * thresholds.CORE_TIME
         if lp.core is None and not search.done:
             lp.relaxation = decomposition.bound(seconds) or relaxation

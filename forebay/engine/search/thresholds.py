@@ -96,9 +96,17 @@ HASTY_GAP = 0.005
 STIFFER = 2
 DEAD_ENDS = 1
 """For each window, before a core is given up as too narrow."""
+REOPENED, REOPENED_IN_HASTE = 2.5, 1.5
+"""In windows: a dead end is given up once more than this has been reopened."""
 WORTH_MORE_WINDOWS = 0.15
 """Of what the gap still lacks, gained by the last pass."""
 WINDOWS_TIME = 5 / 6
+SLOW_FOR_A_SOLVER = 900
+"""With so many integers beside the thermal units', a core's first schedule takes seconds."""
+SPARE_PLANT_UNITS = 2
+"""A core in which plants are decided one by one can make up for so many of their units in each period."""
+PLANTS_GAP, PLANT_STIFFNESS = 0.15, (2, 25)
+"""Of the gap, for all plants together; and how hard each is held to the LP, at first and then."""
 TWINS_ERROR = 0.05
 """Of the gap: identical units are no longer counted once naming them has cost this much."""
 
@@ -145,6 +153,11 @@ DIAGNOSIS_LP_TIME = 1 / 2
 def mip_seconds(program: Program) -> float:
     """For a MIP that is not the proof: many times what its node limit should take."""
     return 10 + 5e-4 * int(program.matrix.nnz)
+
+
+def seconds_to_begin(program: Program) -> float:
+    """A solver cannot be stopped while it sets up, and would take the time that was kept for the prices."""
+    return 5e-6 * int((program.lower < program.upper)[program.matrix.indices].sum())
 
 
 def diagnosis_seconds(program: Program) -> float:

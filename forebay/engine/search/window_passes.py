@@ -2,6 +2,7 @@
 
 import math
 from concurrent.futures import Future
+from threading import Event
 from typing import Self
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..threads import in_background
 from . import thresholds
 from .core_lp import CoreBound, CoreLp
 from .incumbent import Search
+from .rounding import round_up, round_up_in_haste
 from .windows import Windows
 
 
@@ -19,7 +21,8 @@ class WindowPasses:
     def __init__(self, search: Search, lp: CoreBound) -> None:
         self._search, self._lp = search, lp
         self._thread: Future[None] | None = None
-        self._is_over = False
+        self._is_over = self._has_rounded_up = False
+        self._haste_is_over = Event()
 
     def __enter__(self) -> Self:
         return self
@@ -33,12 +36,35 @@ class WindowPasses:
 
     def first_schedule(self) -> None:
         """In haste. With a second thread, this one goes on without waiting for it."""
-        search = self._search
         if not self.go_on_meanwhile() and (core := self._lp.solved()):
-            Windows(search, core, search.threads, self._should_stop).build(
-                thresholds.FIRST_WINDOW[1], in_haste=True
-            )
+            self._hasten(core, self._search.threads)
+            self.rescue()
             self._collect_if_enough()
+
+    def plant_by_plant(self) -> None:
+        """For a short horizon with many plants, which a solver takes long to round all at once."""
+        search, periods = self._search, self._search.thermal.fleet.periods
+        if search.done or not (core := self._lp.solved()):
+            return
+        windows = Windows(search, core, search.threads, self._should_stop)
+        for in_haste in (True, False) if windows.decide_plants() else (True,):
+            if not self._should_stop():
+                windows.build(periods, in_haste=in_haste)
+        search.collect()
+
+    def rescue(self) -> None:
+        """If haste has found nothing, round up, and take that schedule into the core."""
+        search = self._search
+        if self._thread:
+            self._haste_is_over.wait()
+        if search.latest is None:
+            search.collect()  # A schedule that breaks a line may only need another dispatch.
+        if search.latest is None and not self._has_rounded_up and not search.done:
+            self._has_rounded_up = True
+            round_up_in_haste(search, self._lp.relaxation)
+            round_up(search, self._lp.relaxation)
+            if search.best:
+                self._lp.widened(1)
 
     def improve(self) -> None:
         """In ever wider cores until there is a schedule, and then for as long as a pass gains a good deal."""
@@ -53,7 +79,8 @@ class WindowPasses:
         length = self._first_length(core) if core else 0
         while core and not should_stop():
             windows, before = Windows(search, core, search.threads, should_stop), search.latest
-            windows.build(length)
+            if not (self._has_rounded_up and before):  # Windows have met a dead end in this core before.
+                windows.build(length)
             if search.latest is None:
                 search.collect()  # A schedule that breaks a line may only need another dispatch.
             if search.latest is None:
@@ -79,11 +106,11 @@ class WindowPasses:
 
     def _work(self, core: CoreLp) -> None:
         """Ever longer windows, each time in the latest core."""
-        search, length = self._search, self._first_length(core) * 4 // 3
-        longest = max(search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, length)
+        search = self._search
         try:
-            if search.latest is None:
-                Windows(search, core, 1, self._should_stop).build(thresholds.FIRST_WINDOW[1], in_haste=True)
+            self._hasten(core, 1)
+            length = self._first_length(core) * 4 // 3
+            longest = max(search.thermal.fleet.periods * thresholds.LONGEST_WINDOW, length)
             while not self._should_stop() and length <= longest:
                 windows = Windows(search, self._lp.core or core, 1, self._should_stop)
                 windows.build(length)
@@ -92,6 +119,14 @@ class WindowPasses:
                 length += length // 2
         finally:
             search.has_spare_core = True
+
+    def _hasten(self, core: CoreLp, threads: int) -> None:
+        try:
+            if self._search.latest is None:
+                windows = Windows(self._search, core, threads, self._should_stop)
+                windows.build(thresholds.FIRST_WINDOW[1], in_haste=True)
+        finally:
+            self._haste_is_over.set()
 
     def _first_length(self, core: CoreLp) -> int:
         per_period = max(int(core.program.integer.sum()), 1) / self._search.thermal.fleet.periods

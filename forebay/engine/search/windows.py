@@ -41,7 +41,7 @@ class Windows:
 
     def __init__(self, search: Search, core: CoreLp, threads: int, should_stop: Callable[[], bool]) -> None:
         self._search, self._core, self._threads = search, core, threads
-        self._should_stop, self._in_haste = should_stop, False
+        self._should_stop, self._in_haste, self._only_dives = should_stop, False, False
         # Scipy sorts a matrix in place when it sees fit, and another thread may be reading the core's.
         self._program = program = replace(core.program, matrix=core.program.matrix.copy())
         self._periods = search.thermal.fleet.periods
@@ -66,9 +66,12 @@ class Windows:
         to_beat = min(self.cost, latest.cost if latest else math.inf)
         self._lp.start_from(self._core.basis)
         taken, reach, dead_ends = [(0, self._root)], 0, 0
+        longest = length * (thresholds.REOPENED_IN_HASTE if in_haste else thresholds.REOPENED)
         while (first := taken[-1][0]) < self._periods:
             end = max(first + length, reach)
             end = self._periods if end + length // 3 >= self._periods else end
+            # A solver takes long over a reopened window, and rounding up is the likelier cure.
+            self._only_dives = in_haste and reach > first
             state = self._decided(
                 taken[-1][1], first, end, max(length // 2, thresholds.LEAST_MARGIN) * (1 + (reach > first))
             )
@@ -78,7 +81,7 @@ class Windows:
                 taken.append((end, state))
                 continue
             dead_ends += 1
-            if dead_ends > thresholds.DEAD_ENDS * self._periods / length or end - first > 3 * length:
+            if dead_ends > thresholds.DEAD_ENDS * self._periods / length or end - first > longest:
                 return
             if reach > first and len(taken) > 1:
                 taken.pop()
@@ -86,6 +89,29 @@ class Windows:
                 return
             reach = end
         self._keep(taken[-1][1])
+
+    def decide_plants(self) -> bool:
+        """Each in turn for the whole horizon, near what the LP has it do. Returns whether none stays open."""
+        state, spans = self._root, self._search.model.spans.values()
+        is_own = np.isin(self._core.model_rows, [row for span in spans for row in span.rows])
+        is_own &= ~self._touching(self._is_thermal)
+        own = self._pattern[np.flatnonzero(is_own)]
+        _, part_of = sparse.csgraph.connected_components(own.T @ own, directed=False)
+        plants = np.unique(part_of[self._program.integer & ~self._is_thermal])
+        tolerance = self._search.money(thresholds.PLANTS_GAP) / max(len(plants), 1)
+        for plant in plants:
+            if self._should_stop():
+                break
+            inside = part_of == plant
+            is_open, soft = inside & self._program.integer, self._touching(inside) & ~is_own
+            for stiffness in thresholds.PLANT_STIFFNESS:
+                part = self._part(state, inside, is_open, soft, None, stiffness)
+                x, _ = self._solve(part, inside, state.solution, tolerance, is_start=False)
+                if x is not None and (decided := self._fixed(state, is_open, x)):
+                    state = decided
+                    break
+        self._root = state
+        return bool((state.lower == state.upper)[self._program.integer & ~self._is_thermal].all())
 
     def sweep(self, length: int, offset: int) -> None:
         """Reopen each window of the best schedule in turn."""
@@ -158,6 +184,10 @@ class Windows:
         # The largest entry is a store's level, or anyway no guide to one period.
         steps = [np.unique(own)[-2:].min() for own in np.split(moved.data, moved.indptr[1:-1]) if len(own)]
         duals, worth = solution.row_duals[rows], np.abs(solution.row_duals[rows] + self._start_duals[rows])
+        if not (inside & self._is_thermal).any():
+            # A plant by itself must not take a row for endless where its price is zero.
+            is_balance = program.row_lower[rows] == program.row_upper[rows]
+            worth = np.maximum(worth, worth @ is_balance / max(is_balance.sum(), 1))
         surcharge = np.outer(_SURCHARGES * stiffness, worth)
         each = sparse.eye_array(part.rows, format="csc")[:, np.flatnonzero(soft[kept])]
         return part.with_columns(
@@ -183,7 +213,7 @@ class Windows:
             if self._in_haste and not is_start
             else None
         )
-        if found is None:
+        if found is None and not self._only_dives:
             request = Request(
                 gap=0,
                 absolute_gap=tolerance,
