@@ -72,6 +72,12 @@ class Reserves:
                 self._battery_down(battery, t)
         for item, t in product(case.reserves, range(case.periods)):
             self._offers(item, t)
+        self.add_market()
+
+    def add_market(self):
+        """What is sold and what is required."""
+        case, program = self._case, self._program
+        for item, t in product(case.reserves, range(case.periods)):
             if item.price_per_mwh is not None:
                 price = at(item.price_per_mwh, t) * case.period_hours
                 self._sold[item.id, t] = program.variable(0, at(item.max_sell_mw, t), -price)

@@ -55,7 +55,7 @@ def test_a_sheet_that_could_be_the_demand_is_never_dropped(files):
 @pytest.mark.parametrize("files", [{}, {"time_series": "period,demand_mw\n"}], ids=["no table", "no rows"])
 def test_tables_without_periods_wait_for_prices(files):
     source = owner(markets="id,max_sell_mw\nday-ahead,90\n", **files)
-    draft = load._draft(load._open(source))
+    draft = load.read_draft(load._open(source))
     assert (draft.faults, draft.unsupported) == ([], [])
     assert draft.document == {"psh_plants": [plant()], "markets": [{"id": "day-ahead", "max_sell_mw": 90}]}
     price, horizon = sorted(fault.message for fault in faults_of(source))

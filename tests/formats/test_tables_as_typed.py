@@ -24,7 +24,7 @@ def test_tables_as_typed_solve_to_6400():
 
 
 def test_tables_as_typed_are_read_as_meant():
-    document = load._draft(load._open(AS_TYPED)).document
+    document = load.read_draft(load._open(AS_TYPED)).document
     assert document["period_minutes"] == 30
     initial = [unit["initial"] for unit in document["thermal_units"]]
     assert initial == [{"on": False, "hours": 2}, {"on": True, "hours": 8}]

@@ -28,8 +28,8 @@ class _Program(oracle._Program):
 
 
 class _OwnReserves(Reserves):
-    def _requirement(self, item, t):
-        """That is the market's row, not a supplier's."""
+    def add_market(self):
+        """That is no supplier's own."""
 
 
 @dataclass
@@ -67,8 +67,7 @@ class ExplicitHull:
             if prices:
                 bought = program.variable(-_ENOUGH_MW, _ENOUGH_MW, prices.reserve_per_mwh[item.id][t] * hours)
                 reserves._awards[item.id, t].append((None, (1, bought)))
-        for item, t in product(case.reserves, range(case.periods)):
-            reserves._requirement(item, t)
+        reserves.add_market()
         for bus, t in product(program.supply if prices else (), range(case.periods)):
             price = prices.nodal_per_mwh.get(bus, prices.energy_per_mwh)[t]
             program.supply[bus][t].append((1, program.variable(-_ENOUGH_MW, _ENOUGH_MW, price * hours)))

@@ -2,7 +2,6 @@
 
 import math
 from concurrent.futures import Future
-from threading import Event
 from typing import Self
 
 import numpy as np
@@ -21,8 +20,7 @@ class WindowPasses:
     def __init__(self, search: Search, lp: CoreBound) -> None:
         self._search, self._lp = search, lp
         self._thread: Future[None] | None = None
-        self._is_over = self._has_rounded_up = False
-        self._haste_is_over = Event()
+        self._is_over = self._has_hastened = self._has_rounded_up = False
 
     def __enter__(self) -> Self:
         return self
@@ -55,11 +53,9 @@ class WindowPasses:
     def rescue(self) -> None:
         """If haste has found nothing, round up, and take that schedule into the core."""
         search = self._search
-        if self._thread:
-            self._haste_is_over.wait()
         if search.latest is None:
             search.collect()  # A schedule that breaks a line may only need another dispatch.
-        if search.latest is None and not self._has_rounded_up and not search.done:
+        if search.latest is None and self._has_hastened and not self._has_rounded_up and not search.done:
             self._has_rounded_up = True
             round_up_in_haste(search, self._lp.relaxation)
             round_up(search, self._lp.relaxation)
@@ -68,6 +64,7 @@ class WindowPasses:
 
     def improve(self) -> None:
         """In ever wider cores until there is a schedule, and then for as long as a pass gains a good deal."""
+        self.rescue()
         search, core = self._search, self._lp.core
         give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
         longest = min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3)
@@ -82,9 +79,8 @@ class WindowPasses:
             if not (self._has_rounded_up and before):  # Windows have met a dead end in this core before.
                 windows.build(length)
             if search.latest is None:
-                search.collect()  # A schedule that breaks a line may only need another dispatch.
-            if search.latest is None:
-                core = self._lp.widened(thresholds.CORE_GROWTH)
+                self.rescue()
+                core = self._lp.core if search.latest else self._lp.widened(thresholds.CORE_GROWTH)
                 continue
             windows.sweep(length, length // 2)
             length, cost = length + length // 2, search.latest.cost
@@ -121,12 +117,10 @@ class WindowPasses:
             search.has_spare_core = True
 
     def _hasten(self, core: CoreLp, threads: int) -> None:
-        try:
-            if self._search.latest is None:
-                windows = Windows(self._search, core, threads, self._should_stop)
-                windows.build(thresholds.FIRST_WINDOW[1], in_haste=True)
-        finally:
-            self._haste_is_over.set()
+        if self._search.latest is None:
+            windows = Windows(self._search, core, threads, self._should_stop)
+            windows.build(thresholds.FIRST_WINDOW[1], in_haste=True)
+        self._has_hastened = True
 
     def _first_length(self, core: CoreLp) -> int:
         per_period = max(int(core.program.integer.sum()), 1) / self._search.thermal.fleet.periods
