@@ -26,14 +26,19 @@ def round_up(search: Search, relaxation: Relaxation) -> None:
 
 def round_up_in_haste(search: Search, relaxation: Relaxation) -> None:
     """With capacity to spare, in which the other resources' integers can be rounded without a solver."""
-    _, program = _committed(search, relaxation, (relaxation.on > 1e-6) | _spare_units(search, relaxation))
+    for units in thresholds.SPARE_UNITS_IN_HASTE:
+        is_spare = _spare_units(search, relaxation, units * other_unit_mw(search))
+        if search.done or _dive(search, _committed(search, relaxation, (relaxation.on > 1e-6) | is_spare)[1]):
+            return
+
+
+def _dive(search: Search, program: Program) -> bool:
     linearised = search.tangents.linearised(program.fixed(search.model.dormant, 0.0))
     if linearised is None or not linearised.reduction.program.columns:
-        return
+        return False
     reduction, seconds = linearised.reduction, search.seconds_left * thresholds.CORE_TIME
     x = dive(reduction.program, seconds, search.threads, lambda: search.interrupted)
-    if x is not None:
-        search.offer(reduction.expand(x)[: program.columns])
+    return x is not None and search.offer(reduction.expand(x)[: program.columns]) is not None
 
 
 def _committed(search: Search, relaxation: Relaxation, is_wanted: Flags) -> tuple[Floats, Program]:
@@ -52,9 +57,9 @@ def _committed(search: Search, relaxation: Relaxation, is_wanted: Flags) -> tupl
     return x, program
 
 
-def _spare_units(search: Search, relaxation: Relaxation) -> Flags:
-    """In each period, those of least regret that make up for one unit of another resource."""
-    fleet, spare_mw = search.thermal.fleet, other_unit_mw(search)
+def _spare_units(search: Search, relaxation: Relaxation, spare_mw: float) -> Flags:
+    """In each period, those of least regret that make up this much."""
+    fleet = search.thermal.fleet
     size_mw = np.maximum(fleet.min_mw + fleet.room, 1e-9)
     regret = np.where(relaxation.on > 1e-6, np.inf, relaxation.regrets[:, ON])
     is_needed = ahead_of(regret / np.minimum(size_mw, spare_mw + 1e-9), size_mw) < spare_mw

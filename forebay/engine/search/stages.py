@@ -33,10 +33,12 @@ class Stages:
         self._may_use_windows = model.is_complete or self._cells < thresholds.HUGE
         self._has_plants = bool(search.other_integers.any())
         self._begins_with_windows = self._may_use_windows and (is_long or is_forced)
+        is_fairly_long = model.case.periods >= thresholds.FAIRLY_LONG_HORIZON
+        self._hastens = self._begins_with_windows or (self._lp_finishes_bound and is_fairly_long)
         self._has_many_plants = (
             self._has_plants
             and model.is_complete
-            and not self._begins_with_windows
+            and not self._hastens
             and search.other_integers.sum() >= thresholds.SLOW_FOR_A_SOLVER
         )
         self._decomposition: Decomposition | None = None
@@ -72,13 +74,13 @@ class Stages:
         spare_mw = thresholds.SPARE_PLANT_UNITS * other_unit_mw(search) if self._has_many_plants else 0
         lp = CoreBound(search, self._relaxation, spare_mw)
         with WindowPasses(search, lp) as windows:
-            if self._begins_with_windows:
+            if self._hastens:
                 with timing("search"):
                     windows.first_schedule()
             with timing("bound"):
                 if self._lp_finishes_bound and not search.done:
                     lp.tighten(search.seconds_left * thresholds.BOUND_TIME)
-            if self._begins_with_windows:
+            if self._hastens:
                 with timing("search"):
                     windows.rescue()
             with timing("bound"):

@@ -105,6 +105,8 @@ SLOW_FOR_A_SOLVER = 900
 """With so many integers beside the thermal units', a core's first schedule takes seconds."""
 SPARE_PLANT_UNITS = 2
 """A core in which plants are decided one by one can make up for so many of their units in each period."""
+SPARE_UNITS_IN_HASTE = (1, 5)
+"""Of a plant, made up by thermal units. Where ramps limit the reserve, the first is too little."""
 PLANTS_GAP, PLANT_STIFFNESS = 0.15, (2, 25)
 """Of the gap, for all plants together; and how hard each is held to the LP, at first and then."""
 TWINS_ERROR = 0.05
@@ -121,6 +123,8 @@ WORTH_DIVING = 0.1
 DIVE_ROUNDS = 8
 LONG_HORIZON = 64
 """From this many periods a core seldom finds a schedule unless it is given one to start from."""
+FAIRLY_LONG_HORIZON = 40
+"""And from this many it takes seconds."""
 CORE_NODES = 50
 """A core's schedule comes from the root or soon after."""
 LEAST_CORE_GAP = 1e-4

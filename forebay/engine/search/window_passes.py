@@ -1,6 +1,7 @@
 """Which windows are solved when, and on which thread."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Self
 
@@ -20,7 +21,7 @@ class WindowPasses:
     def __init__(self, search: Search, lp: CoreBound) -> None:
         self._search, self._lp = search, lp
         self._thread: Future[None] | None = None
-        self._is_over = self._has_hastened = self._has_rounded_up = False
+        self._is_over = self._is_stuck = self._has_rescued = self._has_rounded_up = False
 
     def __enter__(self) -> Self:
         return self
@@ -35,8 +36,9 @@ class WindowPasses:
     def first_schedule(self) -> None:
         """In haste. With a second thread, this one goes on without waiting for it."""
         if not self.go_on_meanwhile() and (core := self._lp.solved()):
-            self._hasten(core, self._search.threads)
+            self._hasten(core, self._search.threads, before_solver=self.rescue)
             self.rescue()
+            self._round_up_if_stuck()
             self._collect_if_enough()
 
     def plant_by_plant(self) -> None:
@@ -51,20 +53,29 @@ class WindowPasses:
         search.collect()
 
     def rescue(self) -> None:
-        """If haste has found nothing, round up, and take that schedule into the core."""
+        """Any schedule will do, if there is none yet."""
         search = self._search
         if search.latest is None:
-            search.collect()  # A schedule that breaks a line may only need another dispatch.
-        if search.latest is None and self._has_hastened and not self._has_rounded_up and not search.done:
-            self._has_rounded_up = True
+            search.collect()
+        if search.latest is None and not self._has_rescued and not search.done:
+            self._has_rescued = True
             round_up_in_haste(search, self._lp.relaxation)
+            # In a small fleet one spare unit costs much, and a solver is quick.
+            if self._lp.relaxation.on.size < thresholds.WORTH_HOLDING:
+                round_up(search, self._lp.relaxation)
+
+    def _round_up_if_stuck(self) -> None:
+        """After a dead end, which windows would meet again. The core takes that schedule in."""
+        search = self._search
+        if self._is_stuck and not self._has_rounded_up and not search.done:
+            self._has_rounded_up = True
             round_up(search, self._lp.relaxation)
             if search.best:
                 self._lp.widened(1)
 
     def improve(self) -> None:
         """In ever wider cores until there is a schedule, and then for as long as a pass gains a good deal."""
-        self.rescue()
+        self._round_up_if_stuck()
         search, core = self._search, self._lp.core
         give_up = search.seconds_left * (1 - thresholds.WINDOWS_TIME)
         longest = min(thresholds.LONGEST_OWN_WINDOW, search.thermal.fleet.periods / 3)
@@ -76,11 +87,12 @@ class WindowPasses:
         length = self._first_length(core) if core else 0
         while core and not should_stop():
             windows, before = Windows(search, core, search.threads, should_stop), search.latest
-            if not (self._has_rounded_up and before):  # Windows have met a dead end in this core before.
+            if not (self._has_rounded_up and before):
                 windows.build(length)
             if search.latest is None:
-                self.rescue()
-                core = self._lp.core if search.latest else self._lp.widened(thresholds.CORE_GROWTH)
+                search.collect()  # A schedule that breaks a line may only need another dispatch.
+            if search.latest is None:
+                core = self._lp.widened(thresholds.CORE_GROWTH)
                 continue
             windows.sweep(length, length // 2)
             length, cost = length + length // 2, search.latest.cost
@@ -116,11 +128,11 @@ class WindowPasses:
         finally:
             search.has_spare_core = True
 
-    def _hasten(self, core: CoreLp, threads: int) -> None:
+    def _hasten(self, core: CoreLp, threads: int, before_solver: Callable[[], None] = lambda: None) -> None:
         if self._search.latest is None:
-            windows = Windows(self._search, core, threads, self._should_stop)
+            windows = Windows(self._search, core, threads, self._should_stop, before_solver)
             windows.build(thresholds.FIRST_WINDOW[1], in_haste=True)
-        self._has_hastened = True
+            self._is_stuck = windows.cost == math.inf
 
     def _first_length(self, core: CoreLp) -> int:
         per_period = max(int(core.program.integer.sum()), 1) / self._search.thermal.fleet.periods

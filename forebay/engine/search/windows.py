@@ -39,8 +39,15 @@ class _State:
 class Windows:
     """It keeps to the thread that makes it, and hands each schedule in to the search."""
 
-    def __init__(self, search: Search, core: CoreLp, threads: int, should_stop: Callable[[], bool]) -> None:
-        self._search, self._core, self._threads = search, core, threads
+    def __init__(
+        self,
+        search: Search,
+        core: CoreLp,
+        threads: int,
+        should_stop: Callable[[], bool],
+        before_solver: Callable[[], None] = lambda: None,
+    ) -> None:
+        self._search, self._core, self._threads, self._before_solver = search, core, threads, before_solver
         self._should_stop, self._in_haste, self._only_dives = should_stop, False, False
         # Scipy sorts a matrix in place when it sees fit, and another thread may be reading the core's.
         self._program = program = replace(core.program, matrix=core.program.matrix.copy())
@@ -214,6 +221,8 @@ class Windows:
             else None
         )
         if found is None and not self._only_dives:
+            self._before_solver()
+            seen: list[Floats] = []
             request = Request(
                 gap=0,
                 absolute_gap=tolerance,
@@ -223,7 +232,8 @@ class Windows:
                 start=start if is_start else None,
                 max_nodes=thresholds.WINDOW_NODES,
                 for_schedule_only=True,
-                should_stop=lambda bound: self._should_stop(),
+                on_solution=seen.append,
+                should_stop=lambda bound: self._should_stop() or (self._in_haste and bool(seen)),
             )
             found = self._search.solver.solve_mip(small, request).x
         if found is None:
