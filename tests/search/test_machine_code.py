@@ -12,6 +12,8 @@ import pytest
 from forebay.engine.search import code_key, machine_code
 
 MECHANISM = ("machine_code", "code_cache", "code_key", "compile_process")
+pytestmark = pytest.mark.slow
+
 TOY = {
     "__init__": "",
     "base": "STEP = 1\n",

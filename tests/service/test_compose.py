@@ -20,6 +20,8 @@ from scripts.rig import FOREBAY, Program, environment, free_port, until
 from .cases import TINY_COST, endless, tiny
 from .conftest import KEY, problem
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 SERVICES = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
 PASSWORD = "password-of-the-store"

@@ -10,6 +10,8 @@ from scripts.rig import FOREBAY, Serve, environment, is_alive, until
 from .cases import TINY_COST, endless, has_schedule, is_running, tiny
 from .conftest import emptied_afterwards, problem
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def _victim(tmp_path_factory):

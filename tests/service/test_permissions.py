@@ -19,7 +19,10 @@ from .cases import TINY_COST, tiny
 from .conftest import problem
 from .test_store import add
 
-pytestmark = pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not shutil.which("redis-server"), reason="redis-server is not installed"),
+]
 
 PASSWORD = "hunter2"
 EVERYTHING = "~* &* +@all"
