@@ -26,6 +26,7 @@ STAGES = {
     "plant_by_plant": {"TINY": 0, "SLOW_FOR_A_SOLVER": 1},
     "core_lp": {"TINY": 0, "LONG_HORIZON": 1} | _SHORT_WINDOWS,
     "held_core_lp": {"TINY": 0, "LONG_HORIZON": 1, "WORTH_HOLDING": 0} | _SHORT_WINDOWS,
+    "pressed_for_time": {"TINY": 0, "LONG_HORIZON": 1, "seconds_for_windows": lambda _: math.inf},
 }
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from forebay.case.generator import example_case
 from forebay.engine.search import thresholds
-from forebay.engine.search.rounding import round_up_in_haste
+from forebay.engine.search.rounding import do_without_others, round_up_in_haste
 from forebay.engine.search.window_passes import WindowPasses
 from forebay.engine.search.windows import Windows
 
@@ -56,6 +56,13 @@ def test_rounding_up_in_haste_needs_no_solver(monkeypatch):
     monkeypatch.setattr(search, "solver", None)
     round_up_in_haste(search, lp.relaxation)
     assert search.bound <= search.cost <= search.bound * 1.1
+
+
+def test_units_can_stand_in_for_idle_plants():
+    search, lp = rough_search(day(1, thermal=20))
+    do_without_others(search, lp.relaxation)
+    assert search.bound <= search.cost <= search.bound * 1.1
+    assert not search.best.x[search.other_integers].any()
 
 
 def test_a_pass_that_is_told_to_stop_hands_nothing_in():

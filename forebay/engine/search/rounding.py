@@ -32,6 +32,21 @@ def round_up_in_haste(search: Search, relaxation: Relaxation) -> None:
             return
 
 
+def do_without_others(search: Search, relaxation: Relaxation) -> None:
+    """Leave the plants idle, and turn on units instead. That is dear, but it takes only a dispatch."""
+    program, capacity, is_on = search.model.program, search.model.capacity_rows, relaxation.on > 1e-6
+    others = search.other_integers
+    x, _ = _committed(search, relaxation, is_on)
+    most = np.where(program.integer, x, np.minimum(program.upper, np.abs(capacity.lower).max()))
+    lacking_mw = capacity.lower - capacity.entries @ most
+    for share in thresholds.SPARE_SHARES_WITHOUT_PLANTS:
+        is_spare = _spare_units(search, relaxation, lacking_mw + share * np.abs(capacity.lower))
+        x, _ = _committed(search, relaxation, is_on | is_spare)
+        x[others] = program.lower[others]
+        if search.done or search.offer(x):
+            return
+
+
 def _dive(search: Search, program: Program) -> bool:
     linearised = search.tangents.linearised(program.fixed(search.model.dormant, 0.0))
     if linearised is None or not linearised.reduction.program.columns:
@@ -57,10 +72,10 @@ def _committed(search: Search, relaxation: Relaxation, is_wanted: Flags) -> tupl
     return x, program
 
 
-def _spare_units(search: Search, relaxation: Relaxation, spare_mw: float) -> Flags:
+def _spare_units(search: Search, relaxation: Relaxation, spare_mw: Floats | float) -> Flags:
     """In each period, those of least regret that make up this much."""
     fleet = search.thermal.fleet
     size_mw = np.maximum(fleet.min_mw + fleet.room, 1e-9)
     regret = np.where(relaxation.on > 1e-6, np.inf, relaxation.regrets[:, ON])
-    is_needed = ahead_of(regret / np.minimum(size_mw, spare_mw + 1e-9), size_mw) < spare_mw
+    is_needed = ahead_of(regret / np.clip(spare_mw, 1e-9, size_mw), size_mw) < spare_mw
     return np.asarray(is_needed & np.isfinite(regret))

@@ -12,6 +12,7 @@ from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
 from .narrowing import other_unit_mw
 from .plain import solve_plainly
+from .rounding import do_without_others
 from .twins import Twins
 from .window_passes import WindowPasses
 
@@ -74,6 +75,10 @@ class Stages:
         spare_mw = thresholds.SPARE_PLANT_UNITS * other_unit_mw(search) if self._has_many_plants else 0
         lp = CoreBound(search, self._relaxation, spare_mw)
         with WindowPasses(search, lp) as windows:
+            is_pressed = search.clock.time_limit_s < thresholds.seconds_for_windows(self._cells)
+            if self._begins_with_windows and is_pressed and not search.best:
+                with timing("search"):
+                    do_without_others(search, self._relaxation)
             if self._hastens:
                 with timing("search"):
                     windows.first_schedule()

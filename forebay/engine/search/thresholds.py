@@ -107,6 +107,8 @@ SPARE_PLANT_UNITS = 2
 """A core in which plants are decided one by one can make up for so many of their units in each period."""
 SPARE_UNITS_IN_HASTE = (1, 5)
 """Of a plant, made up by thermal units. Where ramps limit the reserve, the first is too little."""
+SPARE_SHARES_WITHOUT_PLANTS = (0.02, 0.1, 0.25)
+"""Of the demand and reserve, for the same reason."""
 PLANTS_GAP, PLANT_STIFFNESS = 0.15, (2, 25)
 """Of the gap, for all plants together; and how hard each is held to the LP, at first and then."""
 TWINS_ERROR = 0.05
@@ -157,6 +159,11 @@ DIAGNOSIS_LP_TIME = 1 / 2
 def mip_seconds(program: Program) -> float:
     """For a MIP that is not the proof: many times what its node limit should take."""
     return 10 + 5e-4 * int(program.matrix.nnz)
+
+
+def seconds_for_windows(unit_periods: int) -> float:
+    """Under a shorter time limit, the windows' first schedule may come too late."""
+    return 3e-3 * unit_periods
 
 
 def seconds_to_begin(program: Program) -> float:

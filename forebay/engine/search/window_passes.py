@@ -20,6 +20,8 @@ class WindowPasses:
 
     def __init__(self, search: Search, lp: CoreBound) -> None:
         self._search, self._lp = search, lp
+        self._has_own_start = search.latest is not None
+        """From a warm start, which haste would not beat."""
         self._thread: Future[None] | None = None
         self._is_over = self._is_stuck = self._has_rescued = self._has_rounded_up = False
 
@@ -129,7 +131,7 @@ class WindowPasses:
             search.has_spare_core = True
 
     def _hasten(self, core: CoreLp, threads: int, before_solver: Callable[[], None] = lambda: None) -> None:
-        if self._search.latest is None:
+        if not self._has_own_start:
             windows = Windows(self._search, core, threads, self._should_stop, before_solver)
             windows.build(thresholds.FIRST_WINDOW[1], in_haste=True)
             self._is_stuck = windows.cost == math.inf
