@@ -6,6 +6,7 @@ import pytest
 
 from forebay.case.generator import example_case
 from forebay.engine.search import thresholds
+from forebay.engine.search.narrowing import open_cells
 from forebay.engine.search.rounding import do_without_others, round_up_in_haste
 from forebay.engine.search.window_passes import WindowPasses
 from forebay.engine.search.windows import Windows
@@ -63,6 +64,15 @@ def test_units_can_stand_in_for_idle_plants():
     do_without_others(search, lp.relaxation)
     assert search.bound <= search.cost <= search.bound * 1.1
     assert not search.best.x[search.other_integers].any()
+
+
+def test_a_stopgap_does_not_widen_a_core():
+    search, lp = rough_search(day(1, thermal=20))
+    before = open_cells(search, lp.relaxation, 0)
+    do_without_others(search, lp.relaxation)
+    assert open_cells(search, lp.relaxation, 0) == before
+    search.stopgap = None
+    assert open_cells(search, lp.relaxation, 0) > before
 
 
 def test_a_pass_that_is_told_to_stop_hands_nothing_in():

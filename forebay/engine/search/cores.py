@@ -32,7 +32,7 @@ class Cores:
             end = self._dive()[-1]
             round_up(search, end)
             self._solve(replace(end, regrets=relaxation.regrets), 0, swing, proves=False)
-        elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON and not search.best:
+        elif search.thermal.fleet.periods >= thresholds.LONG_HORIZON and not search.guide:
             round_up(search, relaxation)
         # Whole units of other resources need room that the mixture does without.
         has_others = search.other_integers.any()

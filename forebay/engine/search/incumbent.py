@@ -57,6 +57,8 @@ class Search:
         """With whole integers and its own least-cost dispatch."""
         self.latest: Candidate | None = None
         """The cheapest seen, perhaps straight from a running solver and within its tolerances only."""
+        self.stopgap: Candidate | None = None
+        """A dear schedule that is only there so that one exists. It must not steer the search."""
         self.bound = -math.inf
         self.uncut_duals: Floats | None = None
         """The prices of the best bound before any cut."""
@@ -73,6 +75,15 @@ class Search:
     @property
     def cost(self) -> float:
         return self.best.cost if self.best else math.inf
+
+    @property
+    def guide(self) -> Candidate | None:
+        """The best schedule, if it is worth searching near."""
+        return None if self.best is self.stopgap else self.best
+
+    @property
+    def needs_schedule(self) -> bool:
+        return self.latest is None or self.latest is self.stopgap
 
     @property
     def other_integers(self) -> Flags:
@@ -149,6 +160,11 @@ class Search:
                 self.offer(x)
             if self.best and self.interrupted:
                 return
+
+    def offer_stopgap(self, x: Floats) -> bool:
+        if candidate := self.offer(x):
+            self.stopgap = candidate
+        return candidate is not None
 
     def offer(self, x: Floats) -> Candidate | None:
         """Dispatch these commitments, and keep them if they are the best. None if they do not work."""

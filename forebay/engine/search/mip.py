@@ -54,7 +54,7 @@ def attempt(
         fits = (x >= program.lower - 1e-9).all() and (x <= program.upper + 1e-9).all()
         return linearised.restrict(x) if fits else None
 
-    best, passed_on, is_overtaken = search.best, None, False
+    best, passed_on, is_overtaken = search.guide, None, False
     cheapest: list[tuple[Floats, float]] = []
 
     def on_solution(reduced_x: Floats) -> tuple[Floats, float]:

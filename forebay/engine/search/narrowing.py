@@ -76,8 +76,8 @@ def open_cells(search: Search, relaxation: Relaxation, threshold: float) -> int:
 
 def _allowed(search: Search, relaxation: Relaxation, threshold: Floats | float) -> Flags:
     allowed = (relaxation.regrets < threshold) | _decisions(search, relaxation.on)
-    if search.best:
-        allowed |= _decisions(search, search.thermal.on.value(search.best.x))
+    if search.guide:
+        allowed |= _decisions(search, search.thermal.on.value(search.guide.x))
     return allowed
 
 
@@ -118,8 +118,8 @@ def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price
     ends = np.maximum(period - reach, 0), np.minimum(period + reach + 1, fleet.periods)
     settled = np.equal(*(np.take_along_axis(open_so_far, end, axis=1) for end in ends))
     outputs = [relaxation.above_min]
-    if search.best:
-        outputs.append(thermal.above_min.value(search.best.x))
+    if search.guide:
+        outputs.append(thermal.above_min.value(search.guide.x))
     prices = relaxation.prices
     swing = price_swing * np.maximum(np.abs(prices.above_min), np.abs(prices.above_min).mean())
     for sign in (-1, 1):

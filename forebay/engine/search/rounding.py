@@ -43,7 +43,7 @@ def do_without_others(search: Search, relaxation: Relaxation) -> None:
         is_spare = _spare_units(search, relaxation, lacking_mw + share * np.abs(capacity.lower))
         x, _ = _committed(search, relaxation, is_on | is_spare)
         x[others] = program.lower[others]
-        if search.done or search.offer(x):
+        if search.done or search.offer_stopgap(x):
             return
 
 
@@ -53,7 +53,7 @@ def _dive(search: Search, program: Program) -> bool:
         return False
     reduction, seconds = linearised.reduction, search.seconds_left * thresholds.CORE_TIME
     x = dive(reduction.program, seconds, search.threads, lambda: search.interrupted)
-    return x is not None and search.offer(reduction.expand(x)[: program.columns]) is not None
+    return x is not None and search.offer_stopgap(reduction.expand(x)[: program.columns])
 
 
 def _committed(search: Search, relaxation: Relaxation, is_wanted: Flags) -> tuple[Floats, Program]:

@@ -72,7 +72,7 @@ class WindowPasses:
         if self._is_stuck and not self._has_rounded_up and not search.done:
             self._has_rounded_up = True
             round_up(search, self._lp.relaxation)
-            if search.best:
+            if search.guide:
                 self._lp.widened(1)
 
     def improve(self) -> None:
@@ -89,11 +89,11 @@ class WindowPasses:
         length = self._first_length(core) if core else 0
         while core and not should_stop():
             windows, before = Windows(search, core, search.threads, should_stop), search.latest
-            if not (self._has_rounded_up and before):
+            if search.needs_schedule or not self._has_rounded_up:
                 windows.build(length)
-            if search.latest is None:
+            if search.needs_schedule:
                 search.collect()  # A schedule that breaks a line may only need another dispatch.
-            if search.latest is None:
+            if search.latest is None or search.needs_schedule:
                 core = self._lp.widened(thresholds.CORE_GROWTH)
                 continue
             windows.sweep(length, length // 2)

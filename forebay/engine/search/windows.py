@@ -273,7 +273,12 @@ class Windows:
     def _adopt(self) -> None:
         """Take over a better schedule from elsewhere, if the core has it."""
         latest = self._search.latest
-        if latest and latest is not self._seen and latest.cost < self.cost:
+        if (
+            latest
+            and not self._search.needs_schedule
+            and latest is not self._seen
+            and latest.cost < self.cost
+        ):
             self._seen = latest
             state = self._fixed(self._root, self._program.integer, self._core.linearised.restrict(latest.x))
             if state and state.solution.objective < self.cost:

@@ -8,6 +8,9 @@ from forebay.errors import CaseError, Finding, pointer_to
 from .intervals import MAX_INTERVALS, TooManyIntervalsError
 from .plant import Plant, plants_of
 
+# In such a fleet the time goes to finding a schedule, not to a tree, and intervals are slower to round.
+_LARGE_FLEET = 50
+
 
 def choose_formulations(case: Case) -> dict[str, Formulation]:
     """By plant id. Raises CaseError where the formulation that was asked for would not be exact."""
@@ -21,7 +24,8 @@ def choose_formulations(case: Case) -> dict[str, Formulation]:
 def formulations_of(case: Case, plants: list[Plant]) -> dict[str, Formulation]:
     asked = case.options.formulation
     if asked == "auto":
-        return {plant.id: _fastest_exact(plant) for plant in plants}
+        is_large = len(case.thermal_units) >= _LARGE_FLEET and case.options.extra_stages
+        return {plant.id: "aggregated" if is_large else _fastest_exact(plant) for plant in plants}
     if asked == "presolved":
         faults = [
             Finding(
