@@ -1,6 +1,7 @@
 import pytest
 
 from forebay import CaseError, solve
+from forebay.case.generator import example_case
 
 from .parts import FORMULATIONS, case_of, lake, psh_unit, solved, with_options
 from .worked import FLEET, PER_UNIT, PLANTS, THERMAL
@@ -35,6 +36,18 @@ def test_presolved_is_refused_by_name_and_auto_avoids_it(name):
     result = solved(case)
     assert result.psh_plants[0].formulation in ("standard", "aggregated")
     assert result.total_cost == pytest.approx(cost, abs=1e-3)
+
+
+@pytest.mark.parametrize(("units", "expected"), [(49, "presolved"), (50, "aggregated")])
+def test_auto_counts_mixed_units_beside_a_large_fleet(units, expected):
+    case = example_case(thermal=units, psh_units=2, periods=2)
+    first, second = case.psh_plants[0].units
+    first.gen_start_cost = first.pump_start_cost = 0
+    case.psh_plants[0].max_pump_starts_per_period = None
+    case.psh_plants[0].units[1] = first.model_copy(
+        update={"id": second.id, "gen_max_mw": first.gen_max_mw + 5}
+    )
+    assert solve(case).psh_plants[0].formulation == expected
 
 
 def test_presolved_is_refused_when_the_intervals_do_not_merge():

@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from ..formats.price_files import periods, smard_german
+
 ROOT = Path(__file__).parents[2]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
@@ -23,9 +25,9 @@ def shown(language, containing):
 @pytest.fixture
 def clone(tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    activate = tmp_path / ".venv/bin/activate"
-    activate.parent.mkdir(parents=True)
-    activate.write_text(f'export PATH="{Path(sys.executable).parent}:$PATH"')
+    (tmp_path / ".venv").mkdir()
+    (tmp_path / ".venv/bin").symlink_to(Path(sys.executable).parent)
+    (tmp_path / "Makefile").write_text("setup:\n")  # The environment is the one that runs this test.
     return tmp_path
 
 
@@ -54,11 +56,22 @@ def test_the_curl_example(service, clone):
     assert "<svg" in (clone / "report.html").read_text(encoding="utf-8")
 
 
-def test_the_spreadsheet_example(clone):
-    assert "optimal" in bash(shown("sh", "fleet.xlsx"), clone).lower()
+def test_the_workbook_that_it_names_can_be_solved(clone):
+    (command,) = re.findall(r"`(forebay example [^`]*fleet.xlsx)`", README)
+    assert "optimal" in bash(f".venv/bin/{command}; .venv/bin/forebay solve fleet.xlsx", clone)
+
+
+def test_the_owners_three_commands(clone):
+    (clone / "prices.csv").write_bytes(smard_german(periods("2024-10-26", 3)))
+    commands = shown("sh", "plant.xlsx")
+    printed = bash(commands, clone)
+    assert len(commands.splitlines()) == 3
+    assert all(words in printed for words in ("25 periods", "optimal", "profit"))
     assert "<svg" in (clone / "report.html").read_text(encoding="utf-8")
-    assert "psh_unit" in (clone / "schedule.csv").read_text(encoding="utf-8")
 
 
 def test_the_python_example(clone):
-    assert run([sys.executable, "-c", shown("python", "solve")], clone).startswith("optimal")
+    printed = run([sys.executable, "-c", shown("python", "solve")], clone)
+    fixed, hull = (line.split() for line in printed.splitlines())
+    assert (fixed[:2], hull[:2]) == (["fixed_commitment", "optimal"], ["convex_hull", "optimal"])
+    assert 0 < float(hull[3]) < float(fixed[3])
