@@ -120,7 +120,7 @@ class FunctionCache(caching.NullCache):
             self._around_compiling()
             return None
         # Not `refresh`, which also loads all that compiling needs, SciPy's BLAS included.
-        rtsys.initialize(target_context)  # type: ignore[no-untyped-call]
+        rtsys.initialize(target_context)
         return CompileResult._rebuild(target_context, *pickle.loads(code))  # type: ignore[no-untyped-call]
 
     def save_overload(self, signature: Any, result: Any) -> None:

@@ -12,7 +12,7 @@ from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
 from .mip import close_gap, solve_core
 from .narrowing import hold_outputs, narrow, open_cells, threshold_for, thresholds_with_room
-from .rounding import round_up, round_up_in_haste
+from .rounding import do_without_others, round_up, round_up_in_haste
 
 
 class Cores:
@@ -38,8 +38,9 @@ class Cores:
         has_others = search.other_integers.any()
         needs_room = has_others and search.model.is_complete and self._size < thresholds.HUGE
         self._solve(relaxation, thresholds_with_room(search, relaxation, 0, 1) if needs_room else 0, swing)
-        if has_others and not search.latest and not search.done:
-            round_up_in_haste(search, relaxation)
+        for stopgap in (do_without_others, round_up_in_haste) if has_others else ():
+            if not search.latest and not search.done:
+                stopgap(search, relaxation)
 
     def wider(self) -> None:
         """Ever larger ones, while they stay much smaller than the one that the proof needs."""
