@@ -66,7 +66,7 @@ def bench(
     split: Annotated[
         Split | None,
         typer.Option(
-            help="Which varied set. Left out: the measured one, on which nothing is tuned.",
+            help="Which varied set. Left out: the measured one.",
             rich_help_panel=_CASES,
         ),
     ] = None,

@@ -96,4 +96,4 @@ class Settlement(Output):
     congestion_rent: float = 0.0
     """Each line's and link's flow, times the rise in price along it."""
     lost_opportunity_total: float | None = None
-    """The uplift. Null, with a warning, if time ran out first, and in a rolled result."""
+    """Over all accounts. Null, with a warning, if time ran out first, and in a rolled result."""

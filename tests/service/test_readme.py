@@ -57,8 +57,8 @@ def test_the_curl_example(service, clone):
 
 
 def test_the_workbook_that_it_names_can_be_solved(clone):
-    (command,) = re.findall(r"`(forebay example [^`]*fleet.xlsx)`", README)
-    assert "optimal" in bash(f".venv/bin/{command}; .venv/bin/forebay solve fleet.xlsx", clone)
+    (command,) = re.findall(r"`(.venv/bin/forebay example [^`]*fleet.xlsx)`", README)
+    assert "optimal" in bash(f"{command}; .venv/bin/forebay solve fleet.xlsx", clone)
 
 
 def test_the_owners_three_commands(clone):
