@@ -8,11 +8,11 @@ from forebay.errors import Finding
 from forebay.result import Opening, Result
 
 from ..resources.thermal.tangents import Tangents
-from ..solvers.diving import dive
 from ..solvers.program import Program
 from . import thresholds
 from .incumbent import Search
 from .mip import attempt
+from .rounding import dived
 
 _TANGENTS = 3
 
@@ -54,10 +54,8 @@ def _complete(search: Search, followed: Program, known_periods: int) -> None:
 def _round(search: Search, program: Program, seconds: float) -> None:
     tangents, model = Tangents(search.thermal), search.model
     tangents.spread(_TANGENTS)
-    if linearised := tangents.linearised(program.fixed(model.dormant, 0.0).with_rows(model.capacity_rows)):
-        x = dive(linearised.reduction.program, seconds, search.threads, lambda: search.interrupted)
-        if x is not None:
-            search.offer(linearised.reduction.expand(x)[: program.columns])
+    if (x := dived(search, program.with_rows(model.capacity_rows), tangents, seconds)) is not None:
+        search.offer(x)
 
 
 def _with_commitments(search: Search, earlier: Result) -> Program | None:
