@@ -21,7 +21,7 @@ _NUMBA_SETTINGS = (
     "DISABLE_JIT",
 )
 # Patterns, because parsing the files would slow every start. A false match only widens the key.
-_DECORATOR = re.compile(r"@(?:\w+\.)*compiled\b")
+_DECORATOR = re.compile(r"@(?:\w+\.)*compiled")
 _IMPORT = re.compile(r"^[ \t]*(?:from (\.*)([\w.]*) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 

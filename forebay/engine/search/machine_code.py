@@ -38,11 +38,18 @@ class _Caller(threading.local):
 _caller = _Caller()
 
 
-def compiled(function: Function) -> Function:
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy")(function)
+def compiled(function: Function, *, is_inner: bool = False) -> Function:
+    # Reference counts cost more than many an inner function's work, and none of those allocates.
+    options = {"no_cpython_wrapper": True, "_nrt": False} if is_inner else {}
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     # Numba's own cache misses a change in a callee's file, and fails on a damaged file.
     dispatcher._cache = FunctionCache(function, _cache, around_compiling=_caller.leave_if_stopped)
     return cast(Function, dispatcher)
+
+
+def compiled_inner(function: Function) -> Function:
+    """Only for compiled code to call. It compiles sooner, as it has no way in from Python."""
+    return compiled(function, is_inner=True)
 
 
 def obtain(seconds_left: float, should_stop: Callable[[], bool]) -> bool:

@@ -72,7 +72,7 @@ class Stages:
             return
         twins = Twins(search.model, search.thermal, search.owners)
         search.twins = twins if twins.classes else None
-        spare_mw = thresholds.SPARE_PLANT_UNITS * other_unit_mw(search) if self._has_many_plants else 0
+        spare_mw = thresholds.SPARE_PLANT_UNITS * other_unit_mw(search)
         lp = CoreBound(search, self._relaxation, spare_mw)
         with WindowPasses(search, lp) as windows:
             is_pressed = search.clock.time_limit_s < thresholds.seconds_for_windows(self._cells)

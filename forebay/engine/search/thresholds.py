@@ -73,7 +73,7 @@ OPEN_SHARE = 0.02
 """Of the unit-periods, at a width of 1."""
 WIDEST_CORE_LP = 100
 WORTH_HOLDING = 2500
-CORE_LP_SWING = 0.1
+CORE_LP_SWING = 0.3
 """From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
 CORE_LP_SETTLED = 0.15
 """Of the gap: a core is wide enough once its LP is this close to the bound."""
@@ -89,6 +89,8 @@ LONGEST_WINDOW = 0.6
 """Of the horizon."""
 LEAST_MARGIN = 4
 WINDOW_NODES = 20
+WINDOW_PIVOTS = 6000
+DIVE_PIVOTS = 5000
 WINDOWS_BUDGET, WINDOWS_GAP = 0.7, 0.25
 """Of the gap, for all windows together: what a pass aims to stay within, and how finely it solves at best."""
 HASTY_GAP = 0.005

@@ -14,13 +14,14 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats
 
-from ..solvers.diving import dive
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.interface import Request
 from ..solvers.program import Program, Reduction, reduce
 from . import thresholds
 from .core_lp import CoreLp
 from .incumbent import Candidate, Search
+from .simplex.lp import Simplex
+from .tree import Tree
 
 # What a window pays for leaving the rest more or less than the LP does: steps, in what a period can move,
 # and their surcharge on the LP's price.
@@ -56,8 +57,9 @@ class Windows:
         self._is_thermal = search.owners.of_column[core.linearised.stands_for] >= 0
         self._integers = np.flatnonzero(program.integer)
         self._pattern = abs(program.matrix).sign()
-        self._lp = Lp(program, threads, should_stop, presolve=False)
-        self._lp.start_from(core.basis)
+        self._root_basis = np.append(core.basis.columns, core.basis.rows)
+        self._lp = Simplex(program, should_stop, self._root_basis)
+        self.pivots = thresholds.WINDOW_PIVOTS
         self._start_duals = core.start_duals
         self._best: _State | None = None
         self._seen: Candidate | None = None
@@ -71,7 +73,7 @@ class Windows:
         """Decide window after window, with the later ones relaxed. A dead end reopens the one before."""
         latest, self._in_haste = self._search.latest, in_haste
         to_beat = min(self.cost, latest.cost if latest else math.inf)
-        self._lp.start_from(self._core.basis)
+        self._lp.start_from(self._root_basis)
         taken, reach, dead_ends = [(0, self._root)], 0, 0
         longest = length * (thresholds.REOPENED_IN_HASTE if in_haste else thresholds.REOPENED)
         while (first := taken[-1][0]) < self._periods:
@@ -151,6 +153,10 @@ class Windows:
             return self._fixed(state, is_open, state.solution.x)
         later = self._period >= end + margin
         soft = self._equalities_between(inside, later) & ~self._touching(self._program.integer)
+        if not later.any():
+            near = self._touching(inside & self._is_thermal)
+            inside |= self._between(first - 100, first) & ~self._is_thermal
+            soft |= self._equalities_between(inside, ~inside & self._is_thermal) & ~near
         priced = self._touching(later) & ~soft
         best, tolerance = None, self._affordable(state, first, end)
         for stiffness in (1, thresholds.STIFFER**2) if soft.any() else (1,):
@@ -161,7 +167,7 @@ class Windows:
             tried = self._fixed(state, is_open, x)
             if tried and (best is None or tried.solution.objective < best.solution.objective):
                 best = tried
-            if best and (self._in_haste or best.solution.objective - promised < tolerance):
+            if best and (self._in_haste or best.solution.objective - promised < max(tolerance, promised - state.solution.objective)):
                 break
         return best
 
@@ -215,12 +221,13 @@ class Windows:
             reduction.program,
             min(thresholds.mip_seconds(reduction.program), self._search.seconds_left),
         )
-        found = (
-            dive(small, seconds, self._threads, self._should_stop)
-            if self._in_haste and not is_start
-            else None
-        )
-        if found is None and not self._only_dives:
+        place = np.pad(np.flatnonzero(inside), (0, part.columns - int(inside.sum())))[reduction.columns]
+        self._tree = tree = Tree(small, self._should_stop, start if is_start else None)
+        tree.dive(2 * self._period[place] + self._is_thermal[place], thresholds.DIVE_PIVOTS)
+        if not self._in_haste or tree.best is None:
+            tree.improve(tolerance, self.pivots)
+        found = tree.best
+        if found is None and not tree.is_exhausted and not self._only_dives:
             self._before_solver()
             seen: list[Floats] = []
             request = Request(
@@ -229,11 +236,10 @@ class Windows:
                 seconds=seconds,
                 threads=self._threads,
                 parallel=False,
-                start=start if is_start else None,
                 max_nodes=thresholds.WINDOW_NODES,
                 for_schedule_only=True,
                 on_solution=seen.append,
-                should_stop=lambda bound: self._should_stop() or (self._in_haste and bool(seen)),
+                should_stop=lambda bound: self._should_stop() or bool(seen),
             )
             found = self._search.solver.solve_mip(small, request).x
         if found is None:
@@ -263,8 +269,10 @@ class Windows:
 
     def _solved(self, lower: Floats, upper: Floats) -> _State | None:
         self._lp.set_bounds(self._integers, lower[self._integers], upper[self._integers])
-        solution = self._lp.solve(self._search.seconds_left)
-        return _State(lower, upper, solution) if solution else None
+        if not self._lp.solve(math.inf, 10 * self._program.rows):
+            return None
+        x = self._lp.x
+        return _State(lower, upper, LpSolution(x, self._lp.row_duals, x, self._program.objective(x)))
 
     def _keep(self, state: _State) -> None:
         self._best = state

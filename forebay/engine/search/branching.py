@@ -1,0 +1,73 @@
+"""Which integer a tree branches on: by what each has cost so far, and the first time by trying it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebay.arrays import Ints
+
+from .simplex.lp import Simplex
+
+DOWN, UP = 0, 1
+_SIDES = np.array([[DOWN], [UP]])
+_TRIAL_PIVOTS = 15
+_LEAST_RISE = 1e-3
+# Counted as so many usual rises, so that the integers in a conflict are soon decided first.
+_DEAD_END = 10
+
+
+@dataclass(frozen=True)
+class Branch:
+    integer: int
+    side: int
+    bound: float
+    distance: float
+    parent_objective: float
+    estimate: float
+    """Of the best solution on this side. Infinite if it has none under the cutoff."""
+
+
+class Branching:
+    def __init__(self, lp: Simplex, integers: Ints) -> None:
+        self._lp, self._integers = lp, integers
+        self._rises, self._counts = np.zeros((2, 2, len(integers) + 1))
+        """By side and integer: the objective's rises per unit, and their number. Last come the totals."""
+        self._is_tried = np.zeros(len(integers), dtype=bool)
+
+    def choose(self, fractional: Ints, cutoff: float, *, in_haste: bool) -> tuple[Branch, Branch]:
+        """Those of the integer that raises both sides most, the cheaper first."""
+        x, objective = self._lp.values(self._integers[fractional]), self._lp.objective
+        distances = np.array([x % 1, 1 - x % 1])
+        known = np.where(self._counts[:, fractional] > 0, fractional, -1)
+        guesses = distances * self._rises[_SIDES, known] / np.maximum(self._counts[_SIDES, known], 1)
+        best, best_score, best_rises = 0, -1.0, [0.0, 0.0]
+        for k in np.argsort(-(guesses + _LEAST_RISE).prod(axis=0), kind="stable").tolist():
+            integer, rises = fractional[k], guesses[:, k].tolist()
+            if not self._is_tried[integer]:
+                self._is_tried[integer] = True
+                rises = self._lp.rises(self._integers[integer], cutoff, _TRIAL_PIVOTS)
+                for side, rise in enumerate(rises):
+                    self._note(integer, side, min(rise, cutoff - objective) / distances[side, k])
+            if (score := (rises[DOWN] + _LEAST_RISE) * (rises[UP] + _LEAST_RISE)) <= best_score:
+                break
+            best, best_score, best_rises = k, score, rises
+            if in_haste or score == math.inf:
+                break
+        least = guesses.min(axis=0)
+        others, floor = objective + least.sum() - least[best], math.floor(x[best])
+        down, up = (
+            Branch(fractional[best], side, floor + side, distances[side, best], objective, others + rise)
+            for side, rise in enumerate(best_rises)
+        )
+        return (up, down) if up.estimate <= down.estimate else (down, up)
+
+    def learn(self, branch: Branch, objective: float) -> None:
+        self._note(branch.integer, branch.side, (objective - branch.parent_objective) / branch.distance)
+
+    def _note(self, integer: int, side: int, rise_per_unit: float) -> None:
+        if is_dead_end := rise_per_unit == math.inf:
+            rise_per_unit = _DEAD_END * max(self._rises[side, -1] / max(self._counts[side, -1], 1), 1)
+        for column in (integer,) if is_dead_end else (integer, -1):
+            self._rises[side, column] += max(rise_per_unit, 0)
+            self._counts[side, column] += 1

@@ -1,0 +1,105 @@
+"""The inverse of a basis: two triangles, and one more factor for each pivot since they were made."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forebay.arrays import Floats
+
+from ..machine_code import compiled_inner
+from .vectors import (
+    NEGLIGIBLE,
+    Lines,
+    Places,
+    Vector,
+    add,
+    empty_lines,
+    gather,
+    mark,
+    solve_backward,
+    solve_forward,
+)
+
+MOST_UPDATES = 64
+_USUAL_UPDATE_ENTRIES = 300
+
+
+class Factors(NamedTuple):
+    """Rows and basic variables are both numbered by their place in the order of elimination."""
+
+    lower: Lines
+    upper: Lines
+    lower_by_row: Lines
+    upper_by_row: Lines
+    ones: Floats
+    inverse_pivots: Floats
+    place_of_row: Places
+    row_at: Places
+    updates: Lines
+    updated_place: Places
+    update_count: Places
+    """One number."""
+
+
+def empty_factors(rows: int, room: int) -> Factors:
+    lower, upper, lower_by_row, upper_by_row = (empty_lines(rows, room) for _ in range(4))
+    return Factors(
+        lower,
+        upper,
+        lower_by_row,
+        upper_by_row,
+        ones=np.ones(rows),
+        inverse_pivots=np.ones(rows),
+        place_of_row=np.zeros(rows, np.uint32),
+        row_at=np.zeros(rows, np.uint32),
+        updates=empty_lines(MOST_UPDATES, 4 * rows + MOST_UPDATES * _USUAL_UPDATE_ENTRIES),
+        updated_place=np.zeros(MOST_UPDATES, np.uint32),
+        update_count=np.zeros(1, np.uint32),
+    )
+
+
+@compiled_inner
+def solve(factors: Factors, vector: Vector) -> int:
+    """The basis's inverse times a column, in place. Returns the number of nonzeros."""
+    solve_forward(factors.lower, factors.ones, vector)
+    solve_backward(factors.upper, factors.inverse_pivots, vector)
+    for update in range(factors.update_count[0]):
+        value = vector.values[factors.updated_place[update]]
+        if abs(value) > NEGLIGIBLE:
+            add(factors.updates, update, value, vector)
+    return gather(vector)
+
+
+@compiled_inner
+def solve_transposed(factors: Factors, vector: Vector) -> int:
+    """A row times the basis's inverse."""
+    updates = factors.updates
+    for update in range(factors.update_count[0] - 1, -1, -1):
+        total = 0.0
+        for entry in range(updates.starts[update], updates.starts[update + 1]):
+            total += updates.values[entry] * vector.values[updates.places[entry]]
+        if total != 0:
+            vector.values[factors.updated_place[update]] += total
+            mark(vector.marks, factors.updated_place[update])
+    solve_forward(factors.upper_by_row, factors.inverse_pivots, vector)
+    solve_backward(factors.lower_by_row, factors.ones, vector)
+    return gather(vector)
+
+
+@compiled_inner
+def is_full(factors: Factors) -> bool:
+    count, updates = factors.update_count[0], factors.updates
+    return bool(count == MOST_UPDATES or updates.starts[count] + len(factors.ones) > len(updates.values))
+
+
+@compiled_inner
+def update(factors: Factors, place: int, solved: Vector, count: int) -> None:
+    """Put a column, which has been solved, into the basis at this place."""
+    updates, number, inverse = factors.updates, factors.update_count[0], 1 / solved.values[place]
+    first = updates.starts[number]
+    for k in range(count):
+        other = solved.places[k]
+        updates.places[first + k] = other
+        updates.values[first + k] = inverse - 1 if other == place else -solved.values[other] * inverse
+    updates.starts[number + 1], factors.updated_place[number] = first + count, place
+    factors.update_count[0] += 1

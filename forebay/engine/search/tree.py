@@ -1,0 +1,114 @@
+"""Branch and bound for a small MIP, from which only a good solution is wanted.
+
+A solver spends seconds on cuts at the root of a window. A plain tree with cheap nodes is through sooner.
+"""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forebay.arrays import Flags, Floats, Ints
+
+from ..solvers.program import Program
+from .branching import UP, Branch, Branching
+from .simplex.lp import Simplex
+
+_WHOLE = 1e-5
+_LEAST_PIVOTS, _PIVOTS_PER_ROW = 1000, 10
+
+
+@dataclass(order=True)
+class _Node:
+    turn: float
+    lower: Floats = field(compare=False)
+    upper: Floats = field(compare=False)
+    basis: Flags = field(compare=False)
+    branch: Branch | None = field(compare=False, default=None)
+
+
+class Tree:
+    """Work is counted in pivots, which are the same on every machine. A node's bounds are by integer."""
+
+    def __init__(self, program: Program, should_stop: Callable[[], bool], start: Floats | None = None) -> None:
+        self._program, self._should_stop, self._lp = program, should_stop, Simplex(program, should_stop)
+        self._integers = np.flatnonzero(program.integer)
+        self._branching = Branching(self._lp, self._integers)
+        self._relaxed = self._lp.x if self._solve(math.inf) else None
+        self._root_basis = self._lp.basis
+        self.best, self._best_objective = start, math.inf
+        if start is not None and self._relaxed is not None:
+            self._best_objective = self._lp.objective + program.cost @ (start - self._relaxed)
+        self.is_exhausted = self._relaxed is None
+        """It has been searched to the end, so a solver would do no better."""
+
+    def dive(self, rank: Ints, pivots: int) -> None:
+        """Depth first and lowest rank first, until there is a solution.
+
+        In the order of time, a dead end is met soon after its cause, and takes few steps back.
+        """
+        if self.best is None and not self.is_exhausted:
+            self.is_exhausted = self._explore(self._root(), 0, pivots, rank[self._integers])
+
+    def improve(self, tolerance: float, pivots: int) -> None:
+        """In the whole tree, and then where the best solution and the LP differ (Danna, Rothberg, Le Pape)."""
+        if not self.is_exhausted:
+            self.is_exhausted = self._explore(self._root(), tolerance, pivots // 2)
+        if not self.is_exhausted and self.best is not None and self._relaxed is not None:
+            root, values = self._root(), np.rint(self.best[self._integers])
+            agrees = np.abs(values - self._relaxed[self._integers]) <= _WHOLE
+            root.lower[agrees] = root.upper[agrees] = values[agrees]
+            self._explore(root, tolerance, pivots // 2)
+
+    def _root(self) -> _Node:
+        program, integers = self._program, self._integers
+        return _Node(0, program.lower[integers], program.upper[integers], self._root_basis)
+
+    def _solve(self, cutoff: float) -> bool:
+        return self._lp.solve(cutoff, _LEAST_PIVOTS + _PIVOTS_PER_ROW * self._program.rows)
+
+    def _explore(self, root: _Node, tolerance: float, pivots: int, rank: Ints | None = None) -> bool:
+        """Returns whether no node is left."""
+        nodes, end = [root], self._lp.pivots + pivots
+        while nodes and self._lp.pivots < end and not self._should_stop():
+            node, cutoff = heapq.heappop(nodes), self._best_objective - tolerance
+            if node.branch is None or node.branch.parent_objective < cutoff:
+                self._plunge(node, cutoff, nodes, rank)
+            if rank is not None and self.best is not None:
+                return False
+        return not nodes and not self._should_stop()
+
+    def _plunge(self, node: _Node, cutoff: float, nodes: list[_Node], rank: Ints | None) -> None:
+        """Always to the cheaper side, down to a solution or the cutoff. The other sides join the nodes."""
+        lp, integers, lower, upper, branch = self._lp, self._integers, node.lower, node.upper, node.branch
+        lp.set_bounds(integers, lower, upper)
+        lp.start_from(node.basis)
+        while True:
+            is_solved = self._solve(cutoff)
+            if branch:
+                self._branching.learn(branch, lp.objective if is_solved else cutoff)
+            if not is_solved:
+                return
+            x = lp.values(integers)
+            fractional = np.flatnonzero(np.abs(x - np.rint(x)) > _WHOLE)
+            if not len(fractional):
+                self.best, self._best_objective = lp.x, lp.objective
+                return
+            is_settled = lp.cost_of_a_step(integers) > cutoff - lp.objective
+            lower[is_settled] = upper[is_settled] = x[is_settled]
+            if rank is not None:
+                fractional = fractional[rank[fractional] == rank[fractional].min()]
+            branch, other = self._branching.choose(fractional, cutoff, in_haste=rank is not None)
+            if branch.estimate == math.inf:
+                return
+            if other.estimate < math.inf:
+                turn = other.estimate if rank is None else -len(nodes)
+                heapq.heappush(nodes, _Node(turn, *_taken(other, lower.copy(), upper.copy()), lp.basis, other))
+            lp.set_bounds(integers, *_taken(branch, lower, upper))
+
+
+def _taken(branch: Branch, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+    (lower if branch.side == UP else upper)[branch.integer] = branch.bound
+    return lower, upper
