@@ -6,11 +6,10 @@ from dataclasses import replace
 from forebay.errors import Finding
 
 from . import machine_code, thresholds
-from .core_lp import CoreBound
+from .core_bound import CoreBound
 from .cores import Cores
 from .decomposition import Decomposition, Relaxation
 from .incumbent import Search
-from .narrowing import other_unit_mw
 from .plain import solve_plainly
 from .rounding import do_without_others
 from .twins import Twins
@@ -72,8 +71,7 @@ class Stages:
             return
         twins = Twins(search.model, search.thermal, search.owners)
         search.twins = twins if twins.classes else None
-        spare_mw = thresholds.SPARE_PLANT_UNITS * other_unit_mw(search)
-        lp = CoreBound(search, self._relaxation, spare_mw)
+        lp = CoreBound(search, self._relaxation)
         with WindowPasses(search, lp) as windows:
             is_pressed = search.clock.time_limit_s < thresholds.seconds_for_windows(self._cells)
             if self._begins_with_windows and is_pressed and not search.best:
@@ -83,17 +81,15 @@ class Stages:
                 with timing("search"):
                     windows.first_schedule()
             with timing("bound"):
-                if self._lp_finishes_bound and not search.done:
-                    lp.tighten(search.seconds_left * thresholds.BOUND_TIME)
-            if self._hastens:
-                with timing("search"):
-                    windows.rescue()
+                if self._lp_finishes_bound and not search.done and lp.solved():
+                    lp.cut()
+            with timing("search"):
+                if self._begins_with_windows or self._lp_finishes_bound:
+                    windows.improve()
             with timing("bound"):
                 cores = self._finish_bound(self._decomposition, lp)
             with timing("search"):
-                if self._begins_with_windows:
-                    windows.improve()
-                elif self._may_use_windows and self._has_plants:
+                if not self._begins_with_windows and self._may_use_windows and self._has_plants:
                     if self._has_many_plants:
                         windows.plant_by_plant()
                     windows.go_on_meanwhile()

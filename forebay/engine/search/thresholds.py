@@ -65,7 +65,7 @@ CUTS_SETTLED = 0.1
 """Of the gap: another round of cuts follows only if the last one raised the bound by this much."""
 
 STALL_ROUNDS = 5
-ROUGH_STALL, LAST_STALL = 0.3, 0.015
+ROUGH_STALL, LAST_STALL = 1.0, 0.015
 """Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
 
 # A core's LP.
@@ -88,14 +88,14 @@ LONGEST_OWN_WINDOW = 24
 LONGEST_WINDOW = 0.6
 """Of the horizon."""
 LEAST_MARGIN = 4
-WINDOW_NODES = 20
+REACH_OF_STORES = 100
 WINDOW_PIVOTS = 6000
 DIVE_PIVOTS = 5000
 WINDOWS_BUDGET, WINDOWS_GAP = 0.7, 0.25
 """Of the gap, for all windows together: what a pass aims to stay within, and how finely it solves at best."""
 HASTY_GAP = 0.005
 """Of the cost, for the first schedule."""
-STIFFER = 2
+STIFFER = 4
 DEAD_ENDS = 1
 """For each window, before a core is given up as too narrow."""
 REOPENED, REOPENED_IN_HASTE = 2.5, 1.5

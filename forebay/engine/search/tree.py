@@ -17,7 +17,6 @@ from .branching import UP, Branch, Branching
 from .simplex.lp import Simplex
 
 _WHOLE = 1e-5
-_LEAST_PIVOTS, _PIVOTS_PER_ROW = 1000, 10
 
 
 @dataclass(order=True)
@@ -36,7 +35,7 @@ class Tree:
         self._program, self._should_stop, self._lp = program, should_stop, Simplex(program, should_stop)
         self._integers = np.flatnonzero(program.integer)
         self._branching = Branching(self._lp, self._integers)
-        self._relaxed = self._lp.x if self._solve(math.inf) else None
+        self._relaxed = self._lp.x if self._lp.solve() else None
         self._root_basis = self._lp.basis
         self.best, self._best_objective = start, math.inf
         if start is not None and self._relaxed is not None:
@@ -66,9 +65,6 @@ class Tree:
         program, integers = self._program, self._integers
         return _Node(0, program.lower[integers], program.upper[integers], self._root_basis)
 
-    def _solve(self, cutoff: float) -> bool:
-        return self._lp.solve(cutoff, _LEAST_PIVOTS + _PIVOTS_PER_ROW * self._program.rows)
-
     def _explore(self, root: _Node, tolerance: float, pivots: int, rank: Ints | None = None) -> bool:
         """Returns whether no node is left."""
         nodes, end = [root], self._lp.pivots + pivots
@@ -86,7 +82,7 @@ class Tree:
         lp.set_bounds(integers, lower, upper)
         lp.start_from(node.basis)
         while True:
-            is_solved = self._solve(cutoff)
+            is_solved = lp.solve(cutoff)
             if branch:
                 self._branching.learn(branch, lp.objective if is_solved else cutoff)
             if not is_solved:

@@ -20,8 +20,9 @@ from .vectors import (
     solve_forward,
 )
 
-MOST_UPDATES = 64
-_USUAL_UPDATE_ENTRIES = 300
+_LEAST_UPDATES, _ROWS_PER_UPDATE = 100, 40
+# Making the triangles again takes as long as passing so many entries.
+_LEAST_EFFORT, _EFFORT_PER_ROW = 60_000, 40
 
 
 class Factors(NamedTuple):
@@ -37,12 +38,15 @@ class Factors(NamedTuple):
     row_at: Places
     updates: Lines
     updated_place: Places
+    wear: Floats
+    """By number of updates: what they have cost, against making the triangles again."""
     update_count: Places
     """One number."""
 
 
 def empty_factors(rows: int, room: int) -> Factors:
     lower, upper, lower_by_row, upper_by_row = (empty_lines(rows, room) for _ in range(4))
+    most = _LEAST_UPDATES + rows // _ROWS_PER_UPDATE
     return Factors(
         lower,
         upper,
@@ -52,8 +56,9 @@ def empty_factors(rows: int, room: int) -> Factors:
         inverse_pivots=np.ones(rows),
         place_of_row=np.zeros(rows, np.uint32),
         row_at=np.zeros(rows, np.uint32),
-        updates=empty_lines(MOST_UPDATES, 4 * rows + MOST_UPDATES * _USUAL_UPDATE_ENTRIES),
-        updated_place=np.zeros(MOST_UPDATES, np.uint32),
+        updates=empty_lines(most, _LEAST_EFFORT + (_EFFORT_PER_ROW + 1) * rows),
+        updated_place=np.zeros(most, np.uint32),
+        wear=np.zeros(most + 1),
         update_count=np.zeros(1, np.uint32),
     )
 
@@ -87,14 +92,8 @@ def solve_transposed(factors: Factors, vector: Vector) -> int:
 
 
 @compiled_inner
-def is_full(factors: Factors) -> bool:
-    count, updates = factors.update_count[0], factors.updates
-    return bool(count == MOST_UPDATES or updates.starts[count] + len(factors.ones) > len(updates.values))
-
-
-@compiled_inner
 def update(factors: Factors, place: int, solved: Vector, count: int) -> None:
-    """Put a column, which has been solved, into the basis at this place."""
+    """Put a column, which has been solved, into the basis at this place. The wear must be under one."""
     updates, number, inverse = factors.updates, factors.update_count[0], 1 / solved.values[place]
     first = updates.starts[number]
     for k in range(count):
@@ -102,4 +101,6 @@ def update(factors: Factors, place: int, solved: Vector, count: int) -> None:
         updates.places[first + k] = other
         updates.values[first + k] = inverse - 1 if other == place else -solved.values[other] * inverse
     updates.starts[number + 1], factors.updated_place[number] = first + count, place
+    effort = (first + count) / (_LEAST_EFFORT + _EFFORT_PER_ROW * len(factors.ones))
+    factors.wear[number + 1] = max(factors.wear[number] + effort, (number + 1) / len(factors.updated_place))
     factors.update_count[0] += 1

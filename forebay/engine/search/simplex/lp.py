@@ -1,7 +1,7 @@
 """An LP whose bounds are changed and solved again, or only tried."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from scipy import sparse
@@ -11,11 +11,13 @@ from forebay.arrays import Flags, Floats, Ints
 from ...solvers.program import Program
 from . import pivots
 from .elimination import factorise, new_scratch
-from .factors import MOST_UPDATES, empty_factors
+from .factors import empty_factors
 from .pivots import ENDLESS, OPTIMAL, STALE, Problem, Vertex, Work
 from .vectors import Lines, no_marks, zero_vector
 
 _SCALING_ROUNDS = 4
+_LEAST_PIVOTS, _PIVOTS_PER_ROW = 1000, 10
+_TOO_WORN_FOR_A_TRIAL = 0.5
 # Costs that differ a little keep the method from stalling among equals.
 _LEAST_NOISE, _NOISE_OF_COST = 1e-4, 1e-7
 
@@ -93,9 +95,22 @@ class Simplex:
         row_places = self._factors.place_of_row
         pivots.set_bounds(self._problem, self._vertex, self._work, row_places, integers, lower, upper)
 
-    def solve(self, cutoff: float, most_pivots: int) -> bool:
-        """Whether it has reached an optimum under the cutoff."""
-        end = self.pivots + most_pivots
+    def solve_in_steps(self, left_out: Iterable[Flags]) -> bool:
+        """From the first basis, with fewer rows left out each time and in the end none.
+
+        Without the rows that tie its parts together, most of the pivots touch only one part.
+        """
+        slacks = np.arange(self._columns, len(self._vertex.x))
+        lower, upper = self._problem.lower[slacks], self._problem.upper[slacks]
+        for rows in left_out:
+            self.set_bounds(slacks, np.where(rows, -ENDLESS, lower), np.where(rows, ENDLESS, upper))
+            self.solve()
+        self.set_bounds(slacks, lower, upper)
+        return self.solve()
+
+    def solve(self, cutoff: float = math.inf) -> bool:
+        """Whether it has reached an optimum under the cutoff, in a number of pivots that follows its size."""
+        end = self.pivots + _LEAST_PIVOTS + _PIVOTS_PER_ROW * len(self._vertex.basic)
         while (status := self._pivot(cutoff, end - self.pivots)) == STALE:
             if not self._factors.update_count[0] or self._should_stop():
                 return False
@@ -105,7 +120,7 @@ class Simplex:
     def rises(self, integer: int, cutoff: float, most_pivots: int) -> list[float]:
         """At least so far, were a fractional column rounded down, or up. Infinite if to the cutoff."""
         problem, factors, column = self._problem, self._factors, np.array([integer])
-        if factors.update_count[0] + most_pivots > MOST_UPDATES:
+        if factors.wear[factors.update_count[0]] > _TOO_WORN_FOR_A_TRIAL:
             self.start_from(self.basis)
             self._pivot(cutoff, 0)
         numbers, places, updates = self._numbers.copy(), self._places.copy(), self._factors.update_count[0]
@@ -151,4 +166,4 @@ def exercise() -> None:
     zero, one = np.zeros(1), np.ones(1)
     lp = Simplex(Program(one, zero, zero, one, one > 0, sparse.csr_array([[1.0]]), one, one), bool)
     lp.set_bounds(np.array([0]), zero, one)
-    lp.solve(math.inf, 1)
+    lp.solve()

@@ -12,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from forebay.arrays import Floats, Ints
 
 from ..machine_code import compiled, compiled_inner
-from .factors import Factors, is_full, solve, solve_transposed, update
+from .factors import Factors, solve, solve_transposed, update
 from .vectors import ONE, Lines, Marks, Places, Vector, add, clear, gather, mark
 
 OPTIMAL, CUT_OFF, INFEASIBLE, UNFINISHED, STALE = range(5)
@@ -20,6 +20,7 @@ ENDLESS = 1e8
 """Stands for an infinite bound."""
 _TOLERANCE = 1e-7
 _LEAST_WEIGHT = 1e-4
+_ROWS_TO_CHOOSE_FROM = 150
 
 
 class Problem(NamedTuple):
@@ -111,13 +112,14 @@ def pivot(
     """Returns how it ended, and after how many pivots."""
     inverse_row, row, column = work.inverse_row, work.pivot_row, work.pivot_column
     _shift_basic(vertex, work.doubtful, work.moved, solve(factors, work.moved), 1.0)
+    place = 0
     for done in range(most):
         if vertex.objective[0] >= cutoff:
             return CUT_OFF, done
-        place = _leaving(problem, vertex, work.doubtful)
+        place = _leaving(problem, vertex, work.doubtful, place // 64)
         if place < 0:
             return OPTIMAL, done
-        if is_full(factors):
+        if factors.wear[factors.update_count[0]] >= 1:
             return STALE, done
         leaving = vertex.basic[place]
         sign = 1.0 if vertex.x[leaving] > problem.upper[leaving] else -1.0
@@ -217,9 +219,11 @@ def _shift_basic(vertex: Vertex, doubtful: Marks, solved: Vector, count: int, st
 
 
 @compiled_inner
-def _leaving(problem: Problem, vertex: Vertex, doubtful: Marks) -> int:
-    best, chosen = 0.0, -1
-    for word in range(len(doubtful)):
+def _leaving(problem: Problem, vertex: Vertex, doubtful: Marks, word: int) -> int:
+    """The place that is farthest out of bounds, of those that follow this word of the marks."""
+    best, chosen, seen = 0.0, -1, 0
+    for _ in range(len(doubtful)):
+        word = word + 1 if word + 1 < len(doubtful) else 0
         bits = doubtful[word]
         while bits:
             bit = trailing_zeros(bits)
@@ -229,8 +233,12 @@ def _leaving(problem: Problem, vertex: Vertex, doubtful: Marks) -> int:
             beyond = max(problem.lower[variable] - x, x - problem.upper[variable])
             if beyond <= _TOLERANCE:
                 doubtful[word] ^= ONE << bit
-            elif beyond**2 > best * vertex.weights[variable]:
+                continue
+            seen += 1
+            if beyond**2 > best * vertex.weights[variable]:
                 best, chosen = beyond**2 / vertex.weights[variable], 64 * word + np.int64(bit)
+        if seen >= _ROWS_TO_CHOOSE_FROM:
+            break
     return chosen
 
 
