@@ -27,7 +27,7 @@ from .machine_code import compiled
 def shift(x):
     return x + constants.OFFSET
 """,
-    "unit_program": """
+    "exercises": """
 import os, time
 from .curves import shift
 from .machine_code import compiled
@@ -50,7 +50,7 @@ def exercise():
 PRELUDE = """
 import os, pathlib
 from toy import machine_code
-from toy.unit_program import _best_schedule
+from toy.exercises import _best_schedule
 
 def solve(seconds, should_stop=lambda: False):
     if not machine_code.obtain(seconds, should_stop):
@@ -152,7 +152,7 @@ def test_a_change_to_a_callee_alone_is_compiled(warm):
 
 
 @pytest.mark.parametrize(
-    ("module", "matters"), [("base", True), ("unit_program", True), ("unrelated", False)]
+    ("module", "matters"), [("base", True), ("exercises", True), ("unrelated", False)]
 )
 def test_the_key_follows_imports(fresh, module, matters):
     before = code_key.code_key(fresh.package)

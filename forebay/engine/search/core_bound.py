@@ -11,26 +11,36 @@ import numpy as np
 
 from forebay.arrays import Floats
 
+from ..solvers.highs import LpSolution
 from . import thresholds
 from .core_lp import CoreLp, core_program, solve_core_lp
 from .decomposition import Relaxation
+from .detours import Detours
 from .incumbent import Search
 from .rounding_cuts import RoundingCuts
-from .unit_program import unit_prices
+from .unit_program import Response, unit_prices
 
 
 class CoreBound:
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self._search, self.width = search, 1.0
-        self.relaxation = relaxation
-        """With the best prices so far, and the latest LP's commitments."""
+        self._best = relaxation
+        self._response: Response | None = None
+        """To the latest prices."""
         self.core: CoreLp | None = None
         self._latest = self._guide = relaxation
 
     @property
+    def relaxation(self) -> Relaxation:
+        """With the best prices so far, and the latest LP's commitments."""
+        if not self._best.regrets.size:
+            self._best = self._best.with_regrets()
+        return self._best
+
+    @property
     def promises_more(self) -> bool:
         """Whether the LP is well above what its duals have proven."""
-        lacking = self.core.solution.objective - self.relaxation.bound if self.core else math.inf
+        lacking = self.core.solution.objective - self._best.bound if self.core else math.inf
         return lacking > self._search.money(thresholds.CORE_LP_SETTLED)
 
     def solved(self) -> CoreLp | None:
@@ -40,9 +50,7 @@ class CoreBound:
         """Or wider still, where the LP has no solution. None if none has, in the time that it may take."""
         search, self.width = self._search, self.width * factor
         if self.core:
-            # Whatever the units would rather do at the latest prices.
-            regrets = np.minimum(self._guide.regrets, self._latest.with_regrets().regrets)
-            self._guide = replace(self.relaxation, regrets=regrets)
+            self._guide = self.relaxation
         guide, give_up = self._guide, search.seconds_left * (1 - thresholds.BOUND_TIME)
         search.tangents.lay_around(guide.on, guide.above_min, search.money(thresholds.TANGENT_ERROR))
         while self.width <= thresholds.WIDEST_CORE_LP and not search.done and search.seconds_left > give_up:
@@ -60,45 +68,71 @@ class CoreBound:
         program = core_program(search, guide, self.width * np.where((first <= period) & (period < end), factor, 1))
         return solve_core_lp(search, guide, program.fixed(is_decided, np.round(x[is_decided])), search.seconds_left)
 
-    def cut(self) -> None:
-        """For as long as rounding the rules' rows raises the LP, and its duals keep up."""
+    def tighten(self) -> None:
+        """By rounding the rules' rows for as long as that raises the LP, and then by steadier prices."""
         search, cuts = self._search, RoundingCuts(self._search.model, self._search.thermal)
-        give_up = search.seconds_left * (1 - thresholds.BOUND_TIME)
+        give_up, first = search.seconds_left * (1 - thresholds.BOUND_TIME), self.core
+        if first is None:
+            return
+        core = first
         for _ in range(thresholds.CUT_ROUNDS):
-            if not (before := self.core) or search.done or search.is_within_gap:
-                return
-            if not (rows := cuts.broken_by(before.expanded(before.solution.x))):
-                return
+            if self._is_over or not (rows := cuts.broken_by(core.expanded(core.solution.x))):
+                break
             search.model.add_cuts(rows)
-            if not (core := before.with_cuts(search, rows, search.seconds_left - give_up)):
-                # The cuts have shown that the core holds no schedule.
-                if search.seconds_left > give_up:
-                    self.widened(thresholds.CORE_GROWTH)
-                return
+            before, tighter = core, core.with_cuts(search, rows, search.seconds_left - give_up)
+            if tighter is None:
+                break
+            core = tighter
+            lacking = search.latest.cost - core.solution.objective if search.latest else 0
+            enough = max(search.money(thresholds.CUTS_SETTLED), thresholds.CUTS_WORTH_A_ROUND * lacking)
+            if core.solution.objective - before.solution.objective < enough:
+                break
+        if core is not first:
             self._take(core)
-            # Duals that prove far less than before are pressing on the core's limits, as more cuts would.
-            is_wild = self.relaxation.bound - self._latest.bound > search.money(thresholds.WILD_DUALS)
-            gained = core.solution.objective - before.solution.objective
-            if is_wild or gained < search.money(thresholds.CUTS_SETTLED):
-                return
+        self._steady(core, give_up)
+
+    @property
+    def _is_over(self) -> bool:
+        return self._search.done or self._search.is_within_gap
+
+    def _steady(self, core: CoreLp, give_up: float) -> None:
+        search, solution = self._search, core.solution
+        if self._is_over or not self.promises_more or not self._response:
+            return
+        detours = Detours(search, core, self._best.programs)
+        for _ in range(thresholds.DETOUR_ROUNDS):
+            steadier = detours.add(self._latest.prices, self._response, search.seconds_left - give_up)
+            if steadier is None:
+                break
+            self._prove(core, solution := steadier)
+            if self._is_over or solution.objective - self._best.bound < search.money(thresholds.CORE_LP_SETTLED):
+                break
+        self._best = replace(self._best, on=np.clip(self._best.on + detours.on, 0, 1))
 
     def _take(self, core: CoreLp) -> CoreLp:
-        """Prove the Lagrangian bound at its duals. The other resources' share is as the LP has it."""
-        search, self.core = self._search, core
-        program, thermal = search.model.program, search.thermal
-        if not search.model.is_complete:
-            return core
-        duals, x = np.zeros(program.rows + 1), core.expanded(core.solution.x)
-        duals[core.model_rows] = core.solution.row_duals + core.start_duals
-        duals[np.flatnonzero(search.owners.of_row >= 0)] = 0
-        by_column, programs = duals[:-1] @ program.matrix, self.relaxation.programs
-        prices = unit_prices(thermal, by_column)
-        others = np.where(search.owners.of_column >= 0, by_column, program.cost) @ x + program.offset
-        bound = float(others + programs.respond(prices).value.sum())
-        on, above_min = thermal.on.value(x), thermal.above_min.value(x)
-        search.prove(bound, duals[:-1])
-        self._latest = Relaxation(bound, duals[:-1], prices, on, above_min, programs)
-        if bound > self.relaxation.bound:
-            self.relaxation = self._latest.with_regrets()
-        self.relaxation = replace(self.relaxation, on=on, above_min=above_min)
+        self.core = core
+        if self._search.model.is_complete:
+            self._prove(core, core.solution)
         return core
+
+    def _prove(self, core: CoreLp, solution: LpSolution) -> None:
+        """The Lagrangian bound at these duals. Against them the other resources do best as the LP has them."""
+        search, programs = self._search, self._best.programs
+        program, thermal = search.model.program, search.thermal
+        duals, x = np.zeros(program.rows + 1), core.expanded(solution.x)
+        duals[core.model_rows] = solution.row_duals + core.start_duals
+        duals = duals[:-1]
+        duals[np.flatnonzero(search.owners.of_row >= 0)] = 0
+        limits = np.where(duals > 0, program.row_lower, program.row_upper)
+        duals, limits = np.where(np.isfinite(limits), [duals, limits], 0)
+        by_column = duals @ program.matrix
+        prices = unit_prices(thermal, by_column)
+        others = ((program.cost - by_column) * (search.owners.of_column < 0)) @ x + program.offset
+        self._response = programs.respond(prices)
+        bound = float(duals @ limits + others + self._response.value.sum())
+        on, above_min = thermal.on.value(x), thermal.above_min.value(x)
+        search.prove(bound, duals)
+        self._latest = Relaxation(bound, duals, prices, on, above_min, programs)
+        if bound > self._best.bound:
+            self._best = self._latest
+        self._best = replace(self._best, on=on, above_min=above_min)

@@ -1,7 +1,6 @@
 """The LP of a core: the model within what some prices leave in doubt."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,6 +14,7 @@ from ..solvers.highs import Basis, Lp, LpSolution
 from ..solvers.program import Program, Rows
 from . import thresholds
 from .decomposition import Relaxation
+from .first_prices import merit_order_prices
 from .incumbent import Search
 from .narrowing import hold_outputs, narrow, other_unit_mw, thresholds_with_room
 from .simplex.lp import Simplex
@@ -40,7 +40,12 @@ class CoreLp:
         self.program.matrix.sum_duplicates()
 
     def expanded(self, reduced_x: Floats) -> Floats:
-        return self.linearised.reduction.expand(reduced_x)[: self.linearised.true_columns]
+        reduction = self.linearised.reduction
+        return reduction.expand(reduced_x[: len(reduction.columns)])[: self.linearised.true_columns]
+
+    def restricted(self, x: Floats) -> Floats:
+        reduced_x = self.linearised.restrict(x)
+        return np.pad(reduced_x, (0, self.program.columns - len(reduced_x)))
 
     def between(self, first: int, end: int) -> Flags:
         return (self.period >= first) & (self.period < end)
@@ -53,22 +58,28 @@ class CoreLp:
         return abs(self.program.matrix)
 
     def with_cuts(self, search: Search, cuts: Rows, seconds: float) -> "CoreLp | None":
-        """They are the model's last rows. None if the core then has no solution, or time runs out."""
+        """They are the model's last rows. Each may be broken at a price, as the core may have no room for it."""
         reduction, entries, count = self.linearised.reduction, cuts.entries.copy(), len(cuts.upper)
+        period = search.model.period_of_column[entries.indices[entries.indptr[:-1]]]
         entries.resize(count, len(reduction.fixed_values))
-        program = self.program.with_rows(
-            Rows(entries[:, reduction.columns], cuts.lower, cuts.upper - entries @ reduction.fixed_values)
-        )
-        is_basic = np.concatenate([self.basis.columns, self.basis.rows, np.ones(count, dtype=bool)])
-        if not (solved := _solved(search, program, seconds, is_basic, [])):
+        inside, upper = entries[:, reduction.columns], cuts.upper - entries @ reduction.fixed_values
+        inside.resize(count, self.program.columns)
+        program = self.program.with_rows(Rows(inside, cuts.lower, upper))
+        price = np.full(count, thresholds.DEAREST_CUT * merit_order_prices(search)[1])
+        excess = -sparse.eye_array(program.rows, count, k=count - program.rows)
+        program = program.with_columns(price, np.zeros(count), np.full(count, np.inf), excess)
+        basis = self.basis
+        basis = Basis(*(np.pad(flags, (0, count), constant_values=value) for flags, value in ((basis.columns, False), (basis.rows, True), (basis.at_upper, False))))
+        if not (solved := _solved(search, program, basis, seconds)):
             return None
-        return replace(
-            self,
-            program=program,
-            start_duals=np.pad(self.start_duals, (0, count)),
-            model_rows=np.append(self.model_rows, search.model.program.rows + np.arange(-count, 0)),
-            solution=solved[0],
-            basis=solved[1],
+        return CoreLp(
+            self.linearised,
+            program,
+            np.pad(self.start_duals, (0, count)),
+            np.append(self.model_rows, search.model.program.rows + np.arange(-count, 0)),
+            np.append(self.period, period),
+            np.append(self.is_thermal, np.ones(count, dtype=bool)),
+            *solved,
         )
 
 
@@ -88,7 +99,7 @@ def core_program(search: Search, guide: Relaxation, width: Floats | float) -> Pr
 
 
 def solve_core_lp(search: Search, guide: Relaxation, program: Program, seconds: float) -> CoreLp | None:
-    model = search.model
+    model, give_up = search.model, search.seconds_left - seconds
     links = np.concatenate([model.priced_rows, model.cut_rows])
     linearised = search.tangents.linearised(program.fixed(model.dormant, 0.0), links)
     if linearised is None or not linearised.reduction.program.columns:
@@ -101,7 +112,11 @@ def solve_core_lp(search: Search, guide: Relaxation, program: Program, seconds: 
     paid = float(duals[duals != 0] @ reduced.row_lower[duals != 0])
     reduced = replace(reduced, cost=reduced.cost - duals @ reduced.matrix, offset=reduced.offset + paid)
     period, owner = (values[linearised.stands_for] for values in (model.period_of_column, search.owners.of_column))
-    solved = _solved(search, reduced, seconds, None, _ties(reduced, period, is_link))
+    rough = Simplex(reduced, lambda: search.interrupted or search.seconds_left < give_up)
+    rough.solve_in_steps(_ties(reduced, period, is_link))
+    # HiGHS has the last word, as bounds are proven with these duals.
+    basis = Basis(*np.split(rough.basis, [reduced.columns]), rough.x > reduced.lower + 1e-9)
+    solved = _solved(search, reduced, basis, search.seconds_left - give_up)
     return solved and CoreLp(linearised, reduced, duals, rows, period, owner >= 0, *solved)
 
 
@@ -115,16 +130,10 @@ def _ties(program: Program, period: Ints, is_link: Flags) -> list[Flags]:
     return [is_link | crosses, is_level | crosses, is_level]
 
 
-def _solved(
-    search: Search, program: Program, seconds: float, is_basic: Flags | None, left_out: list[Flags]
-) -> tuple[LpSolution, Basis] | None:
-    """HiGHS has the last word, as bounds are proven with these duals."""
-    give_up = search.seconds_left - seconds
-    should_stop: Callable[[], bool] = lambda: search.interrupted or search.seconds_left < give_up
-    rough = Simplex(program, should_stop, is_basic)
-    if not rough.solve_in_steps(left_out) and should_stop():
+def _solved(search: Search, program: Program, basis: Basis, seconds: float) -> tuple[LpSolution, Basis] | None:
+    if seconds <= 0:
         return None
-    lp = Lp(program, search.threads, should_stop, presolve=False)
-    lp.start_from(Basis(*np.split(rough.basis, [program.columns]), rough.x > program.lower + 1e-9))
-    solution = lp.solve(search.seconds_left - give_up)
+    lp = Lp(program, search.threads, lambda: search.interrupted, presolve=False)
+    lp.start_from(basis)
+    solution = lp.solve(seconds)
     return solution and (solution, Basis(*lp.basic(), solution.x > program.lower + 1e-9))

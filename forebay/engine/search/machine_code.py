@@ -1,9 +1,10 @@
-"""Compiling the unit program, and deciding whether a solve can wait for that."""
+"""Compiling the unit program and the simplex method, and deciding whether a solve can wait for that."""
 
 import sys
 import threading
 import time
 from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -53,7 +54,7 @@ def compiled_inner(function: Function) -> Function:
 
 
 def obtain(seconds_left: float, should_stop: Callable[[], bool]) -> bool:
-    """Whether this solve may use the unit program. If not, it is being compiled for the next."""
+    """Whether this solve may use the compiled code. If not, it is being compiled for the next."""
     if not (_loaded.is_set() or _cache.read()):
         can_wait = seconds_left > _SECONDS_TO_AFFORD_COMPILING
         lock = _cache.lock_path()
@@ -78,11 +79,10 @@ def obtain(seconds_left: float, should_stop: Callable[[], bool]) -> bool:
 
 def load_or_compile() -> None:
     """In this process, however long it takes. It leaves no thread or lock, so a fork may follow."""
-    from .unit_program import exercise
-
     if not _loaded.is_set():
         _cache.read()
-        exercise()
+        # By name, or all that it imports would count as a source of the machine code.
+        import_module(".exercises", __package__).exercise()
         _cache.mark_complete()
         _loaded.set()
 

@@ -46,21 +46,25 @@ class Schedules:
         return np.asarray(kinds[shares.argmax()])
 
     def _cost(self, response: Response) -> Floats:
-        for_reserve = self._thermal.reserve_limits.cost * (response.awards + response.offline_awards)
-        return np.asarray(self._programs.cost(response.on, response.above_min) + for_reserve.sum(axis=(0, 2)))
+        return np.asarray(self._programs.cost_of(response).sum(axis=1))
 
     def _columns(self, response: Response) -> sparse.csc_array:
-        thermal, fleet = self._thermal, self._fleet
-        starts = response.on & ~np.column_stack([fleet.initially_on, response.on[:, :-1]])
-        parts = (
-            (thermal.on, response.on),
-            (thermal.start, starts),
-            (thermal.above_min, response.above_min),
-            (thermal.awards, response.awards),
-            (thermal.offline_awards, response.offline_awards),
-        )
-        values = np.concatenate([variable.pick(own) for variable, own in parts])
-        rows = np.concatenate([variable.column for variable, _ in parts])
-        units = np.concatenate([variable.cell // fleet.periods % fleet.size for variable, _ in parts])
-        used = values != 0
-        return sparse.csc_array((values[used], (rows[used], units[used])), (self._column_count, fleet.size))
+        unit = np.indices(response.on.shape)[0]
+        return columns_of(self._thermal, response, unit, self._column_count)
+
+
+def columns_of(thermal: Decisions, response: Response, group: Ints, columns: int) -> sparse.csc_array:
+    """By the program's column and by group, which is given for each unit and period."""
+    starts = response.on & ~np.column_stack([thermal.fleet.initially_on, response.on[:, :-1]])
+    parts = (
+        (thermal.on, response.on),
+        (thermal.start, starts),
+        (thermal.above_min, response.above_min),
+        (thermal.awards, response.awards),
+        (thermal.offline_awards, response.offline_awards),
+    )
+    values = np.concatenate([variable.pick(own) for variable, own in parts])
+    rows = np.concatenate([variable.column for variable, _ in parts])
+    groups = np.concatenate([group.ravel()[variable.cell % group.size] for variable, _ in parts])
+    used = values != 0
+    return sparse.csc_array((values[used], (rows[used], groups[used])), (columns, group.max() + 1))

@@ -82,7 +82,7 @@ class Stages:
                     windows.first_schedule()
             with timing("bound"):
                 if self._lp_finishes_bound and not search.done and lp.solved():
-                    lp.cut()
+                    lp.tighten()
             with timing("search"):
                 if self._begins_with_windows or self._lp_finishes_bound:
                     windows.improve()
@@ -93,10 +93,12 @@ class Stages:
                     if self._has_many_plants:
                         windows.plant_by_plant()
                     windows.go_on_meanwhile()
-                cores.first()
+                if not (self._begins_with_windows and search.guide):
+                    cores.first()
                 if self._may_use_windows:
                     windows.go_on_meanwhile()
-                cores.wider()
+                if not (self._begins_with_windows and search.guide):
+                    cores.wider()
                 search.collect()
             if not search.done:
                 with timing("proof"):

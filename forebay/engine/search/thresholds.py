@@ -64,6 +64,9 @@ CUT_ROUNDS = 8
 CUTS_SETTLED = 0.1
 """Of the gap: another round of cuts follows only if the last one raised the bound by this much."""
 
+CUTS_WORTH_A_ROUND = 0.03
+DEAREST_CUT = 0.2
+DETOUR_ROUNDS = 8
 STALL_ROUNDS = 5
 ROUGH_STALL, LAST_STALL = 1.0, 0.015
 """Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
@@ -102,7 +105,7 @@ REOPENED, REOPENED_IN_HASTE = 2.5, 1.5
 """In windows: a dead end is given up once more than this has been reopened."""
 WORTH_MORE_WINDOWS = 0.15
 """Of what the gap still lacks, gained by the last pass."""
-WINDOWS_TIME = 5 / 6
+IDLE_PASSES = 2
 SLOW_FOR_A_SOLVER = 900
 """With so many integers beside the thermal units', a core's first schedule takes seconds."""
 SPARE_PLANT_UNITS = 2

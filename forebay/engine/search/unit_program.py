@@ -8,7 +8,6 @@ from typing import Self
 import numpy as np
 
 from forebay.arrays import Flags, Floats
-from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
 from ..resources.thermal.reserve import ReserveLimits
@@ -74,13 +73,16 @@ class UnitPrograms:
         )
         self._fleet = FleetData(*map(np.ascontiguousarray, data))
 
+    def within(self, must_run: Flags, must_rest: Flags) -> Self:
+        """A copy with these further limits, by unit and period."""
+        other, fleet = copy(self), self._fleet
+        other._fleet = fleet._replace(forced_on=fleet.forced_on | must_run, forced_off=fleet.forced_off | must_rest)
+        return other
+
     def committed(self, index: int, on: Flags, where: Flags) -> Self:
         """A copy in which one unit must follow `on` in these periods."""
-        other, forced_on, forced_off = copy(self), self._fleet.forced_on.copy(), self._fleet.forced_off.copy()
-        forced_on[index] |= on & where
-        forced_off[index] |= ~on & where
-        other._fleet = self._fleet._replace(forced_on=forced_on, forced_off=forced_off)
-        return other
+        is_unit = np.arange(self._source.size)[:, None] == index
+        return self.within(is_unit & on & where, is_unit & ~on & where)
 
     def nearest(self, liking: Floats) -> Flags:
         """The commitments that each unit's rules allow, and that add up the most liking by period."""
@@ -120,10 +122,15 @@ class UnitPrograms:
 
     def cost(self, on: Flags, above_min: Floats) -> Floats:
         """By unit, as the program sees it, and without reserve."""
-        fleet = self._source
-        return np.asarray(
-            (self.costs.at(on, above_min) + fleet.start_cost(on) + fleet.stop_cost(on)).sum(axis=1)
-        )
+        return np.asarray(self._by_period(on, above_min).sum(axis=1))
+
+    def cost_of(self, response: Response) -> Floats:
+        """By unit and period, with reserve."""
+        for_reserve = self._limits.cost * (response.awards + response.offline_awards)
+        return np.asarray(self._by_period(response.on, response.above_min) + for_reserve.sum(axis=0))
+
+    def _by_period(self, on: Flags, above_min: Floats) -> Floats:
+        return self.costs.at(on, above_min) + self._source.start_cost(on) + self._source.stop_cost(on)
 
     def _choose(self, fleet: FleetData, payments: Payments, with_regrets: bool) -> Choice:
         units, periods = shape = fleet.forced_on.shape
@@ -139,12 +146,3 @@ class UnitPrograms:
             with ThreadPoolExecutor(self._threads) as pool:
                 list(pool.map(solve_share, range(self._threads)))
         return choice
-
-
-def exercise() -> None:
-    """Run the program once, which loads or compiles all of its machine code."""
-    unit = {"id": "unit", "min_mw": 0, "max_mw": 1, "cost": {}}
-    fleet = Fleet(Case.model_validate({"demand_mw": [0, 0], "thermal_units": [unit]}))
-    no_awards = np.zeros((0, 1, 2))
-    limits = ReserveLimits(np.zeros(0, dtype=bool), no_awards, no_awards, np.zeros((1, 2)), no_awards)
-    UnitPrograms(fleet, limits).nearest(np.zeros((1, 2)))

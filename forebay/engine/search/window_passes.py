@@ -60,29 +60,26 @@ class WindowPasses:
         search.collect()
 
     def improve(self) -> None:
-        """In a wider core and with longer windows each time, for as long as that closes a good deal."""
-        search, lp, pivots = self._search, self._lp, thresholds.WINDOW_PIVOTS
-        give_up, length = search.seconds_left * (1 - thresholds.WINDOWS_TIME), 0
-
-        def should_stop() -> bool:
-            return self._should_stop() or (search.latest is not None and search.seconds_left < give_up)
-
-        while lp.core and not should_stop():
-            lacked, width = self._lacking, lp.width
-            if lp.promises_more or (length and width < thresholds.CORE_GROWTH) or search.needs_schedule:
-                search.collect()
-                if not lp.widened(thresholds.CORE_GROWTH if width == 1 else thresholds.CORE_LP_GROWTH):
-                    break
-                lp.cut()
-            length = length + length // 2 if length and lp.width == width else length or self._first_length(lp.core)
-            if length > thresholds.LONGEST_OWN_WINDOW or should_stop():
-                break
+        """Pass after pass, in a wider core or with longer windows, while they close a good deal of the gap."""
+        search, lp, pivots, idle = self._search, self._lp, thresholds.WINDOW_PIVOTS, 0
+        length, lacked = self._first_length(lp.core) if lp.core else 0, math.inf
+        while lp.core and not self._should_stop():
             self.go_on_meanwhile()
-            self._build(lp.core, length, pivots, should_stop).sweep(length, pivots, length // 2)
-            if search.needs_schedule:
-                search.collect()  # A schedule that breaks a line may only need another dispatch.
-            elif width > 1 and self._lacking > (1 - thresholds.WORTH_MORE_WINDOWS) * lacked:
+            self._build(lp.core, length, pivots, self._should_stop).sweep(length, pivots, length // 2)
+            if self._should_stop():
                 break
+            search.collect()  # The next core takes it in.
+            idle = idle + 1 if self._lacking >= (1 - thresholds.WORTH_MORE_WINDOWS) * lacked else 0
+            # The nearer the gap, the likelier it is that the proof can close it.
+            if idle > min(self._lacking / search.money(1), thresholds.IDLE_PASSES):
+                break
+            lacked = self._lacking
+            if lp.width < thresholds.CORE_GROWTH or lp.promises_more or search.needs_schedule:
+                if not lp.widened(thresholds.CORE_GROWTH if lp.width == 1 else thresholds.CORE_LP_GROWTH):
+                    break
+                lp.tighten()
+            else:
+                length, pivots = length + length // 2, 2 * pivots
         search.collect()
 
     def go_on_meanwhile(self) -> None:

@@ -37,7 +37,7 @@ class Windows:
         program, solution = core.program, core.solution
         self._periods, self._integers = search.thermal.fleet.periods, np.flatnonzero(program.integer)
         self._root_basis = np.append(core.basis.columns, core.basis.rows)
-        self._lp = Simplex(program, should_stop, self._root_basis)
+        self._lp = Simplex(program, should_stop, (self._root_basis, solution.x))
         self._best: State | None = None
         self._seen: Candidate | None = None
         self._root = State(program.lower, program.upper, solution.x, solution.row_duals, solution.objective)
@@ -163,7 +163,7 @@ class Windows:
         latest, program = self._search.latest, self._core.program
         if latest and not self._search.needs_schedule and latest is not self._seen and latest.cost < self.cost:
             self._seen = latest
-            state = self._fixed(self._root, program.integer, self._core.linearised.restrict(latest.x))
+            state = self._fixed(self._root, program.integer, self._core.restricted(latest.x))
             if state and state.cost < self.cost:
                 self._best = state
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from forebay.arrays import Floats, Ints
+from forebay.arrays import Flags, Floats, Ints
 from forebay.engine.model.builder import Block, axis
 from forebay.engine.model.linear import Linear, Variable
 
@@ -90,36 +90,55 @@ def _segments(block: Block, thermal: Decisions) -> CostColumns:
 
 
 def _starts(block: Block, thermal: Decisions) -> CostColumns:
-    """A start pays its dearest possible tier, less a discount if a recent stop earns one."""
+    """A start pays its dearest possible tier, less a discount if a recent stop earns one.
+
+    One stop earns only one discount. A relaxation would otherwise use it for start after start.
+    """
     fleet = thermal.fleet
     block.builder.pay(fleet.first_start_cost * thermal.start)
+    is_possible = np.arange(fleet.periods + 1) >= fleet.min_down[:, None]
+    discounted = is_possible & (fleet.restart_cost < fleet.first_start_cost.max(axis=1, keepdims=True))
+    are_few = discounted.sum(axis=1, keepdims=True) <= _MOST_MATCHED_LAGS
+    return _matched_discounts(block, thermal, discounted & are_few) + _stocked_discounts(
+        block, thermal, discounted & ~are_few
+    )
 
-    # The stops that lead to one cost lie in one window of lags.
-    lags = np.arange(fleet.periods + 1)
-    possible = lags >= fleet.min_down[:, None]
-    opens = possible & ((np.diff(fleet.restart_cost, prepend=-1) > 0) | (lags == fleet.min_down[:, None]))
-    # Where such lags are few, each is a window of its own, so that one stop can earn only one discount
-    # (after Knueven, Ostrowski and Watson). A relaxation would otherwise use it for start after start.
-    discounted = possible & (fleet.restart_cost < fleet.first_start_cost.max(axis=1, keepdims=True))
-    is_matched = discounted.sum(axis=1) <= _MOST_MATCHED_LAGS
-    units, first_lag = np.nonzero(np.where(is_matched[:, None], discounted, opens))
-    tier_cost = fleet.restart_cost[units, first_lag][:, None]
-    last_lag = np.count_nonzero(fleet.restart_cost[units] <= tier_cost, axis=1) - 1
-    last_lag = np.where(is_matched[units], first_lag, last_lag)
-    saving = fleet.first_start_cost[units] - tier_cost
-    useful = (saving > 0) & (lags[:-1] >= first_lag[:, None])
 
-    tiers = useful.any(axis=1)
-    units, useful, first_lag, last_lag = units[tiers], useful[tiers], first_lag[tiers], last_lag[tiers]
-    by_tier = _numbered_by_unit(block, "tier", units)
-    warm = by_tier.variable("warm_start", upper=1, where=useful)
-    recent_stops = thermal.stop[units].lagged(first_lag, last_lag)
-    by_tier.require("warm_start_after_stop", warm <= recent_stops, useful & ~is_matched[units, None])
-    earned = warm.only(is_matched[units, None]).lagged(-first_lag, -first_lag).into(units, fleet.size)
-    may_earn = np.isin(np.arange(earned.constant.size), earned.cell).reshape(earned.shape)
-    block.require("one_warm_start_a_stop", earned <= thermal.stop, may_earn)
-    has_tier = np.zeros(thermal.on.shape, dtype=bool)
-    np.logical_or.at(has_tier, units, useful)
-    block.require("one_start_tier", warm.into(units, fleet.size) <= thermal.start, where=has_tier)
-    block.builder.pay(-saving[tiers] * warm)
+def _matched_discounts(block: Block, thermal: Decisions, discounted: Flags) -> CostColumns:
+    """A column for each start and lag (after Knueven, Ostrowski and Watson)."""
+    fleet = thermal.fleet
+    units, lag = np.nonzero(discounted)
+    saving = fleet.first_start_cost[units] - fleet.restart_cost[units, lag, None]
+    useful = (saving > 0) & (np.arange(fleet.periods) >= lag[:, None])
+    units, lag, saving, useful = (values[useful.any(axis=1)] for values in (units, lag, saving, useful))
+
+    warm = _numbered_by_unit(block, "tier", units).variable("warm_start", upper=1, where=useful)
+    for name, taken, limit in (
+        ("one_warm_start_a_stop", warm.lagged(-lag, -lag).into(units, fleet.size), thermal.stop),
+        ("one_start_tier", warm.into(units, fleet.size), thermal.start),
+    ):
+        block.require(name, taken <= limit, np.isin(np.arange(taken.constant.size), taken.cell).reshape(taken.shape))
+    block.builder.pay(-saving * warm)
     return [(warm, units)]
+
+
+def _stocked_discounts(block: Block, thermal: Decisions, discounted: Flags) -> CostColumns:
+    """For many lags: each tier keeps a stock of recent stops, and pays the step up to the next tier."""
+    fleet = thermal.fleet
+    next_cost = np.column_stack([fleet.restart_cost[:, 1:], np.full(fleet.size, np.inf)])
+    units, last_lag = np.nonzero(discounted & (next_cost > fleet.restart_cost))
+    if not len(units):
+        return []
+    saving = np.minimum(fleet.first_start_cost[units], next_cost[units, last_lag, None])
+    saving = np.maximum(saving - fleet.restart_cost[units, last_lag, None], 0)
+    first_lag, stops = fleet.min_down[units], thermal.stop[units]
+    is_late = np.arange(fleet.periods) >= first_lag[:, None]
+
+    by_tier = _numbered_by_unit(block, "stocked_tier", units)
+    warm = by_tier.variable("stocked_warm_start", upper=1, where=is_late & (saving > 0))
+    left = by_tier.variable("unused_stop", upper=1, where=is_late)
+    by_tier.require("stock_of_stops", warm + left <= left.previous() + stops.lagged(first_lag, first_lag), is_late)
+    by_tier.require("recent_stops", warm + left <= stops.lagged(first_lag, last_lag), is_late)
+    by_tier.require("warm_if_starting", warm <= thermal.start[units], is_late & (saving > 0))
+    block.builder.pay(-saving * warm)
+    return [(warm, units), (left, units)]

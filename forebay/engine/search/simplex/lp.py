@@ -25,7 +25,8 @@ _LEAST_NOISE, _NOISE_OF_COST = 1e-4, 1e-7
 class Simplex:
     """Integer columns keep their scale, and only their bounds may be set. Costs are slightly disturbed."""
 
-    def __init__(self, program: Program, should_stop: Callable[[], bool], is_basic: Flags | None = None) -> None:
+    def __init__(self, program: Program, should_stop: Callable[[], bool], optimum: tuple[Flags, Floats] | None = None) -> None:
+        """An optimum is a basis and its solution."""
         self._should_stop = should_stop
         self._columns, rows = program.columns, program.rows
         row_scale, self._scale = self._row_scale, _ = _scales(program)
@@ -37,10 +38,14 @@ class Simplex:
         noise = (_LEAST_NOISE + _NOISE_OF_COST * np.abs(cost)) * np.random.default_rng(0).uniform(1, 2, len(cost))
         lower = np.append(program.lower / self._scale, -program.row_upper * row_scale)
         upper = np.append(program.upper / self._scale, -program.row_lower * row_scale)
+        is_basic, side = np.arange(variables) >= self._columns, np.pad(np.copysign(1, cost), (0, rows))
+        if optimum:
+            is_basic, x = optimum[0], np.append(optimum[1] / self._scale, -(program.matrix @ optimum[1]) * row_scale)
+            side = np.where(x - lower <= upper - x, 1.0, -1.0) * ~is_basic
         self._problem = Problem(
             _lines(matrix.tocsc()),
             _lines(matrix),
-            np.pad(cost + np.copysign(noise, cost), (0, rows)),
+            np.pad(cost + noise * side[: self._columns], (0, rows)),
             np.maximum(lower, -ENDLESS),
             np.minimum(upper, ENDLESS),
         )
@@ -48,7 +53,7 @@ class Simplex:
         self._numbers, self._places = np.zeros(4 * variables + 1), np.zeros(variables + rows, np.uint32)
         x, reduced_costs, way, weights = self._numbers[:-1].reshape(4, variables)
         place, basic = np.split(self._places, [variables])
-        weights[:] = 1
+        way[:], weights[:] = side, 1
         self._vertex = Vertex(x, reduced_costs, way, weights, self._numbers[-1:], place, basic)
         by_row = [zero_vector(rows) for _ in range(3)]
         self._work = Work(
@@ -57,7 +62,7 @@ class Simplex:
         self._factors = empty_factors(rows, 2 * matrix.nnz + 2 * rows)
         self._scratch = new_scratch(rows, variables)
         self.pivots = 0
-        self.start_from(np.arange(variables) >= self._columns if is_basic is None else is_basic)
+        self.start_from(is_basic)
 
     @property
     def objective(self) -> float:
@@ -159,11 +164,3 @@ def _scales(program: Program) -> tuple[Floats, Floats]:
     by_column, largest = np.round(by_column), np.full(program.rows, -np.inf)
     np.maximum.at(largest, row, size + by_column[column])
     return 2 ** -np.round(np.where(np.isfinite(largest), largest, 0)), 2**by_column
-
-
-def exercise() -> None:
-    """Solve one LP, which loads or compiles all of the machine code."""
-    zero, one = np.zeros(1), np.ones(1)
-    lp = Simplex(Program(one, zero, zero, one, one > 0, sparse.csr_array([[1.0]]), one, one), bool)
-    lp.set_bounds(np.array([0]), zero, one)
-    lp.solve()
