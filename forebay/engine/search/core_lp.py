@@ -30,8 +30,9 @@ class CoreLp:
     model_rows: Ints
     """By row; −1 for a tangent."""
     period: Ints
-    """By column, as is the next."""
+    """By column, as are the next two."""
     is_thermal: Flags
+    is_commitment: Flags
     solution: LpSolution
     basis: Basis
 
@@ -79,6 +80,7 @@ class CoreLp:
             np.append(self.model_rows, search.model.program.rows + np.arange(-count, 0)),
             np.append(self.period, period),
             np.append(self.is_thermal, np.ones(count, dtype=bool)),
+            np.pad(self.is_commitment, (0, count)),
             *solved,
         )
 
@@ -86,6 +88,7 @@ class CoreLp:
 def core_program(search: Search, guide: Relaxation, width: Floats | float) -> Program:
     """The width may be by period."""
     cells, spare_mw = guide.on.size, thresholds.SPARE_PLANT_UNITS * other_unit_mw(search)
+    spare_mw = max(spare_mw, thresholds.SPARE_SHARE * float(np.abs(search.model.capacity_rows.lower).mean()))
     widths, room = np.broadcast_to(width, guide.on.shape[1]), np.zeros(1)
     for own in np.unique(widths).tolist():
         open_cells = int(own * thresholds.OPEN_SHARE * cells)
@@ -117,7 +120,7 @@ def solve_core_lp(search: Search, guide: Relaxation, program: Program, seconds: 
     # HiGHS has the last word, as bounds are proven with these duals.
     basis = Basis(*np.split(rough.basis, [reduced.columns]), rough.x > reduced.lower + 1e-9)
     solved = _solved(search, reduced, basis, search.seconds_left - give_up)
-    return solved and CoreLp(linearised, reduced, duals, rows, period, owner >= 0, *solved)
+    return solved and CoreLp(linearised, reduced, duals, rows, period, owner >= 0, np.isin(linearised.stands_for, search.thermal.on.column), *solved)
 
 
 def _ties(program: Program, period: Ints, is_link: Flags) -> list[Flags]:

@@ -29,18 +29,10 @@ class Stages:
         self._cells, is_forced = search.thermal.on.columns.size, search.tuning.force_stages
         is_long = model.case.periods >= thresholds.LONG_HORIZON
         is_small_and_curved = len(search.tangents) > 0 and self._cells <= thresholds.LARGE
-        self._lp_finishes_bound = model.is_complete and (is_long or is_small_and_curved)
-        self._may_use_windows = model.is_complete or self._cells < thresholds.HUGE
         self._has_plants = bool(search.other_integers.any())
-        self._begins_with_windows = self._may_use_windows and (is_long or is_forced)
-        is_fairly_long = model.case.periods >= thresholds.FAIRLY_LONG_HORIZON
-        self._hastens = self._begins_with_windows or (self._lp_finishes_bound and is_fairly_long)
-        self._has_many_plants = (
-            self._has_plants
-            and model.is_complete
-            and not self._hastens
-            and search.other_integers.sum() >= thresholds.SLOW_FOR_A_SOLVER
-        )
+        self._lp_finishes_bound = model.is_complete and (is_long or is_small_and_curved or self._has_plants)
+        self._may_use_windows = model.is_complete or self._cells < thresholds.HUGE
+        self._begins_with_windows = self._lp_finishes_bound or (self._may_use_windows and (is_long or is_forced))
         self._decomposition: Decomposition | None = None
         self._relaxation: Relaxation | None = None
         self.warnings: list[Finding] = []
@@ -77,21 +69,19 @@ class Stages:
             if self._begins_with_windows and is_pressed and not search.best:
                 with timing("search"):
                     do_without_others(search, self._relaxation)
-            if self._hastens:
+            if self._begins_with_windows:
                 with timing("search"):
                     windows.first_schedule()
             with timing("bound"):
                 if self._lp_finishes_bound and not search.done and lp.solved():
                     lp.tighten()
             with timing("search"):
-                if self._begins_with_windows or self._lp_finishes_bound:
+                if self._begins_with_windows:
                     windows.improve()
             with timing("bound"):
                 cores = self._finish_bound(self._decomposition, lp)
             with timing("search"):
                 if not self._begins_with_windows and self._may_use_windows and self._has_plants:
-                    if self._has_many_plants:
-                        windows.plant_by_plant()
                     windows.go_on_meanwhile()
                 if not (self._begins_with_windows and search.guide):
                     cores.first()

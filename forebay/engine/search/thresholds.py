@@ -93,10 +93,14 @@ LONGEST_WINDOW = 0.6
 LEAST_MARGIN = 4
 REACH_OF_STORES = 100
 WINDOW_PIVOTS = 6000
-DIVE_PIVOTS = 5000
+DIVE_PIVOTS = 2000
+WINDOW_NODES = 20
+DEAR_WINDOW, MORE_FOR_A_DEAR_WINDOW = 0.7, 3
+SMALL = 1500
+SPARE_SHARE = 0.025
 WINDOWS_BUDGET, WINDOWS_GAP = 0.7, 0.25
 """Of the gap, for all windows together: what a pass aims to stay within, and how finely it solves at best."""
-HASTY_GAP = 0.005
+HASTY_GAP = 0.012
 """Of the cost, for the first schedule."""
 STIFFER = 4
 DEAD_ENDS = 1

@@ -1,16 +1,22 @@
 """One window of a core as a small MIP, to which the rest of the horizon is only the LP's values and prices."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from forebay.arrays import Flags, Floats
 
+from ..solvers.interface import Request
 from ..solvers.program import Program, Reduction, reduce
 from . import thresholds
 from .core_lp import CoreLp
+from .incumbent import Search
+from .simplex.lp import Optimum
 from .tree import Tree
 
 # What a window pays for leaving the rest more or less than the LP does: steps, in what a period can move,
@@ -27,6 +33,15 @@ class State:
     x: Floats
     row_duals: Floats
     cost: float
+    basis: Flags
+
+
+@dataclass(frozen=True)
+class Effort:
+    tolerance: float
+    """What a window may leave on the table."""
+    pivots: int
+    should_stop: Callable[[], bool]
 
 
 @dataclass(frozen=True)
@@ -38,51 +53,57 @@ class Window:
     """The integers to decide. Any others inside are relaxed."""
     soft: Flags
     """They may be missed, at a surcharge."""
-    priced: Flags | None = None
+    priced: Flags
     """They are left out, and their prices go into the costs."""
 
     def solve(
-        self,
-        core: CoreLp,
-        state: State,
-        should_stop: Callable[[], bool],
-        *,
-        stiffness: float,
-        tolerance: float,
-        pivots: int,
-        has_start: bool = False,
+        self, search: Search, core: CoreLp, state: State, stiffness: float, effort: Effort, *, has_start: bool = False
     ) -> tuple[Floats, float] | None:
-        """The core's columns, and the cost that the window expects of them. Without pivots, the first found."""
-        part, columns = self._program(core, state, stiffness), np.flatnonzero(self.inside)
+        """The core's columns, and the cost that the window expects of them."""
+        columns, kept = np.flatnonzero(self.inside), core.touching(self.inside)
+        part = self._program(core, state, kept, stiffness)
         # What stays outside keeps its rows only within the LP's tolerance, which the tree may forgive.
         whole = Reduction(part, np.arange(part.columns), np.arange(part.rows), np.zeros(part.columns))
         reduction = reduce(part) or whole
+        small = reduction.program
+
+        def of_small(values: NDArray[Any]) -> NDArray[Any]:
+            return np.pad(values[columns], (0, part.columns - len(columns)))[reduction.columns]
+
+        # Rows have become bounds, and a column that is on one of those is no longer basic.
+        x, (basic_columns, basic_rows) = of_small(state.x), np.split(state.basis, [len(state.x)])
+        is_held = (x < small.lower + 1e-7) & (small.lower > part.lower[reduction.columns])
+        is_held |= (x > small.upper - 1e-7) & (small.upper < part.upper[reduction.columns])
+        basis = np.append(of_small(basic_columns) & ~is_held, basic_rows[kept & ~self.priced][reduction.rows])
+        tree = Tree(small, effort.should_stop, Optimum(basis, x), x if has_start else None)
         # Thermal units can make up for a plant's whole units, but seldom the other way round.
-        start, rank = (
-            np.pad(values[columns], (0, part.columns - len(columns)))[reduction.columns]
-            for values in (state.x, 2 * core.period + core.is_thermal)
-        )
-        tree = Tree(reduction.program, should_stop, start if has_start else None)
-        tree.dive(rank, thresholds.DIVE_PIVOTS)
-        tree.improve(tolerance, pivots if tree.best is not None else max(pivots, thresholds.DIVE_PIVOTS))
-        if tree.best is None:
+        rank = of_small(3 * core.period + 2 * core.is_thermal - core.is_commitment)
+        for rounded_up in (np.zeros(small.columns, dtype=bool), of_small(core.is_commitment)):
+            tree.dive(rank, rounded_up, thresholds.DIVE_PIVOTS)
+        tree.improve(effort.tolerance, effort.pivots)
+        if tree.best is not None and tree.excess > max(search.money(thresholds.DEAR_WINDOW), 2 * effort.tolerance):
+            tree.improve(effort.tolerance, thresholds.MORE_FOR_A_DEAR_WINDOW * effort.pivots)
+        found = tree.best
+        if found is None and tree.excess and search.needs_schedule:
+            found = _by_solver(search, small, effort)
+        if found is None:
             return None
         x = state.x.copy()
-        x[columns] = reduction.expand(tree.best)[: len(columns)]
-        return x, reduction.program.objective(tree.best)
+        x[columns] = reduction.expand(found)[: len(columns)]
+        return x, small.objective(found)
 
-    def _program(self, core: CoreLp, state: State, stiffness: float) -> Program:
+    def _program(self, core: CoreLp, state: State, kept: Flags, stiffness: float) -> Program:
         """Over the columns inside, and then the steps of the soft rows."""
-        program, kept = core.program, core.touching(self.inside)
-        cost = program.cost
-        if self.priced is not None:
-            cost, kept = cost - (state.row_duals * (kept & self.priced)) @ program.matrix, kept & ~self.priced
+        program, priced, kept = core.program, kept & self.priced, kept & ~self.priced
+        cost = program.cost - (state.row_duals * priced) @ program.matrix
         offset = state.cost - float(cost @ state.x)
         part = replace(
             program, cost=cost, offset=offset, lower=state.lower, upper=state.upper, integer=self.is_open
         )
         part = part.with_only_rows(np.flatnonzero(kept)).without(~self.inside, state.x)
 
+        if stiffness == math.inf:
+            return part
         rows = np.flatnonzero(self.soft)
         span = np.where(np.isfinite(program.upper - program.lower), program.upper - program.lower, 0)
         moved = (abs(program.matrix[rows]) * span).tocsr()
@@ -101,6 +122,22 @@ class Window:
             np.tile(np.outer(_STEP_WIDTHS, steps).ravel(), 2),
             sparse.hstack([each] * len(_SURCHARGES) + [-each] * len(_SURCHARGES)),
         )
+
+
+def _by_solver(search: Search, program: Program, effort: Effort) -> Floats | None:
+    """Its first solution. Its cuts see conflicts that the tree meets again and again."""
+    seen: list[Floats] = []
+    request = Request(
+        gap=0,
+        seconds=min(thresholds.mip_seconds(program), search.seconds_left),
+        threads=search.threads,
+        parallel=False,
+        max_nodes=thresholds.WINDOW_NODES,
+        for_schedule_only=True,
+        on_solution=seen.append,
+        should_stop=lambda bound: effort.should_stop() or bool(seen),
+    )
+    return search.solver.solve_mip(program, request).x
 
 
 def ahead(core: CoreLp, first: int, end: int, margin: int) -> Window:
@@ -126,7 +163,8 @@ def _with_stores(core: CoreLp, near: Flags, is_open: Flags) -> Window:
     periods = core.period[near] if near.any() else np.zeros(1, dtype=int)
     reach = core.between(periods.min() - thresholds.REACH_OF_STORES, periods.max() + thresholds.REACH_OF_STORES)
     inside = near | (reach & ~core.is_thermal)
-    return Window(inside, is_open, _equalities_between(core, inside, ~inside & core.is_thermal & reach))
+    soft = _equalities_between(core, inside, ~inside & core.is_thermal & reach)
+    return Window(inside, is_open, soft, np.zeros_like(soft))
 
 
 def _equalities_between(core: CoreLp, some: Flags, others: Flags) -> Flags:

@@ -39,7 +39,7 @@ class WindowPasses:
         search = self._search
         if (core := self._lp.solved()) and search.needs_schedule:
             self.go_on_meanwhile()
-            self._build(core, thresholds.FIRST_WINDOW[1], 0, lambda: self._should_stop() or not search.needs_schedule)
+            self._build(core, self._first_length(core), None, lambda: self._should_stop() or not search.needs_schedule)
         if search.latest is None or search.is_within_gap:
             search.collect()
         if search.latest is None and not search.done:
@@ -47,17 +47,6 @@ class WindowPasses:
             # In a small fleet one spare unit costs much, and a solver is quick.
             if self._lp.relaxation.on.size < thresholds.WORTH_HOLDING:
                 round_up(search, self._lp.relaxation)
-
-    def plant_by_plant(self) -> None:
-        """For a short horizon with many plants, which a solver takes long to round all at once."""
-        search = self._search
-        if search.done or not (core := self._lp.solved()):
-            return
-        windows = Windows(search, core, self._should_stop)
-        for pivots in (0, thresholds.WINDOW_PIVOTS) if windows.decide_plants() else (0,):
-            if not self._should_stop():
-                windows.build(self._periods, pivots)
-        search.collect()
 
     def improve(self) -> None:
         """Pass after pass, in a wider core or with longer windows, while they close a good deal of the gap."""
@@ -71,7 +60,8 @@ class WindowPasses:
             search.collect()  # The next core takes it in.
             idle = idle + 1 if self._lacking >= (1 - thresholds.WORTH_MORE_WINDOWS) * lacked else 0
             # The nearer the gap, the likelier it is that the proof can close it.
-            if idle > min(self._lacking / search.money(1), thresholds.IDLE_PASSES):
+            is_small = search.thermal.on.columns.size < thresholds.SMALL
+            if idle > min(self._lacking / search.money(1), thresholds.IDLE_PASSES) or (is_small and lp.width > 1):
                 break
             lacked = self._lacking
             if lp.width < thresholds.CORE_GROWTH or lp.promises_more or search.needs_schedule:
@@ -88,16 +78,19 @@ class WindowPasses:
             search.has_spare_core = False
             self._thread = in_background(lambda: self._work(core))
 
-    def _build(self, core: CoreLp, length: int, pivots: int, should_stop: Callable[[], bool]) -> Windows:
+    def _build(self, core: CoreLp, length: int, pivots: int | None, should_stop: Callable[[], bool]) -> Windows:
         """At a dead end it takes a step back, and goes on in a core that is wider there."""
         windows = Windows(self._search, core, should_stop)
         dead_end, factor = windows.build(length, pivots), thresholds.CORE_GROWTH
         while dead_end and factor * self._lp.width <= thresholds.WIDEST_CORE_LP:
-            first, end = max(dead_end.first - length, 0), dead_end.end
-            if not (wider := self._lp.continuing(dead_end.x, first, end + length, factor)):
+            first, end = max(dead_end.end - 2 * length, 0), dead_end.end
+            if not (wider := self._lp.continuing(dead_end.x, min(first, dead_end.first), end + length, factor)):
                 break
-            dead_end = Windows(self._search, wider, should_stop).build(length, pivots, first)
-            factor = thresholds.CORE_GROWTH * (factor if dead_end and dead_end.end <= end else 1)
+            dead_end = Windows(self._search, wider, should_stop).build(length, pivots, range(min(first, dead_end.first), end if factor == thresholds.CORE_GROWTH else 0))
+            is_same = dead_end and dead_end.end <= end + length
+            if is_same and not self._search.needs_schedule:
+                break
+            factor = thresholds.CORE_GROWTH * (factor if is_same else 1)
         return windows
 
     def _work(self, core: CoreLp) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -22,11 +23,16 @@ _TOO_WORN_FOR_A_TRIAL = 0.5
 _LEAST_NOISE, _NOISE_OF_COST = 1e-4, 1e-7
 
 
+class Optimum(NamedTuple):
+    basis: Flags
+    """By column, and then by row. It need not be a proper one."""
+    x: Floats
+
+
 class Simplex:
     """Integer columns keep their scale, and only their bounds may be set. Costs are slightly disturbed."""
 
-    def __init__(self, program: Program, should_stop: Callable[[], bool], optimum: tuple[Flags, Floats] | None = None) -> None:
-        """An optimum is a basis and its solution."""
+    def __init__(self, program: Program, should_stop: Callable[[], bool], optimum: Optimum | None = None) -> None:
         self._should_stop = should_stop
         self._columns, rows = program.columns, program.rows
         row_scale, self._scale = self._row_scale, _ = _scales(program)
@@ -40,7 +46,7 @@ class Simplex:
         upper = np.append(program.upper / self._scale, -program.row_lower * row_scale)
         is_basic, side = np.arange(variables) >= self._columns, np.pad(np.copysign(1, cost), (0, rows))
         if optimum:
-            is_basic, x = optimum[0], np.append(optimum[1] / self._scale, -(program.matrix @ optimum[1]) * row_scale)
+            is_basic, x = optimum.basis, np.append(optimum.x / self._scale, -(program.matrix @ optimum.x) * row_scale)
             side = np.where(x - lower <= upper - x, 1.0, -1.0) * ~is_basic
         self._problem = Problem(
             _lines(matrix.tocsc()),
