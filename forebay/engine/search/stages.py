@@ -100,8 +100,7 @@ class Stages:
             return Cores(search, lp.relaxation, decomposition)
         relaxation, seconds = lp.relaxation, search.seconds_left * thresholds.CORE_TIME
         if lp.core is None and not search.done:
-            lp.relaxation = decomposition.bound(seconds) or relaxation
-            return Cores(search, lp.relaxation, decomposition)
+            return Cores(search, decomposition.bound(seconds) or relaxation, decomposition)
         if lp.promises_more and not search.done:
             further = decomposition.rough_bound(seconds, thresholds.LAST_STALL, is_lean=False)
             if further and further.bound > relaxation.bound:

@@ -94,7 +94,6 @@ LEAST_MARGIN = 4
 REACH_OF_STORES = 100
 WINDOW_PIVOTS = 6000
 DIVE_PIVOTS = 2000
-WINDOW_NODES = 20
 DEAR_WINDOW, MORE_FOR_A_DEAR_WINDOW = 0.7, 3
 SMALL = 1500
 SPARE_SHARE = 0.025
@@ -109,6 +108,7 @@ REOPENED, REOPENED_IN_HASTE = 2.5, 1.5
 """In windows: a dead end is given up once more than this has been reopened."""
 WORTH_MORE_WINDOWS = 0.15
 """Of what the gap still lacks, gained by the last pass."""
+RETRIES_FOR_A_BETTER_SCHEDULE = 2
 IDLE_PASSES = 2
 SLOW_FOR_A_SOLVER = 900
 """With so many integers beside the thermal units', a core's first schedule takes seconds."""

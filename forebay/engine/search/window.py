@@ -11,11 +11,9 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats
 
-from ..solvers.interface import Request
 from ..solvers.program import Program, Reduction, reduce
 from . import thresholds
 from .core_lp import CoreLp
-from .incumbent import Search
 from .simplex.lp import Optimum
 from .tree import Tree
 
@@ -40,6 +38,8 @@ class State:
 class Effort:
     tolerance: float
     """What a window may leave on the table."""
+    dear: float
+    """One that is still so far above its LP gets more pivots."""
     pivots: int
     should_stop: Callable[[], bool]
 
@@ -57,7 +57,7 @@ class Window:
     """They are left out, and their prices go into the costs."""
 
     def solve(
-        self, search: Search, core: CoreLp, state: State, stiffness: float, effort: Effort, *, has_start: bool = False
+        self, core: CoreLp, state: State, stiffness: float, effort: Effort, *, has_start: bool = False
     ) -> tuple[Floats, float] | None:
         """The core's columns, and the cost that the window expects of them."""
         columns, kept = np.flatnonzero(self.inside), core.touching(self.inside)
@@ -77,20 +77,17 @@ class Window:
         basis = np.append(of_small(basic_columns) & ~is_held, basic_rows[kept & ~self.priced][reduction.rows])
         tree = Tree(small, effort.should_stop, Optimum(basis, x), x if has_start else None)
         # Thermal units can make up for a plant's whole units, but seldom the other way round.
-        rank = of_small(3 * core.period + 2 * core.is_thermal - core.is_commitment)
-        for rounded_up in (np.zeros(small.columns, dtype=bool), of_small(core.is_commitment)):
-            tree.dive(rank, rounded_up, thresholds.DIVE_PIVOTS)
+        period, kind = of_small(core.period), of_small(2 * core.is_thermal - core.is_commitment)
+        tree.dive(3 * period + kind, np.zeros(small.columns, dtype=bool), thresholds.DIVE_PIVOTS)
+        tree.dive(period + (period.max(initial=0) + 1) * kind, of_small(core.is_commitment), thresholds.DIVE_PIVOTS)
         tree.improve(effort.tolerance, effort.pivots)
-        if tree.best is not None and tree.excess > max(search.money(thresholds.DEAR_WINDOW), 2 * effort.tolerance):
+        if tree.best is not None and tree.excess > effort.dear:
             tree.improve(effort.tolerance, thresholds.MORE_FOR_A_DEAR_WINDOW * effort.pivots)
-        found = tree.best
-        if found is None and tree.excess and search.needs_schedule:
-            found = _by_solver(search, small, effort)
-        if found is None:
+        if tree.best is None:
             return None
         x = state.x.copy()
-        x[columns] = reduction.expand(found)[: len(columns)]
-        return x, small.objective(found)
+        x[columns] = reduction.expand(tree.best)[: len(columns)]
+        return x, small.objective(tree.best)
 
     def _program(self, core: CoreLp, state: State, kept: Flags, stiffness: float) -> Program:
         """Over the columns inside, and then the steps of the soft rows."""
@@ -122,22 +119,6 @@ class Window:
             np.tile(np.outer(_STEP_WIDTHS, steps).ravel(), 2),
             sparse.hstack([each] * len(_SURCHARGES) + [-each] * len(_SURCHARGES)),
         )
-
-
-def _by_solver(search: Search, program: Program, effort: Effort) -> Floats | None:
-    """Its first solution. Its cuts see conflicts that the tree meets again and again."""
-    seen: list[Floats] = []
-    request = Request(
-        gap=0,
-        seconds=min(thresholds.mip_seconds(program), search.seconds_left),
-        threads=search.threads,
-        parallel=False,
-        max_nodes=thresholds.WINDOW_NODES,
-        for_schedule_only=True,
-        on_solution=seen.append,
-        should_stop=lambda bound: effort.should_stop() or bool(seen),
-    )
-    return search.solver.solve_mip(program, request).x
 
 
 def ahead(core: CoreLp, first: int, end: int, margin: int) -> Window:

@@ -12,7 +12,7 @@ from . import thresholds
 from .core_bound import CoreBound
 from .core_lp import CoreLp
 from .incumbent import Search
-from .rounding import round_up, round_up_in_haste
+from .rounding import do_without_others, round_up, round_up_in_haste
 from .windows import Windows
 
 
@@ -80,17 +80,21 @@ class WindowPasses:
 
     def _build(self, core: CoreLp, length: int, pivots: int | None, should_stop: Callable[[], bool]) -> Windows:
         """At a dead end it takes a step back, and goes on in a core that is wider there."""
-        windows = Windows(self._search, core, should_stop)
-        dead_end, factor = windows.build(length, pivots), thresholds.CORE_GROWTH
-        while dead_end and factor * self._lp.width <= thresholds.WIDEST_CORE_LP:
-            first, end = max(dead_end.end - 2 * length, 0), dead_end.end
-            if not (wider := self._lp.continuing(dead_end.x, min(first, dead_end.first), end + length, factor)):
+        search, lp, windows = self._search, self._lp, Windows(self._search, core, should_stop)
+        dead_end, failures, reached = windows.build(length, pivots), 0, -math.inf
+        if dead_end and search.latest is None:
+            do_without_others(search, lp.relaxation)
+        while dead_end:
+            failures, reached = failures + 1 if dead_end.end <= reached else 1, max(reached, dead_end.end)
+            factor, first = thresholds.CORE_GROWTH**failures, max(dead_end.first - length, 0)
+            is_worth_it = search.needs_schedule or failures <= thresholds.RETRIES_FOR_A_BETTER_SCHEDULE
+            if not is_worth_it or factor > thresholds.WIDEST_CORE_LP:
                 break
-            dead_end = Windows(self._search, wider, should_stop).build(length, pivots, range(min(first, dead_end.first), end if factor == thresholds.CORE_GROWTH else 0))
-            is_same = dead_end and dead_end.end <= end + length
-            if is_same and not self._search.needs_schedule:
+            if not (wider := lp.continuing(dead_end.x, first, dead_end.end + length, factor)):
                 break
-            factor = thresholds.CORE_GROWTH * (factor if is_same else 1)
+            # Every other time the two are one window, for whole pumps that only earlier turbines can suit.
+            reopened = range(first, dead_end.end if failures % 2 == 0 else first)
+            dead_end = Windows(search, wider, should_stop).build(length, pivots, reopened)
         return windows
 
     def _work(self, core: CoreLp) -> None:

@@ -69,8 +69,8 @@ class Windows:
 
     def sweep(self, length: int, pivots: int, offset: int) -> None:
         """Reopen each window of the best schedule in turn."""
-        search, core, program = self._search, self._core, self._core.program
-        effort = Effort(self._share(thresholds.WINDOWS_GAP, length), pivots, self._should_stop)
+        core, program = self._core, self._core.program
+        effort = self._effort_for(self._share(thresholds.WINDOWS_GAP, length), pivots)
         for first in range(offset - length if offset else 0, self._periods, length):
             self._adopt()
             if self._best is None or self._should_stop():
@@ -79,7 +79,7 @@ class Windows:
             lower, upper = np.where(window.is_open, [program.lower, program.upper], [best.lower, best.upper])
             for stiffness in (1, math.inf) if window.soft.any() else (1,):
                 reopened = replace(best, lower=lower, upper=upper)
-                found = window.solve(search, core, reopened, stiffness, effort, has_start=True)
+                found = window.solve(core, reopened, stiffness, effort, has_start=True)
                 if found is None or found[1] > best.cost - effort.tolerance / 10:
                     break
                 if (state := self._fixed(best, window.is_open, found[0])) and state.cost < best.cost:
@@ -92,7 +92,7 @@ class Windows:
             return self._fixed(state, window.is_open, state.x)
         # A window may ask more of the rest than the LP can give, or finds it worth.
         for stiffness in (1, thresholds.STIFFER, math.inf) if window.soft.any() else (1,):
-            if (found := window.solve(self._search, self._core, state, stiffness, effort)) is None:
+            if (found := window.solve(self._core, state, stiffness, effort)) is None:
                 break
             x, promised = found
             if (tried := self._fixed(state, window.is_open, x)) and not (best and best.cost < tried.cost):
@@ -111,10 +111,14 @@ class Windows:
         """A window may leave its share of what the gap still allows."""
         if pivots is None:
             tolerance = thresholds.HASTY_GAP * abs(state.cost) * (end - first) / self._periods
-            return Effort(tolerance, thresholds.DIVE_PIVOTS, self._should_stop)
+            return self._effort_for(tolerance, thresholds.DIVE_PIVOTS)
         left = self._search.money(thresholds.WINDOWS_BUDGET) - max(state.cost - self._search.bound, 0)
         tolerance = max(left * (end - first) / (self._periods - first), self._share(thresholds.WINDOWS_GAP, end - first))
-        return Effort(tolerance, pivots, self._should_stop)
+        return self._effort_for(tolerance, pivots)
+
+    def _effort_for(self, tolerance: float, pivots: int) -> Effort:
+        dear = max(self._search.money(thresholds.DEAR_WINDOW), 2 * tolerance)
+        return Effort(tolerance, dear, pivots, self._should_stop)
 
     def _fixed(self, state: State, columns: Flags, x: Floats) -> State | None:
         lp, program = self._lp, self._core.program
