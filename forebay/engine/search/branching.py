@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebay.arrays import Ints
+from forebay.arrays import Floats, Ints
 
 from .simplex.lp import Simplex
 
+WHOLE = 1e-6
 DOWN, UP = 0, 1
 _SIDES = np.array([[DOWN], [UP]])
 _TRIAL_PIVOTS = 15
@@ -27,6 +28,16 @@ class Branch:
     estimate: float
     """Of the best solution on this side. Infinite if it has none under the cutoff."""
 
+    def within(self, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        """The integers' bounds on this side."""
+        lower, upper = lower.copy(), upper.copy()
+        (lower if self.side == UP else upper)[self.integer] = self.bound
+        return lower, upper
+
+
+def fractional(values: Floats) -> Ints:
+    return np.flatnonzero(np.abs(values - np.rint(values)) > WHOLE)
+
 
 class Branching:
     def __init__(self, lp: Simplex, integers: Ints) -> None:
@@ -35,15 +46,15 @@ class Branching:
         """By side and integer: the objective's rises per unit, and their number. Last come the totals."""
         self._is_tried = np.zeros(len(integers), dtype=bool)
 
-    def choose(self, fractional: Ints, cutoff: float, *, in_haste: bool) -> tuple[Branch, Branch]:
+    def choose(self, candidates: Ints, cutoff: float, *, in_haste: bool) -> tuple[Branch, Branch]:
         """Those of the integer that raises both sides most, the cheaper first."""
-        x, objective = self._lp.values(self._integers[fractional]), self._lp.objective
+        x, objective = self._lp.values(self._integers[candidates]), self._lp.objective
         distances = np.array([x % 1, 1 - x % 1])
-        known = np.where(self._counts[:, fractional] > 0, fractional, -1)
+        known = np.where(self._counts[:, candidates] > 0, candidates, -1)
         guesses = distances * self._rises[_SIDES, known] / np.maximum(self._counts[_SIDES, known], 1)
         best, best_score, best_rises = 0, -1.0, [0.0, 0.0]
         for k in np.argsort(-(guesses + _LEAST_RISE).prod(axis=0), kind="stable").tolist():
-            integer, rises = fractional[k], guesses[:, k].tolist()
+            integer, rises = candidates[k], guesses[:, k].tolist()
             if not self._is_tried[integer]:
                 self._is_tried[integer] = True
                 rises = self._lp.rises(self._integers[integer], cutoff, _TRIAL_PIVOTS)
@@ -57,7 +68,7 @@ class Branching:
         least = guesses.min(axis=0)
         others, floor = objective + least.sum() - least[best], math.floor(x[best])
         down, up = (
-            Branch(fractional[best], side, floor + side, distances[side, best], objective, others + rise)
+            Branch(candidates[best], side, floor + side, distances[side, best], objective, others + rise)
             for side, rise in enumerate(best_rises)
         )
         return (up, down) if up.estimate <= down.estimate else (down, up)

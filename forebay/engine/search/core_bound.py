@@ -51,7 +51,9 @@ class CoreBound:
         search, self.width = self._search, self.width * factor
         if self.core:
             self._guide = self.relaxation
-        guide, give_up = self._guide, search.seconds_left * (1 - thresholds.BOUND_TIME)
+        # Without a core there may be no schedule but a stopgap.
+        share = 1 if search.needs_schedule and not self.core else thresholds.BOUND_TIME
+        guide, give_up = self._guide, search.seconds_left * (1 - share)
         search.tangents.lay_around(guide.on, guide.above_min, search.money(thresholds.TANGENT_ERROR))
         while self.width <= thresholds.WIDEST_CORE_LP and not search.done and search.seconds_left > give_up:
             program = core_program(search, guide, self.width)

@@ -69,7 +69,7 @@ class Cores:
         search = self._search
         core = narrow(search, self._relaxation, self._exact_threshold)
         if not search.best or search.seconds_left > thresholds.seconds_to_begin(core.program):
-            close_gap(search, core.program, core.bound_outside)
+            close_gap(search, core.program, core.bound_outside, with_tree=True)
 
     @property
     def _exact_threshold(self) -> float:

@@ -185,7 +185,7 @@ class Decomposition:
             if search.done or search.is_within_gap or search.seconds_left < give_up or master.diverged:
                 break
             levels.append(level)
-            if level - levels[-1 - thresholds.STALL_ROUNDS + (2 if stall > .1 else 0)] < search.money(stall):
+            if level - levels[-1 - thresholds.STALL_ROUNDS] < search.money(stall):
                 break
             if settled or found_rows or turn % thresholds.ROUNDS_BETWEEN_ROW_CHECKS == 0:
                 found_rows = search.model.add_broken_rows(x)

@@ -7,9 +7,10 @@ import numpy as np
 from forebay.arrays import Floats
 
 from ..resources.thermal.tangents import Linearised
+from ..solvers import highs
 from ..solvers.interface import Request
 from ..solvers.program import Program, reduce
-from . import thresholds
+from . import proof_tree, thresholds
 from .incumbent import Search
 
 
@@ -22,6 +23,7 @@ def attempt(
     max_nodes: int | None = None,
     seconds: float = math.inf,
     careful: bool = False,
+    with_tree: bool = False,
 ) -> bool:
     """Solve a narrowed program, and stop as soon as the whole problem's gap is met.
 
@@ -70,17 +72,20 @@ def attempt(
         known, passed_on = passed_on, search.handed_in
         return None if passed_on is known else as_start(passed_on)
 
+    def enough() -> float:
+        naming = search.money(thresholds.TWINS_ERROR) if twins else 0
+        return search.bound_to_prove(min([search.cost, *(cost + naming for _, cost in cheapest)]))
+
     def should_stop(bound: float) -> bool:
         nonlocal is_overtaken
         search.prove(min(bound, bound_outside))
-        naming = search.money(thresholds.TWINS_ERROR) if twins else 0
-        enough = search.bound_to_prove(min(cheapest[0][1] + naming, search.cost) if cheapest else search.cost)
         is_overtaken |= search.handed_in is not None and search.is_within_gap
-        return search.interrupted or is_overtaken or max(search.bound, bound) >= enough
+        return search.interrupted or is_overtaken or max(search.bound, bound) >= enough()
 
     if max_nodes is not None:
         seconds = min(seconds, thresholds.mip_seconds(reduction.program))
-    outcome = search.solver.solve_mip(
+    solver = proof_tree if with_tree and not careful and search.solver is highs else search.solver
+    outcome = solver.solve_mip(
         reduction.program,
         Request(
             gap=gap,
@@ -94,6 +99,7 @@ def attempt(
             detect_symmetry=search.tuning.detect_symmetry,
             on_solution=on_solution,
             better_start=None if search.has_spare_core else better_start,
+            enough=enough,
             should_stop=should_stop,
         ),
     )
@@ -167,14 +173,14 @@ def solve_core(search: Search, program: Program, bound_outside: float) -> None:
 
 
 def close_gap(
-    search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False
+    search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False, with_tree: bool = False
 ) -> None:
     """Solve and refine until the true gap is met, time is up or nothing more helps."""
     approximate = len(search.tangents) > 0 and (not search.solver.TAKES_QUADRATIC or search.twins is not None)
     exact_share = 0.99 - thresholds.TWINS_ERROR * (search.twins is not None)
     gap = search.gap * (thresholds.PROOF_GAP_WITH_TANGENTS if approximate else exact_share)
     while not search.done:
-        if not attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful):
+        if not attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful, with_tree=with_tree):
             # The solver is content but the true gap is open: its tolerances are to blame.
             if careful:
                 return

@@ -89,6 +89,8 @@ class Stages:
                     windows.go_on_meanwhile()
                 if not (self._begins_with_windows and search.guide):
                     cores.wider()
+                if self._cells < thresholds.SMALL:
+                    windows.end()  # The proof has a better use for the thread.
                 search.collect()
             if not search.done:
                 with timing("proof"):

@@ -67,7 +67,7 @@ CUTS_SETTLED = 0.1
 CUTS_WORTH_A_ROUND = 0.03
 DEAREST_CUT = 0.2
 DETOUR_ROUNDS = 8
-STALL_ROUNDS = 5
+STALL_ROUNDS = 4
 ROUGH_STALL, LAST_STALL = 1.0, 0.015
 """Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
 
@@ -150,6 +150,10 @@ SWING_GROWTH = 2.5
 """Held outputs cover a swing of the prices by this share, more in each wider core."""
 WARM_START_NODES = 100
 """Only spills and batteries' directions are left to decide."""
+
+LARGEST_PROOF_TREE = 25_000
+PROOF_PIVOTS, TRIAL_OF_A_PROOF = 600_000, 0.04
+MOST_OPEN_INTEGERS = 10**7
 
 # Tangents.
 TANGENT_LP_ROUNDS = 4

@@ -13,10 +13,9 @@ import numpy as np
 from forebay.arrays import Flags, Floats, Ints
 
 from ..solvers.program import Program
-from .branching import UP, Branch, Branching
+from .branching import UP, WHOLE, Branch, Branching, fractional
 from .simplex.lp import Optimum, Simplex
 
-_WHOLE = 1e-5
 
 
 @dataclass(order=True)
@@ -70,7 +69,7 @@ class Tree:
         self._is_exhausted = self._explore(self._root(), tolerance, pivots // 2)
         if not self._is_exhausted and self.best is not None:
             root, values = self._root(), np.rint(self.best[self._integers])
-            agrees = np.abs(values - self._relaxed[self._integers]) <= _WHOLE
+            agrees = np.abs(values - self._relaxed[self._integers]) <= WHOLE
             root.lower[agrees] = root.upper[agrees] = values[agrees]
             self._explore(root, tolerance, pivots // 2)
 
@@ -103,25 +102,20 @@ class Tree:
             if not is_solved:
                 return
             x = lp.values(integers)
-            fractional = np.flatnonzero(np.abs(x - np.rint(x)) > _WHOLE)
-            if not len(fractional):
+            if not len(candidates := fractional(x)):
                 self.best, self._best_objective = lp.x, lp.objective
                 return
             is_settled = lp.cost_of_a_step(integers) > cutoff - lp.objective
             lower[is_settled] = upper[is_settled] = x[is_settled]
             if dive:
-                fractional = fractional[dive.rank[fractional] == dive.rank[fractional].min()]
-            branch, other = self._branching.choose(fractional, cutoff, in_haste=dive is not None)
+                candidates = candidates[dive.rank[candidates] == dive.rank[candidates].min()]
+            branch, other = self._branching.choose(candidates, cutoff, in_haste=dive is not None)
             if branch.estimate == math.inf:
                 return
             if other.estimate < math.inf:
                 if dive and dive.rounded_up[other.integer] and other.side == UP:
                     branch, other = other, branch
                 turn = -len(nodes) if dive else other.estimate
-                heapq.heappush(nodes, _Node(turn, *_taken(other, lower.copy(), upper.copy()), lp.basis, other))
-            lp.set_bounds(integers, *_taken(branch, lower, upper))
-
-
-def _taken(branch: Branch, lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
-    (lower if branch.side == UP else upper)[branch.integer] = branch.bound
-    return lower, upper
+                heapq.heappush(nodes, _Node(turn, *other.within(lower, upper), lp.basis, other))
+            lower, upper = branch.within(lower, upper)
+            lp.set_bounds(integers, lower, upper)

@@ -28,11 +28,14 @@ class WindowPasses:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self.end()
+        if failure is None:
+            self._search.collect()
+
+    def end(self) -> None:
         self._is_over = True
         if self._thread:
             self._thread.result()
-        if failure is None:
-            self._search.collect()
 
     def first_schedule(self) -> None:
         """In haste, unless a warm start has given one."""

@@ -1,5 +1,6 @@
 """What a MIP solver is asked, and what it answers."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
@@ -29,6 +30,8 @@ class Request:
     on_solution: Callable[[Floats], object] = lambda x: None
     better_start: Callable[[], Floats | None] | None = None
     """Asked now and then for a solution that was found elsewhere."""
+    enough: Callable[[], float] = lambda: math.inf
+    """A bound at which `should_stop` would say so."""
     should_stop: Callable[[float], bool] = lambda bound: False
     """Called often, with the bound proven so far."""
 

@@ -48,6 +48,8 @@ class Simplex:
         if optimum:
             is_basic, x = optimum.basis, np.append(optimum.x / self._scale, -(program.matrix @ optimum.x) * row_scale)
             side = np.where(x - lower <= upper - x, 1.0, -1.0) * ~is_basic
+        # Made cheaper, an endless column cannot look gainful at its true cost.
+        side[: self._columns][np.isinf(program.upper) & (cost > noise) & (optimum is None)] = -1
         self._problem = Problem(
             _lines(matrix.tocsc()),
             _lines(matrix),
@@ -63,11 +65,11 @@ class Simplex:
         self._vertex = Vertex(x, reduced_costs, way, weights, self._numbers[-1:], place, basic)
         by_row = [zero_vector(rows) for _ in range(3)]
         self._work = Work(
-            no_marks(rows), by_row[0], by_row[1], zero_vector(variables), by_row[2], np.zeros(variables, np.uint32)
+            no_marks(rows), by_row[0], by_row[1], zero_vector(variables), by_row[2], np.zeros(variables, np.uint32), np.zeros(rows)
         )
         self._factors = empty_factors(rows, 2 * matrix.nnz + 2 * rows)
         self._scratch = new_scratch(rows, variables)
-        self.pivots = 0
+        self.pivots, self._status = 0, OPTIMAL
         self.start_from(is_basic)
 
     @property
@@ -82,6 +84,11 @@ class Simplex:
     @property
     def row_duals(self) -> Floats:
         return -self._vertex.reduced_costs[self._columns :] * self._row_scale
+
+    @property
+    def ray(self) -> Floats | None:
+        """By row, if the last solve has found the LP infeasible."""
+        return self._work.ray * self._row_scale if self._status == pivots.INFEASIBLE else None
 
     def values(self, integers: Ints) -> Floats:
         return self._vertex.x[integers]
@@ -146,7 +153,7 @@ class Simplex:
 
     def _pivot(self, cutoff: float, most: int) -> int:
         status, done = pivots.pivot(self._problem, self._factors, self._vertex, self._work, float(cutoff), most)
-        self.pivots += done
+        self.pivots, self._status = self.pivots + done, status
         return status
 
 

@@ -57,6 +57,8 @@ class Work(NamedTuple):
     pivot_row: Vector
     pivot_column: Vector
     candidates: Places
+    ray: Floats
+    """By row, once the LP is found infeasible: the sum of rows that shows it."""
 
 
 @compiled
@@ -135,6 +137,8 @@ def pivot(
         row_count = gather(row)
         entering, flips = _entering(problem, vertex, work, row_count, vertex.x[leaving] - bound)
         if entering < 0:
+            for index in range(len(work.ray)):
+                work.ray[index] = inverse_row.values[factors.place_of_row[index]]
             clear(row, row_count)
             clear(inverse_row, inverse_count)
             return INFEASIBLE, done
