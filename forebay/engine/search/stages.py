@@ -65,45 +65,51 @@ class Stages:
         search.twins = twins if twins.classes else None
         lp = CoreBound(search, self._relaxation)
         with WindowPasses(search, lp) as windows:
-            is_pressed = search.clock.time_limit_s < thresholds.seconds_for_windows(self._cells)
-            if self._begins_with_windows and is_pressed and not search.best:
-                with timing("search"):
-                    do_without_others(search, self._relaxation)
             if self._begins_with_windows:
-                with timing("search"):
-                    windows.first_schedule()
-            with timing("bound"):
-                if self._lp_finishes_bound and not search.done and lp.solved():
-                    lp.tighten()
-            with timing("search"):
-                if self._begins_with_windows:
-                    windows.improve()
+                self._search_windows(lp, windows)
+            if search.done:
+                return
             with timing("bound"):
                 cores = self._finish_bound(self._decomposition, lp)
-            with timing("search"):
-                if not self._begins_with_windows and self._may_use_windows and self._has_plants:
-                    windows.go_on_meanwhile()
-                if not (self._begins_with_windows and search.guide):
-                    cores.first()
-                if self._may_use_windows:
-                    windows.go_on_meanwhile()
-                if not (self._begins_with_windows and search.guide):
-                    cores.wider()
-                if self._cells < thresholds.SMALL:
-                    windows.end()  # The proof has a better use for the thread.
-                search.collect()
+            if not (self._begins_with_windows and search.guide) or search.tuning.force_stages:
+                with timing("search"):
+                    self._search_cores(cores, windows)
             if not search.done:
                 with timing("proof"):
                     cores.prove()
 
+    def _search_windows(self, lp: CoreBound, windows: WindowPasses) -> None:
+        search, timing = self._search, self._search.clock.timing
+        with timing("search"):
+            if search.clock.time_limit_s < thresholds.seconds_for_windows(self._cells) and not search.best:
+                do_without_others(search, lp.relaxation)
+            windows.first_schedule()
+        if self._lp_finishes_bound:
+            with timing("bound"):
+                lp.tighten()
+        with timing("search"):
+            if self._cells < thresholds.SMALL:
+                windows.improve_once()
+            else:
+                windows.improve()
+
+    def _search_cores(self, cores: Cores, windows: WindowPasses) -> None:
+        if self._may_use_windows and self._has_plants:
+            windows.go_on_meanwhile()
+        cores.first()
+        if self._may_use_windows:
+            windows.go_on_meanwhile()
+        cores.wider()
+        self._search.collect()
+
     def _finish_bound(self, decomposition: Decomposition, lp: CoreBound) -> Cores:
-        search = self._search
-        if not self._lp_finishes_bound or search.done:
-            return Cores(search, lp.relaxation, decomposition)
-        relaxation, seconds = lp.relaxation, search.seconds_left * thresholds.CORE_TIME
-        if lp.core is None and not search.done:
+        search, relaxation = self._search, lp.relaxation
+        if not self._lp_finishes_bound:
+            return Cores(search, relaxation, decomposition)
+        seconds = search.seconds_left * thresholds.CORE_TIME
+        if lp.core is None:
             return Cores(search, decomposition.bound(seconds) or relaxation, decomposition)
-        if lp.promises_more and not search.done:
+        if lp.promises_more and self._cells >= thresholds.SMALL:
             further = decomposition.rough_bound(seconds, thresholds.LAST_STALL, is_lean=False)
             if further and further.bound > relaxation.bound:
                 relaxation = replace(further, on=relaxation.on, above_min=relaxation.above_min)

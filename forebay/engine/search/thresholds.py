@@ -109,6 +109,7 @@ REOPENED, REOPENED_IN_HASTE = 2.5, 1.5
 WORTH_MORE_WINDOWS = 0.15
 """Of what the gap still lacks, gained by the last pass."""
 RETRIES_FOR_A_BETTER_SCHEDULE = 2
+NEAR_ENOUGH_FOR_A_PROOF = 0.5
 IDLE_PASSES = 2
 SLOW_FOR_A_SOLVER = 900
 """With so many integers beside the thermal units', a core's first schedule takes seconds."""

@@ -40,9 +40,9 @@ class WindowPasses:
     def first_schedule(self) -> None:
         """In haste, unless a warm start has given one."""
         search = self._search
+        self.go_on_meanwhile()
         if (core := self._lp.solved()) and search.needs_schedule:
-            self.go_on_meanwhile()
-            self._build(core, self._first_length(core), None, lambda: self._should_stop() or not search.needs_schedule)
+            self._build(core, self._first_length(core), None)
         if search.latest is None or search.is_within_gap:
             search.collect()
         if search.latest is None and not search.done:
@@ -53,44 +53,74 @@ class WindowPasses:
 
     def improve(self) -> None:
         """Pass after pass, in a wider core or with longer windows, while they close a good deal of the gap."""
-        search, lp, pivots, idle = self._search, self._lp, thresholds.WINDOW_PIVOTS, 0
-        length, lacked = self._first_length(lp.core) if lp.core else 0, math.inf
-        while lp.core and not self._should_stop():
-            self.go_on_meanwhile()
-            self._build(lp.core, length, pivots, self._should_stop).sweep(length, pivots, length // 2)
+        search, lp, pivots = self._search, self._lp, thresholds.WINDOW_PIVOTS
+        if lp.core is None:
+            return
+        length, lacked, idle = self._first_length(lp.core), math.inf, 0
+        # The second thread has the first core in hand.
+        if self._thread and not self._widen():
+            return
+        while not self._should_stop():
+            self._build(lp.core, length, pivots).sweep(length, pivots, length // 2)
             if self._should_stop():
                 break
-            search.collect()  # The next core takes it in.
             idle = idle + 1 if self._lacking >= (1 - thresholds.WORTH_MORE_WINDOWS) * lacked else 0
-            # The nearer the gap, the likelier it is that the proof can close it.
-            is_small = search.thermal.on.columns.size < thresholds.SMALL
-            if idle > min(self._lacking / search.money(1), thresholds.IDLE_PASSES) or (is_small and lp.width > 1):
-                break
             lacked = self._lacking
-            if lp.width < thresholds.CORE_GROWTH or lp.promises_more or search.needs_schedule:
-                if not lp.widened(thresholds.CORE_GROWTH if lp.width == 1 else thresholds.CORE_LP_GROWTH):
-                    break
-                lp.tighten()
-            else:
+            # The nearer the gap, the likelier it is that the proof can close it.
+            patience = min(lacked / search.money(1) - thresholds.NEAR_ENOUGH_FOR_A_PROOF, thresholds.IDLE_PASSES)
+            if lp.width > 1 and idle > patience:
+                break
+            if lp.width > 1 and not lp.promises_more and not search.needs_schedule:
                 length, pivots = length + length // 2, 2 * pivots
+            elif not self._widen():
+                break
         search.collect()
+
+    def improve_once(self) -> None:
+        """For a small case, in which the proof soon finds better schedules than more windows would."""
+        search, lp, pivots = self._search, self._lp, thresholds.WINDOW_PIVOTS
+        if lp.promises_more or search.needs_schedule:
+            self._widen()
+        # Windows would name identical units, which the proof only counts.
+        if lp.core and not self._should_stop() and (search.needs_schedule or not search.twins):
+            length = self._first_length(lp.core)
+            windows = self._build(lp.core, length, pivots, retries=0)
+            if windows.cost == math.inf:
+                windows.sweep(length, pivots, length // 2)
+        self.end()
+        search.collect()
+
+    def _widen(self) -> bool:
+        search, lp = self._search, self._lp
+        search.collect()  # The next core takes the schedule in.
+        if search.done or not lp.widened(thresholds.CORE_GROWTH if lp.width == 1 else thresholds.CORE_LP_GROWTH):
+            return False
+        lp.tighten()
+        return True
 
     def go_on_meanwhile(self) -> None:
         search = self._search
-        if not self._thread and search.threads > 1 and not search.done and (core := self._lp.solved()):
+        if not (self._thread or self._is_over) and search.threads > 1 and not search.done and (core := self._lp.solved()):
             search.has_spare_core = False
             self._thread = in_background(lambda: self._work(core))
 
-    def _build(self, core: CoreLp, length: int, pivots: int | None, should_stop: Callable[[], bool]) -> Windows:
+    def _build(
+        self, core: CoreLp, length: int, pivots: int | None, retries: int = thresholds.RETRIES_FOR_A_BETTER_SCHEDULE
+    ) -> Windows:
         """At a dead end it takes a step back, and goes on in a core that is wider there."""
-        search, lp, windows = self._search, self._lp, Windows(self._search, core, should_stop)
+        search, lp = self._search, self._lp
+
+        def should_stop() -> bool:
+            return self._should_stop() or (pivots is None and not search.needs_schedule)
+
+        windows = Windows(search, core, should_stop)
         dead_end, failures, reached = windows.build(length, pivots), 0, -math.inf
         if dead_end and search.latest is None:
             do_without_others(search, lp.relaxation)
         while dead_end:
             failures, reached = failures + 1 if dead_end.end <= reached else 1, max(reached, dead_end.end)
             factor, first = thresholds.CORE_GROWTH**failures, max(dead_end.first - length, 0)
-            is_worth_it = search.needs_schedule or failures <= thresholds.RETRIES_FOR_A_BETTER_SCHEDULE
+            is_worth_it = search.needs_schedule or failures <= retries
             if not is_worth_it or factor > thresholds.WIDEST_CORE_LP:
                 break
             if not (wider := lp.continuing(dead_end.x, first, dead_end.end + length, factor)):
@@ -110,7 +140,7 @@ class WindowPasses:
                 windows.build(length, pivots)
                 for offset in (length // 2, 0):
                     windows.sweep(length, pivots, offset)
-                length, pivots = length + length // 3 + 1, pivots + pivots // 2
+                length, pivots = length + length // 4 + 1, pivots + pivots // 2
         finally:
             search.has_spare_core = True
 
