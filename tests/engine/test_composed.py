@@ -2,6 +2,8 @@
 
 import pytest
 
+from forebay.engine.resources.thermal import costs
+
 from ..search.forcing import STAGES, check_against, forced, plain_optimum
 from .random_cases import LINEAR
 from .random_composed import composed_case
@@ -18,7 +20,9 @@ def test_every_formulation_and_stage(seed):
     optimum, counted = plain_optimum(case), "presolved" if totals_only else "aggregated"
     check_against(optimum, case, formulation=counted, extra_stages=False)
     for turn, stage in enumerate(STAGES, start=seed):
-        with forced(stage):
+        with forced(stage) as patch:
+            if turn % 2:
+                patch.setattr(costs, "_MOST_MATCHED_LAGS", 0)
             check_against(
                 optimum,
                 case,

@@ -11,7 +11,7 @@ from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
 from forebay.engine.search import incumbent, thresholds
 from forebay.engine.search.clock import Clock
-from forebay.engine.search.core_lp import CoreBound
+from forebay.engine.search.core_bound import CoreBound
 from forebay.engine.search.decomposition import Decomposition
 from forebay.engine.search.incumbent import Search
 from forebay.engine.search.machine_code import load_or_compile
@@ -19,13 +19,14 @@ from forebay.engine.search.tuning import Tuning
 
 from ..engine.parts import with_options
 
-_SHORT_WINDOWS = {"FIRST_WINDOW": (2, 2), "LEAST_MARGIN": 1}
+_WINDOWS = {"TINY": 0, "LONG_HORIZON": 1, "FIRST_WINDOW": (2, 2), "LEAST_MARGIN": 1}
+_CORES = {"TINY": 0, "LARGE": 0, "FEWEST_INTEGERS_FOR_WINDOWS": math.inf}
 STAGES = {
-    "cores": {"TINY": 0},
-    "held_cores": {"TINY": 0, "LARGE": 0, "HUGE": 1, "ROUNDS_BEFORE_WRITING_OUT": 1},
-    "plant_by_plant": {"TINY": 0, "SLOW_FOR_A_SOLVER": 1},
-    "core_lp": {"TINY": 0, "LONG_HORIZON": 1} | _SHORT_WINDOWS,
-    "held_core_lp": {"TINY": 0, "LONG_HORIZON": 1, "WORTH_HOLDING": 0} | _SHORT_WINDOWS,
+    "cores": _CORES,
+    "held_cores": _CORES | {"HUGE": 1, "ROUNDS_BEFORE_WRITING_OUT": 1},
+    "small": _WINDOWS,
+    "core_lp": _WINDOWS | {"SMALL": 0},
+    "held_core_lp": _WINDOWS | {"SMALL": 0, "WORTH_HOLDING": 0},
     "pressed_for_time": {"TINY": 0, "LONG_HORIZON": 1, "seconds_for_windows": lambda _: math.inf},
 }
 

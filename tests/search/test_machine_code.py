@@ -151,9 +151,7 @@ def test_a_change_to_a_callee_alone_is_compiled(warm):
     assert warm.run(f"{SHORT}; {LONG}") == "without\n-18 loaded"
 
 
-@pytest.mark.parametrize(
-    ("module", "matters"), [("base", True), ("exercises", True), ("unrelated", False)]
-)
+@pytest.mark.parametrize(("module", "matters"), [("base", True), ("exercises", True), ("unrelated", False)])
 def test_the_key_follows_imports(fresh, module, matters):
     before = code_key.code_key(fresh.package)
     with (fresh.package / f"{module}.py").open("a") as file:

@@ -61,6 +61,7 @@ def test_two_threads_reach_the_optimum(threads):
 
 def test_the_search_does_not_wait_for_the_thread(threads, monkeypatch):
     monkeypatch.setattr(WindowPasses, "improve", lambda passes: None)
+    monkeypatch.setattr(WindowPasses, "_build", lambda *_: None)
     monkeypatch.setattr(Windows, "build", until_told_to_stop)
     assert solve(day()).status == "optimal"
 
@@ -70,6 +71,7 @@ def test_a_fault_in_the_thread_is_raised(threads, monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr(WindowPasses, "improve", lambda passes: None)
+    monkeypatch.setattr(WindowPasses, "_build", lambda *_: None)
     monkeypatch.setattr(Windows, "build", fail)
     with pytest.raises(MemoryError):
         solve(day())
@@ -77,6 +79,7 @@ def test_a_fault_in_the_thread_is_raised(threads, monkeypatch):
 
 def test_a_fault_in_the_search_ends_the_thread(threads, monkeypatch):
     monkeypatch.setattr(WindowPasses, "improve", lambda passes: 1 / 0)
+    monkeypatch.setattr(WindowPasses, "_build", lambda *_: None)
     monkeypatch.setattr(Windows, "build", until_told_to_stop)
     with pytest.raises(ZeroDivisionError):
         solve(day())
@@ -95,6 +98,7 @@ def test_a_solve_that_is_cut_short_keeps_the_threads_schedule(ended_by, threads,
         wait_until(lambda: search.interrupted)
 
     monkeypatch.setattr(WindowPasses, "improve", only_wait)
+    monkeypatch.setattr(WindowPasses, "_build", lambda *_: None)
     monkeypatch.setattr(Cores, "prove", lambda cores: pytest.fail("it was not cut short"))
     result = solve(day(), should_stop=has_schedule.is_set if ended_by == "caller" else None)
     assert result.status == "feasible"
@@ -110,8 +114,9 @@ def test_windows_leave_the_matrix_that_they_share_as_it_is():
         (mirrored.data, core.program.columns - 1 - mirrored.indices, mirrored.indptr), mirrored.shape
     )
     assert not matrix.has_sorted_indices
+    core = replace(core, program=replace(core.program, matrix=matrix))
     before = matrix.indices.copy()
-    Windows(search, replace(core, program=replace(core.program, matrix=matrix)), 1, lambda: False).build(6)
+    Windows(search, core, lambda: False).build(6, None)
     assert np.array_equal(matrix.indices, before)
 
 

@@ -20,15 +20,15 @@ def day(seed, **sizes):
     return with_options(example_case(**{"psh_units": 2, "seed": seed} | sizes), threads=1, gap=1e-4)
 
 
-@pytest.mark.parametrize("in_haste", [False, True])
+@pytest.mark.parametrize("pivots", [None, 2000])
 @pytest.mark.parametrize("seed", range(2))
-def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, in_haste):
+def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, pivots):
     search, lp = rough_search(day(seed))
-    windows = Windows(search, lp.widened(thresholds.CORE_GROWTH), 1, lambda: False)
+    windows = Windows(search, lp.widened(thresholds.CORE_GROWTH), lambda: False)
     program, bound = search.model.program, search.bound
-    windows.build(6, in_haste=in_haste)
+    assert windows.build(6, pivots) is None
     built = windows.cost
-    windows.sweep(6, 3)
+    windows.sweep(6, 2000, 3)
     assert windows.cost <= built < math.inf
     assert (search.model.program, search.bound, search.best) == (program, bound, None)
     promised = search.latest.cost
@@ -37,12 +37,28 @@ def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, in_haste):
     assert search.cost <= bound * 1.05
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_plants_that_are_decided_one_by_one_give_a_schedule(seed):
-    search, lp = rough_search(day(seed, thermal=20))
-    assert lp.widened(thresholds.CORE_GROWTH)
-    WindowPasses(search, lp).plant_by_plant()
-    assert search.bound <= search.cost <= search.bound * 1.02
+@pytest.mark.parametrize("failures", [1, 2, 3])
+def test_a_pass_goes_on_from_a_dead_end_and_keeps_what_it_had_decided(failures, monkeypatch):
+    search, lp = rough_search(day(0, thermal=20))
+    decide, states, left = Windows._decided, {}, iter(range(failures))
+
+    def failing_late(windows, state, first, end, effort):
+        states.setdefault(first, []).append(windows._core.expanded(state.x))
+        return (
+            None
+            if first < 20 <= end and next(left, None) is not None
+            else decide(windows, state, first, end, effort)
+        )
+
+    monkeypatch.setattr(thresholds, "FIRST_WINDOW", (4, 4))
+    monkeypatch.setattr(Windows, "_decided", failing_late)
+    WindowPasses(search, lp).first_schedule()
+    search.collect()
+    assert not search.needs_schedule
+    assert search.cost <= search.bound * 1.02
+    assert len(states[0]) == 1
+    early = search.model.program.integer & (search.model.period_of_column < 8)
+    assert search.best.x[early] == pytest.approx(states[8][0][early], abs=1e-6)
 
 
 def test_a_dead_end_in_every_window_still_leaves_a_schedule(monkeypatch):
@@ -77,7 +93,7 @@ def test_a_stopgap_does_not_widen_a_core():
 
 def test_a_pass_that_is_told_to_stop_hands_nothing_in():
     search, lp = rough_search(day(0))
-    Windows(search, lp.solved(), 1, lambda: True).build(6)
+    Windows(search, lp.solved(), lambda: True).build(6, None)
     assert search.handed_in is None
 
 

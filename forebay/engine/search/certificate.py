@@ -25,7 +25,7 @@ class Certifier:
         self._bounds = np.array([program.lower, program.upper])
 
     def bound(self, duals: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
-        """And by integer, what each step up from its lower bound adds to it; or down from its upper, if negative."""
+        """And by integer, what a step from its lower bound adds to it; if negative, from its upper."""
         least, net_cost = self._least(self._program.cost, duals, lower, upper)
         return least + self._program.offset, net_cost[self._integers]
 
@@ -54,6 +54,8 @@ def with_limits(program: Program) -> Program:
             least = factor * np.where(factor > 0, program.lower[column], upper[column])
             room = limit - np.bincount(row, least, program.rows)
             is_limited = (factor > 0) & np.isinf(program.upper[column]) & np.isfinite(room[row])
-            most = program.lower[column[is_limited]] + np.maximum(room[row[is_limited]], 0) / factor[is_limited]
+            most = (
+                program.lower[column[is_limited]] + np.maximum(room[row[is_limited]], 0) / factor[is_limited]
+            )
             np.minimum.at(upper, column[is_limited], most + 1)
     return replace(program, upper=upper)

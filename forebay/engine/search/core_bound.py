@@ -66,9 +66,15 @@ class CoreBound:
         """A core that proves nothing: decided as in `x` before `first`, and wider from there to `end`."""
         search, model, period = self._search, self._search.model, np.arange(self._guide.on.shape[1])
         is_decided = model.program.integer & (model.period_of_column < first)
-        guide = replace(self._guide, on=search.thermal.on.value(x), above_min=search.thermal.above_min.value(x))
-        program = core_program(search, guide, self.width * np.where((first <= period) & (period < end), factor, 1))
-        return solve_core_lp(search, guide, program.fixed(is_decided, np.round(x[is_decided])), search.seconds_left)
+        guide = replace(
+            self._guide, on=search.thermal.on.value(x), above_min=search.thermal.above_min.value(x)
+        )
+        program = core_program(
+            search, guide, self.width * np.where((first <= period) & (period < end), factor, 1)
+        )
+        return solve_core_lp(
+            search, guide, program.fixed(is_decided, np.round(x[is_decided])), search.seconds_left
+        )
 
     def tighten(self) -> None:
         """By rounding the rules' rows for as long as that raises the LP, and then by steadier prices."""
@@ -107,7 +113,9 @@ class CoreBound:
             if steadier is None:
                 break
             self._prove(core, solution := steadier)
-            if self._is_over or solution.objective - self._best.bound < search.money(thresholds.CORE_LP_SETTLED):
+            if self._is_over or solution.objective - self._best.bound < search.money(
+                thresholds.CORE_LP_SETTLED
+            ):
                 break
         self._best = replace(self._best, on=np.clip(self._best.on + detours.on, 0, 1))
 
@@ -118,7 +126,7 @@ class CoreBound:
         return core
 
     def _prove(self, core: CoreLp, solution: LpSolution) -> None:
-        """The Lagrangian bound at these duals. Against them the other resources do best as the LP has them."""
+        """The Lagrangian bound at these duals, at which the other resources do best as in the LP."""
         search, programs = self._search, self._best.programs
         program, thermal = search.model.program, search.thermal
         duals, x = np.zeros(program.rows + 1), core.expanded(solution.x)

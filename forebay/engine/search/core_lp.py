@@ -59,7 +59,7 @@ class CoreLp:
         return abs(self.program.matrix)
 
     def with_cuts(self, search: Search, cuts: Rows, seconds: float) -> "CoreLp | None":
-        """They are the model's last rows. Each may be broken at a price, as the core may have no room for it."""
+        """They are the model's last rows. Each can be broken at a price, as the core may lack the room."""
         reduction, entries, count = self.linearised.reduction, cuts.entries.copy(), len(cuts.upper)
         period = search.model.period_of_column[entries.indices[entries.indptr[:-1]]]
         entries.resize(count, len(reduction.fixed_values))
@@ -69,8 +69,8 @@ class CoreLp:
         price = np.full(count, thresholds.DEAREST_CUT * merit_order_prices(search)[1])
         excess = -sparse.eye_array(program.rows, count, k=count - program.rows)
         program = program.with_columns(price, np.zeros(count), np.full(count, np.inf), excess)
-        basis = self.basis
-        basis = Basis(*(np.pad(flags, (0, count), constant_values=value) for flags, value in ((basis.columns, False), (basis.rows, True), (basis.at_upper, False))))
+        columns, at_upper = (np.pad(flags, (0, count)) for flags in (self.basis.columns, self.basis.at_upper))
+        basis = Basis(columns, np.append(self.basis.rows, np.ones(count, dtype=bool)), at_upper)
         if not (solved := _solved(search, program, basis, seconds)):
             return None
         return CoreLp(
@@ -110,17 +110,32 @@ def solve_core_lp(search: Search, guide: Relaxation, program: Program, seconds: 
     reduced, rows = linearised.reduction.program, linearised.reduction.rows
     rows = np.where(rows < program.rows, rows, -1)
     # At costs net of good prices most columns start at the right bound, which saves pivots.
-    duals, is_link = np.pad(guide.row_duals, (0, program.rows + 1 - len(guide.row_duals)))[rows], np.isin(rows, links)
+    duals, is_link = (
+        np.pad(guide.row_duals, (0, program.rows + 1 - len(guide.row_duals)))[rows],
+        np.isin(rows, links),
+    )
     duals *= is_link & (reduced.row_lower == reduced.row_upper)
     paid = float(duals[duals != 0] @ reduced.row_lower[duals != 0])
     reduced = replace(reduced, cost=reduced.cost - duals @ reduced.matrix, offset=reduced.offset + paid)
-    period, owner = (values[linearised.stands_for] for values in (model.period_of_column, search.owners.of_column))
+    period, owner = (
+        values[linearised.stands_for] for values in (model.period_of_column, search.owners.of_column)
+    )
     rough = Simplex(reduced, lambda: search.interrupted or search.seconds_left < give_up)
     rough.solve_in_steps(_ties(reduced, period, is_link))
     # HiGHS has the last word, as bounds are proven with these duals.
-    basis = Basis(*np.split(rough.basis, [reduced.columns]), rough.x > reduced.lower + 1e-9)
+    basic_columns, basic_rows = np.split(rough.basis, [reduced.columns])
+    basis = Basis(basic_columns, basic_rows, rough.x > reduced.lower + 1e-9)
     solved = _solved(search, reduced, basis, search.seconds_left - give_up)
-    return solved and CoreLp(linearised, reduced, duals, rows, period, owner >= 0, np.isin(linearised.stands_for, search.thermal.on.column), *solved)
+    return solved and CoreLp(
+        linearised,
+        reduced,
+        duals,
+        rows,
+        period,
+        owner >= 0,
+        np.isin(linearised.stands_for, search.thermal.on.column),
+        *solved,
+    )
 
 
 def _ties(program: Program, period: Ints, is_link: Flags) -> list[Flags]:
@@ -128,15 +143,17 @@ def _ties(program: Program, period: Ints, is_link: Flags) -> list[Flags]:
     entries, first, last = program.matrix.tocoo(), np.full(program.rows, period.max()), np.zeros(program.rows)
     np.minimum.at(first, entries.row, period[entries.col])
     np.maximum.at(last, entries.row, period[entries.col])
-    crosses = first // thresholds.FIRST_WINDOW[1] < last // thresholds.FIRST_WINDOW[1]
+    crosses = first // thresholds.PERIODS_SOLVED_TOGETHER < last // thresholds.PERIODS_SOLVED_TOGETHER
     is_level = is_link & (first < last)
     return [is_link | crosses, is_level | crosses, is_level]
 
 
-def _solved(search: Search, program: Program, basis: Basis, seconds: float) -> tuple[LpSolution, Basis] | None:
+def _solved(
+    search: Search, program: Program, basis: Basis, seconds: float
+) -> tuple[LpSolution, Basis] | None:
     if seconds <= 0:
         return None
     lp = Lp(program, search.threads, lambda: search.interrupted, presolve=False)
     lp.start_from(basis)
     solution = lp.solve(seconds)
-    return solution and (solution, Basis(*lp.basic(), solution.x > program.lower + 1e-9))
+    return (solution, Basis(*lp.basic(), solution.x > program.lower + 1e-9)) if solution else None

@@ -1,8 +1,8 @@
 """Keeping a core's prices from what its limits alone would make them.
 
-Where a core is tight its prices soar, and a unit that it holds off would gain by them, which spoils the bound.
-So each such departure enters the LP as a column, in the rules' rows only. The LP's point is then no mixture of
-schedules, but its prices are sensible, and any prices give a bound.
+Where a core is tight its prices soar. A unit that it holds off would gain by them, which spoils the bound.
+So each such departure enters the LP as a column, in the rules' rows only. The LP's point is then no mixture
+of schedules, but its prices are sensible, and any prices give a bound.
 """
 
 import numpy as np
@@ -25,7 +25,10 @@ class Detours:
     def __init__(self, search: Search, core: CoreLp, programs: UnitPrograms) -> None:
         self._search, self._core, on = search, core, search.thermal.on
         program = core.program
-        least, most = (on.value(core.expanded(bound * program.integer)) for bound in (program.lower, np.minimum(program.upper, 1)))
+        least, most = (
+            on.value(core.expanded(bound * program.integer))
+            for bound in (program.lower, np.minimum(program.upper, 1))
+        )
         self._programs = programs.within(least > 0.5, most < 0.5)
         self._lp = Lp(program, search.threads, lambda: search.interrupted, presolve=False)
         self._lp.start_from(core.basis)
@@ -52,12 +55,16 @@ class Detours:
         by_stretch = sparse.csc_array((np.ones(stretch.size), (np.arange(stretch.size), stretch)))
         # A unit can take a detour only once.
         is_spent = abs(self._changes) @ self._weights > 1 - 1e-6
-        is_new = (np.abs(turned).ravel() @ by_stretch > 0) & ((is_spent * np.abs(turned).ravel()) @ by_stretch == 0)
+        is_new = (np.abs(turned).ravel() @ by_stretch > 0) & (
+            (is_spent * np.abs(turned).ravel()) @ by_stretch == 0
+        )
         if not is_new.any():
             return None
         by_stretch, columns = by_stretch[:, np.flatnonzero(is_new)], search.model.program.columns
         cells = np.arange(stretch.size).reshape(turned.shape)
-        moved = columns_of(search.thermal, free, cells, columns) - columns_of(search.thermal, held, cells, columns)
+        moved = columns_of(search.thermal, free, cells, columns) - columns_of(
+            search.thermal, held, cells, columns
+        )
         entries = (self._links @ moved @ by_stretch).tocsc()
         cost = (self._programs.cost_of(free) - self._programs.cost_of(held)).ravel() @ by_stretch
         self._lp.add_columns(entries, cost - self._core.start_duals @ entries, 1)

@@ -41,8 +41,10 @@ _caller = _Caller()
 
 def compiled(function: Function, *, is_inner: bool = False) -> Function:
     # Reference counts cost more than many an inner function's work, and none of those allocates.
-    options = {"no_cpython_wrapper": True, "_nrt": False} if is_inner else {}
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    options: Any = {"no_cfunc_wrapper": True} | (
+        {"no_cpython_wrapper": True, "_nrt": False} if is_inner else {}
+    )
+    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
     # Numba's own cache misses a change in a callee's file, and fails on a damaged file.
     dispatcher._cache = FunctionCache(function, _cache, around_compiling=_caller.leave_if_stopped)
     return cast(Function, dispatcher)

@@ -173,14 +173,20 @@ def solve_core(search: Search, program: Program, bound_outside: float) -> None:
 
 
 def close_gap(
-    search: Search, program: Program, bound_outside: float = math.inf, careful: bool = False, with_tree: bool = False
+    search: Search,
+    program: Program,
+    bound_outside: float = math.inf,
+    careful: bool = False,
+    with_tree: bool = False,
 ) -> None:
     """Solve and refine until the true gap is met, time is up or nothing more helps."""
     approximate = len(search.tangents) > 0 and (not search.solver.TAKES_QUADRATIC or search.twins is not None)
     exact_share = 0.99 - thresholds.TWINS_ERROR * (search.twins is not None)
     gap = search.gap * (thresholds.PROOF_GAP_WITH_TANGENTS if approximate else exact_share)
     while not search.done:
-        if not attempt(search, program, gap=gap, bound_outside=bound_outside, careful=careful, with_tree=with_tree):
+        if not attempt(
+            search, program, gap=gap, bound_outside=bound_outside, careful=careful, with_tree=with_tree
+        ):
             # The solver is content but the true gap is open: its tolerances are to blame.
             if careful:
                 return

@@ -102,7 +102,9 @@ def _decisions(search: Search, on: Floats) -> Flags:
     return np.stack([may_be_off, may_be_on, may_be_on & was_off, may_be_off & was_on], axis=1)
 
 
-def hold_outputs(search: Search, relaxation: Relaxation, program: Program, price_swing: Floats | float) -> Program:
+def hold_outputs(
+    search: Search, relaxation: Relaxation, program: Program, price_swing: Floats | float
+) -> Program:
     """Keep settled outputs within what their units would choose if prices swung by this share.
 
     It proves nothing, but leaves the solver only the units near the margin.

@@ -1,7 +1,7 @@
 """Proving a small program by a plain tree, and by HiGHS.
 
-Where a few large units decide the gap, many cheap nodes close it sooner than a solver's cuts, and elsewhere it is
-the other way round. Each bound of the tree is a certificate's, so none relies on our simplex method.
+Where a few large units decide the gap, many cheap nodes close it sooner than a solver's cuts; elsewhere it
+is the other way round. Each bound of the tree is a certificate's, so none relies on our simplex method.
 """
 
 import heapq
@@ -10,6 +10,7 @@ import time
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forebay.arrays import Flags, Floats
 
@@ -32,7 +33,7 @@ class _Node:
     bound: float = field(compare=False)
     share: float = field(compare=False)
     """Of the whole tree, if every branch halved it."""
-    limits: Floats = field(compare=False)
+    limits: NDArray[np.floating] = field(compare=False)
     """The integers' lower and upper bounds."""
     basis: Flags = field(compare=False)
     branch: Branch | None = field(compare=False, default=None)
@@ -56,7 +57,9 @@ class ProofTree:
             self._plunge(heapq.heappop(self._nodes))
             self._bound = min([self._least_closed, *(node.bound for node in self._nodes)])
             first = first or self._lp.pivots
-            is_hopeless = self._lp.pivots - first > most_pivots * max(self._closed_share, thresholds.TRIAL_OF_A_PROOF)
+            is_hopeless = self._lp.pivots - first > most_pivots * max(
+                self._closed_share, thresholds.TRIAL_OF_A_PROOF
+            )
             if is_hopeless or len(self._nodes) * len(self._integers) > thresholds.MOST_OPEN_INTEGERS:
                 break
         return Outcome(self._best, self._bound, finished=self._bound >= self._enough, nodes=self._count)
@@ -123,7 +126,9 @@ def solve_mip(program: Program, request: Request) -> Outcome:
         if first.finished or request.should_stop(first.bound):
             return first
         seconds = request.seconds - (time.monotonic() - began)
-        return _better(program, first, highs.solve_mip(program, replace(request, start=first.x, seconds=seconds)))
+        return _better(
+            program, first, highs.solve_mip(program, replace(request, start=first.x, seconds=seconds))
+        )
 
     is_over = False
     racing = replace(request, parallel=False, should_stop=lambda bound: request.should_stop(bound) or is_over)

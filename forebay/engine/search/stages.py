@@ -29,10 +29,12 @@ class Stages:
         self._cells, is_forced = search.thermal.on.columns.size, search.tuning.force_stages
         is_long = model.case.periods >= thresholds.LONG_HORIZON
         is_small_and_curved = len(search.tangents) > 0 and self._cells <= thresholds.LARGE
-        self._has_plants = bool(search.other_integers.any())
+        self._has_plants = search.other_integers.sum() >= thresholds.FEWEST_INTEGERS_FOR_WINDOWS
         self._lp_finishes_bound = model.is_complete and (is_long or is_small_and_curved or self._has_plants)
         self._may_use_windows = model.is_complete or self._cells < thresholds.HUGE
-        self._begins_with_windows = self._lp_finishes_bound or (self._may_use_windows and (is_long or is_forced))
+        self._begins_with_windows = self._lp_finishes_bound or (
+            self._may_use_windows and (is_long or is_forced)
+        )
         self._decomposition: Decomposition | None = None
         self._relaxation: Relaxation | None = None
         self.warnings: list[Finding] = []

@@ -1,5 +1,7 @@
 """Every number that steers the search, with its reason. None of them can make an answer wrong, only slow."""
 
+import math
+
 from ..solvers.program import Program
 
 # Sizes, in thermal unit-periods.
@@ -9,6 +11,8 @@ LARGE = 1000
 """From here LPs are slow enough to hold the settled units' outputs in the first core."""
 HUGE = 10_000
 """And from here in every core."""
+SMALL = 1500
+"""Below this the proof soon finds better schedules than more windows would."""
 WORTH_THREADS = 2000
 """Below this the units answer prices in less time than it takes to start a thread."""
 
@@ -61,66 +65,63 @@ ROUNDS_OF_A_HUGE_FLEET = 80
 LEAST_CUT_MW = 1.0
 """A hundredth of a typical unit. A mixture that breaks a cut by less would only move a little."""
 CUT_ROUNDS = 8
-CUTS_SETTLED = 0.1
-"""Of the gap: another round of cuts follows only if the last one raised the bound by this much."""
+CUTS_SETTLED, CUTS_WORTH_A_ROUND = 0.1, 0.03
+"""Another round of cuts follows only if the last one gained this much: of the gap, and of what is lacking."""
 
-CUTS_WORTH_A_ROUND = 0.03
-DEAREST_CUT = 0.2
-DETOUR_ROUNDS = 8
 STALL_ROUNDS = 4
 ROUGH_STALL, LAST_STALL = 1.0, 0.015
-"""Of the gap: prices that gain less in so many rounds are good enough to choose a core by."""
+"""Of the gap: prices that gain less in so many rounds are good enough to choose a core by, and to end on."""
 
 # A core's LP.
 OPEN_SHARE = 0.02
 """Of the unit-periods, at a width of 1."""
+SPARE_PLANT_UNITS, SPARE_SHARE = 2, 0.025
+"""In each period it can make up for so many of a plant's units, or for this share of the capacity needed."""
 WIDEST_CORE_LP = 100
 WORTH_HOLDING = 2500
 CORE_LP_SWING = 0.3
 """From so many unit-periods, settled units' outputs are held to what this swing of the prices would make."""
 CORE_LP_SETTLED = 0.15
 """Of the gap: a core is wide enough once its LP is this close to the bound."""
-WILD_DUALS = 10
-"""Gaps."""
-CORE_LP_TRIES, CORE_LP_GROWTH = 3, 1.5
+CORE_LP_GROWTH = 1.5
+PERIODS_SOLVED_TOGETHER = 12
+"""Before the whole LP is."""
+DEAREST_CUT = 0.2
+"""Of the usual price. A cut that is worth more is pressing on the core's limits, and its price misleads."""
+DETOUR_ROUNDS = 8
 
 # Windows.
-WINDOW_INTEGERS, FIRST_WINDOW = 200, (6, 12)
-"""The first windows have about so many integers, within these periods. Shorter ones decide blindly."""
-LONGEST_OWN_WINDOW = 24
-LONGEST_WINDOW = 0.6
-"""Of the horizon."""
-LEAST_MARGIN = 4
+FEWEST_INTEGERS_FOR_WINDOWS = 24
+"""With so many beside the thermal units', a solver is slow to find schedules even in a short horizon."""
+WINDOW_INTEGERS, FIRST_WINDOW = 200, (6, 8)
+"""The first windows have about so many integers, within these periods. Longer ones defeat the tree."""
+LENGTHS = (1.4, 0.8, 1.9, 1.15, 2.5)
+"""Of later passes, against the first. Where windows end is much of a pass's luck."""
+LENGTHS_MEANWHILE = (1, 1.25, 0.9, 1.6, 0.7, 2.2, 1.1, 3, 1.5, 4)
+"""And of the second thread's, which then leaves its core to the solver."""
+LEAST_MARGIN = 5
+WINDOW_TRIES = ((1, 1), (3, 4), (3, math.inf))
+"""How many margins a window sees, and how stiffly it is held to the stores' levels."""
 REACH_OF_STORES = 100
-WINDOW_PIVOTS = 6000
-DIVE_PIVOTS = 2000
+"""In periods: how far a window may trade water."""
+DIVE_PIVOTS, WINDOW_PIVOTS = 2000, 3500
+"""For stepping back from dead ends, and for improving on the first solution."""
 DEAR_WINDOW, MORE_FOR_A_DEAR_WINDOW = 0.7, 3
-SMALL = 1500
-SPARE_SHARE = 0.025
+"""A window that is this share of the gap above its LP gets so many times the pivots again."""
 WINDOWS_BUDGET, WINDOWS_GAP = 0.7, 0.25
 """Of the gap, for all windows together: what a pass aims to stay within, and how finely it solves at best."""
 HASTY_GAP = 0.012
 """Of the cost, for the first schedule."""
-STIFFER = 4
-DEAD_ENDS = 1
-"""For each window, before a core is given up as too narrow."""
-REOPENED, REOPENED_IN_HASTE = 2.5, 1.5
-"""In windows: a dead end is given up once more than this has been reopened."""
-WORTH_MORE_WINDOWS = 0.15
-"""Of what the gap still lacks, gained by the last pass."""
 RETRIES_FOR_A_BETTER_SCHEDULE = 2
-NEAR_ENOUGH_FOR_A_PROOF = 0.5
-IDLE_PASSES = 2
-SLOW_FOR_A_SOLVER = 900
-"""With so many integers beside the thermal units', a core's first schedule takes seconds."""
-SPARE_PLANT_UNITS = 2
-"""A core in which plants are decided one by one can make up for so many of their units in each period."""
+"""At one dead end."""
+WORTH_MORE_WINDOWS = 0.15
+"""Of what the gap still lacks. A pass that gains less is idle."""
+IDLE_PASSES_PER_GAP, MOST_IDLE_PASSES = 3, 4
+"""The nearer the gap, the likelier it is that the proof can close it."""
 SPARE_UNITS_IN_HASTE = (1, 5)
 """Of a plant, made up by thermal units. Where ramps limit the reserve, the first is too little."""
 SPARE_SHARES_WITHOUT_PLANTS = (0.02, 0.1, 0.25)
 """Of the demand and reserve, for the same reason."""
-PLANTS_GAP, PLANT_STIFFNESS = 0.15, (2, 25)
-"""Of the gap, for all plants together; and how hard each is held to the LP, at first and then."""
 TWINS_ERROR = 0.05
 """Of the gap: identical units are no longer counted once naming them has cost this much."""
 
@@ -135,8 +136,6 @@ WORTH_DIVING = 0.1
 DIVE_ROUNDS = 8
 LONG_HORIZON = 64
 """From this many periods a core seldom finds a schedule unless it is given one to start from."""
-FAIRLY_LONG_HORIZON = 40
-"""And from this many it takes seconds."""
 CORE_NODES = 50
 """A core's schedule comes from the root or soon after."""
 LEAST_CORE_GAP = 1e-4
@@ -152,9 +151,13 @@ SWING_GROWTH = 2.5
 WARM_START_NODES = 100
 """Only spills and batteries' directions are left to decide."""
 
+# The proof's own tree.
 LARGEST_PROOF_TREE = 25_000
+"""In rows. Beyond that its nodes are no cheaper than a solver's."""
 PROOF_PIVOTS, TRIAL_OF_A_PROOF = 600_000, 0.04
+"""It gives way if it looks like needing more in all, but not before this share of them."""
 MOST_OPEN_INTEGERS = 10**7
+"""Over its open nodes, which then take about 100 MB."""
 
 # Tangents.
 TANGENT_LP_ROUNDS = 4

@@ -14,8 +14,8 @@ from forebay.arrays import Flags, Floats, Ints
 
 from ..solvers.program import Program
 from .branching import UP, WHOLE, Branch, Branching, fractional
-from .simplex.lp import Optimum, Simplex
-
+from .simplex.lp import Simplex
+from .simplex.standard_form import Optimum
 
 
 @dataclass(order=True)
@@ -37,7 +37,11 @@ class Tree:
     """Work is counted in pivots, which are the same on every machine. A node's bounds are by integer."""
 
     def __init__(
-        self, program: Program, should_stop: Callable[[], bool], near: Optimum | None = None, start: Floats | None = None
+        self,
+        program: Program,
+        should_stop: Callable[[], bool],
+        near: Optimum | None = None,
+        start: Floats | None = None,
     ) -> None:
         """`near` is about the optimum of its LP, and `start` a solution to beat."""
         self._program, self._should_stop, self._lp = program, should_stop, Simplex(program, should_stop, near)
@@ -47,7 +51,7 @@ class Tree:
         self._relaxed, self._root_basis, self._root_objective = self._lp.x, self._lp.basis, self._lp.objective
         self.best, self._best_objective = start, math.inf
         if start is not None:
-            self._best_objective = self._root_objective + program.cost @ (start - self._relaxed)
+            self._best_objective = self._root_objective + float(program.cost @ (start - self._relaxed))
 
     @property
     def excess(self) -> float:
@@ -60,10 +64,12 @@ class Tree:
         In the order of time, a dead end is met soon after its cause, and takes few steps back.
         """
         if self.best is None and not self._is_exhausted:
-            self._is_exhausted = self._explore(self._root(), 0, pivots, _Dive(rank[self._integers], rounded_up[self._integers]))
+            self._is_exhausted = self._explore(
+                self._root(), 0, pivots, _Dive(rank[self._integers], rounded_up[self._integers])
+            )
 
     def improve(self, tolerance: float, pivots: int) -> None:
-        """In the whole tree, and then where the best solution and the LP differ (Danna, Rothberg, Le Pape)."""
+        """In the whole tree, and then where the best solution and the LP differ (after Danna et al.)."""
         if self.excess <= tolerance:
             return
         self._is_exhausted = self._explore(self._root(), tolerance, pivots // 2)

@@ -76,7 +76,9 @@ class UnitPrograms:
     def within(self, must_run: Flags, must_rest: Flags) -> Self:
         """A copy with these further limits, by unit and period."""
         other, fleet = copy(self), self._fleet
-        other._fleet = fleet._replace(forced_on=fleet.forced_on | must_run, forced_off=fleet.forced_off | must_rest)
+        other._fleet = fleet._replace(
+            forced_on=fleet.forced_on | must_run, forced_off=fleet.forced_off | must_rest
+        )
         return other
 
     def committed(self, index: int, on: Flags, where: Flags) -> Self:

@@ -1,4 +1,4 @@
-"""One window of a core as a small MIP, to which the rest of the horizon is only the LP's values and prices."""
+"""One window of a core as a small MIP, to which the rest is only the LP's values and prices."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from forebay.arrays import Flags, Floats
 from ..solvers.program import Program, Reduction, reduce
 from . import thresholds
 from .core_lp import CoreLp
-from .simplex.lp import Optimum
+from .simplex.standard_form import Optimum
 from .tree import Tree
 
 # What a window pays for leaving the rest more or less than the LP does: steps, in what a period can move,
@@ -79,7 +79,9 @@ class Window:
         # Thermal units can make up for a plant's whole units, but seldom the other way round.
         period, kind = of_small(core.period), of_small(2 * core.is_thermal - core.is_commitment)
         tree.dive(3 * period + kind, np.zeros(small.columns, dtype=bool), thresholds.DIVE_PIVOTS)
-        tree.dive(period + (period.max(initial=0) + 1) * kind, of_small(core.is_commitment), thresholds.DIVE_PIVOTS)
+        tree.dive(
+            period + (period.max(initial=0) + 1) * kind, of_small(core.is_commitment), thresholds.DIVE_PIVOTS
+        )
         tree.improve(effort.tolerance, effort.pivots)
         if tree.best is not None and tree.excess > effort.dear:
             tree.improve(effort.tolerance, thresholds.MORE_FOR_A_DEAR_WINDOW * effort.pivots)
@@ -142,7 +144,9 @@ def amid(core: CoreLp, first: int, end: int) -> Window:
 def _with_stores(core: CoreLp, near: Flags, is_open: Flags) -> Window:
     """Whole pumps seldom use just the water that is left, so the stores may trade with other hours."""
     periods = core.period[near] if near.any() else np.zeros(1, dtype=int)
-    reach = core.between(periods.min() - thresholds.REACH_OF_STORES, periods.max() + thresholds.REACH_OF_STORES)
+    reach = core.between(
+        periods.min() - thresholds.REACH_OF_STORES, periods.max() + thresholds.REACH_OF_STORES
+    )
     inside = near | (reach & ~core.is_thermal)
     soft = _equalities_between(core, inside, ~inside & core.is_thermal & reach)
     return Window(inside, is_open, soft, np.zeros_like(soft))

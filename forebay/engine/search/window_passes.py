@@ -1,7 +1,7 @@
 """Which windows are solved when, and on which thread."""
 
+import itertools
 import math
-from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Self
 
@@ -52,11 +52,12 @@ class WindowPasses:
                 round_up(search, self._lp.relaxation)
 
     def improve(self) -> None:
-        """Pass after pass, in a wider core or with longer windows, while they close a good deal of the gap."""
+        """Pass after pass, in a wider core or with other windows, while they close much of the gap."""
         search, lp, pivots = self._search, self._lp, thresholds.WINDOW_PIVOTS
         if lp.core is None:
             return
-        length, lacked, idle = self._first_length(lp.core), math.inf, 0
+        first, lacked, idle = self._first_length(lp.core), math.inf, 0
+        length, lengths = first, itertools.cycle(thresholds.LENGTHS)
         # The second thread has the first core in hand.
         if self._thread and not self._widen():
             return
@@ -66,12 +67,11 @@ class WindowPasses:
                 break
             idle = idle + 1 if self._lacking >= (1 - thresholds.WORTH_MORE_WINDOWS) * lacked else 0
             lacked = self._lacking
-            # The nearer the gap, the likelier it is that the proof can close it.
-            patience = min(lacked / search.money(1) - thresholds.NEAR_ENOUGH_FOR_A_PROOF, thresholds.IDLE_PASSES)
-            if lp.width > 1 and idle > patience:
+            patience = thresholds.IDLE_PASSES_PER_GAP * lacked / search.money(1)
+            if lp.width > 1 and idle >= int(min(patience, thresholds.MOST_IDLE_PASSES)):
                 break
             if lp.width > 1 and not lp.promises_more and not search.needs_schedule:
-                length, pivots = length + length // 2, 2 * pivots
+                length, pivots = round(first * next(lengths)), pivots + pivots // 4
             elif not self._widen():
                 break
         search.collect()
@@ -93,19 +93,25 @@ class WindowPasses:
     def _widen(self) -> bool:
         search, lp = self._search, self._lp
         search.collect()  # The next core takes the schedule in.
-        if search.done or not lp.widened(thresholds.CORE_GROWTH if lp.width == 1 else thresholds.CORE_LP_GROWTH):
+        factor = thresholds.CORE_GROWTH if lp.width == 1 else thresholds.CORE_LP_GROWTH
+        if search.done or not lp.widened(factor):
             return False
         lp.tighten()
         return True
 
     def go_on_meanwhile(self) -> None:
         search = self._search
-        if not (self._thread or self._is_over) and search.threads > 1 and not search.done and (core := self._lp.solved()):
+        is_wanted = search.threads > 1 and not (self._thread or self._is_over or search.done)
+        if is_wanted and (core := self._lp.solved()):
             search.has_spare_core = False
             self._thread = in_background(lambda: self._work(core))
 
     def _build(
-        self, core: CoreLp, length: int, pivots: int | None, retries: int = thresholds.RETRIES_FOR_A_BETTER_SCHEDULE
+        self,
+        core: CoreLp,
+        length: int,
+        pivots: int | None,
+        retries: int = thresholds.RETRIES_FOR_A_BETTER_SCHEDULE,
     ) -> Windows:
         """At a dead end it takes a step back, and goes on in a core that is wider there."""
         search, lp = self._search, self._lp
@@ -131,16 +137,16 @@ class WindowPasses:
         return windows
 
     def _work(self, core: CoreLp) -> None:
-        """Ever longer windows, each time in the latest core."""
-        search, length, pivots = self._search, self._first_length(core), thresholds.WINDOW_PIVOTS
-        longest = max(self._periods * thresholds.LONGEST_WINDOW, length)
+        """Passes that differ from the first thread's, each in the latest core."""
+        search, first = self._search, self._first_length(core)
         try:
-            while not self._should_stop() and length <= longest:
+            for turn, share in enumerate(thresholds.LENGTHS_MEANWHILE):
+                if self._should_stop():
+                    return
                 windows = Windows(search, self._lp.core or core, self._should_stop)
+                length, pivots = round(first * share), (2 + turn) * thresholds.WINDOW_PIVOTS // 2
                 windows.build(length, pivots)
-                for offset in (length // 2, 0):
-                    windows.sweep(length, pivots, offset)
-                length, pivots = length + length // 4 + 1, pivots + pivots // 2
+                windows.sweep(length, pivots, length // 2)
         finally:
             search.has_spare_core = True
 

@@ -14,10 +14,12 @@ import numpy as np
 from forebay.arrays import Flags, Floats
 
 from . import thresholds
+from .branching import fractional
 from .core_lp import CoreLp
 from .incumbent import Candidate, Search
-from .simplex.lp import Optimum, Simplex
-from .window import Effort, State, Window, ahead, amid
+from .simplex.lp import Simplex
+from .simplex.standard_form import Optimum
+from .window import Effort, State, ahead, amid
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ class Windows:
         self._lp = Simplex(program, should_stop, Optimum(self._root_basis, solution.x))
         self._best: State | None = None
         self._seen: Candidate | None = None
-        self._root = State(program.lower, program.upper, solution.x, solution.row_duals, solution.objective, self._root_basis)
+        self._root = State(
+            program.lower, program.upper, solution.x, solution.row_duals, solution.objective, self._root_basis
+        )
 
     @property
     def cost(self) -> float:
@@ -50,14 +54,12 @@ class Windows:
 
         Without pivots it is in haste. All before `reopened` is decided, and that is the first window.
         """
-        state, first, margin = self._root, reopened.start, max(length // 2, thresholds.LEAST_MARGIN)
+        state, first = self._root, reopened.start
         self._lp.start_from(self._root_basis)
         while first < self._periods:
             end = max(first + length, reopened.stop)
             end = self._periods if end + length // 3 >= self._periods else end
-            effort = self._effort(state, first, end, pivots)
-            decided = self._decided(state, ahead(self._core, first, end, margin), effort)
-            decided = decided or self._decided(state, ahead(self._core, first, end, 2 * margin), effort)
+            decided = self._decided(state, first, end, self._effort(state, first, end, pivots))
             latest = self._search.latest
             if self._should_stop() or (decided or state).cost >= (latest.cost if latest else math.inf):
                 return None
@@ -86,18 +88,21 @@ class Windows:
                     self._keep(state)
                     break
 
-    def _decided(self, state: State, window: Window, effort: Effort) -> State | None:
-        values, best = state.x[window.is_open], None
-        if (np.abs(values - np.round(values)) < 1e-6).all():
-            return self._fixed(state, window.is_open, state.x)
-        # A window may ask more of the rest than the LP can give, or finds it worth.
-        for stiffness in (1, thresholds.STIFFER, math.inf) if window.soft.any() else (1,):
-            if (found := window.solve(self._core, state, stiffness, effort)) is None:
-                break
+    def _decided(self, state: State, first: int, end: int, effort: Effort) -> State | None:
+        """If the LP finds a window much dearer than it promised, it has to look further, and ask for less."""
+        core, margin, best = self._core, max((end - first) // 2, thresholds.LEAST_MARGIN), None
+        for reach, stiffness in thresholds.WINDOW_TRIES:
+            window = ahead(core, first, end, reach * margin)
+            if not len(fractional(state.x[window.is_open])):
+                return self._fixed(state, window.is_open, state.x)
+            if (found := window.solve(core, state, stiffness, effort)) is None:
+                if reach > 1:
+                    break
+                continue
             x, promised = found
             if (tried := self._fixed(state, window.is_open, x)) and not (best and best.cost < tried.cost):
                 best = tried
-            if best and (stiffness > 1 or best.cost - promised < max(effort.tolerance, promised - state.cost)):
+            if best and (reach > 1 or best.cost - promised < max(effort.tolerance, promised - state.cost)):
                 break
         return best
 
@@ -113,7 +118,9 @@ class Windows:
             tolerance = thresholds.HASTY_GAP * abs(state.cost) * (end - first) / self._periods
             return self._effort_for(tolerance, thresholds.DIVE_PIVOTS)
         left = self._search.money(thresholds.WINDOWS_BUDGET) - max(state.cost - self._search.bound, 0)
-        tolerance = max(left * (end - first) / (self._periods - first), self._share(thresholds.WINDOWS_GAP, end - first))
+        tolerance = max(
+            left * (end - first) / (self._periods - first), self._share(thresholds.WINDOWS_GAP, end - first)
+        )
         return self._effort_for(tolerance, pivots)
 
     def _effort_for(self, tolerance: float, pivots: int) -> Effort:
@@ -124,7 +131,9 @@ class Windows:
         lp, program = self._lp, self._core.program
         lower, upper = np.where(columns, np.round(x), [state.lower, state.upper])
         lp.set_bounds(self._integers, lower[self._integers], upper[self._integers])
-        return State(lower, upper, lp.x, lp.row_duals, program.objective(lp.x), lp.basis) if lp.solve() else None
+        return (
+            State(lower, upper, lp.x, lp.row_duals, program.objective(lp.x), lp.basis) if lp.solve() else None
+        )
 
     def _keep(self, state: State) -> None:
         self._best = state
@@ -133,7 +142,12 @@ class Windows:
     def _adopt(self) -> None:
         """Take over a better schedule from elsewhere, if the core has it."""
         latest, program = self._search.latest, self._core.program
-        if latest and not self._search.needs_schedule and latest is not self._seen and latest.cost < self.cost:
+        if (
+            latest
+            and not self._search.needs_schedule
+            and latest is not self._seen
+            and latest.cost < self.cost
+        ):
             self._seen = latest
             state = self._fixed(self._root, program.integer, self._core.restricted(latest.x))
             if state and state.cost < self.cost:

@@ -110,14 +110,17 @@ def _matched_discounts(block: Block, thermal: Decisions, discounted: Flags) -> C
     units, lag = np.nonzero(discounted)
     saving = fleet.first_start_cost[units] - fleet.restart_cost[units, lag, None]
     useful = (saving > 0) & (np.arange(fleet.periods) >= lag[:, None])
-    units, lag, saving, useful = (values[useful.any(axis=1)] for values in (units, lag, saving, useful))
+    kept = useful.any(axis=1)
+    units, lag, saving, useful = units[kept], lag[kept], saving[kept], useful[kept]
 
     warm = _numbered_by_unit(block, "tier", units).variable("warm_start", upper=1, where=useful)
     for name, taken, limit in (
         ("one_warm_start_a_stop", warm.lagged(-lag, -lag).into(units, fleet.size), thermal.stop),
         ("one_start_tier", warm.into(units, fleet.size), thermal.start),
     ):
-        block.require(name, taken <= limit, np.isin(np.arange(taken.constant.size), taken.cell).reshape(taken.shape))
+        block.require(
+            name, taken <= limit, np.isin(np.arange(taken.constant.size), taken.cell).reshape(taken.shape)
+        )
     block.builder.pay(-saving * warm)
     return [(warm, units)]
 
@@ -137,7 +140,9 @@ def _stocked_discounts(block: Block, thermal: Decisions, discounted: Flags) -> C
     by_tier = _numbered_by_unit(block, "stocked_tier", units)
     warm = by_tier.variable("stocked_warm_start", upper=1, where=is_late & (saving > 0))
     left = by_tier.variable("unused_stop", upper=1, where=is_late)
-    by_tier.require("stock_of_stops", warm + left <= left.previous() + stops.lagged(first_lag, first_lag), is_late)
+    by_tier.require(
+        "stock_of_stops", warm + left <= left.previous() + stops.lagged(first_lag, first_lag), is_late
+    )
     by_tier.require("recent_stops", warm + left <= stops.lagged(first_lag, last_lag), is_late)
     by_tier.require("warm_if_starting", warm <= thermal.start[units], is_late & (saving > 0))
     block.builder.pay(-saving * warm)

@@ -6,13 +6,12 @@ Columns and rows with one entry left go first, and in these programs that leaves
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from forebay.arrays import Flags, Floats, Ints
 
 from ..machine_code import compiled, compiled_inner
 from .factors import Factors
-from .vectors import NEGLIGIBLE, ONE, Lines, Marks, Places, mark, no_marks, transpose
+from .vectors import NEGLIGIBLE, ONE, Lines, Marks, Places, lowest_bit, mark, no_marks, transpose
 
 _SMALLEST_PIVOT = 1e-9
 _SHARE_OF_LARGEST = 0.02
@@ -38,7 +37,9 @@ class Scratch(NamedTuple):
 def new_scratch(rows: int, variables: int) -> Scratch:
     waiting, single_columns, single_rows, open_rows = np.zeros((4, variables + 1), dtype=np.int64)
     entries_left = np.zeros(variables, dtype=np.int64)
-    return Scratch(entries_left, waiting, single_columns, single_rows, np.zeros(rows), open_rows, no_marks(rows))
+    return Scratch(
+        entries_left, waiting, single_columns, single_rows, np.zeros(rows), open_rows, no_marks(rows)
+    )
 
 
 @compiled
@@ -72,7 +73,7 @@ def factorise(
                     if entries_left[other] == 1:
                         _push(scratch.single_columns, other)
         while scratch.open_rows[-1]:
-            other = _pop(scratch.open_rows)
+            other = np.int64(_pop(scratch.open_rows))
             if row >= 0 and other != row and abs(scratch.column[other]) > NEGLIGIBLE:
                 lower.places[lower.starts[place]] = other
                 lower.values[lower.starts[place]] = scratch.column[other] * factors.inverse_pivots[place - 1]
@@ -91,7 +92,7 @@ def factorise(
 
 
 @compiled_inner
-def _push(stack: Ints, value: int) -> None:
+def _push(stack: Ints, value: int | np.int64) -> None:
     stack[stack[-1]] = value
     stack[-1] += 1
 
@@ -183,7 +184,7 @@ def _eliminate(columns: Lines, variable: int, factors: Factors, place: int, scra
             word += 1
             continue
         scratch.earlier[word] = bits & (bits - ONE)
-        reached = np.uint64(64 * word) + trailing_zeros(bits)
+        reached = np.uint64(64 * word) + lowest_bit(bits)
         value, column[factors.row_at[reached]] = column[factors.row_at[reached]], 0
         if abs(value) <= NEGLIGIBLE:
             continue

@@ -7,18 +7,31 @@ cost asks for. So there is no first phase, and the objective only rises.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from forebay.arrays import Floats, Ints
 
 from ..machine_code import compiled, compiled_inner
 from .factors import Factors, solve, solve_transposed, update
-from .vectors import ONE, Lines, Marks, Places, Vector, add, clear, gather, mark
+from .vectors import (
+    ONE,
+    Lines,
+    Marks,
+    Places,
+    Vector,
+    add,
+    clear,
+    gather,
+    lowest_bit,
+    mark,
+    no_marks,
+    zero_vector,
+)
 
 OPTIMAL, CUT_OFF, INFEASIBLE, UNFINISHED, STALE = range(5)
-ENDLESS = 1e8
+ENDLESS = 1e7
 """Stands for an infinite bound."""
 _TOLERANCE = 1e-7
+_NOT_WORTH_GOING_FAR = 1e-5
 _LEAST_WEIGHT = 1e-4
 _ROWS_TO_CHOOSE_FROM = 150
 
@@ -61,9 +74,21 @@ class Work(NamedTuple):
     """By row, once the LP is found infeasible: the sum of rows that shows it."""
 
 
+def new_work(rows: int, variables: int) -> Work:
+    moved, inverse_row, pivot_column = (zero_vector(rows) for _ in range(3))
+    pivot_row, candidates = zero_vector(variables), np.zeros(variables, np.uint32)
+    return Work(no_marks(rows), moved, inverse_row, pivot_row, pivot_column, candidates, np.zeros(rows))
+
+
 @compiled
 def set_bounds(
-    problem: Problem, vertex: Vertex, work: Work, row_places: Places, columns: Ints, lower: Floats, upper: Floats
+    problem: Problem,
+    vertex: Vertex,
+    work: Work,
+    row_places: Places,
+    columns: Ints,
+    lower: Floats,
+    upper: Floats,
 ) -> None:
     for k, variable in enumerate(columns):
         if problem.lower[variable] != lower[k] or problem.upper[variable] != upper[k]:
@@ -101,7 +126,8 @@ def recompute(problem: Problem, factors: Factors, vertex: Vertex, work: Work) ->
         way = vertex.way[variable]
         if way == 0 or abs(reduced_cost) > 10 * _TOLERANCE:
             way = 1.0 if reduced_cost >= 0 else -1.0
-        if abs(problem.lower[variable] if way > 0 else problem.upper[variable]) >= ENDLESS:
+        is_endless = abs(problem.lower[variable] if way > 0 else problem.upper[variable]) == ENDLESS
+        if is_endless and abs(reduced_cost) < _NOT_WORTH_GOING_FAR:
             way = -way
         _make_optimal(problem, vertex, variable, way)
         _move(problem, vertex, factors.place_of_row, work.moved, variable, way)
@@ -153,7 +179,7 @@ def pivot(
 
         if flips:
             for k in range(flips):
-                flipped = np.int64(work.candidates[k])
+                flipped = work.candidates[k]
                 _move(problem, vertex, factors.place_of_row, work.moved, flipped, -vertex.way[flipped])
             _shift_basic(vertex, work.doubtful, work.moved, solve(factors, work.moved), 1.0)
         for k in range(inverse_count):
@@ -179,7 +205,11 @@ def pivot(
         vertex.reduced_costs[entering] = vertex.way[entering] = 0
         vertex.x[leaving] = bound
         vertex.way[leaving] = -sign if problem.lower[leaving] < problem.upper[leaving] else 0.0
-        vertex.basic[place], vertex.place[entering], vertex.place[leaving] = entering, place, len(vertex.basic)
+        vertex.basic[place], vertex.place[entering], vertex.place[leaving] = (
+            entering,
+            place,
+            len(vertex.basic),
+        )
     return UNFINISHED, most
 
 
@@ -230,7 +260,7 @@ def _leaving(problem: Problem, vertex: Vertex, doubtful: Marks, word: int) -> in
         word = word + 1 if word + 1 < len(doubtful) else 0
         bits = doubtful[word]
         while bits:
-            bit = trailing_zeros(bits)
+            bit = lowest_bit(bits)
             bits &= bits - ONE
             variable = vertex.basic[np.uint64(64 * word) + bit]
             x = vertex.x[variable]
@@ -240,7 +270,7 @@ def _leaving(problem: Problem, vertex: Vertex, doubtful: Marks, word: int) -> in
                 continue
             seen += 1
             if beyond**2 > best * vertex.weights[variable]:
-                best, chosen = beyond**2 / vertex.weights[variable], 64 * word + np.int64(bit)
+                best, chosen = beyond**2 / vertex.weights[variable], 64 * word + int(np.int64(bit))
         if seen >= _ROWS_TO_CHOOSE_FROM:
             break
     return chosen

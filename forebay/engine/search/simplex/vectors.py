@@ -1,9 +1,10 @@
 """Sparse vectors and matrices. A vector's marks, one bit for each place, let a pass skip its zeros."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, cast
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
+from numba.cpython.unsafe import numbers
 from numpy.typing import NDArray
 
 from forebay.arrays import Floats
@@ -16,6 +17,9 @@ Marks = NDArray[np.uint64]
 
 NEGLIGIBLE = 1e-11
 ONE = np.uint64(1)
+lowest_bit, _leading_zeros = cast(
+    "list[Callable[[np.uint64], np.uint64]]", [numbers.trailing_zeros, numbers.leading_zeros]
+)
 
 
 class Vector(NamedTuple):
@@ -46,12 +50,12 @@ def empty_lines(count: int, room: int) -> Lines:
 
 
 @compiled_inner
-def mark(marks: Marks, place: int) -> None:
+def mark(marks: Marks, place: int | np.uint32) -> None:
     marks[np.uint64(place) >> np.uint64(6)] |= ONE << (np.uint64(place) & np.uint64(63))
 
 
 @compiled_inner
-def add(lines: Lines, line: int, factor: float, vector: Vector) -> None:
+def add(lines: Lines, line: int | np.uint64, factor: float, vector: Vector) -> None:
     for entry in range(lines.starts[line], lines.starts[line + 1]):
         place = lines.places[entry]
         vector.values[place] += factor * lines.values[entry]
@@ -65,7 +69,7 @@ def gather(vector: Vector) -> int:
     for word in range(len(vector.marks)):
         bits, vector.marks[word] = vector.marks[word], 0
         while bits:
-            place = np.uint64(64 * word) + trailing_zeros(bits)
+            place = np.uint64(64 * word) + lowest_bit(bits)
             bits &= bits - ONE
             if abs(vector.values[place]) > NEGLIGIBLE:
                 vector.places[count] = place
@@ -87,7 +91,7 @@ def solve_forward(triangle: Lines, inverse_diagonal: Floats, vector: Vector) -> 
     for word in range(len(vector.marks)):
         bits = vector.marks[word]
         while bits:
-            bit = trailing_zeros(bits)
+            bit = lowest_bit(bits)
             place = np.uint64(64 * word) + bit
             if abs(vector.values[place]) > NEGLIGIBLE:
                 vector.values[place] *= inverse_diagonal[place]
@@ -100,7 +104,7 @@ def solve_backward(triangle: Lines, inverse_diagonal: Floats, vector: Vector) ->
     for word in range(len(vector.marks) - 1, -1, -1):
         bits = vector.marks[word]
         while bits:
-            bit = np.uint64(63) - leading_zeros(bits)
+            bit = np.uint64(63) - _leading_zeros(bits)
             place = np.uint64(64 * word) + bit
             if abs(vector.values[place]) > NEGLIGIBLE:
                 vector.values[place] *= inverse_diagonal[place]
