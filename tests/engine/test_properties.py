@@ -76,7 +76,7 @@ def test_gurobis_size_limit_is_a_clear_error():
         else:
             pytest.skip("this Gurobi licence has no size limit")
     with pytest.raises(SolveError, match=r"(?i)licen[cs]e"):
-        solve(with_options(example_case(thermal=40), solver="gurobi"))
+        solve(with_options(example_case(thermal=40), solver="gurobi", extra_stages=False))
 
 
 def test_a_missing_gurobi_is_a_clear_error():

@@ -88,3 +88,11 @@ def test_the_tree_and_the_solver_share_a_proof(seed, threads, pivots, monkeypatc
     assert outcome.finished
     assert expected * (1 - 2 * GAP) <= outcome.bound <= expected + 1e-6
     assert program.objective(outcome.x) <= expected * (1 + 2 * GAP)
+
+
+def test_a_proof_that_cannot_reach_its_gap_gives_way_at_once(monkeypatch):
+    program, duals = random_program(0), Simplex.row_duals.fget
+    monkeypatch.setattr(Simplex, "row_duals", property(lambda lp: 0 * duals(lp)))
+    tree = ProofTree(program, REQUEST)
+    assert not tree.run(math.inf).finished
+    assert tree._nodes

@@ -13,7 +13,7 @@ from forebay.arrays import Floats, Ints
 
 from ..solvers.program import Program
 
-_ROUNDING = 1e-9
+_ROUNDING, _ROUNDING_OF_A_SUM = 1e-9, 1e-12
 _ROUNDS_FOR_LIMITS = 3
 
 
@@ -31,7 +31,7 @@ class Certifier:
 
     def is_infeasible(self, ray: Floats, lower: Floats, upper: Floats) -> bool:
         no_cost, ray = np.zeros(self._program.columns), ray / np.abs(ray).max()
-        return any(self._least(no_cost, sign * ray, lower, upper)[0] > _ROUNDING for sign in (1, -1))
+        return any(self._least(no_cost, sign * ray, lower, upper)[0] > 0 for sign in (1, -1))
 
     def _least(self, cost: Floats, duals: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
         self._bounds[:, self._integers] = lower, upper
@@ -42,7 +42,8 @@ class Certifier:
         is_endless = np.isinf(ends)
         if (np.abs(net_cost[is_endless]) > _ROUNDING).any():
             return -math.inf, net_cost
-        return float(duals @ limits + net_cost @ np.where(is_endless, 0, ends)), net_cost
+        terms = np.append(duals * limits, net_cost * np.where(is_endless, 0, ends))
+        return float(terms.sum() - _ROUNDING - _ROUNDING_OF_A_SUM * np.abs(terms).sum()), net_cost
 
 
 def with_limits(program: Program) -> Program:

@@ -41,7 +41,7 @@ class CoreBound:
     def promises_more(self) -> bool:
         """Whether the LP is well above what its duals have proven."""
         lacking = self.core.solution.objective - self._best.bound if self.core else math.inf
-        return lacking > self._search.money(thresholds.CORE_LP_SETTLED)
+        return self._search.model.is_complete and lacking > self._search.money(thresholds.CORE_LP_SETTLED)
 
     def solved(self) -> CoreLp | None:
         return self.core or self.widened(1)

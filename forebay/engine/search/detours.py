@@ -26,8 +26,8 @@ class Detours:
         self._search, self._core, on = search, core, search.thermal.on
         program = core.program
         least, most = (
-            on.value(core.expanded(bound * program.integer))
-            for bound in (program.lower, np.minimum(program.upper, 1))
+            on.value(core.expanded(np.where(core.is_commitment, bound, 0)))
+            for bound in (program.lower, program.upper)
         )
         self._programs = programs.within(least > 0.5, most < 0.5)
         self._lp = Lp(program, search.threads, lambda: search.interrupted, presolve=False)

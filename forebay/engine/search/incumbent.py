@@ -131,7 +131,8 @@ class Search:
         """Only for a bound on the whole, true problem."""
         if row_duals is not None and bound > self.bound and self.model.cut_rows is self.model.implied_rows:
             self.uncut_duals = row_duals
-        self.bound = max(self.bound, bound)
+        with self._noting:
+            self.bound = max(self.bound, bound)
 
     def glimpse(self, x: Floats, cost: float) -> None:
         """Note a running solver's solution."""

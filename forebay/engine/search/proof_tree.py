@@ -25,6 +25,7 @@ from .simplex.lp import Simplex
 
 # Of the gap: what disturbed costs may take off a certificate.
 _MARGIN = 0.02
+_NODE_OVERHEAD_BYTES = 1000
 
 
 @dataclass(order=True)
@@ -51,16 +52,14 @@ class ProofTree:
         self._nodes = [_Node(0, -math.inf, 1, limits, self._lp.basis)]
 
     def run(self, most_pivots: float) -> Outcome:
-        """It gives up once it looks like needing more pivots, or holds too many nodes."""
-        first = 0
+        """It gives up once it looks like needing more pivots, or too much memory, or cannot prove enough."""
+        first, node_bytes = 0, 8 * len(self._integers) + len(self._lp.basis) + _NODE_OVERHEAD_BYTES
         while self._nodes and not self._should_stop():
             self._plunge(heapq.heappop(self._nodes))
             self._bound = min([self._least_closed, *(node.bound for node in self._nodes)])
-            first = first or self._lp.pivots
-            is_hopeless = self._lp.pivots - first > most_pivots * max(
-                self._closed_share, thresholds.TRIAL_OF_A_PROOF
-            )
-            if is_hopeless or len(self._nodes) * len(self._integers) > thresholds.MOST_OPEN_INTEGERS:
+            first, done = first or self._lp.pivots, max(self._closed_share, thresholds.TRIAL_OF_A_PROOF)
+            is_hopeless = self._lp.pivots - first > most_pivots * done or self._least_closed < self._enough
+            if is_hopeless or len(self._nodes) * node_bytes > thresholds.MOST_BYTES_OF_NODES:
                 break
         return Outcome(self._best, self._bound, finished=self._bound >= self._enough, nodes=self._count)
 
@@ -79,7 +78,7 @@ class ProofTree:
             lp.set_bounds(integers, lower, upper)
             lp.start_from(node.basis)
         cutoff = enough + _MARGIN * self._request.gap * abs(enough) - self._program.offset
-        while bound < enough:
+        while bound < enough and not self._should_stop():
             self._count, is_solved = self._count + 1, lp.solve(cutoff)
             own_bound, steps = self._certifier.bound(lp.row_duals, lower, upper)
             if lp.ray is not None and self._certifier.is_infeasible(lp.ray, lower, upper):

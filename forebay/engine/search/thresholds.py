@@ -156,8 +156,7 @@ LARGEST_PROOF_TREE = 25_000
 """In rows. Beyond that its nodes are no cheaper than a solver's."""
 PROOF_PIVOTS, TRIAL_OF_A_PROOF = 600_000, 0.04
 """It gives way if it looks like needing more in all, but not before this share of them."""
-MOST_OPEN_INTEGERS = 10**7
-"""Over its open nodes, which then take about 100 MB."""
+MOST_BYTES_OF_NODES = 10**8
 
 # Tangents.
 TANGENT_LP_ROUNDS = 4

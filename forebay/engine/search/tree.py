@@ -101,7 +101,7 @@ class Tree:
         lp, integers, lower, upper, branch = self._lp, self._integers, node.lower, node.upper, node.branch
         lp.set_bounds(integers, lower, upper)
         lp.start_from(node.basis)
-        while True:
+        while not self._should_stop():
             is_solved = lp.solve(cutoff)
             if branch:
                 self._branching.learn(branch, lp.objective if is_solved else cutoff)

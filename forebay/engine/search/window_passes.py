@@ -63,6 +63,8 @@ class WindowPasses:
             return
         while not self._should_stop():
             self._build(lp.core, length, pivots).sweep(length, pivots, length // 2)
+            if search.needs_schedule:
+                search.collect()  # A schedule that breaks a line may only need another dispatch.
             if self._should_stop():
                 break
             idle = idle + 1 if self._lacking >= (1 - thresholds.WORTH_MORE_WINDOWS) * lacked else 0

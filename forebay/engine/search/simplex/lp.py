@@ -110,12 +110,14 @@ class Simplex:
             self.start_from(self.basis)
             self._pivot(cutoff, 0)
         numbers, places, updates = self._numbers.copy(), self._places.copy(), self._factors.update_count[0]
+        doubtful = self._work.doubtful.copy()
         x, lower, upper, rises = self._vertex.x[column], problem.lower[column], problem.upper[column], []
         for bounds in ((lower, np.floor(x)), (np.ceil(x), upper)):
             self.set_bounds(column, *bounds)
             is_lost = self._pivot(cutoff, most_pivots) in (pivots.CUT_OFF, pivots.INFEASIBLE)
             rises.append(math.inf if is_lost else max(self.objective - numbers[-1], 0))
             self._numbers[:], self._places[:], self._factors.update_count[0] = numbers, places, updates
+            self._work.doubtful[:] = doubtful
         problem.lower[column], problem.upper[column] = lower, upper
         return rises
 
