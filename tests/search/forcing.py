@@ -27,7 +27,7 @@ STAGES = {
     "small": _WINDOWS,
     "core_lp": _WINDOWS | {"SMALL": 0},
     "held_core_lp": _WINDOWS | {"SMALL": 0, "WORTH_HOLDING": 0},
-    "pressed_for_time": {"TINY": 0, "LONG_HORIZON": 1, "seconds_for_windows": lambda _: math.inf},
+    "pressed_for_time": {"TINY": 0, "LONG_HORIZON": 1, "seconds_for_windows": lambda *_: math.inf},
 }
 
 

@@ -88,7 +88,10 @@ class Decomposition:
             self._master.fill_out()
         self._master.reopen()
         give_up = self._search.seconds_left - seconds
-        rounds, share = thresholds.BOUND_ROUNDS, thresholds.BOUND_SETTLED
+        rounds = (
+            thresholds.rough_rounds(self._search.model.case.periods) if is_lean else thresholds.BOUND_ROUNDS
+        )
+        share = thresholds.BOUND_SETTLED
         rough = self._settle(self._programs, rounds, share, give_up, None, proves=True, stall=stall)
         return rough and rough.with_regrets()
 

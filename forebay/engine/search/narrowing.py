@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from forebay.arrays import Flags, Floats
+from forebay.arrays import Flags, Floats, Ints
 
 from ..solvers.program import Program
 from .decomposition import Relaxation
@@ -47,12 +47,18 @@ def thresholds_with_room(
         is_near = ahead_of(regret / size_mw, np.ones(size_mw.shape)) < units
         is_near |= ahead_of(regret / size_mw, size_mw) < wanted_mw
         chosen = np.maximum(chosen, np.where(is_near & np.isfinite(regret), regret, 0))
-    spread, reach = chosen.copy(), np.maximum(fleet.min_up, fleet.min_down)[:, None]
-    for lag in range(1, min(int(reach.max()), fleet.periods - 1) + 1):
-        near = chosen * (lag <= reach)
-        spread[:, lag:] = np.maximum(spread[:, lag:], near[:, :-lag])
-        spread[:, :-lag] = np.maximum(spread[:, :-lag], near[:, lag:])
+    reach = np.maximum(fleet.min_up, fleet.min_down)
+    spread = spread_out(chosen, reach, reach)
     return np.maximum(spread * (1 + 1e-9) + 1e-9, threshold_for(relaxation, cells))[:, None]
+
+
+def spread_out(values: Floats, earlier: Floats | Ints, later: Floats | Ints) -> Floats:
+    """By unit and period: each value also holds for so many periods, by unit, unless another is larger."""
+    spread = values.copy()
+    for lag in range(1, int(min(max(earlier.max(), later.max()), values.shape[1] - 1)) + 1):
+        spread[:, lag:] = np.maximum(spread[:, lag:], values[:, :-lag] * (lag <= later[:, None]))
+        spread[:, :-lag] = np.maximum(spread[:, :-lag], values[:, lag:] * (lag <= earlier[:, None]))
+    return spread
 
 
 def ahead_of(key: Floats, size: Floats) -> Floats:

@@ -13,7 +13,7 @@ from . import thresholds
 from .decomposition import Relaxation
 from .incumbent import Search
 from .mip import solve_core
-from .narrowing import ON, ahead_of, hold_outputs, other_unit_mw
+from .narrowing import ON, ahead_of, hold_outputs, other_unit_mw, spread_out
 
 
 def round_up(search: Search, relaxation: Relaxation) -> None:
@@ -50,12 +50,22 @@ def do_without_others(search: Search, relaxation: Relaxation) -> None:
     x = _committed(search, relaxation, is_on)
     most = np.where(program.integer, x, np.minimum(program.upper, np.abs(capacity.lower).max()))
     lacking_mw = capacity.lower - capacity.entries @ most
-    for share in thresholds.SPARE_SHARES_WITHOUT_PLANTS:
+    for share, share_of_ramp in thresholds.SPARES_WITHOUT_PLANTS:
         is_spare = _spare_units(search, relaxation, lacking_mw + share * np.abs(capacity.lower))
-        x = _committed(search, relaxation, is_on | is_spare)
+        x = _committed(search, relaxation, _with_time_to_ramp(search, is_on | is_spare, share_of_ramp))
         x[others] = program.lower[others]
         if search.done or search.offer_stopgap(x):
             return
+
+
+def _with_time_to_ramp(search: Search, is_wanted: Flags, share: float) -> Flags:
+    """A unit gives little while it climbs from its start-up limit, or comes down to its shut-down limit."""
+    fleet = search.thermal.fleet
+    climb, descent = (
+        np.ceil(share * (fleet.room - limit) / np.maximum(ramp, 1e-9)).max(axis=1)
+        for limit, ramp in ((fleet.start_room, fleet.ramp_up), (fleet.stop_room, fleet.ramp_down))
+    )
+    return spread_out(is_wanted.astype(float), climb, descent) > 0
 
 
 def dived(search: Search, program: Program, tangents: Tangents, seconds: float) -> Floats | None:

@@ -19,7 +19,7 @@ from .curves import add_kink, add_parabola, flat, lowest, ramp
 from .machine_code import compiled
 
 # Curves with more points are not compared.
-REMEMBERED_POINTS = 64
+REMEMBERED_POINTS = 512
 _SAME = 1e-10
 
 

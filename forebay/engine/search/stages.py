@@ -83,7 +83,10 @@ class Stages:
     def _search_windows(self, lp: CoreBound, windows: WindowPasses) -> None:
         search, timing = self._search, self._search.clock.timing
         with timing("search"):
-            if search.clock.time_limit_s < thresholds.seconds_for_windows(self._cells) and not search.best:
+            if (
+                search.clock.time_limit_s < thresholds.seconds_for_windows(*search.thermal.on.shape)
+                and not search.best
+            ):
                 do_without_others(search, lp.relaxation)
             windows.first_schedule()
         if self._lp_finishes_bound:

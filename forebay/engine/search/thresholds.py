@@ -120,8 +120,8 @@ IDLE_PASSES_PER_GAP, MOST_IDLE_PASSES = 3, 4
 """The nearer the gap, the likelier it is that the proof can close it."""
 SPARE_UNITS_IN_HASTE = (1, 5)
 """Of a plant, made up by thermal units. Where ramps limit the reserve, the first is too little."""
-SPARE_SHARES_WITHOUT_PLANTS = (0.02, 0.1, 0.25)
-"""Of the demand and reserve, for the same reason."""
+SPARES_WITHOUT_PLANTS = ((0.02, 0), (0.02, 0.5), (0.1, 0), (0.25, 0))
+"""Of the demand and reserve, for the same reason; and of its ramp, by which each unit starts early."""
 TWINS_ERROR = 0.05
 """Of the gap: identical units are no longer counted once naming them has cost this much."""
 
@@ -177,9 +177,14 @@ def mip_seconds(program: Program) -> float:
     return 10 + 5e-4 * int(program.matrix.nnz)
 
 
-def seconds_for_windows(unit_periods: int) -> float:
+def rough_rounds(periods: int) -> int:
+    """Over many periods a round is dear, and the core's LP gets there sooner."""
+    return max(10, 3000 // periods)
+
+
+def seconds_for_windows(units: int, periods: int) -> float:
     """Under a shorter time limit, the windows' first schedule may come too late."""
-    return 3e-3 * unit_periods
+    return 3e-3 * units * periods * max(1, periods / 96)
 
 
 def seconds_to_begin(program: Program) -> float:
