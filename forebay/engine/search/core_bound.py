@@ -87,10 +87,9 @@ class CoreBound:
             if self._is_over or not (rows := cuts.broken_by(core.expanded(core.solution.x))):
                 break
             search.model.add_cuts(rows)
-            before, tighter = core, core.with_cuts(search, rows, search.seconds_left - give_up)
-            if tighter is None:
+            if (tighter := core.with_cuts(search, rows, search.seconds_left - give_up)) is None:
                 break
-            core = tighter
+            before, core = core, tighter
             lacking = search.latest.cost - core.solution.objective if search.latest else 0
             enough = max(search.money(thresholds.CUTS_SETTLED), thresholds.CUTS_WORTH_A_ROUND * lacking)
             if core.solution.objective - before.solution.objective < enough:
@@ -104,7 +103,7 @@ class CoreBound:
         return self._search.done or self._search.is_within_gap
 
     def _steady(self, core: CoreLp, give_up: float) -> None:
-        search, solution = self._search, core.solution
+        search = self._search
         if self._is_over or not self.promises_more or not self._response:
             return
         detours = Detours(search, core, self._best.programs)
@@ -112,10 +111,9 @@ class CoreBound:
             steadier = detours.add(self._latest.prices, self._response, search.seconds_left - give_up)
             if steadier is None:
                 break
-            self._prove(core, solution := steadier)
-            if self._is_over or solution.objective - self._best.bound < search.money(
-                thresholds.CORE_LP_SETTLED
-            ):
+            self._prove(core, steadier)
+            lacking = steadier.objective - self._best.bound
+            if self._is_over or lacking < search.money(thresholds.CORE_LP_SETTLED):
                 break
         self._best = replace(self._best, on=np.clip(self._best.on + detours.on, 0, 1))
 

@@ -89,7 +89,7 @@ class ProofTree:
             if not is_solved:
                 # The disturbed objective was high enough, but not the true one.
                 if bound < enough and cutoff <= lp.objective:
-                    cutoff += 2 * (enough - bound) + lp.objective - cutoff
+                    cutoff = lp.objective + 2 * (enough - bound)
                     continue
                 break
             if not len(candidates := fractional(lp.values(integers))):
