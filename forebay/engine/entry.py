@@ -8,10 +8,10 @@ from ..case import Case, parse_case
 from ..case.generator import example_case
 from ..result import Progress, Result
 from .build import build_model
+from .compiled.machine_code import load_or_compile
 from .flow import Run
 from .resources.psh.choice import choose_formulations
 from .search.incumbent import Candidate
-from .search.machine_code import load_or_compile
 from .search.tuning import Tuning
 from .threads import GRACE_S, in_background
 

@@ -5,8 +5,8 @@ from random import Random
 import pytest
 
 from forebay.case import parse_case
+from forebay.engine.compiled.machine_code import load_or_compile
 from forebay.engine.hull.steps import HullSteps
-from forebay.engine.search.machine_code import load_or_compile
 
 from ..engine.parts import solved
 from ..engine.random_cases import FEATURES, LINEAR, feasible_case

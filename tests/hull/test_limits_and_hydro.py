@@ -3,9 +3,9 @@
 import pytest
 
 from forebay.case.generator import example_case
+from forebay.engine.compiled.machine_code import load_or_compile
 from forebay.engine.hull import opportunity, responses
 from forebay.engine.hull import prices as hull_prices
-from forebay.engine.search.machine_code import load_or_compile
 from forebay.engine.solvers import highs
 
 from ..engine.parts import case_of, limit, solved, term, thermal

@@ -6,8 +6,8 @@ import pytest
 from forebay import load_case, solve
 from forebay.case.generator import example_case
 from forebay.engine.build import build_model
+from forebay.engine.compiled import machine_code
 from forebay.engine.pricing.duals import Margin
-from forebay.engine.search import machine_code
 from forebay.engine.search.master import Master
 from forebay.engine.solvers import highs
 from tests.engine.parts import base_and_peaker, case_of, with_options

@@ -8,8 +8,9 @@ import numpy as np
 from forebay.errors import Finding
 from forebay.result import Result
 
+from ..compiled import machine_code
 from ..pricing.final import Solution
-from ..search import machine_code, thresholds
+from ..search import thresholds
 from ..search.incumbent import Search
 from ..search.unit_program import UnitPrograms
 from .members import members_of

@@ -7,7 +7,7 @@ holds quadratic and piecewise linear costs exactly, and a ramp limit only shifts
 
 from forebay.arrays import Floats
 
-from .machine_code import compiled
+from ..compiled.machine_code import compiled
 
 _ROUNDING_MW = 1e-7
 

@@ -15,8 +15,8 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats
 
+from ..compiled.machine_code import compiled
 from .curves import add_kink, add_parabola, flat, lowest, ramp
-from .machine_code import compiled
 
 # Curves with more points are not compared.
 REMEMBERED_POINTS = 512

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from forebay.errors import Finding
 
-from . import machine_code, thresholds
+from ..compiled import machine_code
+from . import thresholds
 from .core_bound import CoreBound
 from .cores import Cores
 from .decomposition import Decomposition, Relaxation

@@ -9,7 +9,7 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 
-from ..machine_code import compiled, compiled_inner
+from ...compiled.machine_code import compiled, compiled_inner
 from .factors import Factors
 from .vectors import NEGLIGIBLE, ONE, Lines, Marks, Places, lowest_bit, mark, no_marks, transpose
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 
-from ..machine_code import compiled_inner
+from ...compiled.machine_code import compiled_inner
 from .vectors import (
     NEGLIGIBLE,
     Lines,

@@ -10,7 +10,7 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 
-from ..machine_code import compiled, compiled_inner
+from ...compiled.machine_code import compiled, compiled_inner
 from .factors import Factors, solve, solve_transposed, update
 from .vectors import (
     ONE,

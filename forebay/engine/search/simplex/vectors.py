@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from forebay.arrays import Floats
 
-from ..machine_code import compiled_inner
+from ...compiled.machine_code import compiled_inner
 
 # Unsigned, so that compiled code does not check each index for a negative one.
 Places = NDArray[np.uint32]

@@ -7,9 +7,9 @@ from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
 from ..resources.thermal.reserve import ReserveLimits
+from ..search.simplex.lp import Simplex
+from ..search.unit_program import UnitPrograms
 from ..solvers.program import Program
-from .simplex.lp import Simplex
-from .unit_program import UnitPrograms
 
 
 def exercise() -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from forebay.engine.search import code_key, machine_code
+from forebay.engine.compiled import code_key, machine_code
 
 MECHANISM = ("machine_code", "code_cache", "code_key", "compile_process")
 pytestmark = pytest.mark.slow

@@ -1,0 +1,1 @@
+"""Building machine code with numba, and keeping it between runs."""
