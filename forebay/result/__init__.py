@@ -9,7 +9,7 @@ from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
 from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
 from .renewables import RenewableSchedule
 from .reserves import ReserveAward, ReserveSchedule
-from .schema import FinalState, Opening, Progress, Reason, Result, Stats, Status, Window
+from .schema import FinalState, Opening, Progress, Reason, Result, Stats, Status, StepStats, Window
 from .thermal import ThermalSchedule, ThermalState
 
 __all__ = [
@@ -40,6 +40,7 @@ __all__ = [
     "Settlement",
     "Stats",
     "Status",
+    "StepStats",
     "ThermalSchedule",
     "ThermalState",
     "Window",

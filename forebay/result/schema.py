@@ -37,15 +37,32 @@ class Reason(Output):
     """In the unit that the message names."""
 
 
+class StepStats(Output):
+    """What one step of the search took and found, over all its calls."""
+
+    name: str
+    calls: int = 0
+    seconds: float = 0.0
+    """Summed over threads."""
+    cost_gain: float = 0.0
+    """How far it lowered the best cost, in the case's money."""
+    bound_gain: float = 0.0
+    """How far it raised the lower bound, in the case's money."""
+
+
 class Stats(Output):
     solver: str = ""
     solver_version: str = ""
+    solvers_used: list[str] = []
+    """Those that really ran: `highs`, `gurobi` or `native`."""
     seconds: dict[str, float] = {}
     """Wall time by phase, and `total`."""
     nodes: int = 0
     variables: int = 0
     integer_variables: int = 0
     constraints: int = 0
+    steps: list[StepStats] = []
+    """The steps of the search."""
 
 
 class Window(Output):
