@@ -11,7 +11,7 @@ import pytest
 
 from forebay.engine.compiled import code_key, machine_code
 
-MECHANISM = ("machine_code", "code_cache", "code_key", "compile_process")
+MECHANISM = ("machine_code", "code_cache", "code_key", "compile_process", "folders", "numba_internals")
 pytestmark = pytest.mark.slow
 
 TOY = {
@@ -70,8 +70,8 @@ class Installation:
             "PYTHONDONTWRITEBYTECODE": "1",
         }
 
-    def start(self, script, **env):
-        command, pipe = [sys.executable, "-c", PRELUDE + script], subprocess.PIPE
+    def start(self, script, first="", **env):
+        command, pipe = [sys.executable, "-c", first + PRELUDE + script], subprocess.PIPE
         return subprocess.Popen(
             command, cwd=self.root, env=self.env | env, stdout=pipe, stderr=pipe, text=True
         )
@@ -198,7 +198,7 @@ def test_a_signature_beyond_the_exercise_is_kept_too(warm):
 
 
 def test_a_read_only_cache_is_used(warm):
-    refuse_writes = "import toy.code_cache; toy.code_cache._is_writable = lambda folder: False"
+    refuse_writes = "import toy.code_cache; toy.code_cache.is_writable = lambda folder: False"
     assert warm.run(f"{refuse_writes}; {SHORT}") == "22 loaded"
     assert warm.errors == ""
 
@@ -208,6 +208,43 @@ def test_the_temporary_folder_is_the_last_resort_and_only_while_private(fresh):
     assert fresh.run(LONG) == "22 loaded"
     (fresh.root / f"toy-compiled-{os.getuid()}").chmod(0o777)
     assert fresh.run(SHORT) == "without"
+
+
+@pytest.mark.parametrize("place", ["cache", "toy/__pycache__", "home", "user/.cache"])
+def test_code_that_others_could_have_written_is_not_loaded(fresh, good_cache, place):
+    fresh.env |= {"HOME": str(fresh.root / "user")} | ({"XDG_CACHE_HOME": ""} if "user" in place else {})
+    fresh.block(*{"cache", "toy/__pycache__", "home", f"toy-compiled-{os.getuid()}"} - {place})
+    shutil.copytree(good_cache, fresh.root / place)
+    (path,) = (fresh.root / place).rglob("*.nbc")
+    script = f"""
+from toy.code_cache import CodeCache
+path = pathlib.Path({str(path)!r})
+for opened in (path, path.parent, path.parent.parent):
+    mode = opened.stat().st_mode
+    opened.chmod(mode | 0o002)
+    print(CodeCache(pathlib.Path("toy").absolute()).read())
+    opened.chmod(mode)
+{SHORT}
+"""
+    assert fresh.run(script) == "False\n" * 3 + "22 loaded"
+    assert fresh.errors.count("another user can change") == 3
+
+
+def test_code_kept_under_a_loose_umask_is_loaded_again(fresh):
+    fresh.run(f"os.umask(0); {WARM_UP}")
+    assert (fresh.run(SHORT), fresh.errors) == ("22 loaded", "")
+
+
+@pytest.mark.parametrize(
+    "removal",
+    [
+        "del numba.core.compiler.CompileResult._rebuild",
+        "del numba.core.cpu._options_mixin.no_cfunc_wrapper",
+    ],
+)
+def test_without_a_private_part_of_numba_the_answer_is_the_same_with_a_warning(warm, removal):
+    assert warm.run(f"{SHORT}; {LONG}", first=f"import numba; {removal}") == "without\n22 compiled"
+    assert warm.errors.count("cannot be kept with numba") == 1
 
 
 def test_with_nowhere_to_write_a_long_solve_compiles_for_itself_and_can_be_stopped(fresh):

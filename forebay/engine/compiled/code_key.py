@@ -10,7 +10,7 @@ from pathlib import Path
 import llvmlite  # type: ignore[import-untyped]
 import numba
 import numpy as np
-from numba.core.registry import cpu_target
+from llvmlite import binding
 
 _NUMBA_SETTINGS = (
     "OPT",
@@ -19,6 +19,9 @@ _NUMBA_SETTINGS = (
     "SLP_VECTORIZE",
     "DEBUGINFO_DEFAULT",
     "DISABLE_JIT",
+    "CPU_NAME",
+    "CPU_FEATURES",
+    "ENABLE_AVX",
 )
 # Patterns, because parsing the files would slow every start. A false match only widens the key.
 _DECORATOR = re.compile(r"@(?:\w+\.)*compiled")
@@ -30,9 +33,16 @@ def code_key(package: Path) -> str:
         sorted(_sources(package).items()),
         (sys.version, sys.flags.optimize, numba.__version__, llvmlite.__version__, np.__version__),
         [getattr(numba.config, name, None) for name in _NUMBA_SETTINGS],
-        cpu_target.target_context.codegen().magic_tuple(),
+        (binding.get_process_triple(), binding.get_host_cpu_name(), _processor_features()),
     )
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def _processor_features() -> str:
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on every platform, and numba then uses none.
+        return ""
 
 
 def _sources(package: Path) -> dict[tuple[str, ...], str]:

@@ -1,5 +1,7 @@
 """Compiling the unit program and the simplex method, and deciding whether a solve can wait for that."""
 
+import functools
+import logging
 import sys
 import threading
 import time
@@ -10,8 +12,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from . import compile_process
-from .code_cache import CodeCache, FunctionCache
+from . import compile_process, numba_internals
+from .code_cache import CodeCache
+
+log = logging.getLogger(__name__)
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -40,13 +44,9 @@ _caller = _Caller()
 
 
 def compiled(function: Function, *, is_inner: bool = False) -> Function:
-    # Reference counts cost more than many an inner function's work, and none of those allocates.
-    options: Any = {"no_cfunc_wrapper": True} | (
-        {"no_cpython_wrapper": True, "_nrt": False} if is_inner else {}
-    )
-    dispatcher: Any = numba.njit(nogil=True, error_model="numpy", **options)(function)
-    # Numba's own cache misses a change in a callee's file, and fails on a damaged file.
-    dispatcher._cache = FunctionCache(function, _cache, around_compiling=_caller.leave_if_stopped)
+    options: Any = numba_internals.lean_options(is_inner)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    numba_internals.attach_cache(dispatcher, _cache, around_compiling=_caller.leave_if_stopped)
     return cast(Function, dispatcher)
 
 
@@ -57,9 +57,9 @@ def compiled_inner(function: Function) -> Function:
 
 def obtain(seconds_left: float, should_stop: Callable[[], bool]) -> bool:
     """Whether this solve may use the compiled code. If not, it is being compiled for the next."""
-    if not (_loaded.is_set() or _cache.read()):
+    if not (_loaded.is_set() or (_can_keep_code() and _cache.read())):
         can_wait = seconds_left > _SECONDS_TO_AFFORD_COMPILING
-        lock = _cache.lock_path()
+        lock = _cache.lock_path() if _can_keep_code() else None
         if lock:
             compile_process.start(_compile_and_keep, lock, low_priority=not can_wait)
         if not can_wait:
@@ -82,11 +82,23 @@ def obtain(seconds_left: float, should_stop: Callable[[], bool]) -> bool:
 def load_or_compile() -> None:
     """In this process, however long it takes. It leaves no thread or lock, so a fork may follow."""
     if not _loaded.is_set():
-        _cache.read()
         # By name, or all that it imports would count as a source of the machine code.
         import_module(".exercises", __package__).exercise()
-        _cache.mark_complete()
+        if _can_keep_code():
+            _cache.mark_complete()
         _loaded.set()
+
+
+@functools.cache
+def _can_keep_code() -> bool:
+    if numba_internals.MISSING:
+        log.warning(
+            "Compiled code cannot be kept with numba %s (%s), so solves are slower: install a version that "
+            "Forebay's requirements allow.",
+            numba.__version__,
+            numba_internals.MISSING,
+        )
+    return not numba_internals.MISSING
 
 
 def _compile_and_keep() -> None:

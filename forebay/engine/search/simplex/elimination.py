@@ -9,9 +9,10 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 
+from ...compiled.bits import lowest_bit
 from ...compiled.machine_code import compiled, compiled_inner
 from .factors import Factors
-from .vectors import NEGLIGIBLE, ONE, Lines, Marks, Places, lowest_bit, mark, no_marks, transpose
+from .vectors import NEGLIGIBLE, ONE, Lines, Marks, Places, mark, no_marks, transpose
 
 _SMALLEST_PIVOT = 1e-9
 _SHARE_OF_LARGEST = 0.02

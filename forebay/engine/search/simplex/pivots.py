@@ -10,6 +10,7 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 
+from ...compiled.bits import lowest_bit
 from ...compiled.machine_code import compiled, compiled_inner
 from .factors import Factors, solve, solve_transposed, update
 from .vectors import (
@@ -21,7 +22,6 @@ from .vectors import (
     add,
     clear,
     gather,
-    lowest_bit,
     mark,
     no_marks,
     zero_vector,

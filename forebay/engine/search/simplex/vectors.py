@@ -1,14 +1,13 @@
 """Sparse vectors and matrices. A vector's marks, one bit for each place, let a pass skip its zeros."""
 
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe import numbers
 from numpy.typing import NDArray
 
 from forebay.arrays import Floats
 
+from ...compiled.bits import leading_zeros, lowest_bit
 from ...compiled.machine_code import compiled_inner
 
 # Unsigned, so that compiled code does not check each index for a negative one.
@@ -17,9 +16,6 @@ Marks = NDArray[np.uint64]
 
 NEGLIGIBLE = 1e-11
 ONE = np.uint64(1)
-lowest_bit, _leading_zeros = cast(
-    "list[Callable[[np.uint64], np.uint64]]", [numbers.trailing_zeros, numbers.leading_zeros]
-)
 
 
 class Vector(NamedTuple):
@@ -104,7 +100,7 @@ def solve_backward(triangle: Lines, inverse_diagonal: Floats, vector: Vector) ->
     for word in range(len(vector.marks) - 1, -1, -1):
         bits = vector.marks[word]
         while bits:
-            bit = np.uint64(63) - _leading_zeros(bits)
+            bit = np.uint64(63) - leading_zeros(bits)
             place = np.uint64(64 * word) + bit
             if abs(vector.values[place]) > NEGLIGIBLE:
                 vector.values[place] *= inverse_diagonal[place]
