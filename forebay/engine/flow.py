@@ -8,11 +8,11 @@ from ..errors import Finding, SolveError
 from ..result import Progress, Reason, Result, Stats
 from .answer import empty_result, verified_result
 from .build import build_model
+from .clock import Clock
 from .diagnosis import diagnose, quick_reasons
 from .hull.steps import HullSteps
 from .pricing.final import priced, recovered
 from .search import thresholds
-from .search.clock import Clock
 from .search.incumbent import SOLVERS, Candidate, Search, relative_gap
 from .search.mip import close_gap
 from .search.stages import Stages

@@ -8,9 +8,9 @@ from forebay import CaseError, solve, to_linopy
 from forebay.case import parse_case
 from forebay.engine import solve_with
 from forebay.engine.build import build_model
+from forebay.engine.clock import Clock
 from forebay.engine.rules.network import buses, limits, security
 from forebay.engine.search import thresholds
-from forebay.engine.search.clock import Clock
 from forebay.engine.search.decomposition import Decomposition
 from forebay.engine.search.incumbent import Search
 from forebay.engine.search.tuning import Tuning

@@ -8,10 +8,10 @@ import pytest
 from forebay import verify
 from forebay.case.scale import Scale
 from forebay.engine.build import build_model
+from forebay.engine.clock import Clock
 from forebay.engine.compiled.machine_code import load_or_compile
 from forebay.engine.entry import solve_with
 from forebay.engine.search import incumbent, thresholds
-from forebay.engine.search.clock import Clock
 from forebay.engine.search.core_bound import CoreBound
 from forebay.engine.search.decomposition import Decomposition
 from forebay.engine.search.incumbent import Search

@@ -7,10 +7,10 @@ import pytest
 
 from forebay.case.generator import example_case
 from forebay.engine.build import build_model
-from forebay.engine.search.simplex import lp as simplex
-from forebay.engine.search.simplex.factors import empty_factors
-from forebay.engine.search.simplex.lp import Simplex
-from forebay.engine.search.simplex.standard_form import Optimum
+from forebay.engine.solvers.native import simplex
+from forebay.engine.solvers.native.factors import empty_factors
+from forebay.engine.solvers.native.simplex import Simplex
+from forebay.engine.solvers.native.standard_form import Optimum
 from forebay.engine.solvers.program import Program
 
 from .random_programs import keeps, optimum, random_program

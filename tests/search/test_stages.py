@@ -8,9 +8,9 @@ import pytest
 from forebay import load_case, solve
 from forebay.case.scale import Scale
 from forebay.engine.build import build_model
+from forebay.engine.clock import Clock
 from forebay.engine.entry import solve_with
 from forebay.engine.search import thresholds
-from forebay.engine.search.clock import Clock
 from forebay.engine.search.decomposition import Decomposition
 from forebay.engine.search.incumbent import Search
 from forebay.engine.search.mip import attempt

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from forebay.engine.search import proof_tree, thresholds
-from forebay.engine.search.certificate import Certifier, with_limits
 from forebay.engine.search.proof_tree import ProofTree
-from forebay.engine.search.simplex.lp import Simplex
-from forebay.engine.search.tree import Tree
 from forebay.engine.solvers import highs
 from forebay.engine.solvers.interface import Request
+from forebay.engine.solvers.native.certificate import Certifier, with_limits
+from forebay.engine.solvers.native.simplex import Simplex
+from forebay.engine.solvers.native.tree import Tree
 from forebay.engine.threads import in_background
 
 from .random_programs import keeps, optimum, random_program

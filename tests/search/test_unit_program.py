@@ -10,9 +10,9 @@ from forebay.case import parse_case
 from forebay.case.scale import Scale
 from forebay.engine.build import build_model
 from forebay.engine.diagnosis import quick_reasons
+from forebay.engine.resources.thermal.response.programs import UnitPrices, UnitPrograms
 from forebay.engine.resources.thermal.tangents import Tangents
 from forebay.engine.resources.thermal.units import Thermal
-from forebay.engine.search.unit_program import UnitPrices, UnitPrograms
 from tests.engine.random_cases import random_case
 
 PERIODS = 9

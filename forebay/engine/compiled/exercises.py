@@ -7,8 +7,8 @@ from forebay.case import Case
 
 from ..resources.thermal.fleet import Fleet
 from ..resources.thermal.reserve import ReserveLimits
-from ..search.simplex.lp import Simplex
-from ..search.unit_program import UnitPrograms
+from ..resources.thermal.response.programs import UnitPrograms
+from ..solvers.native.simplex import Simplex
 from ..solvers.program import Program
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 
+from ..resources.thermal.response.programs import UnitPrograms, unit_prices
 from ..resources.thermal.tangents import Tangents
 from ..search.incumbent import Search
-from ..search.unit_program import UnitPrograms, unit_prices
 from ..solvers import highs
 from ..solvers.interface import Request
 from ..solvers.program import Program, reduce

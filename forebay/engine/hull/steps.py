@@ -10,9 +10,9 @@ from forebay.result import Result
 
 from ..compiled import machine_code
 from ..pricing.final import Solution
+from ..resources.thermal.response.programs import UnitPrograms
 from ..search import thresholds
 from ..search.incumbent import Search
-from ..search.unit_program import UnitPrograms
 from .members import members_of
 from .opportunity import add_lost_opportunity
 from .prices import WANTED_GAP, HullPrices, hull_prices

@@ -11,6 +11,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 
+from ..resources.thermal.response.programs import Response, unit_prices
 from ..solvers.highs import LpSolution
 from . import thresholds
 from .core_lp import CoreLp, core_program, solve_core_lp
@@ -18,7 +19,6 @@ from .decomposition import Relaxation
 from .detours import Detours
 from .incumbent import Search
 from .rounding_cuts import RoundingCuts
-from .unit_program import Response, unit_prices
 
 
 class CoreBound:

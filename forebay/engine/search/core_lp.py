@@ -11,13 +11,13 @@ from forebay.arrays import Flags, Floats, Ints
 
 from ..resources.thermal.tangents import Linearised
 from ..solvers.highs import Basis, Lp, LpSolution
+from ..solvers.native.simplex import Simplex
 from ..solvers.program import Program, Rows
 from . import thresholds
 from .decomposition import Relaxation
 from .first_prices import merit_order_prices
 from .incumbent import Search
 from .narrowing import hold_outputs, narrow, other_unit_mw, thresholds_with_room
-from .simplex.lp import Simplex
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ import numpy as np
 
 from forebay.arrays import Floats
 
+from ..resources.thermal.response.programs import UnitPrices, UnitPrograms
 from ..solvers.highs import LpSolution
 from . import thresholds
 from .incumbent import Search
 from .master import Master
 from .rounding_cuts import RoundingCuts
-from .unit_program import UnitPrices, UnitPrograms
 
 
 @dataclass(frozen=True)

@@ -10,11 +10,11 @@ from scipy import sparse
 
 from forebay.arrays import Floats
 
+from ..resources.thermal.response.programs import Response, UnitPrices, UnitPrograms
 from ..solvers.highs import Lp, LpSolution
 from .core_lp import CoreLp
 from .incumbent import Search
 from .schedules import columns_of
-from .unit_program import Response, UnitPrices, UnitPrograms
 
 _SAME_MW = 1e-6
 

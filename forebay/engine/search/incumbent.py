@@ -9,6 +9,7 @@ from forebay.arrays import Flags, Floats
 from forebay.case import Options
 from forebay.machine import usable_cores
 
+from ..clock import Clock
 from ..model.whole import Model
 from ..pricing.dispatch import Dispatcher
 from ..resources.thermal.tangents import Tangents
@@ -16,7 +17,6 @@ from ..resources.thermal.units import Thermal
 from ..solvers import gurobi, highs
 from ..solvers.interface import Solver
 from . import thresholds
-from .clock import Clock
 from .owners import owners_of
 from .tuning import Tuning
 from .twins import Twins

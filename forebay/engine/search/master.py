@@ -9,6 +9,7 @@ from scipy import sparse
 from forebay.arrays import Flags, Floats, Ints
 
 from ..model.parts import NONE
+from ..resources.thermal.response.programs import Response, UnitPrices, UnitPrograms, unit_prices
 from ..resources.thermal.units import Thermal
 from ..solvers.highs import Lp, LpSolution
 from ..solvers.program import Rows
@@ -18,7 +19,6 @@ from .incumbent import Search
 from .links import Links
 from .price_box import PriceBox
 from .schedules import Schedules
-from .unit_program import Response, UnitPrices, UnitPrograms, unit_prices
 
 
 class Master:

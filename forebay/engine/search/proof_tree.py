@@ -16,12 +16,12 @@ from forebay.arrays import Flags, Floats
 
 from ..solvers import highs
 from ..solvers.interface import Outcome, Request
+from ..solvers.native.branching import Branch, Branching, fractional
+from ..solvers.native.certificate import Certifier, with_limits
+from ..solvers.native.simplex import Simplex
 from ..solvers.program import Program
 from ..threads import in_background
 from . import thresholds
-from .branching import Branch, Branching, fractional
-from .certificate import Certifier, with_limits
-from .simplex.lp import Simplex
 
 # Of the gap: what disturbed costs may take off a certificate.
 _MARGIN = 0.02

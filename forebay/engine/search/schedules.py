@@ -5,8 +5,8 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 
+from ..resources.thermal.response.programs import Response, UnitPrograms
 from ..resources.thermal.rows import Decisions
-from .unit_program import Response, UnitPrograms
 
 
 class Schedules:

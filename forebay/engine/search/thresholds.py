@@ -13,8 +13,6 @@ HUGE = 10_000
 """And from here in every core."""
 SMALL = 1500
 """Below this the proof soon finds better schedules than more windows would."""
-WORTH_THREADS = 2000
-"""Below this the units answer prices in less time than it takes to start a thread."""
 
 # Shares of the gap.
 BOUND_SETTLED = 0.03

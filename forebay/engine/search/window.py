@@ -11,11 +11,11 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats
 
+from ..solvers.native.standard_form import Optimum
+from ..solvers.native.tree import Tree
 from ..solvers.program import Program, Reduction, reduce
 from . import thresholds
 from .core_lp import CoreLp
-from .simplex.standard_form import Optimum
-from .tree import Tree
 
 # What a window pays for leaving the rest more or less than the LP does: steps, in what a period can move,
 # and their surcharge on the LP's price.

@@ -13,12 +13,12 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats
 
+from ..solvers.native.branching import fractional
+from ..solvers.native.simplex import Simplex
+from ..solvers.native.standard_form import Optimum
 from . import thresholds
-from .branching import fractional
 from .core_lp import CoreLp
 from .incumbent import Candidate, Search
-from .simplex.lp import Simplex
-from .simplex.standard_form import Optimum
 from .window import Effort, State, ahead, amid
 
 

@@ -6,8 +6,7 @@ holds quadratic and piecewise linear costs exactly, and a ramp limit only shifts
 """
 
 from forebay.arrays import Floats
-
-from ..compiled.machine_code import compiled
+from forebay.engine.compiled.machine_code import compiled
 
 _ROUNDING_MW = 1e-7
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 
-from ...solvers.program import Program
+from ..program import Program
 from . import pivots
 from .elimination import factorise, new_scratch
 from .factors import empty_factors

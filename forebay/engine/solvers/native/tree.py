@@ -12,10 +12,10 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 
-from ..solvers.program import Program
+from ..program import Program
 from .branching import UP, WHOLE, Branch, Branching, fractional
-from .simplex.lp import Simplex
-from .simplex.standard_form import Optimum
+from .simplex import Simplex
+from .standard_form import Optimum
 
 
 @dataclass(order=True)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 
-from ...solvers.program import Program
+from ..program import Program
 from .pivots import ENDLESS, Problem
 from .vectors import Lines
 

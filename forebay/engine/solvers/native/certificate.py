@@ -11,7 +11,7 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 
-from ..solvers.program import Program
+from ..program import Program
 
 _ROUNDING, _ROUNDING_OF_A_SUM = 1e-9, 1e-12
 _ROUNDS_FOR_LIMITS = 3

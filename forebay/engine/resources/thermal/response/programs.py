@@ -9,15 +9,16 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats
 
-from ..resources.thermal.fleet import Fleet
-from ..resources.thermal.reserve import ReserveLimits
-from ..resources.thermal.rows import Decisions
-from . import thresholds
+from ..fleet import Fleet
+from ..reserve import ReserveLimits
+from ..rows import Decisions
 from .best_schedule import Choice, FleetData, Payments, best_schedules
 from .reserve_sales import Sales
 from .runs import Unit
 
 _OUTWEIGHS_COSTS = 1e10
+# Fewer unit-periods are answered in less time than it takes to start a thread.
+_CELLS_WORTH_THREADS = 2000
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ class Response:
 
 class UnitPrograms:
     def __init__(self, fleet: Fleet, limits: ReserveLimits, threads: int = 1) -> None:
-        self._threads = threads if fleet.size * fleet.periods >= thresholds.WORTH_THREADS else 1
+        self._threads = threads if fleet.size * fleet.periods >= _CELLS_WORTH_THREADS else 1
         self._limits, self._source = limits, fleet
         self.costs = costs = fleet.costs.envelope(fleet.room)
         # Neither the horizon's end nor a trip is led into by the shut-down limit.

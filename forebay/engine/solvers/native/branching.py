@@ -7,7 +7,7 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 
-from .simplex.lp import Simplex
+from .simplex import Simplex
 
 WHOLE = 1e-6
 DOWN, UP = 0, 1

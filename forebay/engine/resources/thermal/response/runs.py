@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebay.arrays import Flags, Floats
+from forebay.engine.compiled.machine_code import compiled
 
-from ..compiled.machine_code import compiled
 from .curves import add_kink, add_parabola, flat, lowest, ramp
 
 # Curves with more points are not compared.

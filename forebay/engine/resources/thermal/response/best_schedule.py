@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
+from forebay.engine.compiled.machine_code import compiled
 
-from ..compiled.machine_code import compiled
 from .runs import BASE, DOWN_PRICE, PAIRS, REMEMBERED_POINTS, SLOPE, UP_PRICE, Unit, dispatch_run, run_costs
 
 _OFF, _ON = 0, 1

@@ -13,19 +13,7 @@ from forebay.arrays import Floats, Ints
 from ...compiled.bits import lowest_bit
 from ...compiled.machine_code import compiled, compiled_inner
 from .factors import Factors, solve, solve_transposed, update
-from .vectors import (
-    ONE,
-    Lines,
-    Marks,
-    Places,
-    Vector,
-    add,
-    clear,
-    gather,
-    mark,
-    no_marks,
-    zero_vector,
-)
+from .vectors import ONE, Lines, Marks, Places, Vector, add, clear, gather, mark, no_marks, zero_vector
 
 OPTIMAL, CUT_OFF, INFEASIBLE, UNFINISHED, STALE = range(5)
 ENDLESS = 1e7

@@ -1,0 +1,1 @@
+"""A thermal unit's best response to prices, by a compiled dynamic program."""
