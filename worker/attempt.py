@@ -102,7 +102,7 @@ class Attempt:
         self._result = report.result or self._result
         self._error = report.error or self._error
         for found in (report.schedule, report.result):
-            if found and found.has_schedule and _cost(found) <= _cost(self._best):
+            if found and found.has_schedule and _as_good(found, self._best):
                 self._best = found
 
     def _renew(self) -> None:
@@ -128,7 +128,7 @@ class Attempt:
         elif self._interrupted and not out_of_time:
             lease.hand_back(best)
         elif result:
-            lease.finish(best if best and not _as_good(result, best) else result)
+            lease.finish(result if _as_good(result, best) else best or result)
         elif self._interrupted:
             lease.finish(_with_overrun_warning(best or Result(status="no_solution", name=lease.job.name)))
         else:
@@ -172,9 +172,10 @@ def _yardstick(schedule: Result) -> float:
     return abs(cost)
 
 
-def _as_good(result: Result, other: Result) -> bool:
-    """A final result has prices, which an unpriced schedule must beat by more than rounding."""
-    return _cost(result) <= _cost(other) + 1e-7 * _yardstick(other)
+def _as_good(result: Result, other: Result | None) -> bool:
+    """A final result has prices, which an unpriced schedule must beat by more than a solver's tolerance."""
+    share = 1e-6 if result.prices else 1e-7
+    return other is None or _cost(result) <= _cost(other) + share * _yardstick(other)
 
 
 def _with_overrun_warning(result: Result) -> Result:

@@ -30,8 +30,9 @@ def solve(
     """Find the cheapest schedule to within `case.options.gap`. Any schedule returned has been verified.
 
     `on_progress` is called about twice a second, and `on_schedule` with better schedules as they are
-    found. Once `should_stop` returns true, the best schedule so far is returned. All three run on
-    the calling thread; an exception from one stops the solver and is passed on.
+    found. Once `should_stop` returns true, the best schedule so far is returned, with prices if they
+    take only moments. All three run on the calling thread;
+    an exception from one stops the solver and is passed on.
 
     Raises CaseError for a case that cannot be solved as asked, and SolveError if the solver fails.
     """
@@ -66,6 +67,7 @@ def solve_with(
 
     answer = in_background(run.execute, abandon)
     give_up_at, next_progress = clock.deadline + GRACE_S, 0.0
+    aside: Future[None] | None = None
     try:
         while not answer.done() and time.monotonic() < give_up_at:
             if on_progress and time.monotonic() >= next_progress:
@@ -75,6 +77,8 @@ def solve_with(
             if should_stop and should_stop():
                 clock.stop_search = True
                 give_up_at = min(give_up_at, time.monotonic() + GRACE_S)
+            if aside is None and time.monotonic() > give_up_at - GRACE_S / 2:
+                aside = in_background(run.price_aside, abandon)
             wait([answer], timeout=_POLL_S)
     finally:
         finished = answer.done()
@@ -82,9 +86,10 @@ def solve_with(
         # After an exception the solver is still at work, and the caller may fork or exit next.
         wait([answer], timeout=min(give_up_at - time.monotonic(), GRACE_S))
         snapshots.settle()
+        wait([aside] if aside else [], timeout=_POLL_S)
     if finished:
         return answer.result()
-    return in_background(run.snapshot).result() or snapshots.last or run.without_schedule()
+    return run.priced or in_background(run.snapshot).result() or snapshots.last or run.without_schedule()
 
 
 class _Snapshots:

@@ -1,6 +1,7 @@
 """One solve from start to end: case → model → search → prices → verified result."""
 
 import math
+from contextlib import suppress
 
 from ..case import Case
 from ..case.warnings import case_warnings
@@ -10,21 +11,24 @@ from .answer import empty_result, verified_result
 from .build import build_model
 from .clock import Clock
 from .diagnosis import diagnose, quick_reasons
+from .hull.opportunity import NO_TIME
 from .hull.steps import HullSteps
-from .pricing.final import priced, recovered
-from .search import thresholds
+from .model.whole import Model
+from .pricing.dispatch import Dispatcher
+from .pricing.final import Solution, priced, recovered
 from .search.incumbent import SOLVERS, Candidate, Search, relative_gap
 from .search.mip import close_gap
 from .search.stages import Stages
 from .search.tuning import Tuning
 from .search.warm_start import try_warm_start
+from .threads import GRACE_S
 
 _STOPPED_BEFORE_PRICES = "the solve was stopped, or ran out of time, before this schedule was priced"
 _PRICES_FAILED = "the solver found none that pass the check that nobody would rather move"
 
 
 class Run:
-    """`execute` runs on one thread; `progress` and `snapshot` may be called from another meanwhile."""
+    """`execute` runs on one thread; the other methods may be called from others meanwhile."""
 
     def __init__(self, case: Case, tuning: Tuning, warm_start: Result | None) -> None:
         self.clock = Clock(case.options.time_limit_s)
@@ -34,6 +38,8 @@ class Run:
         self._solver_version = SOLVERS[case.options.solver].version()
         self._warnings = case_warnings(case)
         self._search: Search | None = None
+        self.priced: Result | None = None
+        """The answer, should the caller not wait for the end."""
 
     def execute(self) -> Result:
         case, clock = self._case, self.clock
@@ -57,13 +63,11 @@ class Run:
         stages.close()
         if search.is_infeasible and (result := self._explain(search)):
             return result
-        if search.best is not None:
-            return self._finish(search, search.best)
-        if not search.interrupted:
+        if search.best is None and not search.interrupted:
             raise SolveError(
                 "The solver gave no usable schedule; check the case for extremely large numbers."
             )
-        return self.snapshot() or self.without_schedule()
+        return self._finish(search)
 
     @property
     def latest(self) -> Candidate | None:
@@ -93,6 +97,21 @@ class Run:
                 continue  # A running solver's solution is only as exact as its tolerances.
         return None
 
+    def price_aside(self) -> None:
+        """Fill in `priced` while a solver holds up the search, which may yet come back to its own model."""
+        search, latest = self._search, self.latest
+        is_quick = self.clock.seconds.get("build", 0) < GRACE_S / 8
+        if (
+            search
+            and latest
+            and is_quick
+            and not self.priced
+            and self.clock.phase not in ("pricing", "verify")
+        ):
+            model = build_model(self._case)
+            with suppress(SolveError):
+                self._settled(search, model, self._dispatched(search, model, latest), HullSteps(search))
+
     def without_schedule(self) -> Result:
         if self._search and self._search.is_infeasible:
             return self._infeasible(None)
@@ -116,26 +135,45 @@ class Run:
             )
         return None
 
-    def _finish(self, search: Search, best: Candidate) -> Result:
+    def _finish(self, search: Search) -> Result:
+        """A search that was cut short may not have dispatched its newest schedule, so that comes first."""
+        is_proven = search.best is not None and search.bound >= search.bound_to_prove(search.cost)
+        newest = None if is_proven or search.latest is search.best else search.latest
         with self.clock.timing("pricing"):
-            solution = priced(
-                search.model, search.dispatcher, best.x, best.decided, best.basis, search.threads
-            )
+            solution = newest and self._dispatched(search, search.model, newest)
+            if not solution or solution.row_duals is None:
+                if search.best is None:
+                    return self.snapshot() or self.without_schedule()
+                solution = self._dispatched(search, search.model, search.best)
             hull = HullSteps(search)
             solution = hull.repriced(solution)
         with self.clock.timing("verify"):
-            result = verified_result(self._case, search.model, solution, search.bound)
-        if result.gap is not None and result.gap <= search.gap:
-            result.status = "optimal"
-        elif search.latest and search.latest.cost < best.cost:
-            unpriced = self.snapshot()  # Time ran out before the newest schedule could be dispatched.
-            margin = search.model.units.money(search.money(thresholds.WORTH_LOSING_PRICES))
-            if unpriced and (unpriced.total_cost or 0) < (result.total_cost or 0) - margin:
-                return unpriced
-        with self.clock.timing("pricing"):
-            self._warnings += hull.complete(solution, result)
+            result = self._settled(search, search.model, solution, hull)
+        if result.settlement:
+            with self.clock.timing("pricing"):
+                result.warnings += hull.add_lost_opportunity(solution, result)
         had_time = self.clock.elapsed_s < self.clock.time_limit_s
         return self._stamped(result, _PRICES_FAILED if had_time else _STOPPED_BEFORE_PRICES)
+
+    def _dispatched(self, search: Search, model: Model, candidate: Candidate) -> Solution:
+        """Prices are worth a moment beyond the time limit."""
+        clock = self.clock
+        dispatcher = Dispatcher(model, search.threads, clock.deadline + GRACE_S, lambda: clock.abandoned)
+        basis = candidate.basis if model is search.model else None
+        return priced(model, dispatcher, candidate.x, candidate.decided, basis, search.threads)
+
+    def _settled(self, search: Search, model: Model, solution: Solution, hull: HullSteps) -> Result:
+        """All but the lost opportunity, which the caller may not wait for. A copy is kept for that case."""
+        result = verified_result(self._case, model, solution, search.bound)
+        if result.gap is not None and result.gap <= search.gap:
+            result.status = "optimal"
+        if result.settlement:
+            result.warnings = hull.name_pricing(result)
+            settlement, warnings = result.settlement.model_copy(deep=True), [*result.warnings, NO_TIME]
+            self.priced = self._stamped(
+                result.model_copy(update={"settlement": settlement, "warnings": warnings})
+            )
+        return result
 
     def _infeasible(self, reasons: list[Reason] | None) -> Result:
         result = empty_result(self._case, "infeasible")
@@ -146,7 +184,7 @@ class Run:
 
     def _stamped(self, result: Result, why_no_prices: str = _STOPPED_BEFORE_PRICES) -> Result:
         seconds = self.clock.seconds | {"total": self.clock.elapsed_s}
-        result.warnings = list(self._warnings)
+        result.warnings = [*self._warnings, *result.warnings]
         if result.has_schedule and result.prices is None:
             result.warnings.append(
                 Finding(pointer="", message=f"There are no prices or settlement: {why_no_prices}.")

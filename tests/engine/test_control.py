@@ -1,11 +1,17 @@
 """Time limits, stopping, progress and warm starts."""
 
+import threading
+import time
+
 import pytest
 
 from forebay import solve, verify
 from forebay.case.generator import example_case
+from forebay.engine.hull import steps
+from forebay.engine.search.stages import Stages
+from forebay.engine.solvers import highs
 
-from .parts import solved, with_options
+from .parts import base_and_peaker, case_of, solved, with_options
 
 
 def endless_case(**options):
@@ -54,6 +60,7 @@ def test_stopping_keeps_the_best_schedule():
     assert_unproven_schedule(case, result)
     assert_unproven_schedule(case, schedules[0])
     assert result.total_cost <= schedules[0].total_cost + 0.01
+    assert result.prices is not None
     elapsed = [step.elapsed_s for step in progress]
     assert elapsed
     assert elapsed == sorted(elapsed)
@@ -95,3 +102,56 @@ def test_solving_leaves_the_case_alone_and_repeats_itself():
     first, second = solve(case), solve(case)
     assert case == small_case()
     assert first.model_dump(exclude={"stats"}) == second.model_dump(exclude={"stats"})
+
+
+def assert_priced(case, result):
+    assert result.status == "feasible"
+    assert verify(case, result).valid
+    assert result.prices.energy_per_mwh == pytest.approx([10, 50])
+    assert result.settlement is not None
+    assert not any("no prices" in warning.message for warning in result.warnings)
+
+
+def only_glimpses(monkeypatch, then):
+    """A search that sees a schedule in a running solver, and has no time to dispatch it."""
+
+    def close(stages):
+        search = stages._search
+        x = highs.Lp(search.model.program, 1, lambda: False).solve(60).x
+        search.glimpse(x, search.model.program.objective(x))
+        then(search)
+
+    monkeypatch.setattr(Stages, "close", close)
+    return case_of([50, 150], base_and_peaker())
+
+
+def test_a_schedule_that_was_never_dispatched_is_priced_after_a_stop(monkeypatch):
+    case = only_glimpses(monkeypatch, lambda search: setattr(search.clock, "stop_search", True))
+    assert_priced(case, solve(case))
+
+
+def test_a_schedule_is_priced_though_the_search_took_all_the_time(monkeypatch):
+    case = only_glimpses(monkeypatch, lambda _: time.sleep(0.5))
+    assert_priced(case, solve(with_options(case, time_limit_s=0.5)))
+
+
+def test_a_schedule_is_priced_though_the_solver_ignores_the_stop(monkeypatch):
+    hangs, released = threading.Event(), threading.Event()
+    case = only_glimpses(monkeypatch, lambda _: (hangs.set(), released.wait(60)))
+    try:
+        assert_priced(case, solve(case, should_stop=hangs.is_set))
+    finally:
+        released.set()
+
+
+def test_a_stop_during_the_lost_opportunity_keeps_the_prices(monkeypatch):
+    hangs, released = threading.Event(), threading.Event()
+    case = only_glimpses(monkeypatch, lambda search: search.offer(search.latest.x))
+    monkeypatch.setattr(steps, "add_lost_opportunity", lambda *_: hangs.set() or released.wait(60) * [])
+    try:
+        result = solve(case, should_stop=hangs.is_set)
+    finally:
+        released.set()
+    assert_priced(case, result)
+    assert result.settlement.lost_opportunity_total is None
+    assert ["Lost opportunity is not stated" in warning.message for warning in result.warnings] == [True]

@@ -37,7 +37,9 @@ def test_events_show_progress_and_a_cancel_keeps_the_best_schedule(service):
         assert service.http.post(f"/v1/jobs/{job_id}/cancel").status_code == 200
         *_, last = stream
     assert last["state"] == "cancelled"
-    assert assert_verified_schedule(service, job_id)["total_cost"] == last["progress"]["best_cost"]
+    result = assert_verified_schedule(service, job_id)
+    assert result["total_cost"] == last["progress"]["best_cost"]
+    assert result["settlement"] is not None
     assert service.http.post(f"/v1/jobs/{job_id}/cancel").json() == last
 
 

@@ -1,5 +1,8 @@
 """What each account loses by following the schedule, and not its own best at the published prices."""
 
+import time
+from copy import copy
+
 import numpy as np
 
 from forebay.arrays import Flags, Floats
@@ -8,8 +11,9 @@ from forebay.result import Prices, Result, Settlement
 
 from ..model.whole import Model
 from ..search.incumbent import Search
+from ..threads import GRACE_S
 from .members import Members
-from .responses import Effort, Responder
+from .responses import Effort, Responder, Responses
 
 # Of the gap, shared among the members that need a solver. Each may also miss its own profit by the gap.
 _ERROR = 0.01
@@ -21,7 +25,9 @@ _ENDLESS = (
     "The lost opportunity of {id} is left out: it has no limit, and only a constraint keeps it from "
     "trading without end at these prices."
 )
-_NO_TIME = "Lost opportunity is not stated: time ran out first."
+NO_TIME = Finding(
+    pointer="", message="Lost opportunity is not stated: the solve was stopped, or ran out of time, first."
+)
 _MAY_BE_MORE = "The lost opportunity of {id} is the most that was found; it may be up to {amount:.6g} more."
 
 
@@ -31,21 +37,25 @@ def add_lost_opportunity(
     model, prices, settlement = search.model, result.prices, result.settlement
     assert prices is not None
     assert settlement is not None
-    paid, made = _paid(model, prices), np.zeros(len(members.accounts))
-    lost, doubt = made, made
-    paid, is_endless = _without_endless_gains(model, members, paid)
+    paid, is_endless = _without_endless_gains(model, members, _paid(model, prices))
+    made = responder.values(x, paid)
+    best = Responses(x, made, np.full(len(made), -np.inf))
     if not (result.status == "optimal" and _each_trades_alone(model)):
-        made = responder.values(x, paid)
         error = search.money(_ERROR) / max(int((~responder.is_convex).sum()) - search.thermal.fleet.size, 1)
         # Hull prices have had each of these proven many times over, and leave it at its hardest.
         most_work = None if prices.pricing == "convex_hull" else _MOST_WORK
-        effort = Effort(error, search.gap, most_work, search.clock.deadline)
+        # After a stop, or past the time limit, there is still a moment.
+        deadline = max(
+            0 if search.clock.stop_search else search.clock.deadline, time.monotonic() + GRACE_S / 4
+        )
+        effort = Effort(error, search.gap, most_work, deadline)
         best = responder.exactly(paid, responder.quickly(paid, x), np.ones(len(made), dtype=bool), effort)
         if np.isinf(best.bound).any():
-            return [Finding(pointer="", message=_NO_TIME)]
-        lost, doubt = np.maximum(made - best.value, 0), np.minimum(made, best.value) - best.bound
-        lost[lost < 1e-9 * np.abs(made) + 1e-7] = 0
-        doubt[doubt <= search.money(_ERROR) + search.gap * np.abs(best.value)] = 0
+            return [NO_TIME]
+    value = np.minimum(made, _or_staying_off(search, members, responder, paid, best))
+    lost = np.where(made - value < 1e-9 * np.abs(made) + 1e-7, 0, made - value)
+    doubt = np.where(np.isinf(best.bound), 0, value - best.bound)
+    doubt[doubt <= search.money(_ERROR) + search.gap * np.abs(value)] = 0
     _write(model, members, lost, is_endless, settlement)
     messages = [
         (_ENDLESS if endless else _MAY_BE_MORE).format(id=resource.ids[index], amount=model.units.money(more))
@@ -53,6 +63,20 @@ def add_lost_opportunity(
         if more or endless
     ]
     return [Finding(pointer="", message=message) for message in messages]
+
+
+def _or_staying_off(
+    search: Search, members: Members, responder: Responder, paid: Floats, best: Responses
+) -> Floats:
+    """By member, cost less revenue. Whoever's best so far is a loss also tries making and taking no power."""
+    program, idle = responder.program, copy(responder)
+    is_power = np.zeros(program.columns, dtype=bool)
+    for resource in search.model.resources:
+        is_power[resource.mw.column[resource.mw.coefficient != 0]] = True
+    has_to_run = members.totals(is_power & ((program.lower > 0) | (program.upper < 0))) > 0
+    idle.program = program.fixed(is_power, 0.0)
+    wanted = (best.value > 0) & ~has_to_run
+    return idle.exactly(paid, best, wanted, Effort(0, 0, _MOST_WORK, np.inf)).value
 
 
 def _each_trades_alone(model: Model) -> bool:

@@ -66,18 +66,19 @@ class HullSteps:
             duals[own] = solution.row_duals[own]
         return replace(solution, row_duals=duals)
 
-    def complete(self, solution: Solution, result: Result) -> list[Finding]:
-        """Fill in the result's pricing rule and lost opportunity. Returns warnings."""
-        search, hull, messages = self._search, self._hull, []
-        if result.prices is None:
-            return []
-        if hull:
+    def name_pricing(self, result: Result) -> list[Finding]:
+        """Fill in the rule that the result's prices follow. Returns warnings."""
+        hull, messages = self._hull, []
+        if hull and result.prices:
             result.prices.pricing, result.prices.dual_gap = "convex_hull", hull.gap
-            result.prices.dual_value = search.model.units.money(hull.value)
+            result.prices.dual_value = self._search.model.units.money(hull.value)
             messages += [_ROUGH_HULL.format(gap=hull.gap)] * (hull.gap > WANTED_GAP)
         elif self._wants_hull:
             messages.append(_NO_HULL)
-        warnings = [Finding(pointer="/options/pricing", message=message) for message in messages]
-        if self._programs is None and search.thermal.fleet.size > _MOST_UNITS_FOR_A_SOLVER:
-            return [*warnings, Finding(pointer="", message=_NOT_COMPILED)]
-        return warnings + add_lost_opportunity(search, self._members, self._responder(), solution.x, result)
+        return [Finding(pointer="/options/pricing", message=message) for message in messages]
+
+    def add_lost_opportunity(self, solution: Solution, result: Result) -> list[Finding]:
+        """To a result that has a settlement. Returns warnings."""
+        if self._programs is None and self._search.thermal.fleet.size > _MOST_UNITS_FOR_A_SOLVER:
+            return [Finding(pointer="", message=_NOT_COMPILED)]
+        return add_lost_opportunity(self._search, self._members, self._responder(), solution.x, result)

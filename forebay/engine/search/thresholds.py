@@ -31,8 +31,6 @@ ROUGH_TANGENT_ERROR = 0.05
 DISPATCH_ERROR = 0.002
 REGRET_MARGIN = 0.001
 """Keeps rounding from ruling out a decision that the proof needs."""
-WORTH_LOSING_PRICES = 0.01
-"""A last schedule without prices must be this much cheaper than the one with."""
 
 # The bound.
 BOUND_ROUNDS = 200
