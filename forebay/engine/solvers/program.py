@@ -150,11 +150,10 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
         values[columns[settled]] = program.upper[settled]
         program, columns = program.without(settled, program.upper), columns[~settled]
 
-        adding, taking = program.matrix.maximum(0), program.matrix.minimum(0)
-        least, most = (
-            adding @ program.lower + taking @ program.upper,
-            adding @ program.upper + taking @ program.lower,
-        )
+        least, most = _activity_range(program)
+        # Every comparison with a NaN is false, so its row would pass for an idle one.
+        if np.isnan([least, most, program.row_lower, program.row_upper]).any():
+            raise FloatingPointError("The model has a NaN among its entries or limits.")
         slack = _TOLERANCE * 10
         if (least > program.row_upper + slack).any() or (most < program.row_lower - slack).any():
             return None
@@ -163,7 +162,7 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
             for sign, is_tight in ((1, least >= program.row_upper), (-1, most <= program.row_lower)):
                 program = _forced(program, sign * program.matrix[np.flatnonzero((entries > 1) & is_tight)])
         # Dividing by a tiny entry would turn a rounding error into a bound.
-        is_bound = (turn < _ROUNDS) & (entries == 1) & ((adding - taking).sum(axis=1) > _LEAST_DIVISOR)
+        is_bound = (turn < _ROUNDS) & (entries == 1) & (abs(program.matrix).sum(axis=1) > _LEAST_DIVISOR)
         program = _rows_as_bounds(program, np.flatnonzero(is_bound))
         staying = np.flatnonzero(
             (entries > is_bound) & ((least < program.row_lower) | (most > program.row_upper))
@@ -182,6 +181,16 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
             )
         )
     return Reduction(program, columns, np.append(rows, kept), values)
+
+
+def _activity_range(program: Program) -> tuple[Floats, Floats]:
+    """Return the least and the most that each row can add up to within the columns' bounds."""
+    adding, taking = program.matrix.maximum(0), program.matrix.minimum(0)
+    # A stored zero times an endless bound is NaN, and SciPy before 1.16 stores the zeros made above.
+    adding.eliminate_zeros()
+    taking.eliminate_zeros()
+    lower, upper = program.lower, program.upper
+    return adding @ lower + taking @ upper, adding @ upper + taking @ lower
 
 
 def _forced(program: Program, entries: sparse.csr_array) -> Program:
