@@ -1,12 +1,14 @@
 """Writing a solution down as a Result, and letting none out that fails the verifier."""
 
 import math
+from collections.abc import Mapping
 
+from ..arrays import Floats
 from ..carry import final_state
 from ..case import Case
 from ..case.scale import rounded
 from ..errors import SolveError
-from ..result import CostBreakdown, Prices, Result, Status
+from ..result import CostBreakdown, CostItem, Prices, Result, Status
 from ..verifier import verify
 from .model.whole import Model
 from .pricing.final import Solution
@@ -25,12 +27,27 @@ def verified_result(case: Case, model: Model, solution: Solution, bound: float) 
         resource.read(x, own) for resource, own in zip(model.resources, solution.recovered, strict=True)
     ]
     costs = dict.fromkeys(CostBreakdown.model_fields, 0.0)
+
+    def charge(by_period: Mapping[str, Floats], over_horizon: Mapping[str, float], **owner: str) -> None:
+        for part in {**by_period, **over_horizon}:
+            series, rest = by_period[part].tolist() if part in by_period else [], over_horizon.get(part, 0.0)
+            if any(series) or rest:
+                costs[part] += sum(series) + rest
+                listed = [units.money(amount) if amount else 0.0 for amount in series] if any(series) else []
+                item = CostItem(part=part, by_period=listed, over_horizon=units.money(rest), **owner)
+                result.costs.append(item)
+
     for resource, outcome in zip(model.resources, outcomes, strict=True):
         setattr(result, resource.declared.field, outcome.schedules)
-        outcome.costs["reserve_offers"] = resource.reserve_cost.value(x).sum(axis=1)
-        costs |= {name: costs[name] + by_member.sum() for name, by_member in outcome.costs.items()}
+        outcome.costs["reserve_offers"] = resource.reserve_cost.value(x)
+        for member, id in enumerate(resource.ids):
+            by_period, over_horizon = (
+                {part: amounts[member] for part, amounts in table.items()}
+                for table in (outcome.costs, outcome.costs_over_horizon)
+            )
+            charge(by_period, over_horizon, kind=resource.declared.kind, id=id)
     for rule in model.rules:
-        costs |= rule.write(x, outcomes, result)
+        charge(rule.write(x, outcomes, result), rule.costs_over_horizon(x))
     cost, parts = sum(costs.values()), {name: units.money(amount) for name, amount in costs.items()}
     result.total_cost, result.cost_breakdown = rounded(sum(parts.values()), 14), CostBreakdown(**parts)
     if bound > -math.inf:

@@ -65,7 +65,7 @@ def all_series(case: Case, result: Result) -> Iterator[Series]:
         yield Series("market", market.id, "price_per_mwh", prices)
     yield from _reserve_series(case, result)
     over_horizon = {("constraints", item.id) for item in case.constraints if item.over == "horizon"}
-    written_apart = {kind.field for kind in kinds} | {"buses"}
+    written_apart = {kind.field for kind in kinds} | {"buses", "costs"}
     for field, value in result:
         if isinstance(value, list) and field not in written_apart:
             for schedule in filter(_has_id, value):

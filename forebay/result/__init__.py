@@ -4,7 +4,7 @@ from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
 from .markets import MarketSchedule
-from .money import Account, CostBreakdown, Prices, Settlement
+from .money import Account, CostBreakdown, CostItem, Prices, Settlement
 from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
 from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
 from .renewables import RenewableSchedule
@@ -21,6 +21,7 @@ __all__ = [
     "BusMiss",
     "ConstraintSchedule",
     "CostBreakdown",
+    "CostItem",
     "FinalState",
     "LineSchedule",
     "LinkSchedule",

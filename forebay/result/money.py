@@ -30,6 +30,23 @@ class CostBreakdown(Output):
     """Purchases less sales."""
 
 
+class CostItem(Output):
+    """One part of the cost breakdown, for one member or for the system."""
+
+    part: str
+    kind: str | None = None
+    """The member's, as in a constraint's term. Null for a cost of the system."""
+    id: str | None = None
+    by_period: list[float] = []
+    """Empty if no period has any."""
+    over_horizon: float = 0.0
+    """What belongs to no period: minus the credit on a final level, or a penalty over the horizon."""
+
+    @property
+    def total(self) -> float:
+        return sum(self.by_period) + self.over_horizon
+
+
 class Prices(Output):
     """By period."""
 

@@ -8,7 +8,7 @@ from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
 from .markets import MarketSchedule
-from .money import CostBreakdown, Prices, Settlement
+from .money import CostBreakdown, CostItem, Prices, Settlement
 from .network import BusMiss, LineSchedule, LinkSchedule
 from .output import Output
 from .psh import PlantSchedule, PlantState
@@ -122,6 +122,9 @@ class Result(Output):
     """Supply that is not wanted, at its penalty."""
     cost_breakdown: CostBreakdown | None = None
     """The parts add up to the total."""
+    costs: list[CostItem] = []
+    """The breakdown by member and period, without the items that are nil. `over_horizon` is what belongs to
+    no period: minus the credit on a final level, or a penalty over the horizon."""
     prices: Prices | None = None
     """Null, with a warning that says why, if no prices passed their check in time."""
     settlement: Settlement | None = None

@@ -18,6 +18,8 @@ from .pieces import Piece
 from .spans import Settings
 
 _MARK = b"forebay-roll "
+# It goes up when a piece gains something that a roll cannot do without.
+_FORMAT = 2
 
 
 class Checkpoint:
@@ -79,4 +81,4 @@ def _fingerprint(case: Case, settings: Settings) -> bytes:
     """A roll may go on with more time or on other cores."""
     content = case.model_dump_json(exclude={"options": {"time_limit_s", "threads"}})
     how = __version__, float(settings.step_hours), float(settings.look_ahead_hours), settings.window_end
-    return hashlib.sha256(f"{how}{content}".encode()).hexdigest()[:32].encode()
+    return hashlib.sha256(f"{_FORMAT}{how}{content}".encode()).hexdigest()[:32].encode()

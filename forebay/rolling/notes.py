@@ -28,7 +28,10 @@ def warnings_of(case: Case, pieces: Sequence[Piece], calendar: Calendar) -> list
 
 def warnings_on_resuming(case: Case, checkpoint: Checkpoint, pieces: Sequence[Piece]) -> Iterator[Finding]:
     if checkpoint.has_others and not pieces:
-        message = f"{checkpoint.path} is of another case or other settings, so the roll starts afresh"
+        message = (
+            f"{checkpoint.path} is of another case or other settings, or from another version of Forebay, "
+            "so the roll starts afresh"
+        )
         yield Finding(pointer="", message=message)
     if others := [piece for piece in pieces if piece.time_limit_s != case.options.time_limit_s]:
         yield Finding(

@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
 from pydantic import BaseModel
 
 from ..carry import final_state
 from ..result import Result, Stats, Window
-from .ledger import entries
 from .series import commitments, cut
 from .spans import Calendar, Span
+from .stores import period_cost
 from .windows import Attempt, Windows
 
 
 class Piece(BaseModel):
     window: Window
     result: Result
-    """The kept periods, and the state after them. Constraints over the horizon are not in it."""
+    """The kept periods, and the state after them. Nothing over the horizon is in it."""
     used: dict[str, float]
     """By constraint over the horizon: its sum from the start of the case to the end of this piece."""
     budget_prices: dict[str, float]
@@ -31,11 +30,14 @@ def pieces_of(
     """One for each of the spans that were solved together. The last gets the time and the warnings."""
     case, result, origin = attempt.case, attempt.result, spans[0].first
     use = {budget.constraint.id: budget.use(case, result, origin) for budget in windows.budgets}
-    cost = sum((entry.by_period for entry in entries(case, result)), np.zeros(case.periods))
+    cost = period_cost(case, result)
     for span in spans:
         first, edge, is_last = span.first - origin, span.edge - origin, span is spans[-1]
         kept = cut(result, first, edge)
         kept.constraints = [schedule for schedule in kept.constraints if schedule.id not in use]
+        kept.costs = [
+            item.model_copy(update={"over_horizon": 0.0}) for item in kept.costs if any(item.by_period)
+        ]
         if kept.prices:
             kept.prices.constraints = {
                 id: own for id, own in kept.prices.constraints.items() if id not in use

@@ -23,7 +23,7 @@ _NOT_BY_PERIOD = {
 
 
 def cut(result: Result, first: int, stop: int) -> Result:
-    """Only the series are cut: costs, settlement and the like are left as they were."""
+    """Only the series are cut: totals, settlement and the like are left as they were."""
     part = _with_series(result, lambda values: values[first:stop])
     if part.prices:
         part.prices.binding_limits = [
@@ -85,4 +85,4 @@ def _joined(values: list[Any], lengths: Sequence[int]) -> Any:
 
 
 def _identity(entry: Any) -> tuple[str | None, ...]:
-    return tuple(vars(entry).get(name) for name in ("id", "plant", "kind"))
+    return tuple(vars(entry).get(name) for name in ("id", "plant", "kind", "part"))

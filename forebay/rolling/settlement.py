@@ -1,7 +1,6 @@
 """What everyone is paid over a whole roll, at each window's prices."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,23 +9,23 @@ from ..case import Case, Network
 from ..case.network import bus_demand_mw
 from ..case.resources import RESOURCES
 from ..result import Account, Prices, Result, Settlement
-from .ledger import Owner, owner_of
 from .quantities import net_mw
 
 
-def settle(case: Case, result: Result, prices: Prices, costs: Mapping[Owner, float]) -> Settlement:
+def settle(case: Case, result: Result, prices: Prices) -> Settlement:
     """Lost opportunity is left out: it would take a solve of the whole horizon."""
-    hours, for_reserve = case.period_hours, defaultdict[Owner, float](float)
+    hours, (for_reserve, costs) = case.period_hours, (defaultdict[Any, float](float) for _ in range(2))
+    for item in result.costs:
+        costs[item.kind, item.id] += item.total
     for product in result.reserves:
         for award in product.awards:
-            for_reserve[owner_of(award)] += (
-                float(np.dot(award.mw, prices.reserve_per_mwh[product.id])) * hours
-            )
+            owner = ("psh_plant", award.plant) if award.plant else (award.kind or "thermal", award.id)
+            for_reserve[owner] += float(np.dot(award.mw, prices.reserve_per_mwh[product.id])) * hours
 
-    def account(field: str, member: Any, schedule: Any) -> Account:
+    def account(field: str, kind: str, member: Any, schedule: Any) -> Account:
         price = prices.nodal_per_mwh.get(member.bus, prices.energy_per_mwh)
         energy = float(net_mw(field, schedule) @ price) * hours * (-1 if field == "demand_bids" else 1)
-        reserve, cost = for_reserve[field, member.id], costs.get((field, member.id), 0.0)
+        reserve, cost = for_reserve[kind, member.id], costs[kind, member.id]
         return Account(
             id=member.id,
             energy_revenue=energy + 0.0,
@@ -39,7 +38,8 @@ def settle(case: Case, result: Result, prices: Prices, costs: Mapping[Owner, flo
 
     accounts = {
         kind.field: [
-            account(kind.field, *pair) for pair in zip(kind.members(case), kind.members(result), strict=True)
+            account(kind.field, kind.kind, *pair)
+            for pair in zip(kind.members(case), kind.members(result), strict=True)
         ]
         for kind in RESOURCES
     }

@@ -8,11 +8,14 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import Battery, Case, PshPlant, Reservoir
+from ..case.batteries import BATTERIES
 from ..case.head import units_by_band
 from ..case.loose import Path
 from ..case.periods import by_period
+from ..case.psh import PSH
 from ..case.psh_units import drawn_per_mwh
 from ..case.values import values_of
+from ..result import CostItem, Result
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,28 @@ def _battery(case: Case, index: int, battery: Battery) -> Store:
         most_added=series("charge_max_mw") * series("charge_efficiency") * case.period_hours,
         most_taken=series("discharge_max_mw") / series("discharge_efficiency") * case.period_hours,
     )
+
+
+def final_credits(case: Case, result: Result) -> Iterator[tuple[CostItem, Floats]]:
+    """The credit on each store's final level, as a cost. With each, the same by the periods that gain it."""
+    assert result.final_state is not None
+    for plant, run, after in zip(
+        case.psh_plants, result.psh_plants, result.final_state.psh_plants, strict=True
+    ):
+        gained = np.diff(run.level_mwh, prepend=plant.reservoir.initial_mwh)
+        gained[-1] += sum(water.mwh for water in after.in_transit)
+        gained[0] -= sum(water.mwh for water in plant.reservoir.in_transit)
+        cost = -(plant.reservoir.final_value_per_mwh or 0) * gained
+        yield CostItem(part="stored_water", kind=PSH.kind, id=plant.id, over_horizon=cost.sum()), cost
+    for battery, own in zip(case.batteries, result.batteries, strict=True):
+        cost = -(battery.final_value_per_mwh or 0) * np.diff(own.level_mwh, prepend=battery.initial_mwh or 0)
+        yield CostItem(part="batteries", kind=BATTERIES.kind, id=battery.id, over_horizon=cost.sum()), cost
+
+
+def period_cost(case: Case, result: Result) -> Floats:
+    """A store's credit is spread over the periods. The penalties over the horizon are left out."""
+    series = [np.array(item.by_period) for item in result.costs if item.by_period]
+    return sum([*series, *(cost for _, cost in final_credits(case, result))], np.zeros(case.periods))
 
 
 def without_cycles(case: Case) -> Case:

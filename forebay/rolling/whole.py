@@ -3,21 +3,18 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from ..carry import final_state
 from ..case import Case
 from ..case.scale import rounded
 from ..case.window import window, with_values
 from ..errors import SolveError
-from ..result import ConstraintSchedule, CostBreakdown, Prices, Result, Stats
+from ..result import ConstraintSchedule, CostBreakdown, CostItem, Prices, Result, Stats
 from ..verifier import verify
 from .budgets import Budget
-from .ledger import Owner, entries
 from .pieces import Piece
 from .series import joined
 from .settlement import settle
-from .stores import stores_of, without_cycles
+from .stores import final_credits, period_cost, stores_of, without_cycles
 
 
 def first_periods(case: Case, periods: int) -> Case:
@@ -36,11 +33,11 @@ def verified_whole(case: Case, pieces: Sequence[Piece], budgets: Sequence[Budget
     result.warnings, result.windows, result.stats = [], [], _stats(pieces)
     result.prices = _prices(result.prices, pieces)
     result.final_state = final_state(case, result)
-    costs = _add_costs(case, result, _add_budgets(case, result, pieces, budgets))
+    _add_costs(case, result, _add_budgets(case, result, pieces, budgets))
     if broken := verify(case, result).violations:
         found = "; ".join(violation.message for violation in broken[:3])
         raise SolveError(f"The joined schedule failed verification and is withheld: {found}")
-    result.settlement = settle(case, result, result.prices, costs) if result.prices else None
+    result.settlement = settle(case, result, result.prices) if result.prices else None
     for own in (piece.window for piece in pieces):
         cost = sum(result.period_cost[own.first_period : own.first_period + own.periods])
         result.windows.append(own.model_copy(update={"cost": rounded(cost)}))
@@ -81,20 +78,21 @@ def _add_budgets(case: Case, result: Result, pieces: Sequence[Piece], budgets: S
     return penalties
 
 
-def _add_costs(case: Case, result: Result, final_penalties: float) -> dict[Owner, float]:
-    """Returns each member's."""
-    parts = dict.fromkeys(CostBreakdown.model_fields, 0.0) | {"constraint_penalties": final_penalties}
-    by_period, by_owner = np.zeros(case.periods), defaultdict[Owner, float](float)
-    by_period[-1] = final_penalties
-    for part, owner, amounts in entries(case, result):
-        parts[part] += float(amounts.sum())
-        by_period += amounts
-        if owner:
-            by_owner[owner] += float(amounts.sum())
+def _add_costs(case: Case, result: Result, final_penalties: float) -> None:
+    """The windows gave the costs by period. Those over the horizon are the whole case's own."""
+    by_period = period_cost(case, result)
+    by_period[-1] += final_penalties
+    result.period_cost = list(map(rounded, by_period.tolist()))
+    items = {(item.part, item.kind, item.id): item for item in result.costs}
+    penalties = CostItem(part="constraint_penalties", over_horizon=final_penalties)
+    for end in (penalties, *(credit for credit, _ in final_credits(case, result))):
+        if end.over_horizon:
+            items.setdefault((end.part, end.kind, end.id), end).over_horizon = rounded(end.over_horizon)
+    result.costs, parts = list(items.values()), dict.fromkeys(CostBreakdown.model_fields, 0.0)
+    for item in result.costs:
+        parts[item.part] += item.total
     result.cost_breakdown = CostBreakdown(**{part: rounded(amount) for part, amount in parts.items()})
     result.total_cost = rounded(sum(amount for _, amount in result.cost_breakdown), 14)
-    result.period_cost = list(map(rounded, by_period.tolist()))
-    return by_owner
 
 
 def _stats(pieces: Sequence[Piece]) -> Stats:

@@ -42,6 +42,8 @@ def check_shape(case: Case, result: Result, violations: Violations) -> None:
     check_network_shape(case, result, shape)
     for rule in RULE_CHECKS:
         rule.check_shape(case, result, shape)
+    for item in result.costs if result.cost_breakdown else ():
+        shape.check_series(item.id, optional=True, costs=item.by_period)
 
 
 def _check_stated_costs(result: Result, costs: Costs, violations: Violations) -> None:
@@ -50,6 +52,12 @@ def _check_stated_costs(result: Result, costs: Costs, violations: Violations) ->
     claims = [("total_cost", "total_cost", result.total_cost, total)]
     for part, stated_part in result.cost_breakdown or ():
         claims.append(("cost_breakdown", f"cost_breakdown.{part}", stated_part, costs.get(part, 0)))
+    # Whoever edits a schedule and clears its breakdown claims none of the items either.
+    if result.costs and result.cost_breakdown:
+        itemised = dict.fromkeys(costs, 0.0)
+        for item in result.costs:
+            itemised[item.part] = itemised.get(item.part, 0) + item.total
+        claims += [("costs", f"{part} in costs", own, costs.get(part, 0)) for part, own in itemised.items()]
     for rule, name, stated, actual in claims:
         if stated is not None and not abs(stated - actual) <= allowed:
             text = f"{name} is given as {stated:.12g}, but the schedule makes it {actual:.12g}"

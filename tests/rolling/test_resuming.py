@@ -10,7 +10,7 @@ SETTINGS = {"step_hours": 6, "look_ahead_hours": 6}
 
 
 def without_times(result):
-    return result.model_dump(exclude={"stats": {"seconds"}, "windows": {"__all__": {"seconds"}}})
+    return result.model_dump(exclude={"stats": {"seconds", "steps"}, "windows": {"__all__": {"seconds"}}})
 
 
 def resumed(path, case=CASE, **changes):
@@ -80,6 +80,13 @@ def test_the_checkpoint_of_another_roll_is_neither_used_nor_lost(path, changes):
     assert solved == [window.first_period for window in result.windows]
     assert any("another case or other settings" in warning.message for warning in result.warnings)
     assert resumed(path)[1] == [12]
+
+
+def test_a_checkpoint_in_an_older_format_is_solved_again_with_a_warning(path, monkeypatch):
+    monkeypatch.setattr("forebay.rolling.checkpoint._FORMAT", 3)
+    result, solved = resumed(path)
+    assert solved == [0, 6, 12]
+    assert any("another version of Forebay" in warning.message for warning in result.warnings)
 
 
 def test_a_roll_may_go_on_with_more_time_and_says_so(path):

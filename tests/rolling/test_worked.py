@@ -40,6 +40,16 @@ def test_a_look_ahead_sees_what_is_worth_storing_for():
     ]
 
 
+def test_a_final_value_is_credited_once_and_spread_over_the_periods_that_fill_the_store():
+    cell = battery(charge_max_mw=10, charge_efficiency=1, initial_mwh=0, final_value_per_mwh=30)
+    result = rolled(trading([10, 10, 20, 20], batteries=[cell | {"charge_cost_per_mwh": 1}]), 2, 0)
+    assert [(item.part, item.by_period, item.over_horizon) for item in result.costs] == [
+        ("batteries", [10, 10, 10, 10], -1200),
+        ("markets", [100, 100, 200, 200], 0),
+    ]
+    assert result.period_cost == [-190, -190, -90, -90]
+
+
 def test_each_window_has_a_gap_and_the_whole_has_none():
     result = rolled(case_of([50, 150] * 3, base_and_peaker()), 2, 1)
     assert (result.status, result.gap, result.lower_bound) == ("feasible", None, None)

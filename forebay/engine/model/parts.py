@@ -60,9 +60,11 @@ class Outcome:
     mw: Floats
     """Into the grid, by period."""
     costs: dict[str, Floats]
-    """Under the names of the cost breakdown."""
+    """By period, under the names of the cost breakdown."""
     awards: list[tuple[int, int, ReserveAward]] = field(default_factory=list)
     """Each after the index of its product, and of the member that is paid for it."""
+    costs_over_horizon: dict[str, Floats] = field(default_factory=dict)
+    """Those that belong to no period."""
 
 
 class Part:
@@ -226,5 +228,9 @@ class Rule(Part, ABC):
         """Take out of a solution what is free and would only puzzle a reader."""
 
     @abstractmethod
-    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, float]:
-        """Fill in its part of the result. Returns its costs, under the names of the cost breakdown."""
+    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, Floats]:
+        """Fill in its part of the result. Returns its costs by period, by part of the cost breakdown."""
+
+    def costs_over_horizon(self, x: Floats) -> dict[str, float]:
+        """The costs that belong to no period, by part of the cost breakdown."""
+        return {}

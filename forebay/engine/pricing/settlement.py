@@ -38,7 +38,8 @@ def _accounts(model: Model, resource: Resource, outcome: Outcome, prices: Prices
     reserve, reserve_prices = np.zeros(len(resource.ids)), list(prices.reserve_per_mwh.values())
     for product, member, award in outcome.awards:
         reserve[member] += np.dot(award.mw, reserve_prices[product]) * hours
-    costs = map(units.money, np.sum(list(outcome.costs.values()), axis=0))
+    by_part = [*(cost.sum(axis=1) for cost in outcome.costs.values()), *outcome.costs_over_horizon.values()]
+    costs = map(units.money, np.sum(by_part, axis=0))
     return [
         Account(
             id=id,

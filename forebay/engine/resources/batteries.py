@@ -130,5 +130,6 @@ class Batteries(Resource):
             BatterySchedule(id=id, charge_mw=taken, discharge_mw=given, level_mwh=level)
             for id, taken, given, level in zip(self.ids, *columns, strict=True)
         ]
-        cost = self._charge_cost * charge + self._discharge_cost * discharge + self._levels.cost.value(x)
-        return Outcome(schedules, mw, {"batteries": cost.sum(axis=1)}, self._margins.awards(x))
+        cost = self._charge_cost * charge + self._discharge_cost * discharge
+        final = self._levels.cost.value(x).sum(axis=1)
+        return Outcome(schedules, mw, {"batteries": cost}, self._margins.awards(x), {"batteries": final})

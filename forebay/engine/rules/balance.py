@@ -68,13 +68,13 @@ class Balance(Rule):
             if self._prices[side] is None:
                 yield from self._wordings[side].reasons(amounts)
 
-    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, float]:
+    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, Floats]:
         # When both are free a solver may report shortfall and surplus at once.
         imbalance = tidy(self._imbalance.value(x))
         missed = {"shortfall": np.maximum(imbalance, 0), "surplus": np.maximum(-imbalance, 0)}
         result.shortfall_mw, result.surplus_mw = map(self.setting.units.mw, missed.values())
         hours = self.setting.case.period_hours
-        return {side: (self._prices[side] or 0) * hours * mw.sum() for side, mw in missed.items()}
+        return {side: (self._prices[side] or 0) * hours * mw for side, mw in missed.items()}
 
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         per_mwh = row_duals[self.energy_rows] / self.setting.case.period_hours

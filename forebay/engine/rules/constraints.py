@@ -67,10 +67,15 @@ class Constraints(Rule):
     def _in_order(self, by_id: dict[str, Any]) -> dict[str, Any]:
         return {item.id: by_id[item.id] for item in self.setting.case.constraints}
 
-    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, float]:
+    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, Floats]:
         schedules = {schedule.id: schedule for group in self._groups for schedule in group.schedules(x)}
         result.constraints = list(self._in_order(schedules).values())
-        return {"constraint_penalties": sum(group.cost(x) for group in self._groups)}
+        costs = (group.cost(x) for group in self._groups if group.is_by_period)
+        return {"constraint_penalties": sum(costs, np.zeros(self.setting.case.periods))}
+
+    def costs_over_horizon(self, x: Floats) -> dict[str, float]:
+        costs = (float(group.cost(x)) for group in self._groups if not group.is_by_period)
+        return {"constraint_penalties": sum(costs)}
 
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         prices = {id: price for group in self._groups for id, price in group.prices(row_duals).items()}
@@ -84,7 +89,7 @@ class _Group:
         self._setting, self._ids = setting, [item.id for item in constraints]
         over = constraints[0].over
         axes = axis(f"{over}_constraint", self._ids), setting.builder.period
-        is_by_period = over == "period"
+        self.is_by_period = is_by_period = over == "period"
         block = Block(setting.builder, f"{over}_constraint_", axes if is_by_period else axes[:1])
         self._sums = sums = sums if is_by_period else sums.over_horizon()
         by_constraint = (-1, 1) if is_by_period else (-1,)
@@ -116,8 +121,8 @@ class _Group:
         sums, (lowest, highest) = self._sums.value(x), self._limits
         return np.asarray(np.abs(sums - np.clip(sums, lowest, highest)))
 
-    def cost(self, x: Floats) -> float:
-        return float((self._penalties * self._missed(x)).sum())
+    def cost(self, x: Floats) -> Floats:
+        return np.asarray((self._penalties * self._missed(x)).sum(axis=0))
 
     def _listed(self, values: Floats) -> list[list[float]]:
         listed: list[list[float]] = _rounded(values).reshape(len(self._ids), -1).tolist()

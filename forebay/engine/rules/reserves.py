@@ -87,7 +87,7 @@ class Reserves(Rule):
         share = np.clip((needed - self._held.value(x)) / np.maximum(missing.value(x), 1e-12), 0, 1)
         x[missing.column] *= share.ravel()[missing.cell]
 
-    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, float]:
+    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, Floats]:
         missing, sold = (self.setting.units.mw(tidy(item.value(x))) for item in (self._missing, self._sold))
         result.reserves = [
             ReserveSchedule(
@@ -102,13 +102,13 @@ class Reserves(Rule):
             for product, _, award in outcome.awards:
                 result.reserves[product].awards.append(award)
         # A solver's early solution need not have filled the cheapest step first.
-        left_mw, cost = tidy(self._missing.value(x)), 0.0
+        left_mw, cost = tidy(self._missing.value(x)), np.zeros(self.setting.case.periods)
         for width_mw, price in (*zip(*self._steps, strict=True), (np.inf, self._last_price)):
             in_step_mw = np.minimum(left_mw, width_mw)
-            left_mw, cost = left_mw - in_step_mw, cost + float((price * in_step_mw).sum())
+            left_mw, cost = left_mw - in_step_mw, cost + (price * in_step_mw).sum(axis=0)
         return {
             "reserve_shortfall": cost * self.setting.case.period_hours,
-            "reserve_sales": float(self._sales_cost.value(x).sum()),
+            "reserve_sales": self._sales_cost.value(x).sum(axis=0),
         }
 
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:

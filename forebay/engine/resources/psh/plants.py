@@ -121,9 +121,7 @@ class Plants(Resource):
             )
             net_mw.append((gen_mw - pump_mw).sum(axis=0))
             sides = zip(plant.sides.values(), running, strict=True)
-            start_costs.append(
-                sum(side.start_cost @ count_starts(own, side).sum(axis=1) for side, own in sides)
-            )
+            start_costs.append(sum(side.start_cost @ count_starts(own, side) for side, own in sides))
             awards += [
                 (
                     product,
@@ -132,8 +130,8 @@ class Plants(Resource):
                 )
                 for product, unit in np.argwhere(held_mw.any(axis=2)).tolist()
             ]
-        costs = {"psh_starts": np.array(start_costs), "stored_water": reservoirs.cost.value(x).sum(axis=1)}
-        return Outcome(schedules, np.array(net_mw), costs, awards)
+        final = {"stored_water": reservoirs.cost.value(x).sum(axis=1)}
+        return Outcome(schedules, np.array(net_mw), {"psh_starts": np.array(start_costs)}, awards, final)
 
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         values = self.setting.units.per_mwh(-row_duals[self.priced_rows])

@@ -62,9 +62,9 @@ class Thermal(Resource):
         mw = fleet.min_mw * on + above_min
         rows = zip(self.ids, on.tolist(), self.setting.units.mw(mw), strict=True)
         costs = {
-            "thermal_running": fleet.costs.at(on, above_min).sum(axis=1),
-            "thermal_starts": fleet.start_cost(on).sum(axis=1),
-            "thermal_stops": fleet.stop_cost(on).sum(axis=1),
+            "thermal_running": fleet.costs.at(on, above_min),
+            "thermal_starts": fleet.start_cost(on),
+            "thermal_stops": fleet.stop_cost(on),
         }
         schedules = [ThermalSchedule(id=id, on=flags, mw=output) for id, flags, output in rows]
         held_mw = np.where(on, decisions.awards.value(x), decisions.offline_awards.value(x))

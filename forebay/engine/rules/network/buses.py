@@ -110,7 +110,7 @@ class Buses:
                 by_island = Linear.constants(by_bus).into(first_bus, len(first_bus)).constant
                 yield from self._wording(text).reasons(by_island)
 
-    def write(self, x: Floats, result: Result) -> dict[str, float]:
+    def write(self, x: Floats, result: Result) -> dict[str, Floats]:
         units, hours = self.setting.units, self.setting.case.period_hours
         imbalance = tidy((self._missed["shortfall"] - self._missed["surplus"]).value(x))
         missed = {"shortfall": np.maximum(imbalance, 0), "surplus": np.maximum(-imbalance, 0)}
@@ -125,7 +125,7 @@ class Buses:
         ]
         link_flows = zip(self._network.links, units.mw(self.link_mw.value(x)), strict=True)
         result.links = [LinkSchedule(id=link.id, flow_mw=mw) for link, mw in link_flows]
-        return {side: (self._prices[side] or 0) * hours * mw.sum() for side, mw in missed.items()}
+        return {side: (self._prices[side] or 0) * hours * mw.sum(axis=0) for side, mw in missed.items()}
 
     def served_mw(self, result: Result) -> Floats:
         """In the user's units."""

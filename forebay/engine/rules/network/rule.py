@@ -154,7 +154,7 @@ class Transmission(Rule):
     def _outage_id(self, flow: Flow) -> str | None:
         return None if flow.outage == INTACT else self._wiring.outage_ids[flow.outage]
 
-    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, float]:
+    def write(self, x: Floats, outcomes: Sequence[Outcome], result: Result) -> dict[str, Floats]:
         units, costs = self.setting.units, self._buses.write(x, result)
         flow_mw = self._flows.before_outages(self._net_mw.value(x))
         excess_mw = np.maximum(self._flows.worst(flow_mw).excess_mw, 0)
@@ -169,7 +169,7 @@ class Transmission(Rule):
                 strict=True,
             )
         ]
-        return costs | {"overloads": float((self._overload_cost * excess_mw).sum())}
+        return costs | {"overloads": (self._overload_cost * excess_mw).sum(axis=0)}
 
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         units, flows = self.setting.units, self._flows
