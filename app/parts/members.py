@@ -10,14 +10,12 @@ from forebay.arrays import Floats
 from forebay.case import Case, PshPlant
 from forebay.case.kind import Resource
 from forebay.case.resources import RESOURCES
-from forebay.output.figures import count_starts, total
+from forebay.output.figures import count_starts
 from forebay.output.kinds import series_of
-from forebay.output.reserves import holder_kind
 from forebay.result import PlantSchedule, Result
 
 from .schema import Row, UnitModes
 
-_SIGNS = {"mw": 1, "gen_mw": 1, "discharge_mw": 1, "buy_mw": 1, "pump_mw": -1, "charge_mw": -1, "sell_mw": -1}
 # What a member's case says that its schedule is read against.
 _GIVEN = ("max_mw", "min_mwh", "max_mwh", "price_per_mwh")
 _ACCOUNT_SUMS = ("energy_revenue", "reserve_revenue", "cost", "profit", "make_whole", "lost_opportunity")
@@ -41,10 +39,7 @@ def _row(
     case: Case, result: Result, kind: Resource[Any], member: Any, schedule: Any, reserves: dict[str, Floats]
 ) -> Row:
     series: dict[str, Any] = series_of(schedule)
-    net_mw = total(
-        (sign * np.array(series[name]) for name, sign in _SIGNS.items() if name in series), case.periods
-    )
-    net_mw = 0.0 - net_mw if kind.kind == "demand_bid" else net_mw
+    net_mw = schedule.net_mw
     limits = getattr(member, "reservoir", member)
     series |= {name: np.full(case.periods, getattr(limits, name)) for name in _GIVEN if hasattr(limits, name)}
     series |= {"net_mw": net_mw, **reserves}
@@ -77,8 +72,7 @@ def _row(
 
 def _unit_modes(schedule: PlantSchedule) -> list[UnitModes]:
     return [
-        UnitModes(id=unit.id, mode=list(unit.mode), net_mw=np.subtract(unit.gen_mw, unit.pump_mw).tolist())
-        for unit in schedule.units
+        UnitModes(id=unit.id, mode=list(unit.mode), net_mw=unit.net_mw.tolist()) for unit in schedule.units
     ]
 
 
@@ -99,6 +93,6 @@ def _reserves_by_holder(case: Case, result: Result) -> dict[tuple[str, str], dic
     for product, schedule in zip(case.reserves, result.reserves, strict=True):
         name = f"reserve_{product.direction}_mw"
         for award in schedule.awards:
-            own = held[("psh_plant", award.plant) if award.plant else (holder_kind(award), award.id)]
+            own = held[award.member]
             own[name] = own.get(name, np.zeros(case.periods)) + award.mw
     return held

@@ -66,5 +66,5 @@ def verified_result(case: Case, model: Model, solution: Solution, bound: float) 
             name: value for part in model.parts for name, value in part.prices(x, solution.row_duals).items()
         }
         result.prices = Prices(**{"water_value_per_mwh": {}} | fields)
-        result.settlement = settle(model, outcomes, result, result.prices)
+        result.settlement = settle(case, result, result.prices)
     return result

@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..case import Case
 from ..result import Result
 from .figures import total
-from .kinds import kinds_in, series_of
+from .kinds import kinds_in
 from .labels import title
 from .precision import Precision
 
@@ -22,28 +22,23 @@ _SPARE_COLOURS = ("#12908e", "#9a9a2c", "#8a5a44")
 
 
 class _Look(NamedTuple):
-    series: str
     label: str
     colour: str
-    takes: bool = False
     legend: str = ""
     """A longer label, for where there is room."""
 
 
-# A kind that is not listed shows its `mw` as supply, under its own name.
+# By kind and series. Any other is shown under its own name, in a spare colour.
 _LOOKS = {
-    "thermal_units": [_Look("mw", "Thermal", THERMAL)],
-    "renewable_units": [_Look("mw", "Renewable", RENEWABLE, legend="Renewables")],
-    "psh_plants": [
-        _Look("gen_mw", "PSH gen", GEN, legend="PSH generating"),
-        _Look("pump_mw", "PSH pump", PUMP, takes=True, legend="PSH pumping"),
-    ],
-    "batteries": [
-        _Look("discharge_mw", "Battery discharge", DISCHARGE),
-        _Look("charge_mw", "Battery charge", CHARGE, takes=True),
-    ],
-    "demand_bids": [_Look("mw", "Bids served", SERVED, takes=True)],
-    "markets": [_Look("buy_mw", "Bought", BOUGHT), _Look("sell_mw", "Sold", SOLD, takes=True)],
+    ("thermal", "mw"): _Look("Thermal", THERMAL),
+    ("renewable", "mw"): _Look("Renewable", RENEWABLE, "Renewables"),
+    ("psh_plant", "gen_mw"): _Look("PSH gen", GEN, "PSH generating"),
+    ("psh_plant", "pump_mw"): _Look("PSH pump", PUMP, "PSH pumping"),
+    ("battery", "discharge_mw"): _Look("Battery discharge", DISCHARGE),
+    ("battery", "charge_mw"): _Look("Battery charge", CHARGE),
+    ("demand_bid", "mw"): _Look("Bids served", SERVED),
+    ("market", "buy_mw"): _Look("Bought", BOUGHT),
+    ("market", "sell_mw"): _Look("Sold", SOLD),
 }
 
 
@@ -66,10 +61,12 @@ def system_flows(case: Case, result: Result, precision: Precision) -> list[Flow]
     """Those that are not nil. What they supply adds up to the demand."""
     flows, spare_colours = [], cycle(_SPARE_COLOURS)
     for kind in kinds_in(case):
-        members = [series_of(schedule) for schedule in kind.members(result)]
-        for look in _LOOKS.get(kind.field) or [_Look("mw", title(kind.field), next(spare_colours))]:
-            mw = total((member.get(look.series, []) for member in members), case.periods)
-            flows.append(Flow(kind.field, look.label, look.colour, mw, look.takes, look.legend))
+        schedules = kind.members(result)
+        for name, sign in schedules[0].power_signs.items():
+            own_name = title(f"{kind.field}_{name}".removesuffix("_mw"))
+            look = _LOOKS.get((kind.kind, name)) or _Look(own_name, next(spare_colours))
+            mw = total((getattr(schedule, name) for schedule in schedules), case.periods)
+            flows.append(Flow(kind.field, look.label, look.colour, mw, sign < 0, look.legend))
     flows += [
         Flow("shortfall_mw", "Shortfall", SHORTFALL, total([result.shortfall_mw], case.periods)),
         Flow("surplus_mw", "Surplus", "#8d99a6", total([result.surplus_mw], case.periods), takes=True),

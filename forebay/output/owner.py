@@ -51,7 +51,7 @@ def prices_faced(case: Case, result: Result, bus: str | None) -> Floats | None:
 
 
 def net_sales_mw(case: Case, result: Result) -> Floats:
-    return total((np.subtract(market.sell_mw, market.buy_mw) for market in result.markets), case.periods)
+    return total((-market.net_mw for market in result.markets), case.periods)
 
 
 def sales_and_purchases(case: Case, result: Result) -> tuple[Floats, Floats]:

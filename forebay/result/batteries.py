@@ -1,14 +1,16 @@
 """Batteries in a result."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from ..case.batteries import Battery
 from ..case.values import value_at
+from .member import MemberSchedule
 from .output import Output
 
 
-class BatterySchedule(Output):
-    id: str
+class BatterySchedule(MemberSchedule):
+    power_signs: ClassVar = {"discharge_mw": 1, "charge_mw": -1}
+
     charge_mw: list[float]
     discharge_mw: list[float]
     level_mwh: list[float]

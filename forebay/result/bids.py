@@ -1,9 +1,12 @@
 """Demand bids in a result."""
 
-from .output import Output
+from typing import ClassVar
+
+from .member import MemberSchedule
 
 
-class BidSchedule(Output):
-    id: str
+class BidSchedule(MemberSchedule):
+    power_signs: ClassVar = {"mw": -1}
+
     mw: list[float]
     """What is served."""

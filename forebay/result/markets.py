@@ -1,12 +1,15 @@
 """Markets in a result."""
 
-from .output import Output
+from typing import ClassVar
+
+from .member import MemberSchedule
 
 
-class MarketSchedule(Output):
+class MarketSchedule(MemberSchedule):
     """In each period, at most one of the two is above zero."""
 
-    id: str
+    power_signs: ClassVar = {"buy_mw": 1, "sell_mw": -1}
+
     buy_mw: list[float]
     """Bought from the market."""
     sell_mw: list[float]

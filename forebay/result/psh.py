@@ -1,23 +1,26 @@
 """PSH plants in a result."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from ..case.cascade import InTransit
 from ..case.psh import LastActive, PshPlant
 from ..case.psh_units import PshUnit
 from ..case.values import Formulation, Mode, value_at
+from .member import MemberSchedule
 from .output import Output
 
 
-class PshUnitSchedule(Output):
-    id: str
+class PshUnitSchedule(MemberSchedule):
+    power_signs: ClassVar = {"gen_mw": 1, "pump_mw": -1}
+
     mode: list[Mode]
     gen_mw: list[float]
     pump_mw: list[float]
 
 
-class PlantSchedule(Output):
-    id: str
+class PlantSchedule(MemberSchedule):
+    power_signs: ClassVar = PshUnitSchedule.power_signs
+
     formulation: Formulation | None = None
     """The formulation that was used."""
     level_mwh: list[float]

@@ -1,9 +1,8 @@
 """Renewable units in a result."""
 
-from .output import Output
+from .member import MemberSchedule
 
 
-class RenewableSchedule(Output):
-    id: str
+class RenewableSchedule(MemberSchedule):
     mw: list[float]
     curtailed_mw: list[float] = []

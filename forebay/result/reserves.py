@@ -12,6 +12,11 @@ class ReserveAward(Output):
     """`battery`, `renewable` or `demand_bid`; null for a thermal or PSH unit."""
     mw: list[float]
 
+    @property
+    def member(self) -> tuple[str, str]:
+        """The kind and the id of the member that is paid for it."""
+        return ("psh_plant", self.plant) if self.plant else (self.kind or "thermal", self.id)
+
 
 class ReserveSchedule(Output):
     id: str

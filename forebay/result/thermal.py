@@ -4,11 +4,11 @@ from typing import Any
 
 from ..case.thermal import InitialState, ThermalUnit
 from ..case.values import value_at
+from .member import MemberSchedule
 from .output import Output
 
 
-class ThermalSchedule(Output):
-    id: str
+class ThermalSchedule(MemberSchedule):
     on: list[bool]
     mw: list[float]
 

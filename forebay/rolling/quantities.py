@@ -14,19 +14,6 @@ from ..case.resources import RESOURCES
 from ..result import PshUnitSchedule, Result
 
 _FIELDS = {kind.kind: kind.field for kind in RESOURCES}
-# The series whose difference is a member's `mw`. Any other kind's schedule states it.
-_OUT_AND_IN = {
-    "psh_plants": ("gen_mw", "pump_mw"),
-    "batteries": ("discharge_mw", "charge_mw"),
-    "markets": ("buy_mw", "sell_mw"),
-}
-
-
-def net_mw(field: str, schedule: Any) -> Floats:
-    """Into the grid; for a bid, what it is served."""
-    if field in _OUT_AND_IN:
-        return np.asarray(np.subtract(*(getattr(schedule, name) for name in _OUT_AND_IN[field])))
-    return np.array(schedule.mw)
 
 
 def entering(state: object, initial: object, states: list[Any]) -> Floats:
@@ -45,7 +32,8 @@ def scheduled(case: Case, result: Result, target: Target, quantity: Quantity) ->
         named = units if target.unit is None else [units[target.unit]]
         return sum((_of_unit(unit, run, quantity) for unit, run in named), np.zeros(case.periods))
     if quantity == "mw":
-        return net_mw(field, schedule)
+        # A bid states what it is served, which is what a term means.
+        return np.array(schedule.mw if hasattr(schedule, "mw") else schedule.net_mw)
     return (
         np.array(schedule.on, float) if quantity == "on" else entering(True, member.initial.on, schedule.on)
     )
@@ -53,7 +41,7 @@ def scheduled(case: Case, result: Result, target: Target, quantity: Quantity) ->
 
 def _of_unit(unit: PshUnit, run: PshUnitSchedule, quantity: Quantity) -> Floats:
     if quantity == "mw":
-        return net_mw("psh_plants", run)
+        return run.net_mw
     if quantity == "on":
         return np.array([mode != "off" for mode in run.mode], dtype=float)
     return entering("gen", unit.initial_mode, run.mode) + entering("pump", unit.initial_mode, run.mode)

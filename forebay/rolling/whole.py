@@ -7,13 +7,13 @@ from ..carry import final_state
 from ..case import Case
 from ..case.scale import rounded
 from ..case.window import window, with_values
+from ..engine.pricing.settlement import settle
 from ..errors import SolveError
 from ..result import ConstraintSchedule, CostBreakdown, CostItem, Prices, Result, Stats
 from ..verifier import verify
 from .budgets import Budget
 from .pieces import Piece
 from .series import joined
-from .settlement import settle
 from .stores import final_credits, period_cost, stores_of, without_cycles
 
 

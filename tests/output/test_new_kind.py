@@ -12,14 +12,13 @@ from forebay.output import kinds
 from forebay.output.report import render_report
 from forebay.output.tidy import result_csv
 from forebay.result import Account, CostBreakdown, Settlement
-from forebay.result.output import Output
+from forebay.result.member import MemberSchedule
 
 from .samples import flexible
 from .test_report import Page
 
 
-class Ferry(Output):
-    id: str
+class Ferry(MemberSchedule):
     mw: list[float]
     docked: list[bool]
 

@@ -16,7 +16,7 @@ from scipy import sparse
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, kind
 from forebay.case.periods import by_period
-from forebay.result import Prices, Reason, ReserveAward, Result
+from forebay.result import Reason, ReserveAward, Result
 
 from ..solvers.program import Program, Rows
 from .builder import Builder, axis
@@ -57,8 +57,6 @@ class Outcome:
 
     schedules: list[Any]
     """The result's entries, in the user's units."""
-    mw: Floats
-    """Into the grid, by period."""
     costs: dict[str, Floats]
     """By period, under the names of the cost breakdown."""
     awards: list[tuple[int, int, ReserveAward]] = field(default_factory=list)
@@ -219,10 +217,6 @@ class Rule(Part, ABC):
     def took(self, rows: Rows, first_row: int) -> Ints:
         """Told where in the program the rows that it handed over now stand. Returns columns to wake."""
         return NONE
-
-    def payments(self, result: Result, prices: Prices) -> dict[str, float]:
-        """Fields of the settlement."""
-        return {}
 
     def tidy(self, x: Floats) -> None:
         """Take out of a solution what is free and would only puzzle a reader."""

@@ -12,7 +12,7 @@ from forebay.case.scale import Scale, rounded
 _MW_DECIMALS = 10
 _PRICE_DECIMALS = 7
 # One fewer than the restated case has, so that a round cost comes out round.
-_MONEY_DIGITS = 11
+MONEY_DIGITS = 11
 
 
 def tidy(values: Floats) -> Floats:
@@ -32,7 +32,7 @@ class Units:
         return _listed(values, self.scale.price, _PRICE_DECIMALS)
 
     def money(self, amount: float) -> float:
-        return rounded(amount * self.scale.money, _MONEY_DIGITS)
+        return rounded(amount * self.scale.money, MONEY_DIGITS)
 
 
 def _listed(values: Floats, unit: float, decimals: int) -> Any:

@@ -1,56 +1,71 @@
-"""What everyone is paid at the published prices."""
+"""What everyone is paid at the published prices. It reads only the result, so a roll shares it."""
 
-from collections.abc import Sequence
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
+from forebay.case import Case, Network
+from forebay.case.network import bus_demand_mw
 from forebay.case.resources import RESOURCES
+from forebay.case.scale import rounded
 from forebay.result import Account, Prices, Result, Settlement
 
-from ..model.parts import Outcome, Resource
-from ..model.whole import Model
+from ..model.units import MONEY_DIGITS
 
 
-def settle(model: Model, outcomes: Sequence[Outcome], result: Result, prices: Prices) -> Settlement:
-    """In the user's units."""
-    accounts: dict[str, list[Account]] = {kind.field: [] for kind in RESOURCES} | {
-        resource.declared.field: _accounts(model, resource, outcome, prices)
-        for resource, outcome in zip(model.resources, outcomes, strict=True)
-    }
-    everyone = [account for own in accounts.values() for account in own]
-    payments: dict[str, Any] = {
-        name: paid for rule in model.rules for name, paid in rule.payments(result, prices).items()
-    }
-    # Reserve that is sold is paid for by its buyer.
-    sales = result.cost_breakdown.reserve_sales if result.cost_breakdown else 0
-    return Settlement(
-        load_reserve_payment=sum(account.reserve_revenue for account in everyone) + sales,
-        make_whole_total=sum(account.make_whole for account in everyone),
-        **accounts | payments,
-    )
+def settle(case: Case, result: Result, prices: Prices) -> Settlement:
+    """Lost opportunity is left out, since it takes solves of its own."""
+    hours, (for_reserve, costs) = case.period_hours, (defaultdict[Any, float](float) for _ in range(2))
+    for item in result.costs:
+        costs[item.kind, item.id] += item.total
+    for product in result.reserves:
+        for award in product.awards:
+            for_reserve[award.member] += float(np.dot(award.mw, prices.reserve_per_mwh[product.id])) * hours
 
-
-def _accounts(model: Model, resource: Resource, outcome: Outcome, prices: Prices) -> list[Account]:
-    hours, units = model.case.period_hours, model.units
-    own_prices = [prices.nodal_per_mwh.get(member.bus, prices.energy_per_mwh) for member in resource.members]
-    energy = (outcome.mw * np.reshape(own_prices, outcome.mw.shape)).sum(axis=1) * hours * units.scale.mw
-    reserve, reserve_prices = np.zeros(len(resource.ids)), list(prices.reserve_per_mwh.values())
-    for product, member, award in outcome.awards:
-        reserve[member] += np.dot(award.mw, reserve_prices[product]) * hours
-    by_part = [*(cost.sum(axis=1) for cost in outcome.costs.values()), *outcome.costs_over_horizon.values()]
-    costs = map(units.money, np.sum(by_part, axis=0))
-    return [
-        Account(
-            id=id,
-            energy_revenue=for_energy,
-            reserve_revenue=for_reserve,
+    def account(kind: str, member: Any, schedule: Any) -> Account:
+        energy = float(schedule.net_mw @ prices.nodal_per_mwh.get(member.bus, prices.energy_per_mwh)) * hours
+        reserve, cost = for_reserve[kind, member.id], rounded(costs[kind, member.id], MONEY_DIGITS)
+        revenue = energy + reserve
+        return Account(
+            id=member.id,
+            energy_revenue=energy + 0.0,
+            reserve_revenue=reserve,
             revenue=revenue,
             cost=cost,
             profit=revenue - cost,
             make_whole=max(0.0, cost - revenue),
         )
-        for id, for_energy, for_reserve, revenue, cost in zip(
-            resource.ids, energy, reserve, energy + reserve, costs, strict=True
-        )
+
+    accounts = {
+        kind.field: [
+            account(kind.kind, *pair) for pair in zip(kind.members(case), kind.members(result), strict=True)
+        ]
+        for kind in RESOURCES
+    }
+    # Reserve that is sold is paid for by its buyer.
+    sales = result.cost_breakdown.reserve_sales if result.cost_breakdown else 0
+    totals: dict[str, Any] = {
+        "load_reserve_payment": sum(for_reserve.values()) + sales,
+        "make_whole_total": sum(own.make_whole for of_kind in accounts.values() for own in of_kind),
+    }
+    if case.network:
+        totals |= _by_bus(case, case.network, result, prices)
+    else:
+        served_mw = np.subtract(case.demand_mw, result.shortfall_mw) + result.surplus_mw
+        totals["load_energy_payment"] = float(served_mw @ prices.energy_per_mwh) * hours
+    return Settlement(**accounts | totals)
+
+
+def _by_bus(case: Case, network: Network, result: Result, prices: Prices) -> dict[str, float]:
+    price = {id: np.array(values) for id, values in prices.nodal_per_mwh.items()}
+    loads = zip(network.buses, bus_demand_mw(network, case.demand_mw), strict=True)
+    paid = sum(price[bus.id] @ mw for bus, mw in loads)
+    paid += sum(price[bus.id] @ np.subtract(bus.surplus_mw, bus.shortfall_mw) for bus in result.buses)
+    branches: list[tuple[Any, Any]] = [
+        *zip(network.lines, result.lines, strict=True),
+        *zip(network.links, result.links, strict=True),
     ]
+    rent = sum((price[branch.to_bus] - price[branch.from_bus]) @ own.flow_mw for branch, own in branches)
+    hours = case.period_hours
+    return {"load_energy_payment": float(paid) * hours, "congestion_rent": float(rent) * hours}

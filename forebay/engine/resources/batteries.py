@@ -132,4 +132,4 @@ class Batteries(Resource):
         ]
         cost = self._charge_cost * charge + self._discharge_cost * discharge
         final = self._levels.cost.value(x).sum(axis=1)
-        return Outcome(schedules, mw, {"batteries": cost}, self._margins.awards(x), {"batteries": final})
+        return Outcome(schedules, {"batteries": cost}, self._margins.awards(x), {"batteries": final})

@@ -34,4 +34,4 @@ class Bids(Resource):
         served = tidy(self._served.value(x))
         rows = zip(self.ids, self.setting.units.mw(served), strict=True)
         schedules = [BidSchedule(id=id, mw=mw) for id, mw in rows]
-        return Outcome(schedules, -served, {"demand_bids": -self._value * served}, self._margins.awards(x))
+        return Outcome(schedules, {"demand_bids": -self._value * served}, self._margins.awards(x))

@@ -31,4 +31,4 @@ class Markets(Resource):
         mw, units = tidy(self.mw.value(x)), self.setting.units
         rows = zip(self.ids, units.mw(np.maximum(mw, 0)), units.mw(np.maximum(-mw, 0)), strict=True)
         schedules = [MarketSchedule(id=id, buy_mw=bought, sell_mw=sold) for id, bought, sold in rows]
-        return Outcome(schedules, mw, {"markets": self._cost * mw})
+        return Outcome(schedules, {"markets": self._cost * mw})

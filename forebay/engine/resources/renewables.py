@@ -33,4 +33,4 @@ class Renewables(Resource):
         mw, units = tidy(self.mw.value(x)), self.setting.units
         rows = zip(self.ids, units.mw(mw), units.mw(np.maximum(self._on_offer - mw, 0)), strict=True)
         schedules = [RenewableSchedule(id=id, mw=taken, curtailed_mw=lost) for id, taken, lost in rows]
-        return Outcome(schedules, mw, {"renewables": self._cost * mw}, self._margins.awards(x))
+        return Outcome(schedules, {"renewables": self._cost * mw}, self._margins.awards(x))

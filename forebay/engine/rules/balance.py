@@ -7,7 +7,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 from forebay.case import Case
-from forebay.result import Prices, Reason, Result
+from forebay.result import Reason, Result
 
 from ..model.linear import Linear
 from ..model.parts import Outcome, Resource, Rule, Setting
@@ -79,10 +79,3 @@ class Balance(Rule):
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         per_mwh = row_duals[self.energy_rows] / self.setting.case.period_hours
         return {"energy_per_mwh": self.setting.units.per_mwh(per_mwh)}
-
-    def payments(self, result: Result, prices: Prices) -> dict[str, float]:
-        case = self.setting.case
-        served_mw = (
-            np.multiply(case.demand_mw, self.setting.units.scale.mw) - result.shortfall_mw + result.surplus_mw
-        )
-        return {"load_energy_payment": float(served_mw @ prices.energy_per_mwh) * case.period_hours}

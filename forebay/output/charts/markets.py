@@ -74,9 +74,8 @@ def _time_of_day_chart(case: Case, shade: Floats) -> Chart:
 
 def _activity(case: Case, result: Result) -> tuple[str, str, Floats]:
     """The words for giving power and for taking it, and the net power of storage or of the trade."""
-    if is_owners(case) and (case.psh_plants or case.batteries):
-        net = [np.subtract(plant.gen_mw, plant.pump_mw) for plant in result.psh_plants]
-        net += [np.subtract(battery.discharge_mw, battery.charge_mw) for battery in result.batteries]
+    stores = [schedule.net_mw for schedule in (*result.psh_plants, *result.batteries)]
+    if is_owners(case) and stores:
         giving, taking = ("Generating", "Pumping") if case.psh_plants else ("Discharging", "Charging")
-        return giving, taking, total(net, case.periods)
+        return giving, taking, total(stores, case.periods)
     return "Selling", "Buying", net_sales_mw(case, result)

@@ -98,7 +98,7 @@ class Plants(Resource):
         units, reservoirs = self.setting.units, self._reservoirs
         levels = units.mw(reservoirs.levels.level.value(x))
         spills = units.mw(np.maximum(reservoirs.spill.value(x), 0))
-        schedules, net_mw, start_costs, awards = [], [], [], []
+        schedules, start_costs, awards = [], [], []
         for index, (machines, running) in enumerate(self._by_plant(recovered)):
             plant, ((gen_mw, pump_mw), held_mw) = machines.plant, share_out(machines, x, running)
             ids = [unit.id for unit in plant.spec.units]
@@ -119,7 +119,6 @@ class Plants(Resource):
                     ],
                 )
             )
-            net_mw.append((gen_mw - pump_mw).sum(axis=0))
             sides = zip(plant.sides.values(), running, strict=True)
             start_costs.append(sum(side.start_cost @ count_starts(own, side) for side, own in sides))
             awards += [
@@ -131,7 +130,7 @@ class Plants(Resource):
                 for product, unit in np.argwhere(held_mw.any(axis=2)).tolist()
             ]
         final = {"stored_water": reservoirs.cost.value(x).sum(axis=1)}
-        return Outcome(schedules, np.array(net_mw), {"psh_starts": np.array(start_costs)}, awards, final)
+        return Outcome(schedules, {"psh_starts": np.array(start_costs)}, awards, final)
 
     def prices(self, x: Floats, row_duals: Floats) -> dict[str, Any]:
         values = self.setting.units.per_mwh(-row_duals[self.priced_rows])

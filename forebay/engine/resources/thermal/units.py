@@ -68,4 +68,4 @@ class Thermal(Resource):
         }
         schedules = [ThermalSchedule(id=id, on=flags, mw=output) for id, flags, output in rows]
         held_mw = np.where(on, decisions.awards.value(x), decisions.offline_awards.value(x))
-        return Outcome(schedules, mw, costs, self.awards_of(tidy(held_mw)))
+        return Outcome(schedules, costs, self.awards_of(tidy(held_mw)))

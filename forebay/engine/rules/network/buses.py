@@ -50,7 +50,7 @@ class Buses:
         self._link_range = lowest, highest = setting.series(links, "min_mw"), setting.series(links, "max_mw")
         by_link = setting.builder.by_period("link_", axis("link", (link.id for link in links)))
         self.link_mw = link_mw = by_link.variable("flow_mw", lower=lowest, upper=highest)
-        self.link_ends = start, end = self._at_buses(links, "from_bus"), self._at_buses(links, "to_bus")
+        self._link_ends = start, end = self._at_buses(links, "from_bus"), self._at_buses(links, "to_bus")
         supply = link_mw.into(end, count) - link_mw.into(start, count)
         supply = sum((item.mw.into(self._at_buses(item.members), count) for item in self.resources), supply)
         self._has_supply = np.isin(np.arange(count), supply.cell // setting.case.periods)[:, None]
@@ -91,7 +91,7 @@ class Buses:
         return Wording(text, self.ids, self.setting.units.scale.mw)
 
     def conflicts(self, flows: Flows) -> Iterator[Reason]:
-        (start, end), (lowest, highest), island = self.link_ends, self._link_range, flows.island
+        (start, end), (lowest, highest), island = self._link_ends, self._link_range, flows.island
         reaches = [(self._at_buses(item.members), *item.reach_mw) for item in self.resources]
         reaches += [(end, lowest, highest), (start, -highest, -lowest)]
         least, most = -self.demand_mw, -self.demand_mw
@@ -126,10 +126,3 @@ class Buses:
         link_flows = zip(self._network.links, units.mw(self.link_mw.value(x)), strict=True)
         result.links = [LinkSchedule(id=link.id, flow_mw=mw) for link, mw in link_flows]
         return {side: (self._prices[side] or 0) * hours * mw.sum(axis=0) for side, mw in missed.items()}
-
-    def served_mw(self, result: Result) -> Floats:
-        """In the user's units."""
-        served_mw = self.demand_mw * self.setting.units.scale.mw
-        for bus in result.buses:
-            served_mw[self._bus_at[bus.id]] += np.subtract(bus.surplus_mw, bus.shortfall_mw)
-        return served_mw

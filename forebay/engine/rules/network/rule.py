@@ -16,7 +16,7 @@ from forebay.engine.model.parts import NONE, Outcome, Resource, Rule, Setting
 from forebay.engine.model.relief import LEVEL_LIMIT_WEIGHT, NOTICEABLE, Relief, Wording
 from forebay.engine.rules.endless_trades import limits_that_end_trades
 from forebay.engine.solvers.program import Rows
-from forebay.result import BindingLimit, LineSchedule, Prices, Reason, Result
+from forebay.result import BindingLimit, LineSchedule, Reason, Result
 
 from .angles import add_angles
 from .buses import Buses
@@ -201,15 +201,4 @@ class Transmission(Rule):
             "nodal_per_mwh": dict(zip(self._buses.ids, units.per_mwh(nodal), strict=True)),
             "congestion_per_mwh": dict(zip(self._buses.ids, units.per_mwh(nodal - energy), strict=True)),
             "binding_limits": binding,
-        }
-
-    def payments(self, result: Result, prices: Prices) -> dict[str, float]:
-        nodal, hours = np.array(list(prices.nodal_per_mwh.values())), self.setting.case.period_hours
-        start, end = np.hstack([self._wiring.ends.T, self._buses.link_ends])
-        flow_mw = np.reshape(
-            [branch.flow_mw for branch in result.lines + result.links], (len(start), len(nodal.T))
-        )
-        return {
-            "load_energy_payment": float((self._buses.served_mw(result) * nodal).sum() * hours),
-            "congestion_rent": float((flow_mw * (nodal[end] - nodal[start])).sum() * hours),
         }
