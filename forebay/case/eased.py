@@ -6,9 +6,20 @@ from typing import Any
 from .head import units_by_band
 from .loose import Path
 from .schema import Case
+from .values import values_of
 from .window import with_values
 
 _MOST_NAMED = 3
+# A link has to have limits, so it gets this many times its own.
+_WIDER = 10
+# Each rule's name, and the values that lift it.
+_THERMAL_RULES: dict[str, dict[str, Any]] = {
+    "ramp limits": dict.fromkeys(
+        ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "startup_limit_mw", "shutdown_limit_mw")
+    ),
+    "minimum up and down times": {"min_up_hours": 0.0, "min_down_hours": 0.0},
+    "must_run": {"must_run": False},
+}
 
 _Changes = dict[str, dict[Path, Any]]
 """By the id of each that has the rule: the values that take it away."""
@@ -24,6 +35,29 @@ def eased_cases(case: Case) -> Iterator[tuple[str, Case]]:
 
 
 def _rules(case: Case) -> Iterator[tuple[str, _Changes]]:
+    for words, lifted in _THERMAL_RULES.items():
+        yield (
+            f"without the {words} of {{}}",
+            {
+                unit.id: {("thermal_units", index, field): value for field, value in lifted.items()}
+                for index, unit in enumerate(case.thermal_units)
+                if any(
+                    own != value for field, value in lifted.items() for own in values_of(getattr(unit, field))
+                )
+            },
+        )
+    peak_mw = max(map(abs, case.demand_mw))
+    yield (
+        "if the link {} could carry more",
+        {
+            link.id: {
+                ("network", "links", index, field): sign * (_WIDER * most_mw + peak_mw)
+                for field, sign in (("min_mw", -1), ("max_mw", 1))
+                for most_mw in [max(map(abs, values_of(getattr(link, field))))]
+            }
+            for index, link in enumerate(case.network.links if case.network else [])
+        },
+    )
     plants = [(("psh_plants", index), plant) for index, plant in enumerate(case.psh_plants)]
     for field in ("min_run_hours", "min_rest_hours"):
         yield (

@@ -7,9 +7,10 @@ from .markets import MarketSchedule
 from .money import Account, CostBreakdown, CostItem, Prices, Settlement
 from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
 from .psh import PlantSchedule, PlantState, PshUnitSchedule, PshUnitState
+from .reasons import Reason
 from .renewables import RenewableSchedule
 from .reserves import ReserveAward, ReserveSchedule
-from .schema import FinalState, Opening, Progress, Reason, Result, Stats, Status, StepStats, Window
+from .schema import FinalState, Opening, Progress, Result, Stats, Status, StepStats, Window
 from .thermal import ThermalSchedule, ThermalState
 
 __all__ = [

@@ -12,6 +12,7 @@ from .money import CostBreakdown, CostItem, Prices, Settlement
 from .network import BusMiss, LineSchedule, LinkSchedule
 from .output import Output
 from .psh import PlantSchedule, PlantState
+from .reasons import Reason
 from .renewables import RenewableSchedule
 from .reserves import ReserveSchedule
 from .thermal import ThermalSchedule, ThermalState
@@ -25,16 +26,6 @@ class FinalState(Output):
     thermal_units: list[ThermalState]
     psh_plants: list[PlantState]
     batteries: list[BatteryState] = []
-
-
-class Reason(Output):
-    """One reason why a case has no schedule."""
-
-    message: str
-    period: int | None = None
-    id: str | None = None
-    amount: float | None = None
-    """In the unit that the message names."""
 
 
 class StepStats(Output):

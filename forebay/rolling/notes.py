@@ -8,6 +8,7 @@ from ..case import Case
 from ..case.warnings import case_warnings, horizon_warnings
 from ..errors import Finding, pointer_to
 from ..result import Reason, Window
+from ..result.reasons import periods_in_words
 from .checkpoint import Checkpoint
 from .pieces import Piece
 from .spans import Calendar
@@ -75,6 +76,10 @@ def shifted(reason: Reason, first: int) -> Reason:
     """From the periods of a window that begins there."""
     if reason.period is None:
         return reason
-    period = first + reason.period
-    message = re.sub(rf"\bperiod {reason.period}\b", f"period {period}", reason.message, count=1)
-    return reason.model_copy(update={"period": period, "message": message})
+    periods = [first + period for period in reason.periods]
+    old, new = (
+        periods_in_words(own)
+        for own in (reason.periods or [reason.period], periods or [first + reason.period])
+    )
+    message = re.sub(rf"\b{old}\b", new, reason.message, count=1)
+    return reason.model_copy(update={"period": first + reason.period, "periods": periods, "message": message})

@@ -1,8 +1,10 @@
 import pytest
 
 from forebay import solve
+from forebay.case.generator import example_case
+from forebay.rolling.notes import shifted
 
-from .parts import base_and_peaker, case_of, lake, psh_unit, running, thermal
+from .parts import base_and_peaker, case_of, lake, psh_unit, running, thermal, with_options
 from .worked import reserve
 
 # The case, then the period, id and amount of a reason, and words from its message.
@@ -86,6 +88,11 @@ IMPOSSIBLE = {
         "5 MWh",
     ),
 }
+CAUSES = {
+    "too little demand": ["Demand would be within reach without the must_run of a."],
+    "a ramp": ["There would be a schedule without the ramp limits of a."],
+    "a ramp from the initial output": ["Demand would be within reach without the ramp limits of a."],
+}
 
 
 @pytest.mark.parametrize("name", IMPOSSIBLE)
@@ -94,7 +101,52 @@ def test_an_infeasible_case_says_why(name):
     result = solve(case)
     assert result.status == "infeasible"
     assert (result.total_cost, result.gap, result.thermal_units, result.prices) == (None, None, [], None)
-    (reason,) = result.diagnosis
+    *causes, reason = result.diagnosis
+    assert [cause.message for cause in causes] == CAUSES.get(name, [])
     assert words in reason.message
     assert (reason.id, reason.amount) == (id, amount and pytest.approx(amount))
     assert period is None or reason.period == period
+
+
+def messages(case):
+    return [reason.message for reason in solve(case).diagnosis]
+
+
+def test_lines_that_are_too_weak_lead_and_each_is_named_once():
+    case = with_options(example_case(thermal=12, psh_units=1, periods=6, buses=12), threads=1)
+    for line in case.network.lines:
+        line.limit_mw, line.emergency_limit_mw = 40, None
+    found = solve(case).diagnosis
+    lines = {line.id for line in case.network.lines}
+    assert all(reason.id in lines and "limit of 40 MW" in reason.message for reason in found[:3])
+    assert len(found) <= 14
+    named = [reason.id for reason in found if reason.id in lines]
+    assert len(named) == len(set(named))
+
+
+def test_a_findings_periods_are_grouped():
+    (reason,) = solve(case_of([110, 130, 120, 50, 105], [thermal("a", 10)])).diagnosis
+    assert reason.message == "periods 0 to 2 and 4: demand exceeds what can be delivered by up to 30 MW"
+    assert (reason.period, reason.periods, reason.amount) == (0, [0, 1, 2, 4], 30)
+    later = shifted(reason, 24)
+    assert later.message.startswith("periods 24 to 26 and 28: demand")
+    assert (later.period, later.periods) == (24, [24, 25, 26, 28])
+    assert messages(case_of([110, 50] * 9, [thermal("a", 10)]))[0].startswith(
+        "periods 0, 2, 4, 6, 8 and 4 more: "
+    )
+
+
+def test_demand_leads_the_reserve_and_the_level_that_it_uses_up():
+    plant = lake(reservoir={"initial_mwh": 60, "final_mwh": 60})
+    case = case_of([140, 140], [thermal("a", 10)], plant, reserves=[reserve(5, "a")])
+    assert [reason.id for reason in solve(case).diagnosis] == [None, "lake", "spin"]
+
+
+def test_a_link_that_is_too_narrow_leads():
+    network = {
+        "buses": [{"id": "hill"}, {"id": "town", "demand_share": 1}],
+        "links": [{"id": "cable", "from_bus": "hill", "to_bus": "town", "min_mw": 0, "max_mw": 30}],
+    }
+    cause, missed = messages(case_of([50, 80], [thermal("a", 10, bus="hill")], network=network))
+    assert cause == "Demand would be within reach if the link cable could carry more."
+    assert missed.startswith("periods 0 to 1: demand in the island of bus town")

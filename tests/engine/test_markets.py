@@ -96,8 +96,10 @@ def test_a_purchase_counts_as_no_reserve_but_frees_a_unit_to_hold_it():
 
 def test_too_narrow_a_connection_is_diagnosed():
     result = solve(case_of([10, 50], markets=[market(30, max_buy_mw=20)]))
-    assert [(reason.period, reason.amount) for reason in result.diagnosis] == [(1, 30)]
-    assert "delivered or bought" in result.diagnosis[0].message
+    cause, missed = result.diagnosis
+    assert "within reach without the max_buy_mw" in cause.message
+    assert (missed.period, missed.amount) == (1, 30)
+    assert "delivered or bought" in missed.message
 
 
 def test_a_connection_too_narrow_to_pump_is_named():

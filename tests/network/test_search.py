@@ -83,8 +83,9 @@ def test_the_diagnosis_names_the_bus_the_line_and_the_outage():
         limit_mw=110,
     )
     assert [reason.message for reason in solve(case).diagnosis] == [
-        "period 0: demand at bus town exceeds what can be delivered by 40 MW",
-        "period 0: line c0, from bus hill to bus town, is at its limit of 110 MW after the outage storm",
+        "period 0: line c0 would have to carry 40 MW more than its limit of 110 MW, "
+        "from bus hill to bus town after the outage storm",
+        "or, within the lines' limits, period 0: demand at bus town exceeds what can be delivered by 40 MW",
     ]
 
 

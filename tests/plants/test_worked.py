@@ -262,13 +262,13 @@ IMPOSSIBLE = {
     ),
     "a run that outlasts the demand": (
         case_of([50, 0], [], holding(500, turbine(gen=(20, 50), min_run_hours=2))),
-        ["period 1: .* exceeds demand by 20 MW", "would be a schedule without the min_run_hours of lake/u1"],
+        ["would be a schedule without the min_run_hours of lake/u1", "period 1: .* exceeds demand by 20 MW"],
     ),
     "a rest that is not over": (
         case_of(
             [50, 50], [], holding(500, turbine(gen=BLOCK, min_rest_hours=1, initial_hours=0, min_run_hours=2))
         ),
-        ["period 0: demand exceeds .* by 50 MW", "would be a schedule without the min_rest_hours of lake/u1"],
+        ["would be a schedule without the min_rest_hours of lake/u1", "period 0: demand exceeds .* by 50 MW"],
     ),
     "a basin too small to pump from": (
         at_prices(
@@ -280,7 +280,7 @@ IMPOSSIBLE = {
         case_of(
             [80, 80], [], holding(200, turbine(gen=(0, 50)), head_bands=[{"from_mwh": 200, "gen_max_mw": 80}])
         ),
-        ["period 1: demand exceeds .* by 30 MW", "would be a schedule if lake always had the highest head"],
+        ["would be a schedule if lake always had the highest head", "period 1: demand exceeds .* by 30 MW"],
     ),
 }
 

@@ -12,8 +12,8 @@ from ..model.linear import Linear
 from ..model.parts import Resource
 from ..model.relief import FINAL_LEVEL_WEIGHT, LEVEL_LIMIT_WEIGHT, Relief, Wording
 
-_TOO_LOW = "period {period}: the level of {id} cannot be kept above its minimum; {amount} MWh are missing"
-_TOO_HIGH = "period {period}: the level of {id} cannot be kept below its maximum; {amount} MWh are too many"
+_TOO_LOW = "{periods}: the level of {id} cannot be kept above its minimum; {amount} MWh are missing"
+_TOO_HIGH = "{periods}: the level of {id} cannot be kept below its maximum; {amount} MWh are too many"
 _FINAL_MISS = "{id}: the final level is {amount} MWh out of reach"
 
 
@@ -49,7 +49,8 @@ class Levels:
         setting.builder.pay(self.cost)
 
         self._too_low, self._too_high, self._final_miss = (
-            Wording(text, owner.ids, setting.units.scale.mw) for text in (_TOO_LOW, _TOO_HIGH, _FINAL_MISS)
+            Wording(text, owner.ids, setting.units.scale.mw, adds_up=True)
+            for text in (_TOO_LOW, _TOO_HIGH, _FINAL_MISS)
         )
         self.reliefs = [
             Relief(added, LEVEL_LIMIT_WEIGHT, self._too_low),

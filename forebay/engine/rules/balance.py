@@ -16,12 +16,12 @@ from ..model.units import tidy
 from .endless_trades import limits_that_end_trades
 
 _MISSES = {
-    "shortfall": "period {period}: demand exceeds what can be delivered by {amount} MW",
-    "surplus": "period {period}: output that cannot be turned down or stored exceeds demand by {amount} MW",
+    "shortfall": "{periods}: demand exceeds what can be delivered by {amount} MW",
+    "surplus": "{periods}: output that cannot be turned down or stored exceeds demand by {amount} MW",
 }
 _MISSES_WITH_MARKETS = {
-    "shortfall": "period {period}: {amount} MW more are needed than can be delivered or bought",
-    "surplus": "period {period}: {amount} MW of output cannot be turned down, stored or sold",
+    "shortfall": "{periods}: {amount} MW more are needed than can be delivered or bought",
+    "surplus": "{periods}: {amount} MW of output cannot be turned down, stored or sold",
 }
 
 
@@ -51,7 +51,7 @@ class Balance(Rule):
             setting.builder.pay((price or 0) * case.period_hours * missed)
             self._missed[side] = missed
             if price is None:
-                reliefs.append(Relief(missed[None], DEMAND_WEIGHT * case.period_hours, self._wordings[side]))
+                reliefs.append(Relief(missed[None], DEMAND_WEIGHT, self._wordings[side], case.period_hours))
         self.reliefs = reliefs
 
         supply = sum((resource.mw.total() for resource in resources), Linear.zeros(case.periods))

@@ -109,11 +109,9 @@ class _Group:
             missed = block.variable(f"missed_{name}", where=given & (setting.elastic | ~is_hard))
             setting.builder.pay(self._penalties * missed)
             rows.append(block.require(name, sign * (sums - np.where(given, limit, 0)) + missed >= 0, given))
-            text = (
-                "period {period}: " * is_by_period + "constraint {id} cannot be kept; it is {amount} " + side
-            )
-            weight = CONSTRAINT_WEIGHT * setting.case.period_hours
-            self.reliefs.append(Relief(missed.only(is_hard), weight, Wording(text, self._ids, sizes)))
+            text = "{periods}: " * is_by_period + "constraint {id} cannot be kept; it is {amount} " + side
+            wording, hours = Wording(text, self._ids, sizes), setting.case.period_hours
+            self.reliefs.append(Relief(missed.only(is_hard), CONSTRAINT_WEIGHT, wording, hours))
             self._limits.append(limit)
         self.rows = np.array(rows)
 

@@ -14,7 +14,7 @@ from ..model.parts import Outcome, Resource, Rule, Setting
 from ..model.relief import RESERVE_WEIGHT, Relief, Wording
 from ..model.units import tidy
 
-_TOO_LITTLE = "period {period}: reserve {id} is {amount} MW short of its requirement"
+_TOO_LITTLE = "{periods}: reserve {id} is {amount} MW short of its requirement"
 
 
 class Reserves(Rule):
@@ -48,7 +48,7 @@ class Reserves(Rule):
         is_hard = np.isnan(prices)
         last = block.variable("shortfall_mw", where=(required > 0) & (setting.elastic | ~is_hard))
         wording = Wording(_TOO_LITTLE, self._ids, setting.units.scale.mw)
-        self.reliefs = [Relief(last.only(is_hard), RESERVE_WEIGHT * hours, wording)]
+        self.reliefs = [Relief(last.only(is_hard), RESERVE_WEIGHT, wording, hours)]
 
         steps = np.zeros(
             (2, max((len(item.shortfall_steps) for item in products), default=0), len(products), 1)

@@ -16,7 +16,7 @@ from .cascade import Cascade, already_on_its_way
 from .plant import DIRECTIONS, Direction
 from .rows import Machines
 
-_TOO_DRY = "period {period}: the release of {id} is {amount} MWh short of the least"
+_TOO_DRY = "{periods}: the release of {id} is {amount} MWh short of the least"
 # A release gives way after demand does, and before the reservoir's walls.
 _RELEASE_WEIGHT = LEVEL_LIMIT_WEIGHT / 2
 
@@ -55,7 +55,7 @@ class Reservoirs:
         self._limit_spill(arrived)
         unreleased = block.variable("unreleased_mwh", where=setting.elastic & (release > 0))
         block.require("min_release", drawn + spill + unreleased >= release, release > 0)
-        too_dry = Wording(_TOO_DRY, owner.ids, setting.units.scale.mw)
+        too_dry = Wording(_TOO_DRY, owner.ids, setting.units.scale.mw, adds_up=True)
         self.reliefs = [*levels.reliefs, Relief(unreleased, _RELEASE_WEIGHT, too_dry)]
 
         # Where pumping and generating exclude each other, each must fit alone (Baldick, Chen and Huang).

@@ -17,12 +17,10 @@ from forebay.result import BusMiss, LinkSchedule, Reason, Result
 
 from .flows import Flows
 
-_TOO_MUCH = "period {period}: demand at bus {id} exceeds what can be delivered by {amount} MW"
-_TOO_LITTLE = "period {period}: at bus {id}, {amount} MW can be neither turned down, stored nor carried away"
-_ISLAND_TOO_MUCH = (
-    "period {period}: demand in the island of bus {id} exceeds what can be delivered by {amount} MW"
-)
-_ISLAND_TOO_LITTLE = "period {period}: in the island of bus {id}, {amount} MW cannot be turned down or stored"
+_TOO_MUCH = "{periods}: demand at bus {id} exceeds what can be delivered by {amount} MW"
+_TOO_LITTLE = "{periods}: at bus {id}, {amount} MW can be neither turned down, stored nor carried away"
+_ISLAND_TOO_MUCH = "{periods}: demand in the island of bus {id} exceeds what can be delivered by {amount} MW"
+_ISLAND_TOO_LITTLE = "{periods}: in the island of bus {id}, {amount} MW cannot be turned down or stored"
 # With more bus-periods than this, shortfall and surplus wait until the prices call for them.
 _MOST_AWAKE_CELLS = 2000
 
@@ -80,10 +78,11 @@ class Buses:
             slack = self.block.variable(
                 name, where=setting.elastic & (self._has_supply | (sign * demand_mw > 0))
             )
+            wording = self._wording(text)
             # Of two buses that would do, the one with such a demand is to blame.
             for has_demand, weight in ((True, DEMAND_WEIGHT), (False, 1.01 * DEMAND_WEIGHT)):
                 own = slack.only((sign * demand_mw > 0) == has_demand) if setting.elastic else slack
-                self.reliefs.append(Relief(own, weight * hours, self._wording(text)))
+                self.reliefs.append(Relief(own, weight, wording, hours))
             imbalance += sign * slack
         return imbalance
 

@@ -1,6 +1,5 @@
 """Rows in shift factors: limits as they are broken, and flows that users name."""
 
-from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -80,10 +79,3 @@ class Limits:
         """From the flows before any outage."""
         lines, weights = self._flows.weights(flow)
         return float(weights @ flow_mw[lines, flow.period])
-
-    def reached(self, x: Floats) -> Iterator[tuple[Flow, float]]:
-        """The flows with a row that are at their limits or beyond, each with its excess."""
-        flow_mw = self._flows.before_outages(self._net_mw.value(x))
-        for flow, direction in self.rows:
-            if (excess_mw := direction * self.value_mw(flow, flow_mw) - self._flows.limit_mw(flow)) > -1e-6:
-                yield flow, excess_mw

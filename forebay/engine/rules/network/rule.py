@@ -13,7 +13,7 @@ from forebay.case.outages import Wiring
 from forebay.engine.model.builder import axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.model.parts import NONE, Outcome, Resource, Rule, Setting
-from forebay.engine.model.relief import LEVEL_LIMIT_WEIGHT, NOTICEABLE, Relief, Wording
+from forebay.engine.model.relief import LINE_WEIGHT, NOTICEABLE, Relief, Wording
 from forebay.engine.rules.endless_trades import limits_that_end_trades
 from forebay.engine.solvers.program import Rows
 from forebay.result import BindingLimit, LineSchedule, Reason, Result
@@ -23,7 +23,7 @@ from .buses import Buses
 from .flows import INTACT, Flow, Flows
 from .limits import Limits
 
-_OVERLOADED = "period {period}: line {id} cannot be kept within its limit; {amount} MW are too many"
+_OVERLOADED = "{periods}: line {id} would have to carry {amount} MW more than its limit{detail}"
 
 
 class Transmission(Rule):
@@ -69,7 +69,10 @@ class Transmission(Rule):
         setting.builder.pay(self._overload_cost * overload)
         self.dormant_columns = np.append(self._buses.dormant_columns, overload.column)
         wording = Wording(_OVERLOADED, self._line_ids, setting.units.scale.mw)
-        self.reliefs = [*self._buses.reliefs, Relief(overload, LEVEL_LIMIT_WEIGHT * hours, wording)]
+        self.reliefs = [
+            *self._buses.reliefs,
+            Relief(overload, LINE_WEIGHT, wording, hours, self._limit_in_words),
+        ]
         return overload
 
     def _add_balances(self) -> None:
@@ -136,20 +139,14 @@ class Transmission(Rule):
     def conflicts(self) -> Iterator[Reason]:
         return self._buses.conflicts(self._flows)
 
-    def explain(self, x: Floats) -> Iterator[Reason]:
-        periods = {
-            period for relief in self.reliefs for period in np.nonzero(relief.slack.value(x) > NOTICEABLE)[1]
-        }
-        for flow, excess_mw in sorted(self._limits.reached(x), key=lambda item: item[0].period):
-            if flow.period in periods:
-                line, outage = self._network.lines[flow.line], self._outage_id(flow)
-                message = (
-                    f"period {flow.period}: line {line.id}, from bus {line.from_bus} to bus {line.to_bus}, "
-                    f"is {'over' if excess_mw > NOTICEABLE else 'at'} its limit of "
-                    f"{self._flows.limit_mw(flow) * self.setting.units.scale.mw:.6g} MW"
-                    + ("" if outage is None else f" after the outage {outage}")
-                )
-                yield Reason(message=message, period=flow.period, id=line.id)
+    def _limit_in_words(self, x: Floats, line: int, period: int) -> str:
+        flows, ends = self._flows, [self._buses.ids[bus] for bus in self._wiring.ends[line]]
+        worst = flows.worst(flows.before_outages(self._net_mw.value(x)))
+        flow = Flow(line, int(worst.outage[line, period]), period)
+        start, end = ends if worst.flow_mw[line, period] > 0 else ends[::-1]
+        after = "" if flow.outage == INTACT else f" after the outage {self._outage_id(flow)}"
+        limit_mw = flows.limit_mw(flow) * self.setting.units.scale.mw
+        return f" of {limit_mw:.6g} MW, from bus {start} to bus {end}{after}"
 
     def _outage_id(self, flow: Flow) -> str | None:
         return None if flow.outage == INTACT else self._wiring.outage_ids[flow.outage]
