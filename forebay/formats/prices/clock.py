@@ -8,6 +8,7 @@ from datetime import UTC, tzinfo
 from itertools import pairwise
 from typing import Any
 
+from ..clock_changes import DAY, HOUR, as_datetime
 from ..refusal import refusal
 from ..span import Span
 from ..tables.cells import is_blank, shown
@@ -15,7 +16,7 @@ from ..tables.moments import DATE_ORDERS, date_orders
 from ..tables.sheets import Row
 from ..tables.table import key
 from .numbered import counts_hours, counts_periods, fills_a_day, numbered_stamps, whole_number
-from .stamps import DAY, HOUR, UNDATED, Stamp, as_datetime, read_stamp
+from .stamps import UNDATED, Stamp, read_stamp
 from .table import WANTED, Table, cell_at, words
 from .zones import stated_zone
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
-from .stamps import DAY, HOUR, Stamp
+from ..clock_changes import DAY, HOUR, change_within_day
+from .stamps import Stamp
 from .table import words
-from .zones import clock_rules, day_offsets, offsets_at
 
 _HOUR_WORDS = {"hour", "hours", "hr", "he", "h", "stunde", "heure", "hora", "ora", "uur", "godzina"}
 _PERIOD_WORDS = {"period", "periode", "periodo", "interval", "quarter", "viertelstunde", "mtu"}
@@ -53,15 +53,7 @@ def _clock(midnight: int, counted: list[int], length: int) -> dict[int, int]:
     """The time of each. Where a day of 23 or 25 hours is counted straight through, the clock is not."""
     minutes = {number: midnight + number * length for number in counted}
     shift = DAY - len(counted) * length
-    if abs(shift) == HOUR and max(counted) + 1 == len(minutes) == len(counted) and Stamp(midnight).is_dated:
-        for zone in clock_rules():
-            before, after = day_offsets(zone, midnight // DAY)
-            if after - before == shift:
-                # The first minute that would be wrong, if the clock ran on.
-                change = next(
-                    minute
-                    for minute in range(midnight, midnight + DAY + 1, HOUR)
-                    if offsets_at(zone, minute)[shift > 0] != before
-                )
-                return {number: minute + shift * (minute >= change) for number, minute in minutes.items()}
+    is_whole = max(counted) + 1 == len(minutes) == len(counted) and Stamp(midnight).is_dated
+    if abs(shift) == HOUR and is_whole and (change := change_within_day(midnight, shift)):
+        return {number: minute + shift * (minute >= change) for number, minute in minutes.items()}
     return minutes

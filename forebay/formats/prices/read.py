@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 
+from ..clock_changes import DAY, as_datetime, likely_zone
 from ..refusal import refusal
 from ..source import Source
 from ..span import Span
@@ -14,11 +15,10 @@ from ..tables.sheets import Row
 from ..tables.unknown import listed
 from .clock import read_clock
 from .columns import Column, choose_column
-from .stamps import DAY, as_datetime, spelt
+from .stamps import spelt
 from .table import cell_at, open_tables
 from .timeline import Flaw, Slot, lay_out
 from .values import is_missing, read_values
-from .zones import likely_zone
 
 _MOST_FAULTS = 20
 
@@ -100,7 +100,9 @@ def _timeline(
             timeless.append(row)
     unpriced = {row[0] for row, _ in stamped if is_missing(cell_at(row, column.position))}
     if not has_offsets:
-        zone = likely_zone([stamp.minute for row, stamp in stamped if row[0] not in unpriced])
+        zone = likely_zone(
+            [stamp.minute for row, stamp in stamped if stamp.is_dated and row[0] not in unpriced]
+        )
     slots, flaws = lay_out(stamped, zone, unpriced) if stamped else ([], [])
     return slots, flaws, timeless, has_offsets
 

@@ -5,10 +5,10 @@ from datetime import datetime, time, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from ..clock_changes import DAY, HOUR, as_datetime
 from ..tables.cells import Broken, is_blank, is_number
 from ..tables.moments import DATE_ORDERS, is_undated, read_moment
 
-HOUR, DAY = 60, 1440
 UNDATED = 2 * DAY
 """The midnight from which a time of day counts when it has no date."""
 
@@ -63,10 +63,6 @@ def read_stamp(cell: Any, date_order: str) -> Stamp | None:
 
 def is_time(cell: Any) -> bool:
     return any(map(str.isdigit, str(cell))) and any(read_stamp(cell, order) for order in DATE_ORDERS)
-
-
-def as_datetime(minute: int) -> datetime:
-    return datetime.min + timedelta(minutes=minute - DAY)
 
 
 def spelt(minute: int) -> str:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import groupby, pairwise
 
+from ..clock_changes import DAY, HOUR, offsets_at
 from ..tables.sheets import Row
-from .stamps import DAY, HOUR, Stamp, spelt
-from .zones import offsets_at
+from .stamps import Stamp, spelt
 
 _SHORTEST_DAY = DAY - HOUR
 

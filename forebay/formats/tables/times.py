@@ -7,8 +7,8 @@ from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 from typing import Any
 
+from ..clock_changes import TOLERANCE, first_unexplained
 from .cells import Broken, is_number, shown
-from .clock_changes import TOLERANCE, first_unexplained
 from .layout import DATE_ORDER, TIMES_ARE_LABELS
 from .moments import DATE_ORDERS, date_orders, is_undated, read_moment
 
@@ -154,7 +154,8 @@ def _first_fault(
 ) -> int | None:
     # Offsets have already allowed for any clock change.
     with_offsets = (jump for jump in jumps if given[jump - 1].tzinfo and given[jump].tzinfo)
-    return next(with_offsets, None) or first_unexplained(times, period, jumps)
+    is_dated = not is_undated(times[0])
+    return next(with_offsets, None) or first_unexplained(times, period, jumps, is_dated=is_dated)
 
 
 def _with_offsets(times: list[datetime], period: timedelta) -> list[datetime]:
