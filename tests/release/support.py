@@ -1,5 +1,6 @@
-"""The release's files, its way of reading answers, and a case that can be worked by hand."""
+"""The releases' files, their way of reading answers, and a case that can be worked by hand."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from scripts.rig import FOREBAY, environment
 from .surface import alternatives
 
 ROOT = Path(__file__).parents[2]
-V1 = Path(__file__).parent / "v1"
+V1, V2 = RELEASES = [Path(__file__).parent / name for name in ("v1", "v2")]
 KEY = "key-of-the-release"
 
 # Pumping 80 MW stores 70 MWh and gives 63 back: 100 × 10 + 120 × 10 + 17 × 60. Without the lake,
@@ -41,6 +42,7 @@ LAKE = {
 }
 CASE = FLEET | {"psh_plants": [LAKE]}
 BENCH = ("bench", "case.json", "--contender", "forebay", "--gap", "0.001", "--time-limit", "60")
+PARTS = ("members", "buses", "lines", "reserves", "constraints", "accounts")
 
 _TYPES = {
     "null": (type(None),),
@@ -53,8 +55,14 @@ _TYPES = {
 }
 
 
-def stored(name):
-    return json.loads((V1 / name).read_text(encoding="utf-8"))
+def stored(name, release=V1):
+    return json.loads((release / name).read_text(encoding="utf-8"))
+
+
+def recorded(name, release):
+    """A release's file of the surface holds only the rows that differ from those of the releases before."""
+    earlier = RELEASES[: RELEASES.index(release) + 1]
+    return {key: row for folder in earlier for key, row in stored(name, folder).items()}
 
 
 def run(folder, *arguments, exits=0, stdin=None, **settings):
@@ -75,6 +83,11 @@ def _finish(command, folder, settings, exits, stdin):
     return done
 
 
+def tidy_numbers(text):
+    rows = csv.DictReader(text.splitlines())
+    return {tuple(cell for name, cell in row.items() if name != "value"): float(row["value"]) for row in rows}
+
+
 def missing(old, new, at=""):
     """Where `new` lacks or alters something of `old`. Objects may have gained fields."""
     if isinstance(old, dict) and isinstance(new, dict):
@@ -86,10 +99,17 @@ def missing(old, new, at=""):
     return [] if old == new else [f"{at} was {old!r}, is {new!r}"]
 
 
-def unreadable(name, answer):
-    """Why the release could not read this answer as a `name`; empty if it could."""
-    named = stored("answers.json")
-    return _refusals(answer, named[name], named, name)
+def unreadable(name, answer, since=V1):
+    """Why a release, from this one on, could not read the answer as a `name`; empty if all could."""
+    readers = (recorded("answers.json", release) for release in RELEASES[RELEASES.index(since) :])
+    return [fault for named in readers for fault in _refusals(answer, named[name], named, name)]
+
+
+def read(reply, name, status=200, since=V1):
+    """The answer, which the releases must be able to read."""
+    assert reply.status_code == status, reply.text
+    assert unreadable(name, reply.json(), since) == []
+    return reply.json()
 
 
 def _refusals(value, schema, named, at):

@@ -17,7 +17,7 @@ from pydantic_settings import BaseSettings
 
 import forebay
 
-COMMANDS = ("solve", "verify", "carry", "example", "convert", "export", "serve", "worker", "submit", "bench")
+COMMANDS = "solve roll verify carry example convert export serve worker submit bench"
 FLOORS = ("minimum", "exclusiveMinimum", "minItems", "minLength")
 CEILINGS = ("maximum", "exclusiveMaximum", "maxItems", "maxLength")
 
@@ -127,6 +127,19 @@ def _call(name, function):
     return {f"{name}()": facts} | {f"{name}({a.name})": {"default": repr(a.default)} for a in optional}
 
 
+def linopy_surface(case):
+    """The names, axes and first labels by which a program picks out a part of the model."""
+    model = forebay.to_linopy(case)
+    return {
+        f"{kind} {name}": {
+            "has": sorted(f"{axis}={at}" for axis in part.dims for at in part[axis].values[:1])
+        }
+        for kind in ("variables", "constraints")
+        for name, part in ((name, part.labels) for name, part in getattr(model, kind).items())
+        if name != "one"  # It only carries the objective's constant.
+    }
+
+
 def http_surface(openapi):
     named, found = openapi["components"]["schemas"], {}
     for path, operations in openapi["paths"].items():
@@ -144,6 +157,10 @@ def http_surface(openapi):
         ("Validation", "/v1/cases/validate", "post", "200"),
         ("Verification", "/v1/schedules/verify", "post", "200"),
         ("Health", "/healthz", "get", "200"),
+        ("History", "/v1/jobs/{id}/history", "get", "200"),
+        ("Overview", "/v1/jobs/{id}/overview", "get", "200"),
+        ("RowPage", "/v1/jobs/{id}/parts/{part}", "get", "200"),
+        ("Comparison", "/v1/jobs/{id}/comparison/{other}", "get", "200"),
     ):
         (content,) = openapi["paths"][route][method]["responses"][status]["content"].values()
         found |= fields(name, [content["schema"]], named, "gives")
@@ -159,7 +176,7 @@ def _printed_by(*arguments):
 
 def _command_surface():
     found = {}
-    for command in ((), *zip(COMMANDS)):
+    for command in ((), *zip(COMMANDS.split())):
         name, text = " ".join(("forebay", *command)), _printed_by(*command, "--help")
         rows = [row.strip("│ ") for row in text.splitlines() if row.startswith("│")]
         needs = [row.lstrip("* ").split()[0] for row in rows if "[required]" in row]

@@ -1,4 +1,4 @@
-"""Programs written against the release, in Python, in the shell and over HTTP."""
+"""Programs written against release 7973f59, in Python, in the shell and over HTTP."""
 
 import gzip
 import hashlib
@@ -22,7 +22,20 @@ from forebay import (
     verify,
 )
 
-from .support import CASE, COST, COST_WITHOUT_LAKE, FLEET, KEY, LAKE, V1, missing, run, stored, unreadable
+from .support import (
+    CASE,
+    COST,
+    COST_WITHOUT_LAKE,
+    FLEET,
+    KEY,
+    LAKE,
+    V1,
+    missing,
+    read,
+    run,
+    stored,
+    unreadable,
+)
 
 OPTIONS = {
     "formulation": "standard",
@@ -39,13 +52,6 @@ TOO_MUCH = FLEET | {"demand_mw": [20, 999]}
 
 def about(cost):
     return pytest.approx(cost, rel=0.001)
-
-
-def read(reply, name, status=200):
-    """The answer, which the release must be able to read."""
-    assert reply.status_code == status, reply.text
-    assert unreadable(name, reply.json()) == []
-    return reply.json()
 
 
 @pytest.fixture

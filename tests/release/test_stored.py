@@ -1,6 +1,5 @@
-"""What the release wrote opens whole."""
+"""What release 7973f59 wrote opens whole."""
 
-import csv
 import json
 import shutil
 
@@ -8,7 +7,7 @@ import pytest
 
 from forebay import Client, Result, carry_over, load_case, solve, verify
 
-from .support import BENCH, CASE, COST, KEY, V1, missing, run, stored, unreadable
+from .support import BENCH, CASE, COST, KEY, V1, missing, run, stored, tidy_numbers, unreadable
 
 
 @pytest.mark.parametrize("name", ["case.json", "case.xlsx", "case.zip"])
@@ -67,13 +66,10 @@ def test_a_finished_job_is_read_whole_by_its_owner(keyed, upgraded):
 
 
 def test_a_finished_job_has_the_same_tidy_table(keyed):
-    def numbers(text):
-        return {tuple(row.values())[:7]: float(row["value"]) for row in csv.DictReader(text.splitlines())}
-
     old = (V1 / "result.csv").read_text(encoding="utf-8")
     new = keyed.http.get(f"/v1/jobs/{stored('store.json')['finished']['id']}/result.csv").text
     assert new.splitlines()[0] == old.splitlines()[0]
-    assert missing(numbers(old), numbers(new)) == []
+    assert missing(tidy_numbers(old), tidy_numbers(new)) == []
 
 
 def test_an_idempotency_key_still_finds_its_job(keyed):

@@ -1,21 +1,31 @@
-"""Everything that the release offered is still offered, with the same defaults."""
+"""Everything that a release offered is still offered, with the same defaults."""
 
 import pytest
 
-from .support import command_line_surface, stored, unreadable
-from .surface import http_surface, losses, python_surface
+from forebay import load_case
+
+from .support import RELEASES, V2, command_line_surface, recorded, stored, unreadable
+from .surface import http_surface, linopy_surface, losses, python_surface
+
+
+def lost(name, today):
+    return [f"{each.name}: {loss}" for each in RELEASES for loss in losses(recorded(name, each), today)]
 
 
 def test_functions_classes_arguments_and_fields_are_kept():
-    assert losses(stored("python.json"), python_surface()) == []
+    assert lost("python.json", python_surface()) == []
 
 
 def test_commands_flags_and_settings_are_kept():
-    assert losses(stored("commands.json"), command_line_surface()) == []
+    assert lost("commands.json", command_line_surface()) == []
 
 
 def test_routes_parameters_and_answers_are_kept(upgraded):
-    assert losses(stored("http.json"), http_surface(upgraded.http.get("/openapi.json").json())) == []
+    assert lost("http.json", http_surface(upgraded.http.get("/openapi.json").json())) == []
+
+
+def test_the_names_in_the_linopy_model_are_kept():
+    assert losses(stored("linopy.json", V2), linopy_surface(load_case(V2 / "network.json"))) == []
 
 
 @pytest.mark.parametrize(
@@ -33,8 +43,8 @@ def test_routes_parameters_and_answers_are_kept(upgraded):
     ],
 )
 def test_the_comparison_tells_a_loss_from_a_gain(name, change, is_loss):
-    recorded = stored("python.json")
-    assert bool(losses(recorded, recorded | {name: recorded[name] | change})) == is_loss
+    facts = stored("python.json")
+    assert bool(losses(facts, facts | {name: facts[name] | change})) == is_loss
 
 
 def test_the_recorded_reader_is_as_tolerant_as_the_release():
