@@ -1,5 +1,6 @@
 """The answer: a schedule for every unit, its cost and proof, and its prices."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Literal
 
@@ -39,6 +40,18 @@ class StepStats(Output):
     """How far it lowered the best cost, in the case's money."""
     bound_gain: float = 0.0
     """How far it raised the lower bound, in the case's money."""
+
+
+def summed_steps(steps: Iterable[StepStats]) -> list[StepStats]:
+    """One for each name, in the order in which they first come."""
+    sums: dict[str, StepStats] = {}
+    for step in steps:
+        total = sums.setdefault(step.name, StepStats(name=step.name))
+        total.calls += step.calls
+        total.seconds = round(total.seconds + step.seconds, 4)
+        total.cost_gain += step.cost_gain
+        total.bound_gain += step.bound_gain
+    return list(sums.values())
 
 
 class Stats(Output):

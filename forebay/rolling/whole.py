@@ -10,6 +10,7 @@ from ..case.window import window, with_values
 from ..engine.pricing.settlement import settle
 from ..errors import SolveError
 from ..result import ConstraintSchedule, CostBreakdown, CostItem, Prices, Result, Stats
+from ..result.schema import summed_steps
 from ..verifier import verify
 from .budgets import Budget
 from .pieces import Piece
@@ -96,7 +97,7 @@ def _add_costs(case: Case, result: Result, final_penalties: float) -> None:
 
 
 def _stats(pieces: Sequence[Piece]) -> Stats:
-    """Times and nodes are sums, and the sizes those of the largest window."""
+    """Times, nodes and steps are sums, and the sizes those of the largest window."""
     each, seconds = [piece.result.stats for piece in pieces], defaultdict[str, float](float)
     for stats in each:
         for phase, spent in stats.seconds.items():
@@ -105,5 +106,7 @@ def _stats(pieces: Sequence[Piece]) -> Stats:
     sums = {
         "seconds": {phase: round(spent, 4) for phase, spent in seconds.items()},
         "nodes": sum(stats.nodes for stats in each),
+        "steps": summed_steps(step for stats in each for step in stats.steps),
+        "solvers_used": list(dict.fromkeys(name for stats in each for name in stats.solvers_used)),
     }
     return max(each, key=lambda stats: stats.variables).model_copy(update=sums)

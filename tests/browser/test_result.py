@@ -114,6 +114,27 @@ def test_an_infeasible_case_opens_with_its_diagnosis(page, service):
     assert "Lacking 330.0" in reading(page, "Demand and capacity", 1)
 
 
+def test_the_solve_tab_shows_what_each_step_took_and_found(page, service):
+    steps = [
+        {"name": "column_generation", "calls": 1200, "seconds": 1.234, "cost_gain": 0, "bound_gain": 14_000},
+        {"name": HOSTILE, "calls": 2, "seconds": 0.5, "cost_gain": 380, "bound_gain": 0},
+    ]
+
+    def with_known_steps(route):
+        overview = route.fetch().json()
+        overview["stats"] |= {"steps": steps, "solvers_used": ["highs", "native"]}
+        route.fulfill(json=overview)
+
+    page.route("**/overview", with_known_steps)
+    page.set_viewport_size({"width": 360, "height": 700})
+    visit(page, f"jobs/{service.submit(tiny())}/solve")
+    expect(cells(page, "Column generation")).to_have_text(["1,200", "1.23", "–", "14,000"])
+    expect(cells(page, HOSTILE)).to_have_text(["2", "0.50", "380", "–"])
+    expect(figure(page, "Solvers that ran")).to_have_text("highs, native")
+    wait_until_drawn(page)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
 def test_downloads(page, service):
     visit(page, f"jobs/{service.submit(tiny(name='Monday / north'))}")
 

@@ -5,6 +5,7 @@ import pytest
 from forebay import CaseError, RollError, load_case, roll, solve, verify
 from forebay.case.generator import example_case
 from forebay.engine import flow
+from forebay.result import StepStats
 
 from ..engine.parts import base_and_peaker, battery, case_of, lake, limit, psh_unit, running, term, thermal
 from ..formats.price_files import periods, smard_german
@@ -55,6 +56,24 @@ def test_each_window_has_a_gap_and_the_whole_has_none():
     assert (result.status, result.gap, result.lower_bound) == ("feasible", None, None)
     assert [(window.status, window.gap < 1e-6) for window in result.windows] == [("optimal", True)] * 3
     assert result.prices.energy_per_mwh == pytest.approx([10, 50] * 3)
+
+
+def test_the_steps_of_the_windows_are_summed(monkeypatch):
+    dive = StepStats(name="dive", calls=2, seconds=0.25, cost_gain=10, bound_gain=1)
+    each = iter([(["highs"], [dive]), (["native", "highs"], [StepStats(name="tree", calls=1), dive])])
+
+    def with_known_steps(case, **more):
+        result = solve(case, **more)
+        result.stats.solvers_used, result.stats.steps = next(each)
+        return result
+
+    monkeypatch.setattr("forebay.engine.solve", with_known_steps)
+    stats = rolled(case_of([50, 150], base_and_peaker()), 1, 0).stats
+    assert [tuple(dict(step).values()) for step in stats.steps] == [
+        ("dive", 4, 0.5, 20, 2),
+        ("tree", 1, 0, 0, 0),
+    ]
+    assert stats.solvers_used == ["highs", "native"]
 
 
 def test_a_minimum_run_and_a_start_tier_reach_across_windows():
