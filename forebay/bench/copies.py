@@ -3,12 +3,12 @@
 import json
 import math
 from collections import defaultdict
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 
 from ..case import Case, case_document, parse_case
-from ..errors import CaseError, Finding
+from .names import refuse
 
 _COPIED = {"demand_mw", "thermal_units", "reserves"}
 _KEPT = {
@@ -32,14 +32,14 @@ def multiplied(case: Case, thermal: int, name: str) -> Case:
         "requirement_mw",
     }
     if others:
-        _refuse(f"{name} cannot be multiplied, as it has {', '.join(sorted(others))}")
+        refuse(f"{name} cannot be multiplied, as it has {', '.join(sorted(others))}")
     alike: dict[str, list[dict[str, Any]]] = defaultdict(list)
     for unit in document.get("thermal_units", []):
         alike[json.dumps(unit | {"id": ""})].append(unit)
     copies = math.gcd(*map(len, alike.values()))
     base = [unit for units in alike.values() for unit in units[: len(units) // copies]]
     if not base or thermal % len(base):
-        _refuse(f"{name} is made of copies of {len(base)} thermal units, which cannot make {thermal}")
+        refuse(f"{name} is made of copies of {len(base)} thermal units, which cannot make {thermal}")
 
     def scaled(mw: float | list[float]) -> Any:
         return (np.array(mw) * thermal / len(case.thermal_units)).tolist()
@@ -51,7 +51,3 @@ def multiplied(case: Case, thermal: int, name: str) -> Case:
     for product in document.get("reserves", []):
         product["requirement_mw"] = scaled(product["requirement_mw"])
     return parse_case(document)
-
-
-def _refuse(message: str) -> NoReturn:
-    raise CaseError([Finding(pointer="", message=message)])

@@ -16,6 +16,7 @@ from ..errors import CaseError, Finding
 from ..formats import load_case
 from .congested_plants import CongestedPlants
 from .copies import multiplied
+from .names import refuse
 from .paper import PaperPlant
 from .recipe import Recipe
 from .records import Setup
@@ -96,8 +97,7 @@ def write_cases(instances: Iterable[Instance], folder: Path) -> list[Path]:
         label = name if uses[instance.name] == 1 else f"{name} {instance.setup}"
         path = folder / (re.sub(r"[^\w.-]+", "-", label) + ".json")
         if path.exists() and path.read_text(encoding="utf-8", errors="replace") != instance.case_json:
-            message = f"{path} already holds another case; choose another folder"
-            raise CaseError([Finding(pointer="", message=message)])
+            refuse(f"{path} already holds another case; choose another folder")
         path.write_text(instance.case_json, encoding="utf-8")
         paths.append(path)
     return paths
@@ -165,6 +165,5 @@ def _plant_documents(name: str, case: Case, plant: PaperPlant | CongestedPlants)
     if isinstance(plant, CongestedPlants):
         return plant.documents(case)
     if case.network:
-        message = f"{name} has a network, in which the paper's plant has no bus; use --plant congested"
-        raise CaseError([Finding(pointer="", message=message)])
+        refuse(f"{name} has a network, in which the paper's plant has no bus; use --plant congested")
     return [plant.document()]

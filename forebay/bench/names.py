@@ -1,6 +1,9 @@
 """The suites and contenders. The command line imports these, so this module imports nothing heavy."""
 
 from enum import StrEnum
+from typing import NoReturn
+
+from ..errors import CaseError, Finding
 
 
 class Suite(StrEnum):
@@ -44,3 +47,7 @@ class Contender(StrEnum):
 
 class UnsupportedError(Exception):
     """The contender cannot take this case. The message says why."""
+
+
+def refuse(message: str) -> NoReturn:
+    raise CaseError([Finding(pointer="", message=message)])

@@ -1,4 +1,4 @@
-"""Runs one trial in a fresh process, and kills it if it overruns."""
+"""Runs one trial in a fresh process, kills it if it overruns, and judges its answer."""
 
 import json
 import os
@@ -8,15 +8,17 @@ import tempfile
 import time
 from pathlib import Path
 from threading import Event
+from typing import Any
 
 from pydantic import BaseModel
 
 from ..case import parse_case
 from ..result import Result
+from ..verifier import verify
 from . import public_trial
-from .judge import completed, judged
 from .names import Contender
 from .records import Outcome, Settings
+from .report.scores import gap
 
 _LONGEST_START_S = 300
 _POLL_S = 0.1
@@ -32,48 +34,38 @@ class Request(BaseModel):
     """The interpreter of another Forebay, which then runs the case."""
 
 
-class Exchange:
-    """The files through which the benchmark and a trial talk."""
-
-    def __init__(self, folder: Path) -> None:
-        self.request = folder / "request.json"
-        self.started = folder / "started"
-        self.outcome = folder / "outcome.json"
-        self.answer = folder / "answer.json"
-        """From another Forebay, in place of the outcome."""
-        self.log = folder / "log"
-
-
 def run_in_fresh_process(request: Request, kill_after_s: float, stop: Event | None = None) -> Outcome:
     """`kill_after_s` counts from the moment that the trial starts its clock."""
     environment = os.environ | dict.fromkeys(_THREAD_VARIABLES, str(request.settings.threads))
     with tempfile.TemporaryDirectory(prefix="forebay-bench-") as folder:
-        exchange = Exchange(Path(folder))
-        exchange.request.write_text(request.model_dump_json(), encoding="utf-8")
+        log, answer = Path(folder, "log"), Path(folder, public_trial.ANSWER)
+        Path(folder, public_trial.REQUEST).write_text(request.model_dump_json(), encoding="utf-8")
         command = [sys.executable, "-m", "forebay.bench.trial", folder]
         if request.python:
             # Neither the script's folder nor our path may lend it this Forebay's modules.
             command = [str(request.python), "-P", public_trial.__file__, folder]
             environment.pop("PYTHONPATH", None)
-        with exchange.log.open("wb") as log:
+        with log.open("wb") as file:
             process = subprocess.Popen(
-                command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=environment
+                command, stdin=subprocess.DEVNULL, stdout=file, stderr=file, env=environment
             )
         try:
-            overrun = _watch(process, exchange, kill_after_s, stop or Event())
-            return overrun or _outcome(request, exchange, process.returncode)
+            if overrun := _watch(process, Path(folder, public_trial.STARTED), kill_after_s, stop or Event()):
+                return overrun
         finally:
             process.kill()
             process.wait()
+        if answer.exists():
+            return judged(request, json.loads(answer.read_bytes()))
+        last_words = log.read_text(errors="replace").strip().rpartition("\n")[2]
+        return Outcome(status="error", detail=f"exit code {process.returncode}: {last_words}")
 
 
-def _watch(
-    process: subprocess.Popen[bytes], exchange: Exchange, kill_after_s: float, stop: Event
-) -> Outcome | None:
+def _watch(process: subprocess.Popen[bytes], mark: Path, kill_after_s: float, stop: Event) -> Outcome | None:
     """None once the process has ended by itself."""
     deadline, started = time.monotonic() + _LONGEST_START_S, False
     while process.poll() is None:
-        if not started and exchange.started.exists():
+        if not started and mark.exists():
             deadline, started = time.monotonic() + kill_after_s, True
         if time.monotonic() > deadline:
             detail = f"killed after {kill_after_s if started else _LONGEST_START_S:g} s"
@@ -85,14 +77,19 @@ def _watch(
     return None
 
 
-def _outcome(request: Request, exchange: Exchange, exit_code: int) -> Outcome:
-    if exchange.answer.exists():
-        answer = json.loads(exchange.answer.read_bytes())
-        if "refusal" in answer:
-            return Outcome(status="unsupported", detail=answer["refusal"])
-        result = Result.model_validate(answer.pop("result"))
-        return completed(judged(parse_case(json.loads(request.case_json)), result), answer)
-    if exchange.outcome.exists():
-        return Outcome.model_validate_json(exchange.outcome.read_bytes())
-    last_words = exchange.log.read_text(errors="replace").strip().rpartition("\n")[2]
-    return Outcome(status="error", detail=f"exit code {exit_code}: {last_words}")
+def judged(request: Request, answer: dict[str, Any]) -> Outcome:
+    """Where the answer has a result, the cost is the verifier's, and never the contender's word."""
+    if "result" not in answer:
+        outcome = Outcome(**answer)
+    else:
+        result = Result.model_validate(answer["result"])
+        outcome = Outcome(**answer, status=result.status, lower_bound=result.lower_bound)
+        stats = result.stats
+        outcome.nodes, outcome.phase_seconds, outcome.steps = stats.nodes, stats.seconds, stats.steps
+        if result.has_schedule:
+            verification = verify(parse_case(json.loads(request.case_json)), result)
+            outcome.cost, outcome.verified = verification.total_cost, verification.valid
+            outcome.detail = "; ".join(violation.message for violation in verification.violations[:3])
+    if outcome.cost is not None and outcome.lower_bound is not None:
+        outcome.true_gap = gap(outcome.cost, outcome.lower_bound)
+    return outcome

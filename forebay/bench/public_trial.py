@@ -1,7 +1,7 @@
 """One timed run through the public API alone: `python -P public_trial.py FOLDER`.
 
 Another installed Forebay runs this as a script, so it imports nothing from this package. Our own trials
-use the same stopwatch.
+use the same stopwatch and files. An answer has the fields of an Outcome, or a stopwatch's and a `result`.
 """
 
 import json
@@ -9,10 +9,12 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+REQUEST, STARTED, ANSWER = "request.json", "started", "answer.json"
 # A Forebay compiles its search, or waits for that, only in a solve that is long and large enough.
 _WARM_UP_OPTIONS = {"time_limit_s": 600, "gap": 0.01}
 _WARM_UP_UNITS, _WARM_UP_PERIODS = 12, 24
@@ -38,14 +40,18 @@ class Stopwatch:
         if cost is not None and (not self._schedules or cost < self._schedules[-1][1]):
             self._schedules.append((time.perf_counter() - self._began, cost))
 
-    def read(self) -> dict[str, Any]:
-        """Fields of an Outcome."""
-        return {
+    def answer(self, found: Any) -> dict[str, Any]:
+        """Stops the watch on what was found, a Result or an Outcome."""
+        is_result = hasattr(found, "total_cost")
+        self.note(found.total_cost if is_result else None)
+        reading = {
             "seconds": time.perf_counter() - self._began,
             "cpu_seconds": time.process_time() - self._cpu_began,
             "peak_memory_mb": peak_memory_mb(),
             "schedules": self._schedules if self._is_listening else None,
         }
+        fields = found.model_dump(mode="json")
+        return ({"result": fields} if is_result else fields) | reading
 
 
 def peak_memory_mb(pid: int | None = None) -> float | None:
@@ -79,25 +85,28 @@ def _end_with(parent_pid: int) -> None:
     os._exit(1)
 
 
-def _answer(folder: Path) -> dict[str, Any]:
+def _measure(request: dict[str, Any], on_start: Callable[[], None]) -> dict[str, Any]:
     import forebay
 
-    request = json.loads((folder / "request.json").read_bytes())
     options = request["settings"]
     watches_schedules = options.pop("watches_schedules")
     try:
         case = forebay.load_case(json.loads(request["case_json"]) | {"options": options})
     except forebay.CaseError as refusal:
-        return {"refusal": str(refusal)}
+        return {"status": "unsupported", "detail": str(refusal)}
     forebay.solve(forebay.load_case(_warm_up_case() | {"options": options | _WARM_UP_OPTIONS}))
-    (folder / "started").touch()
+    on_start()
     stopwatch = Stopwatch(watches_schedules=watches_schedules)
-    result = forebay.solve(case, **stopwatch.listeners())
-    stopwatch.note(result.total_cost)
-    return stopwatch.read() | {"result": result.model_dump(mode="json")}
+    return stopwatch.answer(forebay.solve(case, **stopwatch.listeners()))
+
+
+def run_trial(measure: Callable[[dict[str, Any], Callable[[], None]], dict[str, Any]]) -> None:
+    """Answers the request in the folder that the command line names."""
+    folder = Path(sys.argv[1])
+    answer = measure(json.loads((folder / REQUEST).read_bytes()), (folder / STARTED).touch)
+    (folder / ANSWER).write_text(json.dumps(answer), encoding="utf-8")
 
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with, args=(os.getppid(),), daemon=True).start()
-    exchange = Path(sys.argv[1])
-    (exchange / "answer.json").write_text(json.dumps(_answer(exchange)), encoding="utf-8")
+    run_trial(_measure)

@@ -9,7 +9,8 @@ from typing import Any, Literal, Self
 import psutil
 from pydantic import BaseModel, ValidationError
 
-from ..errors import CaseError, Finding
+from ..result import StepStats
+from .names import refuse
 
 _PACKAGES = ("forebay", "highspy", "linopy", "numpy", "numba", "scipy", "gridx-egret", "pyomo", "pypsa")
 
@@ -59,6 +60,7 @@ class Outcome(BaseModel):
     cpu_seconds: float | None = None
     schedules: list[tuple[float, float]] | None = None
     """The second and the cost of each better schedule. None for a contender that does not report them."""
+    steps: list[StepStats] = []
 
 
 class Run(BaseModel):
@@ -138,7 +140,7 @@ class Records(BaseModel):
             if records.environment == here:
                 return records
             problem = "was measured on other hardware or versions"
-        raise CaseError([Finding(pointer="", message=f"{path} {problem}; choose another output folder")])
+        refuse(f"{path} {problem}; choose another output folder")
 
     def find(self, case_sha256: str, contender: str, settings: Settings) -> Run | None:
         wanted = (case_sha256, contender, settings)

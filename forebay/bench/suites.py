@@ -3,10 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import NoReturn
 
 from ..case import Options, parse
-from ..errors import CaseError, Finding
 from .congested_plants import CongestedPlants
 from .instances import (
     Addition,
@@ -16,9 +14,9 @@ from .instances import (
     multiplied_instances,
     varied_instances,
 )
-from .names import Contender, Split, Suite
+from .names import Contender, Split, Suite, refuse
 from .paper import PAPER_PLANTS, PaperPlant
-from .pypsa_peer import is_pypsa_file
+from .peers.pypsa import is_pypsa_file
 from .records import Settings, usable_cores
 from .sets import VARIED_SUITES, recipes
 
@@ -112,10 +110,10 @@ _DEFAULTS = {
 def plan(suite: Suite, choices: Choices) -> Plan:
     settings = _settings(suite, choices)
     if Contender.RELEASE in choices.contenders and not choices.release_python:
-        _refuse("the contender release needs --release-python, the Python of another Forebay")
+        refuse("the contender release needs --release-python, the Python of another Forebay")
     is_varied = suite in VARIED_SUITES and not choices.sources
     if choices.split and not is_varied:
-        _refuse(f"--split is for the generated cases of the suites {', '.join(VARIED_SUITES)}")
+        refuse(f"--split is for the generated cases of the suites {', '.join(VARIED_SUITES)}")
     split = (choices.split or Split.MEASURED) if is_varied else None
     instances = _varied_set(suite, split, choices) if split else _instances(suite, choices)
 
@@ -125,7 +123,7 @@ def plan(suite: Suite, choices: Choices) -> Plan:
         contenders = choices.contenders or [*_contenders(suite, instance), *release]
         runs += [(instance, contender) for contender in dict.fromkeys(contenders)]
     if not runs:
-        _refuse("there is no case to run; check the paths and --thermal")
+        refuse("there is no case to run; check the paths and --thermal")
     # Not resolved: a virtual environment's Python is a link, and is known by where the link stands.
     python = choices.release_python.absolute() if choices.release_python else None
     return Plan(settings, runs, split, choices.jobs, python)
@@ -141,7 +139,7 @@ def _settings(suite: Suite, choices: Choices) -> Settings:
     )
     parse(Options, settings.options())
     if side_by_side and (needed := choices.jobs * settings.threads) > usable_cores():
-        _refuse(
+        refuse(
             f"{choices.jobs} jobs with threads {settings.threads} need {needed} cores, not {usable_cores()}"
         )
     return settings
@@ -149,7 +147,7 @@ def _settings(suite: Suite, choices: Choices) -> Settings:
 
 def _varied_set(suite: Suite, split: Split, choices: Choices) -> Iterator[Instance]:
     if choices.periods or choices.plants:
-        _refuse(f"the {suite} suite sets its own periods and plants; leave out --periods and --plant")
+        refuse(f"the {suite} suite sets its own periods and plants; leave out --periods and --plant")
     indices = range(choices.seed, choices.seed + (choices.fleets or _DEFAULTS[suite].fleets))
     return varied_instances(own for index in indices for own in recipes(suite, split, index, choices.thermal))
 
@@ -160,19 +158,15 @@ def _instances(suite: Suite, choices: Choices) -> Iterator[Instance]:
     plants = [_addition(name) for name in choices.plants or defaults.plants]
     if not choices.sources:
         if suite == Suite.NETWORK:
-            _refuse("the network suite needs case files or a folder of them")
+            refuse("the network suite needs case files or a folder of them")
         seeds = range(choices.seed, choices.seed + (choices.fleets or defaults.fleets))
         return generated_instances(choices.thermal or defaults.thermal, seeds, horizons, plants)
     if suite == Suite.IDENTICAL and choices.thermal:
         if choices.periods or choices.plants or choices.fleets:
-            _refuse("a file that is multiplied to --thermal units takes no --periods, --plant or --fleets")
+            refuse("a file that is multiplied to --thermal units takes no --periods, --plant or --fleets")
         return multiplied_instances(choices.sources, choices.thermal)
     sizes = choices.thermal or (defaults.thermal if suite in _FROM_PAPER else ())
     return file_instances(choices.sources, sizes, choices.fleets, horizons, plants)
-
-
-def _refuse(message: str) -> NoReturn:
-    raise CaseError([Finding(pointer="", message=message)])
 
 
 def _addition(name: str) -> Addition:

@@ -2,10 +2,10 @@
 
 import json
 import os
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ..case import Case, parse_case
 from ..case.generator import example_case
@@ -13,31 +13,25 @@ from ..errors import CaseError
 from ..formats import load_case
 from ..result import Result
 from ..service.lifeline import end_with_parent
-from .egret_peer import prepare_egret
-from .judge import completed, judged
 from .names import Contender, UnsupportedError
-from .processes import Exchange, Request
-from .public_trial import Stopwatch
-from .pypsa_peer import prepare_pypsa
+from .peers.egret import prepare_egret
+from .peers.pypsa import prepare_pypsa
+from .processes import Request
+from .public_trial import Stopwatch, run_trial
 from .records import Outcome
 
 
-def measure(request: Request, on_start: Callable[[], None]) -> Outcome:
-    """Imports, warming up and the benchmark's own verification stay outside the clock."""
+def measure(request: Request, on_start: Callable[[], None]) -> dict[str, Any]:
+    """Imports and warming up stay outside the clock."""
     options = request.settings.options() | _formulation_options(request.contender)
     case = parse_case(json.loads(request.case_json), options)
     try:
         run = _prepare(request, case)
     except (UnsupportedError, CaseError) as refusal:
-        return Outcome(status="unsupported", detail=str(refusal))
+        return {"status": "unsupported", "detail": str(refusal)}
     on_start()
     stopwatch = Stopwatch(watches_schedules=request.settings.watches_schedules)
-    answer = run(stopwatch)
-    if not isinstance(answer, Result):
-        return completed(answer, stopwatch.read())
-    stopwatch.note(answer.total_cost)
-    reading = stopwatch.read()
-    return completed(judged(case, answer), reading)
+    return stopwatch.answer(run(stopwatch))
 
 
 def _formulation_options(contender: Contender) -> dict[str, object]:
@@ -69,8 +63,8 @@ def _prepare(request: Request, case: Case) -> Callable[[Stopwatch], Result | Out
 
 
 def _prepare_textbook(case: Case) -> Callable[[], Result]:
-    from .textbook import solve_textbook
-    from .textbook_scope import require_modelled
+    from .peers.textbook import solve_textbook
+    from .peers.textbook_scope import require_modelled
 
     require_modelled(case)
     tiny = example_case(thermal=2, psh_units=1, periods=2)
@@ -91,15 +85,14 @@ def _prepare_engine(case: Case, *, detect_symmetry: bool) -> Callable[[Stopwatch
 
 
 def _prepare_from_file(file: Path | None, case: Case) -> Callable[[], Result]:
-    from ..engine.entry import solve_with, warm_up
-    from ..engine.search.tuning import Tuning
+    from ..engine import solve, warm_up
 
     if file is None:
         raise UnsupportedError("no file holds the case, as it was generated or changed")
     options = case.options.model_dump()
     load_case(file)  # Imports its reader.
     warm_up()
-    return lambda: solve_with(load_case(file, options=options), Tuning())
+    return lambda: solve(load_case(file, options=options))
 
 
 def _prepare_hand_over(case_json: str) -> Callable[[], Outcome]:
@@ -124,6 +117,4 @@ def _prepare_hand_over(case_json: str) -> Callable[[], Outcome]:
 
 if __name__ == "__main__":
     end_with_parent(os.getppid())
-    exchange = Exchange(Path(sys.argv[1]))
-    measured = measure(Request.model_validate_json(exchange.request.read_bytes()), exchange.started.touch)
-    exchange.outcome.write_text(measured.model_dump_json(), encoding="utf-8")
+    run_trial(lambda request, on_start: measure(Request(**request), on_start))

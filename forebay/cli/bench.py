@@ -1,5 +1,6 @@
 """`forebay bench`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,7 +11,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from ..bench.names import Contender, Split, Suite
 from ..errors import CaseError
 
-_CASES, _RUNS = "Which cases", "How they are run"
+_which = partial(typer.Option, rich_help_panel="Which cases")
+_how = partial(typer.Option, rich_help_panel="How they are run")
 
 
 def bench(
@@ -35,98 +37,60 @@ def bench(
     ] = Path("bench-results"),
     thermal: Annotated[
         list[int] | None,
-        typer.Option(
+        _which(
             min=1,
             help="A fleet size to generate, or to pick from the files. "
             "The identical suite multiplies a file's fleet to it.",
-            rich_help_panel=_CASES,
         ),
     ] = None,
     fleets: Annotated[
-        int | None,
-        typer.Option(
-            min=1, help="How many fleets of each size, or cases of a varied set.", rich_help_panel=_CASES
-        ),
+        int | None, _which(min=1, help="How many fleets of each size, or cases of a varied set.")
     ] = None,
     periods: Annotated[
-        list[int] | None,
-        typer.Option(
-            min=1, help="A horizon; a file's series are cut or repeated to it.", rich_help_panel=_CASES
-        ),
+        list[int] | None, _which(min=1, help="A horizon; a file's series are cut or repeated to it.")
     ] = None,
     plant: Annotated[
         list[str] | None,
-        typer.Option(
+        _which(
             help="The paper's plant to add, such as same4, mixed3 or same6-lossy; congested, for three "
-            "plants at a network's congested buses; or none.",
-            rich_help_panel=_CASES,
+            "plants at a network's congested buses; or none."
         ),
     ] = None,
-    seed: Annotated[int, typer.Option(help="Seed of the first generated fleet.", rich_help_panel=_CASES)] = 0,
-    split: Annotated[
-        Split | None,
-        typer.Option(
-            help="Which varied set. Left out: the measured one.",
-            rich_help_panel=_CASES,
-        ),
-    ] = None,
+    seed: Annotated[int, _which(help="Seed of the first generated fleet.")] = 0,
+    split: Annotated[Split | None, _which(help="Which varied set. Left out: the measured one.")] = None,
     write_cases: Annotated[
-        Path | None,
-        typer.Option(
-            file_okay=False,
-            help="Write the cases to this folder as JSON, and run nothing.",
-            rich_help_panel=_CASES,
-        ),
+        Path | None, _which(file_okay=False, help="Write the cases to this folder as JSON, and run nothing.")
     ] = None,
     contender: Annotated[
         list[Contender] | None,
-        typer.Option(
-            "--contender", "-c", help="Who runs. usual is Forebay without its stages.", rich_help_panel=_RUNS
-        ),
+        _how("--contender", "-c", help="Who runs. usual is Forebay without its stages."),
     ] = None,
-    gap: Annotated[
-        float | None, typer.Option(min=0, max=1, help="Relative gap.", rich_help_panel=_RUNS)
-    ] = None,
-    time_limit: Annotated[
-        float | None, typer.Option(min=0.001, help="Seconds for each run.", rich_help_panel=_RUNS)
-    ] = None,
+    gap: Annotated[float | None, _how(min=0, max=1, help="Relative gap.")] = None,
+    time_limit: Annotated[float | None, _how(min=0.001, help="Seconds for each run.")] = None,
     threads: Annotated[
-        int,
-        typer.Option(
-            min=1,
-            help="For every contender. The network suite and the varied ones take 2.",
-            rich_help_panel=_RUNS,
-        ),
+        int, _how(min=1, help="For every contender. The network suite and the varied ones take 2.")
     ] = 1,
     redo: Annotated[
-        list[Contender] | None,
-        typer.Option(help="Measure this contender again instead of resuming.", rich_help_panel=_RUNS),
+        list[Contender] | None, _how(help="Measure this contender again instead of resuming.")
     ] = None,
     release_python: Annotated[
         Path | None,
-        typer.Option(
+        _how(
             exists=True,
             dir_okay=False,
             help="The Python of another installed Forebay, which runs as the contender release.",
-            rich_help_panel=_RUNS,
         ),
     ] = None,
     jobs: Annotated[
-        int,
-        typer.Option(
-            min=1,
-            help="How many runs side by side, on one thread each unless --threads is given.",
-            rich_help_panel=_RUNS,
-        ),
+        int, _how(min=1, help="How many runs side by side, on one thread each unless --threads is given.")
     ] = 1,
     watch_schedules: Annotated[
         bool,
-        typer.Option(
+        _how(
             "--watch-schedules",
             help="Time the first schedule as verified, not as progress reports it. "
             "That takes up to a fifth of a core. "
             "The first-schedule suite always does.",
-            rich_help_panel=_RUNS,
         ),
     ] = False,
 ) -> None:
@@ -136,7 +100,8 @@ def bench(
     schedule is invalid or two answers contradict each other.
     """
     # Imported here so that the other commands start without matplotlib.
-    from ..bench import instances, plots, scores, tables
+    from ..bench import instances
+    from ..bench.report import plots, scores, tables
     from ..bench.runner import run_plan
     from ..bench.suites import Choices, plan
 

@@ -12,8 +12,9 @@ from forebay.bench.names import Suite
 from forebay.bench.processes import Request
 from forebay.bench.records import Outcome, Records, Settings
 from forebay.bench.suites import Choices, plan
-from forebay.bench.trial import measure
 from forebay.cli.bench import bench
+
+from .test_running import outcome_of
 
 SETTINGS = Settings(gap=1e-6, time_limit_s=60, threads=1)
 
@@ -56,7 +57,7 @@ def file(tmp_path):
 
 def measured(contender, file):
     request = Request(contender=contender, settings=SETTINGS, case_json=json.dumps(star()), original=file)
-    return measure(request, on_start=lambda: None)
+    return outcome_of(request)
 
 
 def test_plants_stand_behind_the_most_overloaded_lines(file):
@@ -111,7 +112,7 @@ def test_pypsa_finds_its_published_answer(shared_data):
 
 
 @pytest.mark.parametrize(("flags", "threads"), [([], 2), (["--threads", "1"], 1)])
-def test_the_table_compares_with_the_usual_method_and_with_no_plant(file, monkeypatch, flags, threads):
+def test_the_table_compares_with_the_usual_method(file, monkeypatch, flags, threads):
     def made_up(request, kill_after_s, stop):
         seconds = 120 if request.contender == "usual" else 15 if "psh_plants" in request.case_json else 10
         return Outcome(status="optimal", seconds=seconds, true_gap=0)
@@ -123,7 +124,7 @@ def test_the_table_compares_with_the_usual_method_and_with_no_plant(file, monkey
     printed = " ".join(CliRunner().invoke(app, command, catch_exceptions=False).stdout.split())
     assert f"Gap 0.1%, time limit 600 s, threads {threads}." in printed
     assert "5 buses, 5 thermal, 2 periods, no plant | forebay | 1/1 | 10.00 | 12.00× |" in printed
-    assert "plants at congested buses | forebay | 1/1 | 15.00 | | 0.0000% | 1.50× |" in printed
+    assert "plants at congested buses | forebay | 1/1 | 15.00 | | 0.0000% |" in printed
 
 
 def test_records_resume_after_a_peer_is_installed_but_not_after_an_upgrade(tmp_path):

@@ -10,12 +10,17 @@ import psutil
 import pytest
 
 from forebay import CaseError
-from forebay.bench.processes import Request, run_in_fresh_process
-from forebay.bench.records import Records, Settings
+from forebay.bench.processes import Request, judged, run_in_fresh_process
+from forebay.bench.records import Outcome, Records, Settings
 from forebay.bench.trial import measure
 from forebay.case.generator import example_case
 
 ROUND_TRIP = json.loads((Path(__file__).parents[1] / "scenarios" / "round-trip-loss.json").read_text())
+
+
+def outcome_of(request):
+    """Of a trial in this process."""
+    return judged(request, measure(request, on_start=lambda: None))
 
 
 def bench(folder, *arguments):
@@ -54,10 +59,23 @@ def test_a_tiny_benchmark_finds_the_known_optimum_and_resumes(tmp_path):
     assert second["standard-no-symmetry"]["cost"] == pytest.approx(ROUND_TRIP["expect"]["total_cost"])
 
 
+def test_a_results_steps_are_kept_and_its_cost_is_the_verifiers():
+    request = Request(
+        contender="forebay",
+        settings=Settings(gap=0, time_limit_s=60, threads=1),
+        case_json=json.dumps(ROUND_TRIP["case"]),
+    )
+    answer = measure(request, on_start=lambda: None)
+    answer["result"]["total_cost"], answer["result"]["stats"]["steps"] = 1, [{"name": "dive", "calls": 3}]
+    outcome = Outcome.model_validate_json(judged(request, answer).model_dump_json())
+    assert [(step.name, step.calls) for step in outcome.steps] == [("dive", 3)]
+    assert (outcome.verified, outcome.cost) == (False, pytest.approx(ROUND_TRIP["expect"]["total_cost"]))
+
+
 def test_the_hand_over_is_timed_by_phase():
     settings = Settings(gap=0, time_limit_s=60, threads=1)
     request = Request(contender="build", settings=settings, case_json=example_case().model_dump_json())
-    outcome = measure(request, on_start=lambda: None)
+    outcome = outcome_of(request)
     assert (outcome.status, set(outcome.phase_seconds)) == ("built", {"validate", "build", "hand_over"})
 
 

@@ -1,10 +1,8 @@
-import math
-
 import pytest
 
-from forebay.bench import plots, scores, tables
 from forebay.bench.names import Suite
 from forebay.bench.records import Environment, Outcome, Records, Run, Settings, Setup
+from forebay.bench.report import plots, scores, tables
 
 SETUP = Setup(thermal=10, periods=24, psh_units=4, plant="same4-paper")
 
@@ -40,16 +38,6 @@ def test_a_speed_up_is_over_the_cases_that_both_ran():
     ) == pytest.approx(4)
 
 
-def test_performance_ratios():
-    runs = [
-        run("a", "forebay", 2),
-        run("a", "egret", 8),
-        run("b", "forebay", 5),
-        run("b", "egret", 1, "feasible"),
-    ]
-    assert scores.times_the_fastest(runs) == {"forebay": [1, 1], "egret": [4, math.inf]}
-
-
 @pytest.mark.parametrize(
     ("outcome", "words"),
     [
@@ -70,12 +58,6 @@ def test_our_ratio_stands_beside_the_papers():
     text = summary(Suite.PAPER, run("a", "standard-no-symmetry", 12), run("a", "aggregated", 4))
     (row,) = (line for line in text.splitlines() if "aggregated" in line)
     assert [cell.strip() for cell in row.split("|")][3:7] == ["1/1", "4.00", "3.00×", "57.98×"]
-
-
-def test_growth_is_measured_from_the_smallest_setup():
-    larger = SETUP.model_copy(update={"psh_units": 12, "plant": "same12-paper"})
-    text = summary(Suite.SCALING, run("b", "forebay", 5, setup=larger), run("a", "forebay", 2))
-    assert "2.50×" in next(line for line in text.splitlines() if "same12" in line)
 
 
 def test_a_file_name_stays_text():

@@ -7,10 +7,10 @@ import pytest
 from forebay import solve, verify
 from forebay.bench.instances import stretched
 from forebay.bench.names import Split, UnsupportedError
+from forebay.bench.peers.textbook import solve_textbook
+from forebay.bench.peers.textbook_scope import require_modelled
 from forebay.bench.recipe import Recipe
 from forebay.bench.sets import VARIED_SUITES, recipes
-from forebay.bench.textbook import solve_textbook
-from forebay.bench.textbook_scope import require_modelled
 from forebay.bench.varied import varied
 from forebay.case import case_document, parse_case
 

@@ -13,12 +13,11 @@ from forebay.bench.names import Split, Suite
 from forebay.bench.processes import Request, run_in_fresh_process
 from forebay.bench.records import Outcome, Settings
 from forebay.bench.suites import Choices, plan
-from forebay.bench.trial import measure
 from forebay.case.generator import example_case
 from forebay.cli.bench import bench
 
 from ..engine.parts import case_of, lake, thermal
-from .test_running import ROUND_TRIP
+from .test_running import ROUND_TRIP, outcome_of
 from .test_scores import SETUP, run, summary
 
 
@@ -124,7 +123,7 @@ def test_another_forebay_runs_through_its_public_api_and_is_verified_here():
 def test_better_schedules_are_noted_in_order(watches_schedules):
     settings = Settings(gap=0.01, time_limit_s=60, threads=1, watches_schedules=watches_schedules)
     request = Request(contender="usual", settings=settings, case_json=example_case(4, 0).model_dump_json())
-    outcome = measure(request, on_start=lambda: None)
+    outcome = outcome_of(request)
     seconds, costs = map(list, zip(*outcome.schedules, strict=True))
     assert (seconds, costs) == (sorted(seconds), sorted(costs, reverse=True))
     assert seconds[-1] <= outcome.seconds
@@ -135,8 +134,8 @@ def test_the_worst_case_stands_beside_the_mean():
     ours = [run("a", "forebay", 3), run("b", "forebay", 8)]
     text = summary(Suite.THREADS, *ours, run("a", "one-thread", 1), run("b", "one-thread", 17))
     assert row(text, "forebay")[:3] == ["2/2", "5.00", "8.00"]
-    assert text.count("| 2     | 0              | 1.00×    | 0.33×          | a  | 1 ") == 1
-    assert row(text, "one-thread, where it took over 5 s") == ["1", "0", "2.12×", "2.12×", "b", "0"]
+    assert text.count("| 2     | 0              | 1.00×    | 0.33×          | a  |") == 1
+    assert row(text, "one-thread, where it took over 5 s") == ["1", "0", "2.12×", "2.12×", "b"]
 
 
 def test_first_schedules_are_held_against_the_best_bound_of_any_run():
@@ -150,6 +149,20 @@ def test_first_schedules_are_held_against_the_best_bound_of_any_run():
     # The square roots of 4 × 25 and of 9 × 25, less 1.
     assert row(first, "standard") == ["1/2 in 9.00 s", "never", "20.00%", "20.00%", "1/2 in 14.00 s", "never"]
     assert "textbook" not in first
+
+
+def test_steps_are_summed_with_their_gains_as_shares_of_each_cost():
+    dive = {"name": "dive", "calls": 2, "seconds": 1.5}
+    text = summary(
+        Suite.WEEKS,
+        run("a", "forebay", cost=100, steps=[dive | {"cost_gain": 1}]),
+        run("b", "forebay", cost=-5000, steps=[dive | {"cost_gain": 100, "bound_gain": 5}]),
+        run("c", "forebay", cost=7, steps=[dive]),
+        run("a", "textbook"),
+    )
+    steps = text[text.index("| Steps of") :]
+    assert row(steps, "forebay") == ["dive", "6", "4.50", "2/3", "3.000%", "0.100%"]
+    assert "textbook" not in steps
 
 
 def test_growth_pairs_each_case_with_its_larger_self():

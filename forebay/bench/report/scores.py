@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from statistics import fmean
 from typing import TypeVar
 
-from .records import Run
+from ..records import Run
 
 SHIFT_S = 1.0
 SHIFT_NODES = 100
@@ -69,16 +69,6 @@ def best_bounds(runs: Iterable[Run]) -> dict[str, float]:
         if (bound := run.outcome.lower_bound) is not None:
             bounds[run.case_sha256] = max(bound, bounds.get(run.case_sha256, bound))
     return bounds
-
-
-def times_the_fastest(runs: Sequence[Run]) -> dict[str, list[float]]:
-    """Dolan and Moré's performance ratios by contender; infinite where it did not solve the case."""
-    ratios = defaultdict(list)
-    for on_case in grouped(runs, lambda run: run.case_sha256).values():
-        fastest = min(run.counted_seconds for run in on_case)
-        for run in on_case:
-            ratios[run.contender].append(run.counted_seconds / fastest if run.solved else math.inf)
-    return dict(ratios)
 
 
 def problems(runs: Sequence[Run]) -> list[str]:

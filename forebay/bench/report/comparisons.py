@@ -1,12 +1,11 @@
-"""The tables of the varied suites' targets: Forebay against each other contender, and its growth."""
+"""The varied suites' tables: Forebay against each other contender, and its growth."""
 
 from collections.abc import Sequence
 
-from .names import Contender, Suite
-from .records import Run
+from ..names import Contender, Suite
+from ..records import Run
 from .scores import grouped, least_speed_up, mean_seconds, paired, shifted_geometric_mean, speed_up
 
-_TOLERATED_RATIO, _TOLERATED_S = 1.5, 1
 _WORTH_A_SECOND_CORE_S = 5
 
 
@@ -21,10 +20,6 @@ def against_others(suite: Suite, runs: Sequence[Run]) -> list[dict[str, str]]:
     for name, theirs in others.items():
         if least := least_speed_up(ours, theirs):
             pairs = paired(ours, theirs)
-            slower = sum(
-                own.counted_seconds > _TOLERATED_RATIO * other.counted_seconds + _TOLERATED_S
-                for own, other in pairs
-            )
             rows.append(
                 {
                     "Forebay against": name,
@@ -33,7 +28,6 @@ def against_others(suite: Suite, runs: Sequence[Run]) -> list[dict[str, str]]:
                     "Speed-up": f"{speed_up(ours, theirs):.2f}×",
                     "Least speed-up": f"{least[0]:.2f}×",
                     "On": least[1].case,
-                    f"Slower than {_TOLERATED_RATIO}× + {_TOLERATED_S} s": str(slower),
                 }
             )
     return rows

@@ -11,11 +11,12 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..case import Case
-from ..case.periods import by_period
-from ..errors import SolveError
-from ..result import RenewableSchedule, ReserveAward, ReserveSchedule, Result, Stats, ThermalSchedule
+from forebay.arrays import Floats, Ints
+from forebay.case import Case
+from forebay.case.periods import by_period
+from forebay.errors import SolveError
+from forebay.result import RenewableSchedule, ReserveAward, ReserveSchedule, Result, Stats, ThermalSchedule
+
 from .milp import Milp, Term, values
 from .textbook_fleet import Unit, add_unit
 from .textbook_plants import Plant, add_plant, plant_schedule

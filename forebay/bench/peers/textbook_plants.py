@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..case import Case, PshPlant
-from ..result import PlantSchedule, PshUnitSchedule
+from forebay.arrays import Floats, Ints
+from forebay.case import Case, PshPlant
+from forebay.result import PlantSchedule, PshUnitSchedule
+
 from .milp import Milp, Term, earlier, values
 
 _MODES = ("gen", "pump")

@@ -7,8 +7,8 @@ from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .names import UnsupportedError
-from .records import Outcome, Settings
+from ..names import UnsupportedError
+from ..records import Outcome, Settings
 
 
 def is_pypsa_file(path: Path | None) -> bool:

@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from .names import UnsupportedError
-from .records import Outcome, Settings
+from ..names import UnsupportedError
+from ..records import Outcome, Settings
 
 
 def prepare_egret(pglib_file: Path | None, settings: Settings) -> Callable[[], Outcome]:

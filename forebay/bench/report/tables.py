@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from . import comparisons, first_schedules
+from ..names import Contender, Split, Suite
+from ..paper import published_speed_up
+from ..records import Records, Run, Setup
+from ..sets import VARIED_SUITES
+from . import comparisons, first_schedules, steps
 from .markdown import number, table, text
-from .names import Contender, Split, Suite
-from .paper import published_speed_up
-from .records import Records, Run, Setup
 from .scores import (
     SHIFT_NODES,
     SHIFT_S,
@@ -19,7 +20,6 @@ from .scores import (
     shifted_geometric_mean,
     speed_up,
 )
-from .sets import VARIED_SUITES
 
 _SETS = {Split.MEASURED: "measured set", Split.TUNE: "set to tune on"}
 # The first of these that ran is what the others are measured against.
@@ -55,6 +55,7 @@ def summary(suite: Suite, records: Records, split: Split | None = None) -> str:
         f"Seconds and nodes are geometric means shifted by {SHIFT_S:g} s and {SHIFT_NODES} nodes. "
         "An unsolved run counts as the time limit, which understates a speed-up over it.",
         *first_schedules.section(runs),
+        *steps.section(runs),
         *(f"Not run by {contender}: {text(reason)}." for contender, reason in sorted(refusals)),
         *(f"PROBLEM: {text(problem)}" for problem in problems(runs)),
     ]
@@ -67,11 +68,7 @@ def _rows_by_setup(suite: Suite, runs: Sequence[Run]) -> list[dict[str, str]]:
         by_setup, key=lambda setup: (setup.buses, setup.thermal, setup.periods, setup.psh_units, setup.plant)
     )
     rows = [row for setup in order for row in _mean_rows(by_setup[setup], setup)]
-    if suite in (Suite.SCALING, Suite.BUILD):
-        _add_growth(rows, runs, order)
-    elif suite == Suite.NETWORK:
-        _add_cost_of_plants(rows, runs)
-    elif suite == Suite.CASES and len(by_setup) > 1:
+    if suite == Suite.CASES and len(by_setup) > 1:
         rows += _mean_rows(runs, None)
     return rows
 
@@ -134,29 +131,6 @@ def _mean_rows(runs: Sequence[Run], setup: Setup | None) -> list[dict[str, str]]
                 row["In the paper"] = number(published, ".2f", "×")
         rows.append(row)
     return rows
-
-
-def _add_growth(rows: list[dict[str, str]], runs: Sequence[Run], order: Sequence[Setup]) -> None:
-    groups = grouped(runs, lambda run: (str(run.setup), run.contender))
-    for row in rows:
-        if smallest := groups.get((str(order[0]), row["Contender"])):
-            growth = mean_seconds(groups[row["Setup"], row["Contender"]]) / mean_seconds(smallest)
-            row["Time over the smallest"] = f"{growth:.2f}×"
-
-
-def _add_cost_of_plants(rows: list[dict[str, str]], runs: Sequence[Run]) -> None:
-    groups = grouped(runs, lambda run: (str(run.setup), run.contender))
-    for row in rows:
-        own = groups[row["Setup"], row["Contender"]]
-        keys = {(run.case, run.contender, run.setup.periods) for run in own}
-        without = [
-            run
-            for run in runs
-            if (run.case, run.contender, run.setup.periods) in keys
-            and (run.setup.buses, run.setup.thermal) == (own[0].setup.buses, own[0].setup.thermal)
-            and run.setup.psh_units < own[0].setup.psh_units
-        ]
-        row["Time over no plant"] = f"{mean_seconds(own) / mean_seconds(without):.2f}×" if without else ""
 
 
 def _worst_gap(runs: Sequence[Run]) -> str:

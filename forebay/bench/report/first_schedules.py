@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
+from ..records import Run
 from .markdown import number, table
-from .records import Run
 from .scores import SHIFT_S, best_bounds, gap, grouped, shifted_geometric_mean
 
 _GOOD_GAP = 0.02

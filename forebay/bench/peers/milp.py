@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..arrays import Floats, Ints
+from forebay.arrays import Floats, Ints
 
 ABSENT = -1
 """In place of a column: the term is left out of that row."""

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from ..case import Case, case_document
-from .names import UnsupportedError
+from forebay.case import Case, case_document
+
+from ..names import UnsupportedError
 from .textbook_fleet import cost_lines
 
 _ONE, _ANY = "one value", "anything"

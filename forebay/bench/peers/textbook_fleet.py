@@ -11,9 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Ints
-from ..case import Case, PiecewiseCost
-from ..case.periods import whole_periods
+from forebay.arrays import Ints
+from forebay.case import Case, PiecewiseCost
+from forebay.case.periods import whole_periods
+
 from .milp import ABSENT, Milp, Term, earlier
 
 _TANGENTS = 4

@@ -1,0 +1,1 @@
+"""What Forebay is timed against: Egret, PyPSA and a textbook model."""

@@ -1,0 +1,1 @@
+"""From the records to means, tables and a plot."""
