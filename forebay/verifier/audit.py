@@ -44,6 +44,7 @@ def check_shape(case: Case, result: Result, violations: Violations) -> None:
         rule.check_shape(case, result, shape)
     for item in result.costs if result.cost_breakdown else ():
         shape.check_series(item.id, optional=True, costs=item.by_period)
+        shape.check_totals(item.id, over_horizon=[item.over_horizon])
 
 
 def _check_stated_costs(result: Result, costs: Costs, violations: Violations) -> None:

@@ -34,6 +34,7 @@ def test_a_solve_says_who_costs_what_and_when(result):
         (lambda costs: setattr(costs[0], "by_period", [500, 1001]), "costs"),
         (lambda costs: setattr(costs[0], "part", "no such part"), "costs"),
         (lambda costs: setattr(costs[0], "by_period", [1500]), "shape"),
+        (lambda costs: setattr(costs[0], "over_horizon", 1e308), "shape"),
     ],
 )
 def test_the_verifier_holds_the_items_to_the_schedule(result, spoil, rule):
