@@ -63,7 +63,7 @@ def starting_from(state: FinalState, case: Case) -> dict[str, Any]:
 
 
 def _require_schedule(case: Case, result: Result, kept: int) -> None:
-    violations = Violations(tolerances_of(case))
+    violations = Violations(tolerances_of(case, result))
     check_shape(case, result, violations)
     faults = [f"no state to carry over: {fault.message}" for fault in violations.verdict(None).violations]
     if not 1 <= kept <= case.periods:

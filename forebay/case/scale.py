@@ -13,8 +13,10 @@ from typing import Any, TypeVar
 from pydantic import BaseModel
 
 from .loose import Path, Problem
+from .reach import ENDLESS_RATIO, peak_mw, usual_flow_mw, with_powers_cut
 from .reflection import fields_of
 from .resources import RESOURCES
+from .thermal_costs import CostPoint
 from .values import LARGEST, MONEY, PRICE, Dimension, values_of
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -23,6 +25,9 @@ _LEAST_TYPICAL_MW = 30
 _TYPICAL_PRICE = 30
 # Thousands of rooftop panels must not set the scale of a national grid.
 _MOST_TYPICAL_UNITS_IN_DEMAND = 3000
+# Nor must a plant that trades make its own small load vanish, unless that is a rounding error.
+_MOST_TRADE_IN_DEMAND, _ROUNDING_ERROR = 1000, 1e-12
+_FAR_MW = 1e5
 # Rounding off the last bits makes a case and its multiple the very same problem for the solver.
 _DIGITS = 12
 
@@ -43,15 +48,28 @@ class Scale:
         return self.mw**dimension.power * self.price**dimension.price
 
 
-def scale_of(case: Any) -> Scale:
+def scale_of(case: Any, flowing_mw: float | None = None) -> Scale:
+    """Ratings far beyond `flowing_mw` do not count. Left out, it is judged from the demand and the limits."""
+    if flowing_mw is None:
+        flowing_mw = usual_flow_mw(case) * (_MOST_TRADE_IN_DEMAND if case.markets else 1)
     members = [(kind, member) for kind in RESOURCES for member in kind.members(case)]
-    peak_mw = max(map(abs, case.demand_mw))
+    peak, endless_mw = peak_mw(case), ENDLESS_RATIO * flowing_mw
     rated = [(kind.may_be_endless, abs(mw)) for kind, member in members for mw in kind.ratings_mw(member)]
-    largest_mw = max([peak_mw, *(mw for may_be_endless, mw in rated if not may_be_endless)]) or math.inf
-    ratings = [peak_mw, *(min(mw, largest_mw) for _, mw in rated)]
-    typical_mw = max(_typical(ratings), peak_mw / _MOST_TYPICAL_UNITS_IN_DEMAND) or 100
+    firm = [mw if mw <= endless_mw else flowing_mw for may_be_endless, mw in rated if not may_be_endless]
+    largest_mw = max([peak, *firm]) or flowing_mw
+    ratings = [peak, *(min(mw, largest_mw) for _, mw in rated)]
+    typical_mw = max(_typical(ratings), peak / _MOST_TYPICAL_UNITS_IN_DEMAND) or 100
+    if peak > typical_mw * _ROUNDING_ERROR:
+        typical_mw = min(typical_mw, peak * _MOST_TRADE_IN_DEMAND)
     mw = 10.0 ** math.floor(math.log10(typical_mw / _LEAST_TYPICAL_MW) + 1e-9)
-    price = _typical([price for kind, member in members for price in kind.prices_per_mwh(member)])
+    # A quadratic cost at an endless full load is no price that anyone pays.
+    price = _typical(
+        [
+            price
+            for kind, member in members
+            for price in kind.prices_per_mwh(with_powers_cut(member, largest_mw))
+        ]
+    )
     if not price:
         # Nothing has a price for its energy, so penalties and start costs are all the money there is.
         sizes = {PRICE: 1, MONEY: typical_mw}
@@ -108,4 +126,6 @@ def _numbers(part: BaseModel, path: Path) -> Iterator[tuple[Path, Dimension, flo
             for index, item in enumerate(items):
                 yield from _numbers(item, (*path, field.name, *[index] * isinstance(value, list)))
         elif field.dimension:
-            yield (*path, field.name), field.dimension, max(items, key=abs)
+            # The far end of an endless unit's curve is never paid, and only gives a slope.
+            is_far = isinstance(part, CostPoint) and (mw := max(map(abs, values_of(part.mw)))) > _FAR_MW
+            yield (*path, field.name), field.dimension, max(items, key=abs) * (_FAR_MW / mw if is_far else 1)

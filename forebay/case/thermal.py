@@ -20,7 +20,7 @@ from .thermal_costs import (
 from .values import Amount, Charge, Id, Mw, NetMw, Part, Series, value_at, values_of
 
 _ROUNDING = 1e-9
-# A limit a hair under the minimum is meant to equal it. As a share of the unit's maximum.
+# A limit a hair under the minimum is meant to equal it. As a share of the unit's size.
 _ROUNDING_OF_LIMITS = 1e-8
 _METERING_ERROR = 0.05
 
@@ -96,6 +96,11 @@ def rating_mw(unit: ThermalUnit) -> float:
     return max(values_of(unit.max_mw))
 
 
+def _size_mw(unit: ThermalUnit, near_mw: float) -> float:
+    """What a figure's rounding is in proportion to: the rating, unless that is a huge one for no limit."""
+    return min(abs(rating_mw(unit)), 100 * near_mw)
+
+
 def _has_range(unit: ThermalUnit) -> bool:
     return bool(np.any(np.less(unit.min_mw, unit.max_mw)))
 
@@ -113,7 +118,8 @@ def obstacles_to_stop(unit: ThermalUnit, period: int, period_hours: float) -> li
     ):
         found.append("minimum up time")
     if unit.shutdown_limit_mw is not None:
-        limit_mw, from_mw = unit.shutdown_limit_mw + _ROUNDING * abs(rating_mw(unit)), initial_mw(unit)
+        limit_mw = unit.shutdown_limit_mw + _ROUNDING * _size_mw(unit, unit.shutdown_limit_mw)
+        from_mw = initial_mw(unit)
         if period == 0:
             if (
                 value_at(unit.min_mw, 0) if from_mw is None else from_mw
@@ -182,7 +188,8 @@ def _initial_state(unit: Node) -> Iterator[Problem]:
 
 
 def _doubts(unit: ThermalUnit, horizon: Horizon) -> Iterator[Doubt]:
-    rounding_mw, least_mw = _ROUNDING_OF_LIMITS * abs(rating_mw(unit)), values_of(unit.min_mw)
+    least_mw = values_of(unit.min_mw)
+    rounding_mw = _ROUNDING_OF_LIMITS * _size_mw(unit, max(map(abs, [*least_mw, unit.initial.mw or 0])))
     for field, name, limit, action in (
         ("startup_limit_mw", "start-up", unit.startup_limit_mw, "start"),
         ("shutdown_limit_mw", "shut-down", unit.shutdown_limit_mw, "stop"),

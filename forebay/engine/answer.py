@@ -56,6 +56,7 @@ def verified_result(case: Case, model: Model, solution: Solution, bound: float) 
         result.lower_bound = min(result.total_cost - units.money(cost - bound), result.total_cost)
         result.gap = relative_gap(result.total_cost, result.lower_bound, units.scale.money)
 
+    units.restore(result)
     verification = verify(case, result)
     if not verification.valid:
         found = "; ".join(violation.message for violation in verification.violations[:3])

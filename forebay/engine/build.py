@@ -1,25 +1,66 @@
 """Putting a case's resources and rules together."""
 
+import math
+from functools import partial
+
 from ..case import Case
-from ..case.scale import Scale, restated, scale_of
+from ..case.reach import (
+    ENDLESS_RATIO,
+    largest_limit_mw,
+    most_flow_mw,
+    next_size_mw,
+    usual_flow_mw,
+    with_batteries_cut,
+    with_levels_cut,
+    with_powers_cut,
+)
+from ..case.scale import Scale, restated, rounded, scale_of
+from .endless_gain import gains_without_end
 from .model.builder import Builder
 from .model.parts import Setting
+from .model.tightened import Tightened
 from .model.units import Units
 from .model.whole import Model, Span
 from .resources.kinds import RESOURCES
 from .resources.thermal.units import Thermal
 from .rules import RULES
+from .threads import in_background
+
+# A cut lies this many times beyond what can flow, so that no price feels it.
+_MARGIN = 10
+# The size of an endless limit in the model that looks for gains: far above any count of units.
+_ENDLESS = 1e5
+
+
+def tightened(case: Case, least_mw: float = 0) -> Tightened:
+    """With endless limits cut to what can flow, but to no less than `least_mw`."""
+    cut = with_batteries_cut(case)
+    flowing_mw, largest_mw, most_mw = usual_flow_mw(cut), largest_limit_mw(cut), math.inf
+    while largest_mw > (endless_mw := ENDLESS_RATIO * flowing_mw):
+        trial = Scale(endless_mw / _ENDLESS, scale_of(cut, flowing_mw).price)
+        # Ramps and levels are by the hour, and the model's rows by the period.
+        endless = _ENDLESS * min(case.period_hours, 1) / 2
+        # On a thread of its own, so that the search's thread count is still open.
+        if not in_background(partial(gains_without_end, build_model(cut, scale=trial), endless)).result():
+            most_mw = max(rounded(_MARGIN * most_flow_mw(cut, endless_mw), 2), least_mw)
+            break
+        flowing_mw = min(next_size_mw(cut, endless_mw), largest_mw)
+    scale = scale_of(cut, flowing_mw)
+    if most_mw < largest_mw:
+        cut = with_powers_cut(cut, most_mw)
+    cut, bottoms_mwh = with_levels_cut(cut)
+    return Tightened(case, cut, scale, most_mw if most_mw < largest_mw else math.inf, tuple(bottoms_mwh))
 
 
 def build_model(
-    case: Case, *, scale: Scale | None = None, elastic: bool = False, complete: bool = False
+    case: Case | Tightened, *, scale: Scale | None = None, elastic: bool = False, complete: bool = False
 ) -> Model:
-    """In numbers of a usual size, unless a scale is given."""
-    scale = scale or scale_of(case)
-    builder = Builder(case.periods)
-    setting = Setting(
-        case if scale == Scale() else restated(case, scale), Units(scale), builder, elastic, complete
-    )
+    """With limits and numbers of a usual size, unless a scale is given."""
+    if isinstance(case, Case):
+        case = Tightened(case, case, scale) if scale else tightened(case)
+    units, builder = Units(case.scale, case.restore), Builder(case.case.periods)
+    case = case.case if case.scale == Scale() else restated(case.case, case.scale)
+    setting = Setting(case, units, builder, elastic, complete)
     spans = {}
     for kind in RESOURCES:
         # The search is built around the thermal fleet, which is there even when it is empty.

@@ -8,21 +8,23 @@ from ..case.warnings import case_warnings
 from ..errors import Finding, SolveError
 from ..result import Progress, Reason, Result, Stats
 from .answer import empty_result, verified_result
-from .build import build_model
+from .build import build_model, tightened
 from .clock import Clock
 from .diagnosis import diagnose, quick_reasons
 from .hull.opportunity import NO_TIME
 from .hull.steps import HullSteps
+from .model.tightened import Tightened
 from .model.whole import Model
 from .pricing.dispatch import Dispatcher
 from .pricing.final import Solution, priced, recovered
-from .search.incumbent import SOLVERS, Candidate, Search, relative_gap
+from .search.incumbent import SMALLEST_GAP, SOLVERS, Candidate, Search, relative_gap
 from .search.mip import close_gap
 from .search.stages import Stages
 from .search.tuning import Tuning
 from .search.warm_start import try_warm_start
 from .threads import GRACE_S
 
+_MORE_ROOM = 100
 _STOPPED_BEFORE_PRICES = "the solve was stopped, or ran out of time, before this schedule was priced"
 _PRICES_FAILED = "the solver found none that pass the check that nobody would rather move"
 
@@ -42,9 +44,33 @@ class Run:
         """The answer, should the caller not wait for the end."""
 
     def execute(self) -> Result:
+        with self.clock.timing("build"):
+            limits = tightened(self._case)
+        result = self._solve(limits)
+        # A schedule that comes near a cut limit is proven only by the bound of a solve with more room.
+        while limits.is_reached(result):
+            unproven = result.model_copy(update={"status": "feasible", "lower_bound": None, "gap": None})
+            self.priced = unproven
+            limits = tightened(self._case, _MORE_ROOM * limits.most_mw)
+            wider, cost = self._solve(limits), result.total_cost or 0
+            if wider.total_cost is None or wider.lower_bound is None:
+                return unproven
+            gap = max(relative_gap(cost, wider.lower_bound, limits.scale.money), 0)
+            if result.status == "optimal" and gap <= max(self._case.options.gap, SMALLEST_GAP):
+                return result.model_copy(update={"lower_bound": min(wider.lower_bound, cost), "gap": gap})
+            result = wider
+        return result
+
+    def _solve(self, limits: Tightened) -> Result:
+        self._warnings = case_warnings(self._case)
+        result = self._searched(limits)
+        result.warnings += limits.warnings(result)
+        return result
+
+    def _searched(self, limits: Tightened) -> Result:
         case, clock = self._case, self.clock
         with clock.timing("build"):
-            model = build_model(case)
+            model = build_model(limits)
             if reasons := quick_reasons(model):
                 return self._infeasible(reasons)
             search = self._search = Search(model, case.options, self._tuning, clock)

@@ -14,7 +14,7 @@ from .violations import Verification, Violations
 
 def verify(case: Case, result: Result) -> Verification:
     """Check a schedule against every rule of the case, unit by unit, and recompute its cost."""
-    violations = Violations(tolerances_of(case))
+    violations = Violations(tolerances_of(case, result))
     check_shape(case, result, violations)
     if not (misshapen := violations.verdict(None)).valid:
         return misshapen

@@ -78,7 +78,11 @@ def reserve_held(case: Case, result: Result) -> Held:
 
 
 def check_margins(
-    ids: list[str], held_mw: tuple[Table, Table], margins_mw: tuple[Table, Table], violations: Violations
+    ids: list[str],
+    power_mw: Table,
+    held_mw: tuple[Table, Table],
+    margins_mw: tuple[Table, Table],
+    violations: Violations,
 ) -> None:
     """Upward and downward reserve, against how far the power into the grid can rise and fall."""
     for rule, text, mw, margin_mw in zip(
@@ -88,7 +92,7 @@ def check_margins(
         margins_mw,
         strict=True,
     ):
-        violations.at_most(rule, ids, mw, np.maximum(margin_mw, 0), text)
+        violations.at_most(rule, ids, mw, np.maximum(margin_mw, 0), text, beside=power_mw)
 
 
 def quoted(id: str) -> str:

@@ -33,11 +33,11 @@ def _check(case: Case, result: Result, operations: Operations, violations: Viola
         return costs
 
     injection_mw = np.vstack([operation.injection_mw for operation in operations.values()])
-    # Kept apart so that the tolerance follows the power that flows, even where demand is zero.
     supply = np.maximum(injection_mw, 0).sum(axis=0) + shortfall
     load = row(case.demand_mw, periods) + np.maximum(-injection_mw, 0).sum(axis=0) + surplus
-    violations.at_most("balance", [None], load, supply, "supply is {} MW below demand")
-    violations.at_most("balance", [None], supply, load, "supply is {} MW above demand")
+    allowed = violations.tolerances.balance_mw(np.abs(case.demand_mw), np.minimum(supply, load))
+    for miss, side in ((load - supply, "below"), (supply - load, "above")):
+        violations.where("balance", [None], miss > allowed, f"supply is {{}} MW {side} demand", miss)
     return costs
 
 

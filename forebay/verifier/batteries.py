@@ -67,16 +67,18 @@ def _check_power(case: Case, fleet: _Fleet, violations: Violations) -> None:
         ("charge_range", "charging", fleet.charge_mw, charge_min, charge_max),
         ("discharge_range", "discharging", fleet.discharge_mw, discharge_min, discharge_max),
     ):
-        active = mw > violations.tolerances.absolute_mw
+        active = mw > violations.tolerances.mw(0.0, mw)
         violations.at_most(rule, ids, 0.0, mw, name + " is {} MW below zero")
         violations.at_most(rule, ids, lowest, mw, name + " is {} MW below the minimum", when=active)
         violations.at_most(rule, ids, mw, highest, name + " is {} MW above the maximum")
     both_mw = np.minimum(fleet.charge_mw, fleet.discharge_mw)
     text = "charges and discharges {} MW in the same period"
-    violations.at_most("charge_and_discharge", ids, both_mw, 0.0, text)
+    violations.at_most(
+        "charge_and_discharge", ids, both_mw, 0.0, text, beside=fleet.charge_mw + fleet.discharge_mw
+    )
     net_mw = fleet.discharge_mw - fleet.charge_mw
     margins_mw = discharge_max - net_mw, charge_max + net_mw
-    check_margins(ids, (fleet.up_mw, fleet.down_mw), margins_mw, violations)
+    check_margins(ids, net_mw, (fleet.up_mw, fleet.down_mw), margins_mw, violations)
 
 
 def _check_energy(case: Case, fleet: _Fleet, violations: Violations) -> None:
@@ -90,14 +92,18 @@ def _check_energy(case: Case, fleet: _Fleet, violations: Violations) -> None:
     before = one_period_before(level, initial)
     stored_mw = charge_efficiency * fleet.charge_mw - fleet.discharge_mw / discharge_efficiency
     text = "the level differs by {} MWh from what the flows leave"
-    violations.equal("energy_balance", ids, level, before * retained + stored_mw * hours, text)
+    violations.equal(
+        "energy_balance", ids, level - before * retained, stored_mw * hours, text, cancelled=level
+    )
 
     # A call first stops the charging, and only the rest is discharged.
     not_charged_mw = np.minimum(fleet.up_mw, fleet.charge_mw)
     called_mw = charge_efficiency * not_charged_mw + (fleet.up_mw - not_charged_mw) / discharge_efficiency
     lowest = table((battery.min_mwh for battery in batteries), periods)
     text = "reserve lacks {} MWh of stored energy"
-    violations.at_most("reserve_energy", ids, lowest + called_mw * hours, np.maximum(level, lowest), text)
+    violations.at_most(
+        "reserve_energy", ids, called_mw * hours, np.maximum(level - lowest, 0), text, cancelled=level
+    )
 
     not_discharged_mw = np.minimum(fleet.down_mw, fleet.discharge_mw)
     kept_mw = not_discharged_mw / discharge_efficiency + charge_efficiency * (
@@ -105,7 +111,9 @@ def _check_energy(case: Case, fleet: _Fleet, violations: Violations) -> None:
     )
     highest = table((battery.max_mwh for battery in batteries), periods)
     text = "downward reserve lacks {} MWh of room in the store"
-    violations.at_most("reserve_room", ids, np.minimum(level, highest) + kept_mw * hours, highest, text)
+    violations.at_most(
+        "reserve_room", ids, kept_mw * hours, np.maximum(highest - level, 0), text, cancelled=level
+    )
 
 
 CHECK = ResourceCheck(BATTERIES, _check_shape, _check)

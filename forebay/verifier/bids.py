@@ -23,7 +23,7 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
     highest = table((bid.max_mw for bid in bids), periods)
     violations.at_most("bid_range", ids, 0.0, mw, "what is served is {} MW below zero")
     violations.at_most("bid_range", ids, mw, highest, "is served {} MW more than it bid for")
-    check_margins(ids, held.up_and_down(BIDS.kind, ids), (mw, highest - mw), violations)
+    check_margins(ids, mw, held.up_and_down(BIDS.kind, ids), (mw, highest - mw), violations)
     value = mw * table((bid.price_per_mwh for bid in bids), periods)
     return Operation({"demand_bids": -float(value.sum()) * case.period_hours}, -mw, {"mw": mw})
 

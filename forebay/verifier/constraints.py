@@ -8,7 +8,7 @@ from ..result import ConstraintSchedule, Result
 from .kind import Costs, Operations, RuleCheck
 from .shape import Shape
 from .tables import Table, row
-from .tolerances import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, Tolerances
+from .tolerances import ABSOLUTE_TOLERANCE, LAST_DIGITS, RELATIVE_TOLERANCE, Tolerances
 from .violations import Violations
 
 
@@ -52,9 +52,12 @@ def _sum_of_terms(
         weight = case.period_hours if over_horizon and term.quantity != "start" else 1
         factor = row(term.factor, case.periods) * weight
         value += factor * quantity
-        # A count of 0 is exact, so its factor, however large, must not hide a miss in the other terms.
-        slack = ABSOLUTE_TOLERANCE * quantity if term.quantity in ("on", "start") else tolerances.mw(quantity)
-        allowed += np.abs(factor) * slack
+        if term.quantity in ("on", "start"):
+            # A count is exact, so its factor, however large, must not hide a miss in the other terms.
+            size = np.abs(factor) * quantity
+            allowed += ABSOLUTE_TOLERANCE * np.minimum(size, 1) + LAST_DIGITS * size
+        else:
+            allowed += np.abs(factor) * tolerances.mw(quantity)
     return (value.sum(keepdims=True), allowed.sum(keepdims=True)) if over_horizon else (value, allowed)
 
 

@@ -41,16 +41,19 @@ def read_awards(case: Case, result: Result) -> list[Awards]:
 def check_awards(water: Water, awards: Awards, may_start: Flags, violations: Violations) -> None:
     running, rated, units = water.running, water.rated, water.plant.units
     ids, generating, pumping = running.ids, running.generating, running.pumping
+    power_mw = running.gen_mw + running.pump_mw
     from_rest = awards.up_offline * ~(generating | pumping)
     kept_mw = rated.pump_min_mw * (1 - column(unit.pump_trips for unit in units))
     headroom = generating * (rated.gen_max_mw - running.gen_mw) + pumping * (running.pump_mw - kept_mw)
     text = "reserve is {} MW more than the unit's headroom"
-    violations.at_most("reserve_headroom", ids, awards.up - from_rest, np.maximum(headroom, 0), text)
+    violations.at_most(
+        "reserve_headroom", ids, awards.up - from_rest, np.maximum(headroom, 0), text, beside=power_mw
+    )
     footroom = generating * (running.gen_mw - rated.gen_min_mw) + pumping * (
         rated.pump_max_mw - running.pump_mw
     )
     text = "downward reserve is {} MW more than the unit can give"
-    violations.at_most("reserve_footroom", ids, awards.down, np.maximum(footroom, 0), text)
+    violations.at_most("reserve_footroom", ids, awards.down, np.maximum(footroom, 0), text, beside=power_mw)
     offered_mw = table((unit.offline_reserve_mw for unit in units), water.case.periods)
     most_mw = np.minimum(offered_mw, rated.gen_max_mw) * may_start
     text = "reserve is {} MW more than the unit can give from rest"
@@ -81,11 +84,23 @@ def check_backing(case: Case, waters: list[Water], awards: list[Awards], violati
 
 def _check_water(water: Water, mwh: Table, lowest: Table, what: str, violations: Violations) -> None:
     text = what + " lacks {} MWh of water"
-    violations.at_most("reserve_water", [water.plant.id], lowest + mwh, np.maximum(water.level, lowest), text)
+    violations.at_most(
+        "reserve_water",
+        [water.plant.id],
+        mwh,
+        np.maximum(water.level - lowest, 0),
+        text,
+        cancelled=water.level,
+    )
 
 
 def _check_room(water: Water, mwh: Table, what: str, violations: Violations) -> None:
     highest, text = water.series("max_mwh"), what + " lacks room for {} MWh"
     violations.at_most(
-        "reserve_room", [water.plant.id], np.minimum(water.level, highest) + mwh, highest, text
+        "reserve_room",
+        [water.plant.id],
+        mwh,
+        np.maximum(highest - water.level, 0),
+        text,
+        cancelled=water.level,
     )

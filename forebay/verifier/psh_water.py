@@ -47,10 +47,15 @@ class Water:
     def before(self) -> Table:
         return np.append(self.plant.reservoir.initial_mwh, self.level[:-1])
 
+    @cached_property
+    def level_doubt(self) -> Table:
+        moved = np.abs(self.level - self.plant.reservoir.initial_mwh).max()
+        return self.tolerances.mw(moved, cancelled_mw=self.level)
+
     @property
     def is_full(self) -> Flags:
         highest = self.series("max_mwh")
-        return self.level >= highest - self.tolerances.mw(highest)
+        return self.level >= highest - self.level_doubt
 
     @property
     def least_release(self) -> Table:
@@ -106,7 +111,7 @@ def _inflow(plant: PshPlant, hours: Table, period_hours: float) -> Table:
 def _possible_bands(water: Water) -> tuple[Positions, Positions]:
     """By period: the lowest and the highest. They differ where the level is on an edge."""
     edges, before = band_edges(water.plant), water.before
-    margin = water.tolerances.mw(before)
+    margin = water.level_doubt
     bottom = np.searchsorted(edges, min(values_of(water.plant.reservoir.min_mwh)), "right")
     lowest, highest = (
         np.searchsorted(edges, before - margin),
@@ -134,7 +139,9 @@ def check_water(water: Water, violations: Violations) -> None:
         wrong = np.array(water.schedule.head_band, dtype=float) != water.band
         violations.where("head_band", ids, wrong, "the period does not begin in the band that is stated")
     text = "the level differs by {} MWh from what the flows leave"
-    violations.equal("water_balance", ids, water.level, water.unspilled - spill, text)
+    gained, left = water.level - water.before, water.unspilled - spill - water.before
+    through = water.incoming + water.released
+    violations.equal("water_balance", ids, gained, left, text, beside=through, cancelled=water.level)
     violations.at_most("spill", ids, 0.0, spill, "spill is {} MWh below zero")
     text = "spill is {} MWh more than the inflow" + " and the least release" * bool(least.any())
     violations.at_most("spill", ids, spill, water.incoming + least, text)
@@ -162,7 +169,7 @@ def in_transit_after(case: Case, result: Result, kept: int) -> list[list[InTrans
         return [[] for _ in case.psh_plants]
     return [
         [InTransit(mwh=mwh, from_hours=first, until_hours=last) for mwh, first, last in parts if mwh > 0]
-        for parts in _on_its_way(case, follow_water(case, result, tolerances_of(case)), kept)
+        for parts in _on_its_way(case, follow_water(case, result, tolerances_of(case, result)), kept)
     ]
 
 

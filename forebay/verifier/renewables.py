@@ -29,8 +29,8 @@ def _check(case: Case, result: Result, held: Held, violations: Violations) -> Op
     curtailed = table((schedule.curtailed_mw for schedule in schedules), periods)
     stated = column(bool(schedule.curtailed_mw) for schedule in schedules) > 0
     text = "output and curtailment differ by {} MW from what is on offer"
-    violations.equal("curtailment", ids, mw + curtailed, highest, text, when=stated)
-    check_margins(ids, held.up_and_down(RENEWABLES.kind, ids), (highest - mw, mw - lowest), violations)
+    violations.equal("curtailment", ids, mw, highest - curtailed, text, when=stated, cancelled=highest)
+    check_margins(ids, mw, held.up_and_down(RENEWABLES.kind, ids), (highest - mw, mw - lowest), violations)
     cost = mw * table((unit.cost_per_mwh for unit in units), periods)
     return Operation({"renewables": float(cost.sum()) * case.period_hours}, mw, {"mw": mw})
 

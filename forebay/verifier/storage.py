@@ -13,15 +13,30 @@ def check_levels(ids: list[str], stores: Sequence[Store], level_mwh: Table, viol
     periods = level_mwh.shape[1]
     lowest = table((store.min_mwh for store in stores), periods)
     highest = table((store.max_mwh for store in stores), periods)
-    violations.at_most("min_level", ids, lowest, level_mwh, "the level is {} MWh below the minimum")
-    violations.at_most("max_level", ids, level_mwh, highest, "the level is {} MWh above the maximum")
     last = np.arange(periods) == periods - 1
     exact = column(store.final_mwh for store in stores)
-    text = "the final level is missed by {} MWh"
-    violations.equal("final_level", ids, level_mwh, exact, text, when=last & np.isfinite(exact))
     floor = column(store.final_min_mwh for store in stores)
-    text = "the final level is {} MWh below its floor"
-    violations.at_most("final_level", ids, floor, level_mwh, text, when=last & np.isfinite(floor))
+    # The rows are as large as what has moved, however large the stock is.
+    start = column(store.initial_mwh or 0 for store in stores)
+    moved_mwh = np.abs(level_mwh - start).max(axis=1, keepdims=True)
+    allowed = violations.tolerances.mw(moved_mwh, cancelled_mw=level_mwh)
+    for rule, miss_mwh, when, text in (
+        ("min_level", lowest - level_mwh, True, "the level is {} MWh below the minimum"),
+        ("max_level", level_mwh - highest, True, "the level is {} MWh above the maximum"),
+        (
+            "final_level",
+            abs(level_mwh - exact),
+            last & np.isfinite(exact),
+            "the final level is missed by {} MWh",
+        ),
+        (
+            "final_level",
+            floor - level_mwh,
+            last & np.isfinite(floor),
+            "the final level is {} MWh below its floor",
+        ),
+    ):
+        violations.where(rule, ids, (miss_mwh > allowed) & when, text, miss_mwh)
 
 
 def final_credit(store: Store, level_mwh: Sequence[float]) -> float:

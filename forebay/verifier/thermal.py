@@ -14,7 +14,7 @@ from .tables import Flags, Table, column, flags, one_period_before, row, table
 from .tolerances import ROUNDING_GUARD
 from .violations import Violations
 
-# As a share of the unit's maximum. Finer than the model's, so that whatever it waives is waived here too.
+# As a share of the shut-down limit. Finer than the model's, so that whatever it waives is waived here too.
 _LEAST_MISS_OF_A_TRIP = 1e-10
 
 
@@ -119,7 +119,7 @@ def _check_awards(case: Case, fleet: _Fleet, awards: Table, violations: Violatio
     admits_offline = np.array([item.offline and item.direction == "up" for item in products], dtype=bool)
     offline_mw = awards[admits_offline].sum(axis=0) * ~on
     margins_mw = on * (fleet.max_mw - fleet.mw), on * (fleet.mw - fleet.min_mw)
-    check_margins(ids, (fleet.up_mw - offline_mw, fleet.down_mw), margins_mw, violations)
+    check_margins(ids, fleet.mw, (fleet.up_mw - offline_mw, fleet.down_mw), margins_mw, violations)
     most_mw = table((unit.offline_reserve_mw for unit in units), case.periods) * fleet.available
     violations.at_most("reserve_offline", ids, offline_mw, most_mw, "holds {} MW more than it can while off")
 
@@ -139,10 +139,12 @@ def _check_changes(case: Case, fleet: _Fleet, violations: Violations) -> None:
 
     highest = mw_before + column(unit.ramp_up_mw_per_hour for unit in units) * case.period_hours
     text = "output plus reserve is {} MW beyond the ramp up"
-    violations.at_most("ramp_up", ids, offered, highest, text, when=ramping)
+    violations.at_most("ramp_up", ids, offered, highest, text, when=ramping, beside=fleet.mw)
     lowest = mw_before - column(unit.ramp_down_mw_per_hour for unit in units) * case.period_hours
     text = "output less downward reserve is {} MW beyond the ramp down"
-    violations.at_most("ramp_down", ids, lowest, fleet.mw - fleet.down_mw, text, when=ramping)
+    violations.at_most(
+        "ramp_down", ids, lowest, fleet.mw - fleet.down_mw, text, when=ramping, beside=fleet.mw
+    )
 
     limit = column(unit.startup_limit_mw for unit in units)
     text = "starts with output plus reserve {} MW above the start-up limit"
@@ -156,8 +158,7 @@ def _check_stops(case: Case, fleet: _Fleet, violations: Violations) -> None:
     too_soon = owed > ROUNDING_GUARD * case.period_hours
     limit = column(unit.shutdown_limit_mw for unit in units)
     initial_offer_mw = fleet.initial_mw + column(unit.initial.reserve_mw for unit in units)
-    least_miss_mw = _LEAST_MISS_OF_A_TRIP * np.abs(fleet.max_mw.max(axis=1, keepdims=True))
-    out_of_reach = _least_offer_before_mw(case, fleet, initial_offer_mw) > limit + least_miss_mw
+    out_of_reach = _least_offer_before_mw(case, fleet, initial_offer_mw) > limit * (1 + _LEAST_MISS_OF_A_TRIP)
 
     # A trip: an outage ends an initial run that could not have ended by its own rules, then or earlier.
     in_initial_run = np.logical_and.accumulate(fleet.was_on, axis=1)

@@ -82,11 +82,14 @@ class Violations:
         limit: Table | float,
         text: str,
         when: Flags | bool = True,
+        beside: Table | float = 0.0,
+        cancelled: Table | float = 0.0,
     ) -> None:
-        """For MW and MWh only, since their tolerance follows the size of the case."""
+        """For MW and MWh only. The last two arguments are those of `Tolerances.mw`."""
         excess = np.where(when, np.subtract(value, limit), 0.0)
-        allowed = self.tolerances.mw(np.minimum(np.abs(value), np.abs(limit)))
-        self.where(rule, ids, excess > allowed, text, excess)
+        if (excess > 0).any():
+            allowed = self._allowed(value, limit, beside, cancelled)
+            self.where(rule, ids, excess > allowed, text, excess)
 
     def equal(
         self,
@@ -96,9 +99,19 @@ class Violations:
         expected: Table | float,
         text: str,
         when: Flags | bool = True,
+        beside: Table | float = 0.0,
+        cancelled: Table | float = 0.0,
     ) -> None:
         miss = np.where(when, np.abs(value - expected), 0.0)
-        self.where(rule, ids, miss > self.tolerances.mw(expected), text, miss)
+        self.where(rule, ids, miss > self._allowed(value, expected, beside, cancelled), text, miss)
+
+    def _allowed(
+        self, one: Table | float, other: Table | float, beside: Table | float, cancelled: Table | float
+    ) -> Table:
+        """The smaller side is the row's size, so a huge limit is not. Against 0, the other side stands in."""
+        smaller, larger = np.sort(np.abs(np.broadcast_arrays(one, other)), axis=0)
+        is_zero = ~(smaller + np.abs(beside)).any(axis=-1, keepdims=True)
+        return self.tolerances.mw(smaller, np.where(is_zero, larger, beside), cancelled)
 
     def verdict(self, total_cost: float | None) -> Verification:
         unlisted = [

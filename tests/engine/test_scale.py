@@ -33,9 +33,9 @@ def scaled(part, money, power):
         elif name == "no_load" or name.endswith("cost"):
             factor = money * power
         elif (
-            name in ("min", "max")
+            name in ("min", "max", "base_mva")
             or name.endswith(("mw", "mwh", "mw_per_hour"))
-            or (name == "factor" and part["quantity"] != "mw")
+            or (name == "factor" and not part["quantity"].endswith("mw"))
         ):
             factor = power
         else:

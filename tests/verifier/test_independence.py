@@ -23,5 +23,10 @@ def test_the_verifier_works_out_the_network_for_itself():
         ]
 
 
+def test_the_verifier_does_not_take_the_models_scale():
+    for path in Path(verifier.__file__).parent.rglob("*.py"):
+        assert not [name for name in ("case.scale", "case.reach", "ratings_mw") if name in path.read_text()]
+
+
 def test_every_kind_of_resource_is_checked():
     assert tuple(check.resource for check in RESOURCE_CHECKS) == RESOURCES

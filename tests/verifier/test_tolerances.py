@@ -43,8 +43,7 @@ def check_scaled(power, money, case_changes, result_changes):
 
 
 def test_a_schedule_passes_in_larger_units_with_its_rounding():
-    # The typical price is the lake's 3 against a usual 30, so half a cent becomes 500.
-    rounding = {"coal/mw/0": 70_000.005, "total_cost": 3638e6 + 400}
+    rounding = {"coal/mw/0": 70_000.0001, "total_cost": 3638e6 + 30}
     verification = check_scaled(1e3, 1e6, {}, rounding)
     assert verification.violations == []
     assert verification.total_cost == pytest.approx(3638e6)

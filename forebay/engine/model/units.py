@@ -1,6 +1,7 @@
 """From the numbers that the solver works in back to the user's, without the solver's last digits."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 from forebay.case.scale import Scale, rounded
+from forebay.result import Result
 
 _MW_DECIMALS = 10
 _PRICE_DECIMALS = 7
@@ -23,6 +25,8 @@ def tidy(values: Floats) -> Floats:
 @dataclass(frozen=True)
 class Units:
     scale: Scale
+    restore: Callable[[Result], None]
+    """Mends the figures of a schedule that are measured from a tightened limit."""
 
     def mw(self, values: Floats) -> Any:
         """Power or energy, as plain lists."""

@@ -12,6 +12,9 @@ from ..violations import MOST_LISTED_PER_RULE, Violations
 from .buses import check_buses
 from .flows import Flows, solve_flows
 
+# Of the island's supply. A stated flow only informs: the limits are checked on the computed one.
+_ROUNDING_OF_FLOWS = 2e-9
+
 
 def check_network(
     case: Case, network: Network, result: Result, operations: Operations, violations: Violations
@@ -31,7 +34,9 @@ def check_network(
     ids = [line.id for line in lines]
     is_hard = column(line.overload_per_mwh is None for line in lines) > 0
     excess_mw = np.fmax(np.abs(flows.intact_mw) - limit_mw, 0)
-    broken = is_hard & (excess_mw > violations.tolerances.mw(limit_mw) + flows.doubt_mw)
+    broken = is_hard & (
+        excess_mw > violations.tolerances.mw(np.fmin(limit_mw, np.abs(flows.intact_mw))) + flows.doubt_mw
+    )
     violations.where("line_limit", ids, broken, "the flow is {} MW above the limit", excess_mw)
     allowed_mw = violations.tolerances.mw(emergency_limit_mw) + flows.doubt_mw
     _report_outages(network, flows, is_hard & (flows.excess_after_outage_mw > allowed_mw), violations)
@@ -80,6 +85,7 @@ def _check_stated(
     rows = np.array([line_at[id] for id in ids], dtype=np.intp)
     flow_mw, actual_mw = flows.intact_mw[rows], overload_mw[rows]
     allowed_mw = violations.tolerances.mw(np.abs(flow_mw) + actual_mw) + flows.doubt_mw[rows]
+    allowed_mw += _ROUNDING_OF_FLOWS * flows.island_mw[rows].max(axis=1, keepdims=True)
     error_mw = np.abs(table((line.flow_mw for line in result.lines), periods) - flow_mw)
     text = "flow_mw differs by {} MW from the power flow"
     violations.where("line_flow", ids, error_mw > allowed_mw, text, error_mw)

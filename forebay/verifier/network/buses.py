@@ -18,6 +18,7 @@ class Buses:
     """Supply and load are kept apart so that the tolerance follows the power that flows."""
 
     position: dict[str, int]
+    demand_mw: Table
     supply_mw: Table
     load_mw: Table
 
@@ -42,7 +43,7 @@ def check_buses(
     demand_mw = table((bus.demand_mw or 0 for bus in network.buses), periods)
     demand_mw += np.outer([bus.demand_share or 0 for bus in network.buses], case.demand_mw)
     position = {bus.id: index for index, bus in enumerate(network.buses)}
-    buses = Buses(position, np.maximum(-demand_mw, 0), np.maximum(demand_mw, 0))
+    buses = Buses(position, demand_mw, np.maximum(-demand_mw, 0), np.maximum(demand_mw, 0))
 
     ids: list[str | None] = [bus.id for bus in result.buses]
     shortfall_mw = table((bus.shortfall_mw for bus in result.buses), periods)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...case.network import Network
 from ..tables import Flags, Positions, Table, flags
+from ..tolerances import LAST_DIGITS
 from ..violations import Violations
 from .buses import Buses
 from .power_flow import PowerFlow, SingularNetwork
@@ -26,11 +27,15 @@ class Flows:
     worst_outage: Positions
     doubt_mw: Table
     """The island's imbalance, as far as it is tolerated: any bus might be taking it up."""
+    island_mw: Table
+    """The island's supply: the terms that each of its flows is a sum of."""
 
 
 def solve_flows(network: Network, buses: Buses, emergency_limit_mw: Table, violations: Violations) -> Flows:
     lines, shape = network.lines, emergency_limit_mw.shape
-    flows = Flows(np.full(shape, np.nan), np.zeros(shape), np.full(shape, -1), np.zeros(shape))
+    flows = Flows(
+        np.full(shape, np.nan), np.zeros(shape), np.full(shape, -1), np.zeros(shape), np.zeros(shape)
+    )
     from_bus, to_bus = buses.at([line.from_bus for line in lines]), buses.at([line.to_bus for line in lines])
     reactance_pu = np.array([line.reactance_pu for line in lines], dtype=float)
     base_times_shift = network.base_mva * np.radians([line.phase_shift_deg for line in lines])
@@ -42,6 +47,8 @@ def solve_flows(network: Network, buses: Buses, emergency_limit_mw: Table, viola
         topology = Topology(len(network.buses), from_bus, to_bus, in_service)
         imbalance_mw = _check_islands(topology, periods, buses, violations)
         flows.doubt_mw[:, periods] = imbalance_mw[topology.island_of_bus[from_bus]]
+        supply_mw = topology.members @ buses.supply_mw[:, periods]
+        flows.island_mw[:, periods] = supply_mw[topology.island_of_bus[from_bus]]
         try:
             grid = PowerFlow(topology, reactance_pu, base_times_shift)
         except SingularNetwork:
@@ -70,9 +77,11 @@ def _states(available: Flags) -> Iterator[tuple[Flags, Positions]]:
 
 
 def _check_islands(topology: Topology, periods: Positions, buses: Buses, violations: Violations) -> Table:
-    """Returns the size of each island's imbalance in these periods, up to the tolerance."""
-    supply_mw, load_mw = (topology.members @ mw[:, periods] for mw in (buses.supply_mw, buses.load_mw))
-    allowed_mw = violations.tolerances.mw(np.minimum(supply_mw, load_mw))
+    """Returns the size of each island's imbalance in these periods, up to the tolerance, and its rounding."""
+    demand_mw, supply_mw, load_mw = (
+        topology.members @ mw[:, periods] for mw in (np.abs(buses.demand_mw), buses.supply_mw, buses.load_mw)
+    )
+    allowed_mw = violations.tolerances.balance_mw(demand_mw, np.minimum(supply_mw, load_mw))
     miss_mw = np.abs(supply_mw - load_mw)
     names: dict[int, str] = {}
     for island, column in np.argwhere(miss_mw > allowed_mw).tolist():
@@ -88,4 +97,4 @@ def _check_islands(topology: Topology, periods: Positions, buses: Buses, violati
         violations.add(
             "balance", text, id=names.get(island), period=int(periods[column]), amount=float(amount)
         )
-    return np.asarray(np.minimum(miss_mw, allowed_mw))
+    return np.asarray(np.minimum(miss_mw, allowed_mw) + LAST_DIGITS * supply_mw)

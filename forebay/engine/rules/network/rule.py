@@ -160,7 +160,7 @@ class Transmission(Rule):
             LineSchedule(id=id, flow_mw=mw, overload_mw=units.mw(over) if is_over else [])
             for id, mw, over, is_over in zip(
                 self._line_ids,
-                units.mw(flow_mw.round(7)),
+                units.mw(flow_mw.round(9)),
                 overload_mw,
                 overload_mw.max(axis=1, initial=0),
                 strict=True,
