@@ -11,13 +11,13 @@ from forebay.engine.solvers.program import Program, reduce
 
 
 class KeepsZeros(sparse.csr_array):
-    """Stores the zeros that clipping makes, as SciPy 1.14 and 1.15 do."""
+    """Clipping stores its zeros and shares the indices, as in SciPy 1.14 and 1.15."""
 
     def maximum(self, other):
-        return KeepsZeros((np.maximum(self.data, other), self.indices, self.indptr), self.shape, copy=True)
+        return KeepsZeros((np.maximum(self.data, other), self.indices, self.indptr), self.shape)
 
     def minimum(self, other):
-        return -(-self).maximum(-other)
+        return KeepsZeros((np.minimum(self.data, other), self.indices, self.indptr), self.shape)
 
 
 def with_zeros_stored(dense):

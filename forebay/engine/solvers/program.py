@@ -185,8 +185,8 @@ def reduce(whole: Program, keep_rows: Ints | None = None) -> Reduction | None:
 
 def _activity_range(program: Program) -> tuple[Floats, Floats]:
     """Return the least and the most that each row can add up to within the columns' bounds."""
-    adding, taking = program.matrix.maximum(0), program.matrix.minimum(0)
-    # A stored zero times an endless bound is NaN, and SciPy before 1.16 stores the zeros made above.
+    # SciPy 1.14 and 1.15 share the matrix's indices here, and store zeros, which times infinity are NaN.
+    adding, taking = program.matrix.maximum(0).copy(), program.matrix.minimum(0).copy()
     adding.eliminate_zeros()
     taking.eliminate_zeros()
     lower, upper = program.lower, program.upper
