@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .kind import Doubt, Horizon, Resource
 from .loose import Node, Problem, ordered
 from .storage import level_contradictions, level_doubts
-from .values import Efficiency, Id, Mw, Mwh, Part, Price, Series, Share, values_of
+from .values import Efficiency, Id, Mw, Mwh, NetMwh, Part, Price, Series, Share, values_of
 
 _HIGHEST_USUAL_SELF_DISCHARGE = 0.1
 
@@ -23,8 +23,9 @@ class Battery(Part):
     min_mwh: Series[Mwh] = 0.0
     """Lowest level at the end of each period."""
     max_mwh: Series[Mwh]
-    initial_mwh: Mwh | None = None
-    """The level when period 0 begins. Required, unless the battery is `cyclic`."""
+    initial_mwh: NetMwh | None = None
+    """The level when period 0 begins. It may lie outside the limits, with a warning. Required, unless the
+    battery is `cyclic`."""
     charge_efficiency: Series[Efficiency]
     """MWh stored per MWh charged."""
     discharge_efficiency: Series[Efficiency]

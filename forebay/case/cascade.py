@@ -76,7 +76,8 @@ def _doubts(case: "Case") -> Iterator[Doubt]:
 
 def _oversized_units(plant: "PshPlant", hours: float) -> Iterator[Doubt]:
     reservoir = plant.reservoir
-    room_mwh = max(values_of(reservoir.max_mwh)) - min(values_of(reservoir.min_mwh))
+    levels = [*values_of(reservoir.min_mwh), *values_of(reservoir.max_mwh), reservoir.initial_mwh]
+    room_mwh = max(levels) - min(levels)
     for position, unit in enumerate(plant.units):
         for field, action, per_mwh, other_flow_mw in (
             ("pump_min_mw", "pump", unit.pump_efficiency or 0, reservoir.min_release_mw),

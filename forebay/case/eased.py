@@ -6,6 +6,7 @@ from typing import Any
 from .head import units_by_band
 from .loose import Path
 from .schema import Case
+from .storage import Store, nearest_start_mwh
 from .values import values_of
 from .window import with_values
 
@@ -59,6 +60,18 @@ def _rules(case: Case) -> Iterator[tuple[str, _Changes]]:
         },
     )
     plants = [(("psh_plants", index), plant) for index, plant in enumerate(case.psh_plants)]
+    stores: list[tuple[str, Path, Store]] = [
+        (plant.id, (*at, "reservoir"), plant.reservoir) for at, plant in plants
+    ]
+    stores += [(battery.id, ("batteries", index), battery) for index, battery in enumerate(case.batteries)]
+    yield (
+        "if {} started within its limits",
+        {
+            id: {(*at, "initial_mwh"): mwh}
+            for id, at, own in stores
+            if (mwh := nearest_start_mwh(own)) is not None
+        },
+    )
     for field in ("min_run_hours", "min_rest_hours"):
         yield (
             f"without the {field} of {{}}",

@@ -1,6 +1,7 @@
 """The transmission network, as a case states it."""
 
 from collections.abc import Iterator
+from itertools import chain
 from statistics import median_high
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -19,8 +20,10 @@ if TYPE_CHECKING:
 
 # Buses, lines, links or outages, times periods. A result holds a few numbers for each.
 MOST_CELLS = 10_000_000
-# Shares are typed with a few digits.
-_DEMAND_MISMATCH = 1e-6
+# Between the total demand and the buses' sum, as a share of them.
+_NO_MISMATCH = 1e-6
+# Up to the first share it is always rounding, and beyond the second never.
+_ROUNDING = (1e-3, 1e-2)
 # Against the typical one. Below it, flows lose the digits that the verifier asks for.
 _LEAST_REACTANCE = 1e-8
 
@@ -115,15 +118,57 @@ def settle_demand(case: "Case", was_given: bool) -> Iterator[Problem]:
         return
     by_bus = bus_demand_mw(case.network, case.demand_mw)
     total = by_bus.sum(axis=0)
+    sum_mw = [float(f"{mw:.15g}") for mw in total]
     if not was_given:
-        case.demand_mw = [float(f"{mw:.15g}") for mw in total]
-    elif (differs := np.abs(total - case.demand_mw) > _DEMAND_MISMATCH * np.abs(by_bus).sum(axis=0)).any():
-        period = int(differs.argmax())
-        yield (
-            ("demand_mw", period),
-            f"is {case.demand_mw[period]:.10g} MW, but the buses' demands add up to {total[period]:.10g}; "
-            "give each bus its demand_share, or its own demand_mw and leave this one out",
+        case.demand_mw = sum_mw
+        return
+    apart_mw, size_mw = np.abs(total - case.demand_mw), np.abs(by_bus).sum(axis=0)
+    if (apart_mw <= _NO_MISMATCH * size_mw).all():
+        return
+    allowed_mw = np.clip(
+        _rounding_mw(case.network, case.demand_mw),
+        *np.outer(_ROUNDING, np.maximum(size_mw, np.abs(case.demand_mw))),
+    )
+    is_mismatch = apart_mw > allowed_mw * (1 + _NO_MISMATCH)
+    period = int((is_mismatch if is_mismatch.any() else apart_mw).argmax())
+    words = f"is {case.demand_mw[period]:.10g} MW, but the buses' demands add up to {total[period]:.10g}"
+    if is_mismatch.any():
+        advice = "give each bus its demand_share, or its own demand_mw and leave this one out"
+        yield ("demand_mw", period), f"{words}; {advice}"
+        return
+    warning = f"demand_mw in period {period} {words}; as that is rounding, the buses' sum is taken throughout"
+    case.import_warnings = [*case.import_warnings, warning]
+    case.network = case.network.model_copy(update={"buses": _with_same_demand(case.network.buses, by_bus)})
+    case.demand_mw = sum_mw
+
+
+def _rounding_mw(network: Network, total_mw: list[float]) -> Floats:
+    """By period: how far the digits that were typed could put the total and the buses' sum apart."""
+    own = [values_of(bus.demand_mw) for bus in network.buses if bus.demand_mw]
+    shares = [bus.demand_share for bus in network.buses if bus.demand_share]
+    of_shares = len(shares) * _half_a_digit(shares) * np.abs(total_mw)
+    return np.asarray(of_shares + len(own) * _half_a_digit([*chain(*own)]) + _half_a_digit(total_mw))
+
+
+def _half_a_digit(typed: list[float]) -> float:
+    """In the last decimal place that any of them uses."""
+    values = np.array(typed, dtype=float)
+    return next((10.0**-places / 2 for places in range(7) if (values.round(places) == values).all()), 0)
+
+
+def _with_same_demand(buses: list[Bus], by_bus: Floats) -> list[Bus]:
+    """Once the total has become their sum, of which the old shares would give another demand."""
+    only_shares, whole = not any(bus.demand_mw for bus in buses), sum(bus.demand_share or 0 for bus in buses)
+    return [
+        bus.model_copy(
+            update={"demand_share": bus.demand_share / whole}
+            if only_shares
+            else {"demand_share": None, "demand_mw": mw.tolist()}
         )
+        if bus.demand_share
+        else bus
+        for bus, mw in zip(buses, by_bus, strict=True)
+    ]
 
 
 def _contradictions(case: Node) -> Iterator[Problem]:

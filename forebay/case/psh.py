@@ -11,7 +11,7 @@ from .kind import Doubt, Horizon, Resource
 from .loose import Node, Problem, duplicate_ids
 from .psh_units import PshUnit, drawn_per_mwh, unit_contradictions, unit_doubts
 from .storage import level_contradictions, level_doubts
-from .values import Amount, Count, Id, Mw, Mwh, Part, Price, Series, values_of
+from .values import Amount, Count, Id, Mw, Mwh, NetMwh, Part, Price, Series, values_of
 
 
 class Reservoir(Part):
@@ -19,8 +19,8 @@ class Reservoir(Part):
     """The lowest level at the end of each period."""
     max_mwh: Series[Mwh]
     """The highest."""
-    initial_mwh: Mwh
-    """The level when period 0 begins."""
+    initial_mwh: NetMwh
+    """The level when period 0 begins. It may lie outside the limits, with a warning."""
     final_mwh: Mwh | None = None
     """The exact level at the end. It excludes the next two; without any of them, the level is free."""
     final_min_mwh: Mwh | None = None
@@ -106,7 +106,7 @@ def _doubts(plant: PshPlant, horizon: Horizon) -> Iterator[Doubt]:
     if plant.short_circuit and len(plant.units) < 2:
         yield ("short_circuit",), "it takes two units to pump and generate at once"
     for position, band in enumerate(plant.head_bands):
-        if band.from_mwh > max(values_of(plant.reservoir.max_mwh)):
+        if band.from_mwh > max(*values_of(plant.reservoir.max_mwh), plant.reservoir.initial_mwh):
             yield ("head_bands", position, "from_mwh"), "this band begins above max_mwh, so it never holds"
     units = _in_every_band(plant)
     best_pump = max((unit.pump_efficiency or 0 for unit in units), default=0)

@@ -75,7 +75,7 @@ class Case(Part):
     cannot be missed."""
     options: Options = Field(default_factory=Options)
     import_warnings: list[Annotated[str, Field(max_length=2000)]] = []
-    """What was left out on reading another format. Repeated in the result's warnings."""
+    """What was left out or changed on reading the case. Repeated in the result's warnings."""
 
     @property
     def periods(self) -> int:

@@ -30,12 +30,7 @@ def level_contradictions(store: Node, noun: str = "reservoir") -> Iterator[Probl
     highs = [high.number for _, high in limits if high.number is not None]
     if disorder or not lows or not highs:
         return
-    # Limits hold at the ends of periods, so the initial level only has to lie in their overall span.
-    spans = {
-        "initial_mwh": (min(lows), max(highs)),
-        "final_mwh": (lows[-1], highs[-1]),
-        "final_min_mwh": (0, highs[-1]),
-    }
+    spans = {"final_mwh": (lows[-1], highs[-1]), "final_min_mwh": (0, highs[-1])}
     for name, (lowest, highest) in spans.items():
         level = store[name].number
         if level is not None and not lowest <= level <= highest:
@@ -44,7 +39,20 @@ def level_contradictions(store: Node, noun: str = "reservoir") -> Iterator[Probl
             )
 
 
+def nearest_start_mwh(store: Store) -> float | None:
+    """For a store that starts outside the limits of period 0, the nearest level within them."""
+    lowest, highest, level = values_of(store.min_mwh)[0], values_of(store.max_mwh)[0], store.initial_mwh
+    return None if level is None or lowest <= level <= highest else min(max(level, lowest), highest)
+
+
 def level_doubts(store: Store, content: str) -> Iterator[Doubt]:
+    if (limit := nearest_start_mwh(store)) is not None:
+        side = "below min_mwh" if (store.initial_mwh or 0) < limit else "above max_mwh"
+        yield (
+            ("initial_mwh",),
+            f"the initial level ({store.initial_mwh:.10g} MWh) is {side} ({limit:.10g}); "
+            "it is taken as given, and the limits hold from the end of period 0",
+        )
     if (store.final_mwh, store.final_min_mwh, store.final_value_per_mwh) == (None, None, None):
         if (store.initial_mwh or 0) > values_of(store.min_mwh)[-1]:
             yield (

@@ -33,11 +33,12 @@ class InitialState(Part):
     """How long the unit has been in this state, which counts toward minimum times and start-up tiers. Left
     out: longer than any limit."""
     mw: NetMw | None = None
-    """The output that the first ramp starts from; without it, none leads into period 0. Up to 5% above
-    `max_mw` is taken as `max_mw`, with a warning. Where `max_mw` is a list, it is taken as given."""
+    """The output that the first ramp starts from; without it, none leads into period 0. More than
+    `max_mw` is taken as `max_mw`, with a warning, unless `max_mw` is a list. A unit that is off may show up
+    to 5% of it, which is taken as 0."""
     reserve_mw: Mw = 0.0
-    """Upward reserve held; 0 for a unit that is off. The unit can stop in period 0 only if `mw` plus this is
-    within its shut-down limit. An unknown `mw` counts here as the `min_mw` of period 0."""
+    """Upward reserve held while on. The unit can stop in period 0 only if `mw` plus this is within
+    its shut-down limit. An unknown `mw` counts here as the `min_mw` of period 0."""
 
 
 class ThermalUnit(Part):
@@ -170,20 +171,11 @@ def _contradictions(unit: Node) -> Iterator[Problem]:
 
 
 def _initial_state(unit: Node) -> Iterator[Problem]:
-    initial, max_mw = unit["initial"], unit["max_mw"].number
-    mw = initial["mw"]
-    if initial["on"].value is False:
-        for power in (mw, initial["reserve_mw"]):
-            if power.number:
-                yield power.problem("must be 0 when the unit is off")
-    elif (
-        mw.number is not None
-        and max_mw is not None
-        and mw.number > max_mw + abs(max_mw) * (_METERING_ERROR + _ROUNDING)
-    ):
-        yield mw.problem(
-            f"the initial output ({mw.number:.10g}) is above max_mw ({max_mw:.10g}) "
-            f"by more than the {_METERING_ERROR:.0%} that a meter may be off"
+    initial, limits = unit["initial"], values_of(unit["max_mw"].value)
+    most_mw = max((abs(mw) for mw in limits if isinstance(mw, int | float)), default=math.inf)
+    if initial["on"].value is False and (initial["mw"].number or 0) > _METERING_ERROR * most_mw:
+        yield initial["mw"].problem(
+            f"must be 0 when the unit is off, give or take a meter's {_METERING_ERROR:.0%} of max_mw"
         )
 
 
@@ -207,6 +199,9 @@ def _doubts(unit: ThermalUnit, horizon: Horizon) -> Iterator[Doubt]:
     ):
         if ramp == 0 and _has_range(unit):
             yield (field,), f"a ramp of 0 means that output can never {action}; leave it out for no limit"
+    for field in ("mw", "reserve_mw"):
+        if not unit.initial.on and getattr(unit.initial, field):
+            yield ("initial", field), f"the unit is off, so its initial {field} is taken as 0"
     if unit.initial.on and unit.initial.mw is not None:
         if unit.initial.mw < min(least_mw) - rounding_mw:
             yield (

@@ -60,6 +60,7 @@ Series = Annotated[Annotated[Value, Tag(ONE)] | Annotated[list[Value], Tag(LIST)
 Mw = Annotated[Amount, POWER]
 Mwh = Annotated[Amount, POWER]
 NetMw = Annotated[Number, POWER]
+NetMwh = Annotated[Number, POWER]
 Price = Annotated[Signed, PRICE]
 Penalty = Annotated[Unsigned, PRICE]
 Money = Annotated[Signed, MONEY]

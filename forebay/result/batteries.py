@@ -25,7 +25,7 @@ class BatteryState(Output):
 def state_after(
     battery: Battery, schedule: BatterySchedule, kept: int, period_hours: float, reserve_mw: float
 ) -> BatteryState:
-    # A solver's level can be a hair outside the limits, which the next case would refuse.
+    # A solver's level can be a hair outside the limits, of which the next case would warn.
     lowest, highest = value_at(battery.min_mwh, kept - 1), value_at(battery.max_mwh, kept - 1)
     return BatteryState(id=battery.id, initial_mwh=min(max(schedule.level_mwh[kept - 1], lowest), highest))
 
@@ -33,7 +33,8 @@ def state_after(
 def start_from(state: BatteryState, battery: dict[str, Any]) -> None:
     battery["initial_mwh"] = state.initial_mwh
     if battery["cyclic"]:
-        # Its first level is no longer free, but it still ends where it starts.
+        # Its first level is no longer free, but it ends where it starts, as far as its limits allow.
         battery["cyclic"] = False
         if battery["final_mwh"] is None and battery["final_min_mwh"] is None:
-            battery["final_mwh"] = state.initial_mwh
+            lowest, highest = (value_at(battery[name], -1) for name in ("min_mwh", "max_mwh"))
+            battery["final_mwh"] = min(max(state.initial_mwh, lowest), highest)

@@ -11,14 +11,9 @@ def end_rules(store: Store, level_mwh: float, span: Span, firmness: float, *, st
 
     A firmness of 1 holds it to its course, and one of 0 only to what later periods cannot do without.
     """
-    last, is_over = span.stop - 1, level_mwh > store.highest[span.first : span.stop].max()
+    last = span.stop - 1
     if span.stop == len(store.lowest):
-        if store.rules.final_mwh is not None:
-            return {}
-        if is_over and firmness < 1:
-            return _exactly(store.highest[last])
-        is_under = level_mwh < store.lowest[span.first :].min()
-        return {"final_min_mwh": float(store.corridor[0][last])} if is_under else {}
+        return {}
 
     floor, ceiling = (float(side[last]) for side in store.corridor)
     lowest, highest = store.reach(level_mwh, span.first, span.stop)
@@ -26,28 +21,12 @@ def end_rules(store: Store, level_mwh: float, span: Span, firmness: float, *, st
     aim = level_mwh if course is None else course[last]
     aim = max(min(max(aim, lowest), highest, ceiling), floor)
     # A case has no field for a final ceiling, and a lower max_mwh would let a reservoir spill.
-    if (is_over or ceiling < highest) and firmness > 0:
-        return _exactly(aim if firmness == 1 else max(min(ceiling, highest), floor))
+    if ceiling < highest and firmness > 0:
+        mwh = aim if firmness == 1 else max(ceiling, floor)
+        return {"final_mwh": float(mwh), "final_min_mwh": None, "final_value_per_mwh": None}
     if course is not None:
         floor += firmness * (aim - floor)
     return {"final_mwh": None, "final_min_mwh": min(float(floor), float(store.highest[last]))}
-
-
-def _exactly(mwh: float) -> dict[str, Any]:
-    return {"final_mwh": float(mwh), "final_min_mwh": None, "final_value_per_mwh": None}
-
-
-def widened_limits(store: Store, level_mwh: float, span: Span) -> dict[str, Any]:
-    """A case must start within its limits, which a level that follows a rising or falling one does not.
-
-    So the last period's limit makes room, and the end rules stand in for it.
-    """
-    lowest, highest = (side[span.first : span.stop].tolist() for side in (store.lowest, store.highest))
-    if level_mwh < min(lowest):
-        return {"min_mwh": [*lowest[:-1], level_mwh]}
-    if level_mwh > max(highest):
-        return {"max_mwh": [*highest[:-1], level_mwh]}
-    return {}
 
 
 def what_is_needed(store: Store, span: Span) -> str | None:

@@ -62,7 +62,8 @@ class Store:
         final = rules.final_min_mwh if rules.final_mwh is None else rules.final_mwh
         if final is None and (rules.final_value_per_mwh is not None or not self.is_worked):
             return None
-        initial, share = rules.initial_mwh or 0, np.arange(1, len(self.lowest) + 1) / len(self.lowest)
+        initial = np.clip(rules.initial_mwh or 0, self.lowest.min(), self.highest.max())
+        share = np.arange(1, len(self.lowest) + 1) / len(self.lowest)
         line = initial + share * (max(final or 0, self.lowest[-1]) - initial)
         swing = np.cumsum(self.inflow) - share * self.inflow.sum()
         room = np.maximum(np.where(swing > 0, self.highest - line, line - self.lowest), 0)

@@ -13,9 +13,8 @@ from ..case.warnings import case_warnings
 from ..case.window import window, with_values
 from ..errors import CaseError, Finding
 from ..result import FinalState, Reason, Result
-from ..verifier import verify
 from .budgets import budgets_of
-from .levels import end_rules, what_is_needed, widened_limits
+from .levels import end_rules, what_is_needed
 from .spans import Settings, Span
 from .stores import stores_of, without_cycles
 from .trips import invented_trips
@@ -84,11 +83,7 @@ class Windows:
         except CaseError:
             return firm  # Without its budget, a trade has no end.
         if not loose.result.has_schedule:
-            if firm.result.has_schedule:
-                return firm
-            # The loosest rules cannot hold a level under a limit that had to be widened.
-            if not (self._widened(document, span) and attempt(0.5).result.has_schedule):
-                return self._explained(loose, span)
+            return firm if firm.result.has_schedule else self._explained(loose, span)
         if missed_mw(firm) <= missed_mw(loose) + noise_mw:
             return firm
         halfway = attempt(0.5)
@@ -111,25 +106,11 @@ class Windows:
             changes["constraints",] = [item for item in shared if (item["min"], item["max"]) != (None, None)]
         return changes
 
-    def _widened(self, document: Any, span: Span) -> dict[Path, Any]:
-        return {
-            (*store.path, name): limits
-            for store in self._stores
-            for name, limits in widened_limits(store, _level_mwh(document, store.path), span).items()
-        }
-
     def _try(self, document: Any, span: Span, warm_start: Result | None) -> tuple[Case, Result]:
-        widened = self._widened(document, span)
-        case = parse_case(with_values(document, widened))
+        case = parse_case(document)
         if reasons := list(invented_trips(self._case, case, span.first)):
             return case, Result(status="infeasible", diagnosis=reasons)
-        result = self._solved(case, warm_start)
-        if widened and result.has_schedule and span.edge == span.stop:
-            true = with_values(case, {path: _at(document, path) for path in widened})
-            if broken := verify(true, result).violations:
-                reasons = [Reason(message=each.message, period=each.period, id=each.id) for each in broken]
-                return case, Result(status="infeasible", diagnosis=reasons)
-        return case, result
+        return case, self._solved(case, warm_start)
 
     def _solved(self, case: Case, warm_start: Result | None) -> Result:
         result = engine.solve(case, warm_start=warm_start, should_stop=self._should_stop)
@@ -159,10 +140,6 @@ class Windows:
 
 
 def _level_mwh(document: Any, store: Path) -> float:
-    return float(_at(document, (*store, "initial_mwh")))
-
-
-def _at(document: Any, path: Path) -> Any:
-    for key in path:
+    for key in store:
         document = document[key]
-    return document
+    return float(document["initial_mwh"])

@@ -112,7 +112,9 @@ def _possible_bands(water: Water) -> tuple[Positions, Positions]:
     """By period: the lowest and the highest. They differ where the level is on an edge."""
     edges, before = band_edges(water.plant), water.before
     margin = water.level_doubt
-    bottom = np.searchsorted(edges, min(values_of(water.plant.reservoir.min_mwh)), "right")
+    floor = np.full(len(before), min(values_of(water.plant.reservoir.min_mwh)), dtype=float)
+    floor[0] = min(floor[0], before[0])  # The initial level may lie under the minimum.
+    bottom = np.searchsorted(edges, floor, "right")
     lowest, highest = (
         np.searchsorted(edges, before - margin),
         np.searchsorted(edges, before + margin, "right"),

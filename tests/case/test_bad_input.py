@@ -25,7 +25,7 @@ def test_every_fault_is_listed_at_once():
             thermal("a", 10, min_mw=200, must_run=[True]),
             thermal("a", 10, cost={"quadratic": -1}, min_up_hour=3),
         ],
-        psh_plants=[lake(psh_unit(pump_efficiency=90), reservoir={"initial_mwh": 2000})],
+        psh_plants=[lake(psh_unit(pump_efficiency=90), reservoir={"final_mwh": 2000})],
         reserves=[{"id": "spin", "requirement_mw": 5, "eligible": ["b"]}],
         options={"formulation": "fast"},
     )
@@ -39,7 +39,7 @@ def test_every_fault_is_listed_at_once():
             "/thermal_units/1/cost/quadratic": "convex",
             "/thermal_units/1/min_up_hour": "did you mean min_up_hours",
             "/psh_plants/0/units/0/pump_efficiency": "write 90% as 0.9",
-            "/psh_plants/0/reservoir/initial_mwh": "outside the reservoir",
+            "/psh_plants/0/reservoir/final_mwh": "outside the reservoir",
             "/reserves/0/eligible/0": "not the id",
             "/options/formulation": "aggregated",
         },

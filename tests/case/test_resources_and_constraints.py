@@ -17,7 +17,7 @@ from .test_bad_input import assert_faults, faults_of
         ({"charge_efficiency": [1, 90]}, "charge_efficiency/1", "at most 1"),
         ({"charge_min_mw": [0, 60]}, "charge_min_mw/1", "above charge_max_mw"),
         ({"discharge_max_mw": -1}, "discharge_max_mw", "at least 0"),
-        ({"initial_mwh": 101}, "initial_mwh", "outside the battery's limits"),
+        ({"final_mwh": 101}, "final_mwh", "outside the battery's limits"),
         ({"final_mwh": 5, "final_value_per_mwh": 5}, "final_value_per_mwh", "combined"),
         ({"self_discharge_per_hour": 2}, "self_discharge_per_hour", "at most 1"),
         ({"cost_per_mwh": [1, 2, 3]}, "cost_per_mwh", "3 values"),

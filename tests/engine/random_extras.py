@@ -1,5 +1,7 @@
 """Bids, batteries, constraints and metered initial outputs, added to a random case."""
 
+import numpy as np
+
 EXTRAS = frozenset(
     {
         "bids",
@@ -142,3 +144,18 @@ def _constraint(random, id, document, series, used):
         limits = (round(low + share * (high - low), 2) for share in shares[side])
         constraint[side] = series(*limits, varies=over == "period")
     return constraint | {"penalty_per_unit": random.choice([None, None, 4, 30, 500])}
+
+
+def start_outside(random, document):
+    """Most stores start a little over or under their limits, and some head bands begin on the way in."""
+    hours, plants = document["period_minutes"] / 60, document.get("psh_plants", [])
+    for owner in (*plants, *document.get("batteries", [])):
+        store = owner.get("reservoir", owner)
+        lowest, highest = (np.ravel(store[name]) for name in ("min_mwh", "max_mwh"))
+        if store.get("cyclic") or random.random() < 0.2:
+            continue
+        edge, way = random.choice([(float(lowest.min()), -1), (float(highest.max()), 1)])
+        store["initial_mwh"] = edge + way * random.choice([1, 4, 9]) * hours
+        bands = owner.get("head_bands", [])
+        if bands and edge not in [band["from_mwh"] for band in bands]:
+            bands[0]["from_mwh"] = edge

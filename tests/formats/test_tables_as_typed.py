@@ -44,7 +44,7 @@ def test_the_sign_of_the_initial_hours_gives_the_state(cells, state):
     [
         (("yes", -5, 3), "initial_on says on"),
         (("", 0), "neither on nor off"),
-        (("", -5, 3), "must be 0 when the unit is off"),
+        (("", -5, 30), "must be 0 when the unit is off"),
         (("", "(5)"), "write a minus sign before it"),
         (("", "long"), "is not a number"),
     ],

@@ -127,10 +127,11 @@ class Oracle:
     def bands(self, plant, t):
         """Pairs of a band's lowest level and the binary that says the period begins in it."""
         edges, bottom = sorted({band.from_mwh for band in plant.head_bands}), np.min(plant.reservoir.min_mwh)
+        bottom = bottom if t else min(bottom, plant.reservoir.initial_mwh)
         bands = []
-        for low, high in zip([-1, *edges], [*edges, BIG_MWH], strict=True):
+        for low, high in zip([-BIG_MWH, *edges], [*edges, BIG_MWH], strict=True):
             inside = self.problem.binary(high > bottom)
-            self.problem.at_most(low * inside, self.level[plant.id, t - 1])
+            self.problem.at_most(low * inside - BIG_MWH * (1 - inside), self.level[plant.id, t - 1])
             self.problem.at_most(self.level[plant.id, t - 1], high + BIG_MWH * (1 - inside))
             bands.append((low, inside))
         self.problem.equal(sum(inside for _, inside in bands), 1)

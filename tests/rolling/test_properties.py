@@ -6,6 +6,7 @@ import pytest
 
 from forebay import RollError, roll, solve, verify
 
+from ..engine.test_measured_values import outside
 from .random_rolls import composed_case, hydro_case, settings_for
 
 # Most of these have a hard limit over the horizon, which few seeds draw.
@@ -14,6 +15,10 @@ CASES = {
     **{f"priced-{seed}": (composed_case, seed) for seed in range(12)},
     **{f"forced-{seed}": (lambda seed: composed_case(seed, forced=True), seed) for seed in FORCED_SEEDS},
     **{f"hydro-{seed}": (hydro_case, seed) for seed in range(20, 28)},
+    **{
+        f"outside-{seed}": (lambda seed: outside(seed, hydro_case(seed).model_dump()), seed)
+        for seed in range(4)
+    },
 }
 
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from forebay.case import Case, case_document
+from forebay.case.storage import nearest_start_mwh
 
 from ..names import UnsupportedError
 from .textbook_fleet import cost_lines
@@ -72,5 +73,7 @@ def _other_values(case: Case) -> Iterator[str]:
         if any(right < left - _ROUNDING * abs(left) for left, right in pairwise(slopes)):
             yield "cost curve that is not convex"
     for plant in case.psh_plants:
+        if nearest_start_mwh(plant.reservoir) is not None:
+            yield "initial level outside the limits"
         if not all(own.gen_max_mw and own.pump_max_mw for own in plant.units):
             yield "unit that only pumps or only generates"

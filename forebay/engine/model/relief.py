@@ -56,7 +56,7 @@ class Wording:
                 amount="up to " * (len(periods) > 1 and not self.adds_up) + f"{amount:.6g}",
                 id=id,
                 periods=periods_in_words(periods),
-                detail=detail and detail(index, int(own.argmax())),
+                detail=detail(index, int(own.argmax())) if detail else "",
             )
             yield Reason(
                 message=message, period=min(periods, default=None), periods=periods, id=id, amount=amount

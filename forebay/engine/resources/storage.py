@@ -12,8 +12,8 @@ from ..model.linear import Linear
 from ..model.parts import Resource
 from ..model.relief import FINAL_LEVEL_WEIGHT, LEVEL_LIMIT_WEIGHT, Relief, Wording
 
-_TOO_LOW = "{periods}: the level of {id} cannot be kept above its minimum; {amount} MWh are missing"
-_TOO_HIGH = "{periods}: the level of {id} cannot be kept below its maximum; {amount} MWh are too many"
+_TOO_LOW = "{periods}: the level of {id} cannot be kept above its minimum; {amount} MWh are missing{detail}"
+_TOO_HIGH = "{periods}: the level of {id} cannot be kept below its maximum; {amount} MWh are too many{detail}"
 _FINAL_MISS = "{id}: the final level is {amount} MWh out of reach"
 
 
@@ -48,15 +48,20 @@ class Levels:
         self.cost = np.nan_to_num(value)[:, None] * is_last * (np.nan_to_num(self.initial)[:, None] - level)
         setting.builder.pay(self.cost)
 
+        self._mwh = setting.units.scale.mw
         self._too_low, self._too_high, self._final_miss = (
-            Wording(text, owner.ids, setting.units.scale.mw, adds_up=True)
-            for text in (_TOO_LOW, _TOO_HIGH, _FINAL_MISS)
+            Wording(text, owner.ids, self._mwh, adds_up=True) for text in (_TOO_LOW, _TOO_HIGH, _FINAL_MISS)
         )
         self.reliefs = [
             Relief(added, LEVEL_LIMIT_WEIGHT, self._too_low),
             Relief(removed, LEVEL_LIMIT_WEIGHT, self._too_high),
             *(Relief(miss, FINAL_LEVEL_WEIGHT, self._final_miss) for miss in (under, over)),
         ]
+
+    def _start_in_words(self, store: int, period: int) -> str:
+        level = self.initial[store]
+        is_cause = period == 0 and (level < self.lowest[store, 0] or level > self.highest[store, 0])
+        return f", as it starts at {level * self._mwh:.6g} MWh" * bool(is_cause)
 
     def conflicts(self, most_drawn: Floats, most_stored: Floats, inflow: Floats) -> Iterator[Reason]:
         """Follow the highest and the lowest level that the machines could reach. Inflow can be spilled."""
@@ -71,7 +76,7 @@ class Levels:
             lowest = kept * lowest - most_drawn[:, period]
             missing[:, period], excess[:, period] = floor - highest, lowest - ceiling
             lowest, highest = np.clip([lowest + inflow[:, period], highest], floor, ceiling)
-        yield from self._too_low.reasons(missing)
-        yield from self._too_high.reasons(excess)
+        yield from self._too_low.reasons(missing, self._start_in_words)
+        yield from self._too_high.reasons(excess, self._start_in_words)
         miss = np.fmax(np.fmax(self._final, self._final_floor) - highest, lowest - self._final)
         yield from self._final_miss.reasons(np.nan_to_num(miss)[:, None] * self._is_last)

@@ -79,7 +79,7 @@ def _add_store(store: Component, id: str, assembly: Assembly) -> None:
     initial_mwh = None if store.flag("e_cyclic") else store.number("e_initial")
     battery = _battery(store, id, levels_mwh, initial_mwh, assembly)
     # A store has no limit on its power, and this one can never bind.
-    swing_mwh = np.full(assembly.periods, max(levels_mwh[1].max(), initial_mwh or 0))
+    swing_mwh = np.full(assembly.periods, np.ptp([0, levels_mwh[1].max(), initial_mwh or 0]))
     power_mw = series(assembly.finite(swing_mwh / assembly.timeline.period_hours, store))
     battery |= {
         "charge_max_mw": power_mw,

@@ -83,9 +83,9 @@ class Fleet:
 def _levels(store: Record) -> dict[str, float]:
     return {
         "min_mwh": 0,
-        "max_mwh": round(store.number("Max Volume GWh") * _MWH_PER_GWH, 9),
+        "max_mwh": (max_mwh := round(store.number("Max Volume GWh") * _MWH_PER_GWH, 9)),
         "initial_mwh": (initial_mwh := round(store.number("Initial Volume GWh") * _MWH_PER_GWH, 9)),
-    } | ({"final_min_mwh": initial_mwh} if initial_mwh else {})
+    } | ({"final_min_mwh": min(initial_mwh, max_mwh)} if initial_mwh > 0 else {})
 
 
 def _battery(record: Record, store: Record) -> dict[str, Any]:

@@ -28,7 +28,8 @@ class Head:
             for limit in (reservoir.min_mwh, reservoir.max_mwh)
         )
         # A binary says "this band or a higher one", so branching on it splits the reservoir in two.
-        is_passed = (edges < self._lowest - _ON_AN_EDGE_MWH) | (edges <= np.min(reservoir.min_mwh))
+        floor = np.minimum(np.min(reservoir.min_mwh), self._lowest)  # Only the initial level can be lower.
+        is_passed = (edges < self._lowest - _ON_AN_EDGE_MWH) | (edges <= floor)
         self._reached = reached = self._by_band.variable(
             "reached",
             lower=np.vstack([np.ones(plant.periods), is_passed]),
