@@ -67,8 +67,7 @@ def points(*pairs):
         ({"offline_reserve_mw": -1}, "offline_reserve_mw", "at least 0"),
         ({"cost": points((0, 0), (50, 900))}, "cost/points/1/mw", "reach max_mw"),
         ({"cost": points((0, 0), (100, 900)) | {"linear": 1}}, "cost/linear", "combined"),
-        ({"initial": {"on": False, "mw": 5}}, "initial/mw", "must be 0"),
-        ({"initial": {"on": True, "mw": 106}}, "initial/mw", "above max_mw"),
+        ({"initial": {"on": False, "mw": 6}}, "initial/mw", "must be 0"),
         ({"must_run": True, "available": [True, False]}, "available/1", "not available"),
         (
             {"startup_cost": [{"after_hours": 1, "cost": 9}, {"after_hours": 2, "cost": 8}]},

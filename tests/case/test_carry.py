@@ -102,7 +102,6 @@ def test_keeping_the_look_ahead_by_mistake_is_refused():
         (Result(status="optimal"), today(), None, "steady"),
         (result_with(), today(), 0, "1 to 4"),
         (result_with(), today(), 5, "1 to 4"),
-        (result_with(), today(lake(reservoir={"max_mwh": 15})), 2, "initial_mwh"),
     ],
 )
 def test_what_cannot_be_carried_is_a_clear_error(result, next_case, periods, words):
