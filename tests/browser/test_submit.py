@@ -116,3 +116,37 @@ def test_a_wrong_key_is_asked_for_again_and_the_right_one_travels_in_a_header(st
     press(page, "Forget key")
     expect(page.get_by_role("dialog")).to_be_visible()
     expect(page.get_by_role("link", name="Every feature")).to_have_count(0)
+
+
+def test_what_came_with_one_case_is_not_added_to_the_next(page, service):
+    owner = {"psh_plants": tiny()["psh_plants"]}
+    prices = smard_german(periods("2024-10-26", 3))
+
+    def solve_the_owners_case():
+        choose_file(page, "Price file", "smard.csv", prices)
+        page.get_by_label("Price column").fill("Deutschland")
+        page.get_by_label("Day to take").fill(AUTUMN)
+        choose_file(page, "Case", "plant.json", owner)
+        expect(page.get_by_text("25 periods of 60 minutes")).to_be_visible()
+        press(page, "Solve")
+        job_id(page)
+        page.go_back()
+
+    solve_the_owners_case()
+    choose_file(page, "Case", "plant.json", owner)  # Mended, so still the same case.
+    expect(page.locator(".drop.filled")).to_have_count(2)
+    page.locator("form summary").first.click()
+    page.get_by_label("Ignore the network").check()
+    choose_file(page, "Plants to add", "more.json", [])
+    choose_file(page, "Case", "plant.json", owner)
+    choose_file(page, "Case", "monday.json", tiny())
+    assert page.locator(".drop.filled").count() == 1
+    expect(page.get_by_text("Cleared what went with plant.json: price file, plants")).to_be_visible()
+    expect(page.get_by_label("Ignore the network")).not_to_be_checked()
+    press(page, "Solve")
+    expect(figure(page, "Total cost")).to_have_text("14,380")
+    assert not service.http.get(f"/v1/jobs/{job_id(page)}/case").json().get("markets")
+
+    # What is chosen after a case was sent is meant for the next one.
+    page.go_back()
+    solve_the_owners_case()

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import json
 from collections import Counter, defaultdict
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
@@ -285,3 +286,20 @@ def test_the_real_downloads(shared_data, name, column, separator, position, day,
     counts = Counter(str(time.date()) for time in case.times)
     assert counts == {date: len(prices) for date, prices in by_day.items()}
     assert counts[day] == count
+
+
+@pytest.mark.parametrize(
+    ("fields", "is_warned"),
+    [
+        ({"demand_mw": [40] * 25}, True),
+        ({"network": {"buses": [{"id": "town", "demand_mw": 40}]}}, True),
+        ({"demand_bids": [{"id": "smelter", "price_per_mwh": 90, "max_mw": 40}]}, True),
+        ({"demand_mw": [0] * 25}, False),
+        ({"demand_mw": [40] * 25, "markets": [{"id": "spot"}]}, False),
+    ],
+)
+def test_a_market_that_is_added_beside_demand_is_warned_of(fields, is_warned):
+    document = {"thermal_units": [{"id": "a", "min_mw": 0, "max_mw": 50, "cost": {"linear": 10}}]} | fields
+    prices = {"prices": files.smard_german(periods(AUTUMN, 1)), "price_column": "Deutschland"}
+    for case in (load_case(document, **prices), read_case(json.dumps(document).encode(), **prices)):
+        assert any("add a market" in warning for warning in case.import_warnings) == is_warned

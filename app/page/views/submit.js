@@ -33,6 +33,36 @@ const inputs = {
   convex_hull: h("input", { type: "checkbox" }),
   priority: h("input", { type: "checkbox" }),
 };
+// These say how to read one case, so they must not pass to the next unseen.
+const COMPANIONS = new Map([
+  [files.prices, "price file"],
+  [files.plants, "plants to add"],
+  [inputs.price_column, "price column"],
+  [inputs.day, "day"],
+  [inputs.days, "days"],
+  [inputs.drop_unsupported, "dropping what is unsupported"],
+  [inputs.no_network, "ignoring the network"],
+]);
+const cleared = h("p.note", { "aria-live": "polite" });
+// Once a case is sent or removed, `chosenSince` collects what may be meant for the next one.
+let current = { name: null, chosenSince: new Set() };
+for (const input of COMPANIONS.keys()) {
+  for (const type of ["input", "change"]) input.addEventListener(type, () => current.chosenSince?.add(input));
+}
+files.case.addEventListener("change", () => {
+  const name = files.case.file?.name;
+  if (!name) return void (current.chosenSince ??= new Set());
+  const isSet = (input) => (input.type === "checkbox" ? input.checked : input.file || input.value);
+  const isStale = (input) => current.name && current.name !== name && isSet(input) && !current.chosenSince?.has(input);
+  const stale = [...COMPANIONS.keys()].filter(isStale);
+  fill(cleared, stale.length > 0 && `Cleared what went with ${current.name}: ${stale.map((input) => COMPANIONS.get(input)).join(", ")}.`);
+  current = { name, chosenSince: null };
+  for (const input of stale) {
+    if (input.take) input.take([]);
+    else if (input.type === "checkbox") input.checked = false;
+    else input.value = "";
+  }
+});
 
 export async function submitView(root, { signal }) {
   setTitle("Submit");
@@ -79,6 +109,8 @@ export async function submitView(root, { signal }) {
     attempt(solve, verdict, async () => {
       if (!files.case.file) throw new Error("Choose a case first, or try an example.");
       newSignal();
+      current.chosenSince = new Set();
+      fill(cleared);
       const query = { name: files.case.file.name, ...reading(), ...options(), ...filing() };
       await submitJob(body(), query, signal).then(open, (error) => {
         if (signal.aborted) return;
@@ -107,6 +139,7 @@ export async function submitView(root, { signal }) {
     { onsubmit, onchange: ({ target }) => target !== inputs.label && check() },
     h("h2", "Your case"),
     files.case,
+    cleared,
     files.prices,
     priceColumns,
     h("div.fields", field("Day", inputs.day, "to take from the file"), field("Days", inputs.days), field("Price column", inputs.price_column)),

@@ -17,6 +17,10 @@ from ..tables.unknown import listed
 from .read import Prices
 
 _USUAL_ID = "day-ahead"
+_BESIDE_DEMAND = (
+    f"the prices add a market without limits, {_USUAL_ID!r}, to a case that has demand: it may serve that "
+    "demand and buy the fleet's output, so the cost is no longer that of the system alone"
+)
 _HORIZON = ("start", "times", "period_minutes")
 
 
@@ -25,6 +29,8 @@ def add_prices(draft: Draft, prices: Prices, *, needs_no_bus: bool) -> None:
     markets = Node(document)["markets"].value or []
     if not isinstance(document, dict) or not isinstance(markets, list):
         return  # Validation names this fault.
+    if not markets and _has_demand(Node(document)):
+        draft.warnings.append(_BESIDE_DEMAND)
     markets = markets or [_new_market(document, needs_no_bus=needs_no_bus)]
     if not isinstance(markets[index := _chosen_market(markets, draft.warnings)], dict):
         markets = [market.model_dump() if hasattr(market, "model_dump") else market for market in markets]
@@ -39,6 +45,11 @@ def add_prices(draft: Draft, prices: Prices, *, needs_no_bus: bool) -> None:
     draft.document = with_values(kept, changes) | _horizon(prices)
     draft.period_places[at] = prices.place_of
     draft.warnings += prices.warnings
+
+
+def _has_demand(case: Node) -> bool:
+    series = [case["demand_mw"], *(bus["demand_mw"] for bus in case["network"]["buses"])]
+    return bool(case["demand_bids"].value) or any(mw.number for own in series for mw in (own, *own))
 
 
 def _new_market(document: dict[str, Any], *, needs_no_bus: bool) -> dict[str, Any]:
