@@ -268,4 +268,6 @@ def _narrowed(store: Battery | Reservoir, moved_mwh: float) -> tuple[Battery | R
     # What leaks away is a share of the whole level.
     bottom = 0.0 if leaks else max(float(lowest) - room_mwh, 0)
     changes = {name: (np.clip(value, bottom, top) - bottom).tolist() for name, value in given.items()}
+    if store.initial_mwh is not None:
+        changes["initial_mwh"] = store.initial_mwh - bottom  # As measured, even below zero.
     return store.model_copy(update=changes), bottom

@@ -60,11 +60,14 @@ def test_limits_hold_from_the_end_of_period_0(kind, levels, prices, cost):
 
 
 @KINDS
-@pytest.mark.parametrize(("initial_mwh", "words"), [(0, "10 MWh are missing"), (170, "20 MWh are too many")])
+@pytest.mark.parametrize(
+    ("initial_mwh", "words"),
+    [(0, "10 MWh are missing, as it starts 60"), (170, "20 MWh are too many, as it starts 70")],
+)
 def test_limits_that_the_machines_cannot_reach(kind, initial_mwh, words):
     (reason,) = solve(trading([50, 20], **store(kind, initial_mwh=initial_mwh, min_mwh=60))).diagnosis
     assert (reason.id, reason.period) == ("lake", 0)
-    assert reason.message.endswith(f"{words}, as it starts at {initial_mwh} MWh")
+    assert reason.message.endswith(f"{words} MWh outside its limits")
 
 
 @KINDS

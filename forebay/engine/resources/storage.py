@@ -59,9 +59,12 @@ class Levels:
         ]
 
     def _start_in_words(self, store: int, period: int) -> str:
-        level = self.initial[store]
-        is_cause = period == 0 and (level < self.lowest[store, 0] or level > self.highest[store, 0])
-        return f", as it starts at {level * self._mwh:.6g} MWh" * bool(is_cause)
+        outside = max(
+            self.lowest[store, 0] - self.initial[store], self.initial[store] - self.highest[store, 0]
+        )
+        return f", as it starts {outside * self._mwh:.6g} MWh outside its limits" * bool(
+            period == 0 and outside > 0
+        )
 
     def conflicts(self, most_drawn: Floats, most_stored: Floats, inflow: Floats) -> Iterator[Reason]:
         """Follow the highest and the lowest level that the machines could reach. Inflow can be spilled."""
