@@ -19,7 +19,7 @@ from .psh import PshPlant, Reservoir
 from .psh_units import drawn_per_mwh
 from .reflection import fields_of
 from .resources import RESOURCES
-from .thermal import InitialState
+from .thermal import InitialState, ThermalUnit, rating_mw
 from .thermal_costs import QuadraticCost
 from .values import POWER, values_of
 
@@ -181,33 +181,50 @@ def stores_of(case: "Case") -> list[Battery | Reservoir]:
     return [*case.batteries, *(plant.reservoir for plant in case.psh_plants)]
 
 
-def with_powers_cut(part: Model, most_mw: float) -> Model:
-    """The very same object where nothing is cut. A copy is not validated again."""
+def with_powers_cut(part: Model, most_mw: float, beyond_mw: float = 0) -> Model:
+    """Limits up to `beyond_mw` stay. The very same object comes back where nothing is cut."""
+    beyond_mw = max(beyond_mw, most_mw)
     changes: dict[str, Any] = {}
     for field in fields_of(type(part)):
         if not (field.parts or field.name in _CUT_LIMITS) or not (value := getattr(part, field.name)):
             continue
         items = values_of(value)
         if not field.parts:
-            if max(map(abs, items)) > most_mw:
-                changes[field.name] = np.clip(value, -most_mw, most_mw).tolist()
+            if max(map(abs, items)) > beyond_mw:
+                is_far = np.abs(value) > beyond_mw
+                changes[field.name] = np.where(is_far, np.copysign(most_mw, value), value).tolist()
         elif isinstance(items[0], BaseModel):
-            cut = [with_powers_cut(item, most_mw) for item in items]
+            cut = [with_powers_cut(item, most_mw, beyond_mw) for item in items]
             if any(new is not old for new, old in zip(cut, items, strict=True)):
                 changes[field.name] = cut if isinstance(value, list) else cut[0]
     return part.model_copy(update=changes) if changes else part
 
 
-def with_batteries_cut(case: "Case") -> "Case":
-    """No battery can move more in a period than it holds, whatever the rest of the case does."""
-    batteries = []
-    for battery in case.batteries:
-        held_mwh = max(*values_of(battery.max_mwh), battery.initial_mwh or 0)
-        filling_mw = held_mwh / case.period_hours / min(values_of(battery.charge_efficiency))
-        most_mw = 2 * max(filling_mw, *values_of(battery.charge_min_mw), *values_of(battery.discharge_min_mw))
-        is_far = with_powers_cut(battery, ENDLESS_RATIO * most_mw) is not battery
-        batteries.append(with_powers_cut(battery, most_mw) if is_far else battery)
-    return case.model_copy(update={"batteries": batteries})
+def with_own_limits_cut(case: "Case") -> "Case":
+    """Ratings that a member's other limits put far out of reach, whatever the rest of the case does."""
+    batteries = [_cut_by_energy(battery, case.period_hours) for battery in case.batteries]
+    units = [_cut_by_ramp(unit, case.periods * case.period_hours) for unit in case.thermal_units]
+    return case.model_copy(update={"batteries": batteries, "thermal_units": units})
+
+
+def _cut_by_energy(battery: Battery, period_hours: float) -> Battery:
+    held_mwh = max(*values_of(battery.max_mwh), battery.initial_mwh or 0)
+    filling_mw = held_mwh / period_hours / min(values_of(battery.charge_efficiency))
+    most_mw = 2 * max(filling_mw, *values_of(battery.charge_min_mw), *values_of(battery.discharge_min_mw))
+    return with_powers_cut(battery, most_mw, ENDLESS_RATIO * most_mw)
+
+
+def _cut_by_ramp(unit: ThermalUnit, hours: float) -> ThermalUnit:
+    may_start = not (unit.initial.on and all(values_of(unit.must_run)))
+    first_mw = [unit.startup_limit_mw] * may_start + [unit.initial.mw] * unit.initial.on
+    if unit.ramp_up_mw_per_hour is None or None in first_mw:
+        return unit
+    most_mw = 2 * (
+        max([0, *filter(None, first_mw), *values_of(unit.min_mw)]) + unit.ramp_up_mw_per_hour * hours
+    )
+    if not 0 < ENDLESS_RATIO * most_mw < rating_mw(unit):
+        return unit
+    return unit.model_copy(update={"max_mw": np.minimum(unit.max_mw, most_mw).tolist()})
 
 
 def with_levels_cut(case: "Case") -> tuple["Case", list[float]]:

@@ -25,7 +25,7 @@ _LEAST_TYPICAL_MW = 30
 _TYPICAL_PRICE = 30
 # Thousands of rooftop panels must not set the scale of a national grid.
 _MOST_TYPICAL_UNITS_IN_DEMAND = 3000
-# Nor must a plant that trades make its own small load vanish, unless that is a rounding error.
+# Nor must a large trade make the demand vanish, or without one the smallest member, unless it is rounding.
 _MOST_TRADE_IN_DEMAND, _ROUNDING_ERROR = 1000, 1e-12
 _FAR_MW = 1e5
 # Rounding off the last bits makes a case and its multiple the very same problem for the solver.
@@ -59,8 +59,10 @@ def scale_of(case: Any, flowing_mw: float | None = None) -> Scale:
     largest_mw = max([peak, *firm]) or flowing_mw
     ratings = [peak, *(min(mw, largest_mw) for _, mw in rated)]
     typical_mw = max(_typical(ratings), peak / _MOST_TYPICAL_UNITS_IN_DEMAND) or 100
-    if peak > typical_mw * _ROUNDING_ERROR:
-        typical_mw = min(typical_mw, peak * _MOST_TRADE_IN_DEMAND)
+    seen = [mw for mw in ratings if mw > typical_mw * _ROUNDING_ERROR]
+    typical_mw = min(
+        typical_mw, _MOST_TRADE_IN_DEMAND * (peak if peak in seen else min(seen, default=math.inf))
+    )
     mw = 10.0 ** math.floor(math.log10(typical_mw / _LEAST_TYPICAL_MW) + 1e-9)
     # A quadratic cost at an endless full load is no price that anyone pays.
     price = _typical(

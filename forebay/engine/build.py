@@ -10,8 +10,8 @@ from ..case.reach import (
     most_flow_mw,
     next_size_mw,
     usual_flow_mw,
-    with_batteries_cut,
     with_levels_cut,
+    with_own_limits_cut,
     with_powers_cut,
 )
 from ..case.scale import Scale, restated, rounded, scale_of
@@ -30,11 +30,13 @@ from .threads import in_background
 _MARGIN = 10
 # The size of an endless limit in the model that looks for gains: far above any count of units.
 _ENDLESS = 1e5
+# In the scale's units. A solver can take such a limit as it is, and lost opportunity is then exact.
+_HARMLESS = 1e5
 
 
 def tightened(case: Case, least_mw: float = 0) -> Tightened:
     """With endless limits cut to what can flow, but to no less than `least_mw`."""
-    cut = with_batteries_cut(case)
+    cut = with_own_limits_cut(case)
     flowing_mw, largest_mw, most_mw = usual_flow_mw(cut), largest_limit_mw(cut), math.inf
     while largest_mw > (endless_mw := ENDLESS_RATIO * flowing_mw):
         trial = Scale(endless_mw / _ENDLESS, scale_of(cut, flowing_mw).price)
@@ -46,10 +48,13 @@ def tightened(case: Case, least_mw: float = 0) -> Tightened:
             break
         flowing_mw = min(next_size_mw(cut, endless_mw), largest_mw)
     scale = scale_of(cut, flowing_mw)
-    if most_mw < largest_mw:
-        cut = with_powers_cut(cut, most_mw)
-    cut, bottoms_mwh = with_levels_cut(cut)
-    return Tightened(case, cut, scale, most_mw if most_mw < largest_mw else math.inf, tuple(bottoms_mwh))
+    beyond_mw = _HARMLESS * scale.mw
+    if case.options.pricing == "convex_hull":
+        # These prices spread a start over a unit's whole size, so it keeps as much as a solver can bear.
+        most_mw = max(most_mw, _MARGIN * beyond_mw)
+    within = with_powers_cut(cut, most_mw, beyond_mw) if most_mw < largest_mw else cut
+    narrowed, bottoms_mwh = with_levels_cut(within)
+    return Tightened(cut, narrowed, scale, math.inf if within is cut else most_mw, tuple(bottoms_mwh))
 
 
 def build_model(

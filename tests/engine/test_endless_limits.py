@@ -6,6 +6,7 @@ import pytest
 
 from forebay import verify
 from forebay.case import parse_case
+from forebay.case.resources import RESOURCES
 from forebay.case.scale import scale_of
 from forebay.engine import flow
 from forebay.engine.model.tightened import Tightened
@@ -24,6 +25,7 @@ from .parts import (
     thermal,
     with_options,
 )
+from .random_cases import feasible_case
 from .random_composed import composed_case
 from .test_scale import scaled
 
@@ -139,6 +141,40 @@ def test_what_is_curtailed_counts_from_the_limit_as_given():
     result = solved(case)
     assert result.renewable_units[0].curtailed_mw == [ENDLESS - 2]
     assert verify(case, result).valid
+
+
+@pytest.mark.parametrize(("max_mw", "error"), [(100, 1e-5), (ENDLESS, 0.01)])
+def test_hull_prices_spread_a_start_over_a_unit_far_larger_than_the_demand(max_mw, error):
+    result = solved(case_of([2], [thermal("gas", 20, max_mw, startup_cost=50)]), pricing="convex_hull")
+    assert result.prices.energy_per_mwh == pytest.approx([20 + 50 / max_mw], abs=error)
+    assert bool(result.warnings) == (max_mw == ENDLESS)
+
+
+def test_an_owners_small_battery_counts_beside_endless_units_that_only_ramp():
+    ramping = {"ramp_up_mw_per_hour": 0.002, "startup_limit_mw": 0.001, "startup_cost": 0.005}
+    units = [thermal(id, 20, ENDLESS, **ramping) for id in "abc"]
+    cell = battery(charge_max_mw=0.005, discharge_max_mw=0.005, max_mwh=0.004)
+    result = solved(case_of(None, units, batteries=[cell], markets=[market([30, 50])]))
+    assert result.total_cost == pytest.approx(3 * (0.005 - 0.01 - 0.09) + 0.15 - 0.2)
+    assert result.thermal_units[0].mw == pytest.approx([0.001, 0.003])
+
+
+@pytest.mark.parametrize("seed", [1, 2, 4])
+def test_a_small_island_beside_a_large_system_has_the_answer_that_it_has_alone(seed):
+    alone = parse_case(scaled(feasible_case(seed, periods=4).model_dump(), 1, 1e-4))
+    document = alone.model_dump(exclude={"demand_mw"})
+    for kind in RESOURCES:
+        for member in document[kind.field]:
+            member["bus"] = "site"
+    for product in document["reserves"]:
+        product["eligible"] = product["eligible"] or [
+            unit.id for unit in alone.thermal_units + alone.psh_plants + alone.batteries
+        ]
+    # It costs nothing, so that the gap is the island's own.
+    document["thermal_units"].append(thermal("large", 0, 2000, 800, bus="city"))
+    buses = [{"id": "site", "demand_mw": alone.demand_mw}, {"id": "city", "demand_mw": [1900] * 4}]
+    together = solved(parse_case(document | {"network": {"buses": buses}}), gap=1e-7)
+    assert together.total_cost == pytest.approx(solved(alone, gap=1e-7).total_cost, rel=1e-5)
 
 
 def test_lost_opportunity_says_that_it_is_for_the_cut_size():

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay.case import Case
-from forebay.case.reach import with_powers_cut
 from forebay.case.resources import RESOURCES
 from forebay.case.scale import Scale
 from forebay.errors import Finding
@@ -22,6 +21,7 @@ _CUT = (
 @dataclass(frozen=True)
 class Tightened:
     given: Case
+    """With only the cuts that change nothing that a member could do by itself."""
     case: Case
     scale: Scale
     most_mw: float = math.inf
@@ -61,11 +61,14 @@ class Tightened:
         ids = [
             member.id
             for kind in RESOURCES
-            for member, account in zip(
-                kind.members(self.given), getattr(result.settlement, kind.field), strict=True
+            for member, cut, account in zip(
+                kind.members(self.given),
+                kind.members(self.case),
+                getattr(result.settlement, kind.field),
+                strict=True,
             )
             if "on" in kind.quantities or account.lost_opportunity or result.prices.pricing == "convex_hull"
-            if with_powers_cut(member, self.most_mw) is not member
+            if kind.ratings_mw(member) != kind.ratings_mw(cut)
         ]
         listed = ", ".join(ids[:_MOST_NAMED]) + ", ..." * (len(ids) > _MOST_NAMED)
         return [Finding(pointer="", message=_CUT.format(ids=listed, mw=self.most_mw))] * bool(ids)
