@@ -17,8 +17,7 @@ from typing import NoReturn
 import psutil
 from pydantic import BaseModel
 
-import forebay
-from forebay import CaseError, Progress, Result, SolveError
+from forebay import CaseError, Progress, Result, SolveError, engine
 from forebay.case import parse_case
 from forebay.service.jobs.job import JobError
 from forebay.service.lifeline import end_with_parent
@@ -111,8 +110,9 @@ def _solve(task: Task, send: Callable[[Report], None], should_stop: Callable[[],
     try:
         case = parse_case(json.loads(gzip.decompress(task.packed_case)))
         case.options.threads = min(case.options.threads or task.max_threads, task.max_threads)
-        result = forebay.solve(
+        result = engine.solve_with(
             case,
+            through_linopy=True,
             warm_start=task.warm_start,
             on_progress=lambda progress: send(Report(progress=progress)),
             on_schedule=lambda schedule: send(Report(schedule=schedule)),

@@ -141,8 +141,8 @@ def run(settings: Settings) -> None:
 
 
 def _warm_up() -> None:
-    """Every horse inherits the imported and compiled engine, and so starts at once."""
+    """Every horse inherits the compiled engine and linopy, and so starts at once."""
     from forebay.engine import warm_up
 
-    warm_up()
+    warm_up(with_linopy=True)
     gc.freeze()

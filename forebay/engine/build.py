@@ -17,6 +17,7 @@ from ..case.reach import (
 from ..case.scale import Scale, restated, rounded, scale_of
 from .endless_gain import gains_without_end
 from .model.builder import Builder
+from .model.extension import Extension
 from .model.parts import Setting
 from .model.tightened import Tightened
 from .model.units import Units
@@ -24,6 +25,7 @@ from .model.whole import Model, Span
 from .resources.kinds import RESOURCES
 from .resources.thermal.units import Thermal
 from .rules import RULES
+from .rules.extension import Extended
 from .threads import in_background
 
 # A cut lies this many times beyond what can flow, so that no price feels it.
@@ -34,8 +36,10 @@ _ENDLESS = 1e5
 _HARMLESS = 1e5
 
 
-def tightened(case: Case, least_mw: float = 0) -> Tightened:
+def tightened(case: Case, least_mw: float = 0, *, extension: Extension | None = None) -> Tightened:
     """With endless limits cut to what can flow, but to no less than `least_mw`."""
+    if extension:  # Its rows and costs may call for any flow or level.
+        return Tightened(case, case, scale_of(case), extension=extension)
     cut = with_own_limits_cut(case)
     flowing_mw, largest_mw, most_mw = usual_flow_mw(cut), largest_limit_mw(cut), math.inf
     while largest_mw > (endless_mw := ENDLESS_RATIO * flowing_mw):
@@ -64,8 +68,9 @@ def build_model(
     if isinstance(case, Case):
         case = Tightened(case, case, scale) if scale else tightened(case)
     units, builder = Units(case.scale, case.restore), Builder(case.case.periods)
+    extension = case.extension
     case = case.case if case.scale == Scale() else restated(case.case, case.scale)
-    setting = Setting(case, units, builder, elastic, complete)
+    setting = Setting(case, units, builder, elastic, complete, extension)
     spans = {}
     for kind in RESOURCES:
         # The search is built around the thermal fleet, which is there even when it is empty.
@@ -74,7 +79,8 @@ def build_model(
             resource = kind(setting)
             resource.add_reserve_offers()
             spans[resource] = Span(range(first_row, builder.size[0]), range(first_column, builder.size[1]))
-    return Model(setting, spans, [rule(setting, list(spans)) for rule in RULES if rule.applies(case)])
+    rules = [rule(setting, list(spans)) for rule in RULES if rule.applies(case)]
+    return Model(setting, spans, [*rules, Extended(setting, list(spans), extension)] if extension else rules)
 
 
 def complete_model(case: Case) -> Model:

@@ -14,7 +14,7 @@ from ..case import Case
 from ..case.eased import eased_cases
 from ..case.scale import Scale
 from ..result import Reason
-from .build import build_model
+from .build import build_model, tightened
 from .model.parts import Part
 from .model.relief import (
     CONSTRAINT_WEIGHT,
@@ -69,7 +69,7 @@ def _conflicts(parts: Sequence[Part]) -> list[Reason]:
 
 def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
     """Unless the case is known to be infeasible, it takes only a little of the time."""
-    model = build_model(case, elastic=True)
+    model = build_model(tightened(case, extension=search.model.setting.extension), elastic=True)
     reliefs = _reliefs(model)
     if not any(relief.slack.column.size for relief in reliefs):
         return Diagnosis([])
@@ -91,7 +91,8 @@ def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
         return Diagnosis(found)
     if any(miss.weight == LINE_WEIGHT for miss in misses):
         found += _within_the_lines(model, search, seconds, found)
-    causes = list(_causes(case, search, seconds, found[0].period))
+    # An eased case may group its units otherwise, and so lack the variables that an extension names.
+    causes = [] if model.setting.extension else list(_causes(case, search, seconds, found[0].period))
     # Demand that is missed is only a symptom. Any other finding names a limit that the user set.
     found = causes + found if misses[0].weight == DEMAND_WEIGHT else found + causes
     if is_rough or not whole.finished:

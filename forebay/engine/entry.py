@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from typing import TYPE_CHECKING
 
 from ..case import Case, parse_case
 from ..case.generator import example_case
@@ -15,6 +16,9 @@ from .search.incumbent import Candidate
 from .search.tuning import Tuning
 from .threads import GRACE_S, in_background
 
+if TYPE_CHECKING:
+    import linopy
+
 _POLL_S = 0.05
 _PROGRESS_EVERY_S = 0.5
 
@@ -22,12 +26,15 @@ _PROGRESS_EVERY_S = 0.5
 def solve(
     case: Case,
     *,
+    extend: "Callable[[linopy.Model], object] | None" = None,
     warm_start: Result | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_schedule: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
     """Find the cheapest schedule to within `case.options.gap`. Any schedule returned has been verified.
+
+    `extend` gets the case's linopy model, and may add variables, linear constraints and costs to it.
 
     `on_progress` is called about twice a second, and `on_schedule` with better schedules as they are
     found. Once `should_stop` returns true, the best schedule so far is returned, with prices if they
@@ -38,7 +45,7 @@ def solve(
     """
     return solve_with(
         case,
-        Tuning(),
+        extend=extend,
         warm_start=warm_start,
         on_progress=on_progress,
         on_schedule=on_schedule,
@@ -48,8 +55,10 @@ def solve(
 
 def solve_with(
     case: Case,
-    tuning: Tuning,
+    tuning: Tuning | None = None,
     *,
+    extend: "Callable[[linopy.Model], object] | None" = None,
+    through_linopy: bool = False,
     warm_start: Result | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     on_schedule: Callable[[Result], None] | None = None,
@@ -58,7 +67,14 @@ def solve_with(
     # A Case can be changed after it was made, so it is checked again, and copied by that.
     case = parse_case(case.model_dump(warnings=False) if isinstance(case, Case) else case)
     choose_formulations(case)
-    run = Run(case, tuning, warm_start)
+    if extend or through_linopy:
+        from . import linopy_model
+    run = Run(case, tuning or Tuning(), warm_start)
+    if through_linopy:
+        run.through_linopy = linopy_model.through_linopy
+    if extend:
+        with run.clock.timing("linopy"):
+            run.extension = linopy_model.extension_of(case, extend)
     clock, snapshots = run.clock, _Snapshots(run, on_schedule)
     clock.stop_search = bool(should_stop and should_stop())
 
@@ -125,7 +141,11 @@ class _Snapshots:
             wait([self._pending], timeout=GRACE_S)
 
 
-def warm_up() -> None:
+def warm_up(*, with_linopy: bool = False) -> None:
     """Load and compile what a first solve would wait for. It starts no solver, so a fork may follow."""
-    build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0))
+    model = build_model(example_case(thermal=2, psh_units=1, periods=2, seed=0))
+    if with_linopy:
+        from .linopy_model import through_linopy
+
+        through_linopy(model)
     load_or_compile()

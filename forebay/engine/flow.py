@@ -1,6 +1,7 @@
 """One solve from start to end: case → model → search → prices → verified result."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 
 from ..case import Case
@@ -13,6 +14,7 @@ from .clock import Clock
 from .diagnosis import diagnose, quick_reasons
 from .hull.opportunity import NO_TIME
 from .hull.steps import HullSteps
+from .model.extension import Extension
 from .model.tightened import Tightened
 from .model.whole import Model
 from .pricing.dispatch import Dispatcher
@@ -22,6 +24,7 @@ from .search.mip import close_gap
 from .search.stages import Stages
 from .search.tuning import Tuning
 from .search.warm_start import try_warm_start
+from .solvers.program import Program
 from .threads import GRACE_S
 
 _MORE_ROOM = 100
@@ -40,12 +43,14 @@ class Run:
         self._solver_version = SOLVERS[case.options.solver].version()
         self._warnings = case_warnings(case)
         self._search: Search | None = None
+        self.extension: Extension | None = None
+        self.through_linopy: Callable[[Model], Program] | None = None
         self.priced: Result | None = None
         """The answer, should the caller not wait for the end."""
 
     def execute(self) -> Result:
         with self.clock.timing("build"):
-            limits = tightened(self._case)
+            limits = tightened(self._case, extension=self.extension)
         result = self._solve(limits)
         # A schedule that comes near a cut limit is proven only by the bound of a solve with more room.
         while limits.is_reached(result):
@@ -73,6 +78,10 @@ class Run:
             model = build_model(limits)
             if reasons := quick_reasons(model):
                 return self._infeasible(reasons)
+        if self.through_linopy:
+            with clock.timing("linopy"):
+                model.program = self.through_linopy(model)
+        with clock.timing("build"):
             search = self._search = Search(model, case.options, self._tuning, clock)
         if self._warm_start is not None:
             with clock.timing("warm_start"):
@@ -134,7 +143,7 @@ class Run:
             and not self.priced
             and self.clock.phase not in ("pricing", "verify")
         ):
-            model = build_model(self._case)
+            model = build_model(tightened(self._case, extension=self.extension))
             with suppress(SolveError):
                 self._settled(search, model, self._dispatched(search, model, latest), HullSteps(search))
 

@@ -3,6 +3,7 @@
 from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
+from .extension import ExtensionSchedule, Labelled
 from .markets import MarketSchedule
 from .money import Account, CostBreakdown, CostItem, Prices, Settlement
 from .network import BindingLimit, BusMiss, LineSchedule, LinkSchedule
@@ -23,7 +24,9 @@ __all__ = [
     "ConstraintSchedule",
     "CostBreakdown",
     "CostItem",
+    "ExtensionSchedule",
     "FinalState",
+    "Labelled",
     "LineSchedule",
     "LinkSchedule",
     "MarketSchedule",

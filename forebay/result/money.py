@@ -1,5 +1,6 @@
 """What a schedule costs, its prices, and who is paid what."""
 
+from .extension import Labelled
 from .network import BindingLimit
 from .output import Output
 
@@ -28,6 +29,8 @@ class CostBreakdown(Output):
     """Minus what sold reserve earns."""
     markets: float = 0.0
     """Purchases less sales."""
+    extension: float = 0.0
+    """The costs that `extend` has added."""
 
 
 class CostItem(Output):
@@ -58,6 +61,8 @@ class Prices(Output):
     """By plant id: the saving from one more MWh in the reservoir."""
     constraints: dict[str, list[float]] = {}
     """By constraint id: what one unit more room would save. One number for a constraint over the horizon."""
+    extension: dict[str, Labelled] = {}
+    """By constraint that `extend` has added: what one unit more on its right-hand side would cost."""
     nodal_per_mwh: dict[str, list[float]] = {}
     """By bus id."""
     congestion_per_mwh: dict[str, list[float]] = {}

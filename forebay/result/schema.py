@@ -8,6 +8,7 @@ from ..errors import Finding
 from .batteries import BatterySchedule, BatteryState
 from .bids import BidSchedule
 from .constraints import ConstraintSchedule
+from .extension import ExtensionSchedule
 from .markets import MarketSchedule
 from .money import CostBreakdown, CostItem, Prices, Settlement
 from .network import BusMiss, LineSchedule, LinkSchedule
@@ -116,6 +117,8 @@ class Result(Output):
     constraints: list[ConstraintSchedule] = []
     """The `value` of each sum, and by how much it `missed` its limits: by period, or one number for the
     horizon."""
+    extension: ExtensionSchedule | None = None
+    """Null unless the case was solved with `extend`."""
     lines: list[LineSchedule] = []
     links: list[LinkSchedule] = []
     buses: list[BusMiss] = []

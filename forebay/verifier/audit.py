@@ -28,6 +28,8 @@ def verify(case: Case, result: Result) -> Verification:
     costs = {part: cost for operation in operations.values() for part, cost in operation.costs.items()}
     for rule in RULE_CHECKS:
         costs |= rule.check(case, result, operations, violations)
+    if result.extension:
+        costs["extension"] = result.extension.cost
     _check_stated_costs(result, costs, violations)
     return violations.verdict(sum(costs.values()))
 

@@ -17,6 +17,7 @@ const DOWNLOADS = [
 
 const PHASES = {
   build: "Building the model",
+  linopy: "Building the model",
   bound: "Raising the bound",
   search: "Searching for schedules",
   proof: "Proving the gap",

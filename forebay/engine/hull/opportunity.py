@@ -83,7 +83,7 @@ def _each_trades_alone(model: Model) -> bool:
     """Then the search has found everyone's best response already, to within the gap."""
     case = model.case
     is_unlimited = any(market.max_buy_mw is None and market.max_sell_mw is None for market in case.markets)
-    return is_unlimited and not (case.network or case.constraints or case.reserves)
+    return is_unlimited and not (case.network or case.constraints or case.reserves or model.setting.extension)
 
 
 def _paid(model: Model, prices: Prices) -> Floats:

@@ -34,6 +34,18 @@ class Family:
     positions: Ints
     """Each cell's column or row in the program, or −1."""
 
+    def renumbered(self, numbers: Ints, first: int = 0) -> "Family":
+        """`numbers` has the new position for each of the old ones, from `first` on."""
+        exists, positions = self.positions >= 0, np.full(self.positions.shape, -1)
+        positions[exists] = numbers[self.positions[exists] - first]
+        return Family(self.axes, positions)
+
+    def name_of(self, name: str, cell: int) -> str:
+        """As in cap[thermal=coal, period=3], for a cell of the flattened family."""
+        places = zip(self.axes, np.unravel_index(cell, self.positions.shape), strict=True)
+        labels = ", ".join(f"{own.name}={own.labels[index]}" for own, index in places)
+        return f"{name}[{labels}]" if labels else name
+
 
 class Builder:
     def __init__(self, periods: int) -> None:

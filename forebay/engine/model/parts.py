@@ -20,6 +20,7 @@ from forebay.result import Reason, ReserveAward, Result
 
 from ..solvers.program import Program, Rows
 from .builder import Builder, axis
+from .extension import Extension
 from .linear import Linear
 from .products import Products
 from .relief import Relief
@@ -39,6 +40,7 @@ class Setting:
     """Hard limits get slack, so that the model can show what is missing."""
     complete: bool = False
     """No row or integer is held back."""
+    extension: Extension | None = None
     tables: dict[str, Callable[[kind.Quantity, int | None], Linear]] = field(default_factory=dict)
     """By kind: a quantity that terms can name, of each member, or of each unit of one member."""
 
@@ -190,6 +192,8 @@ class Rule(Part, ABC):
     """Where a price is not unique, these get the one for a little more room."""
     capacity_needed_mw: Linear | float = 0.0
     """By period: how much of the resources' capacity it takes up."""
+    held_columns: Ints = NONE
+    """Those that it needs as high as a solution has them, whatever another rule would tidy away."""
     holds_rows_back = False
     """Whether `broken_rows` can ever return any."""
 

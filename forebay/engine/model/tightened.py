@@ -11,6 +11,8 @@ from forebay.case.scale import Scale
 from forebay.errors import Finding
 from forebay.result import BatterySchedule, PlantSchedule, Result
 
+from .extension import Extension
+
 _MOST_NAMED = 5
 _CUT = (
     "The limits of {ids} are far beyond what can flow, and are taken as {mw:.3g} MW. That changes neither "
@@ -28,6 +30,7 @@ class Tightened:
     """Infinite if no power was cut."""
     bottoms_mwh: tuple[float, ...] = ()
     """What the levels are measured from: the batteries', then the plants'."""
+    extension: Extension | None = None
 
     def restore(self, result: Result) -> None:
         """Mend the figures of a schedule that are measured from a limit."""

@@ -105,10 +105,13 @@ class Model:
         return x
 
     def tidied(self, x: Floats) -> Floats:
-        x = x.copy()
+        """A period stays as it is where tidying would lower a column that a rule holds up."""
+        tidy, held = x.copy(), np.concatenate([rule.held_columns for rule in self.rules])
         for rule in self.rules:
-            rule.tidy(x)
-        return x
+            rule.tidy(tidy)
+        if len(lowered := held[tidy[held] < x[held] - 1e-9]):
+            return np.where(np.isin(self.period_of_column, self.period_of_column[lowered]), x, tidy)
+        return tidy
 
     def add_broken_rows(self, x: Floats, *, or_reached: bool = False) -> bool:
         """Returns whether there were any."""

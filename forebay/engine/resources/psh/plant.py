@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.case import Case, PshPlant, PshUnit
+from forebay.case import Case, Formulation, PshPlant, PshUnit
 from forebay.case.constraints import Directory
 from forebay.case.head import edges_mwh, units_by_band
 from forebay.case.kind import Quantity
@@ -134,6 +134,13 @@ class Plant:
     def ties_directions(self) -> bool:
         """Whether a unit that one direction has used, or uses, may be missing for something else."""
         return self.shares_units or bool(self.rest_periods.any() or self.standby_mw.any())
+
+    def keep_as_solved(self, formulation: Formulation) -> None:
+        """A rule names the formulation's own variables, so recovery may move nothing between them."""
+        if formulation == "standard":
+            self.classes = _partition(range(len(self.spec.units)))
+        if formulation != "presolved":
+            self.groups, self.modes_are_named = self.classes, True
 
     def axis(self, prefix: str, blocks: list[Ints]) -> Axis:
         """Classes or groups, labelled by their units' ids."""

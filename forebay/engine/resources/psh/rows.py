@@ -43,6 +43,8 @@ class Machines:
     def __init__(self, setting: Setting, plant: Plant, formulation: Formulation, head: Head) -> None:
         self.plant, self.formulation, self.head = plant, formulation, head
         self._setting, self._prefix = setting, f"psh[{plant.id}]_"
+        if setting.extension and any(name.startswith(self._prefix) for name in setting.extension.borrowed):
+            plant.keep_as_solved(formulation)
         self._active = self._directions()
         self._runs: dict[Direction, Runs] = {}
         self.banks = {

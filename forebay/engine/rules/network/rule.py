@@ -90,6 +90,8 @@ class Transmission(Rule):
         if terms := [term for item in case.constraints for term in item.terms if term.quantity == "flow_mw"]:
             targets = map(Directory(case).target, terms)
             named[[target.member for target in targets if target.owner == "line"]] = True
+        if self.setting.extension:
+            named |= self.setting.extension.named("line_flow_mw")
         flow = self._lines.variable("flow_mw", lower=-np.inf, where=named)
         if flows := [Flow(line, INTACT, period) for line, period in np.argwhere(named).tolist()]:
             listed = self._limits.expressions(flows)
