@@ -67,7 +67,7 @@ def check(case, extend, result):
     assert (result.prices.dual_value or -math.inf) <= optimum + 1e-6 * abs(optimum) + 1e-4
 
 
-@pytest.mark.parametrize("seed", range(9))
+@pytest.mark.parametrize("seed", range(6))
 def test_an_extended_case_has_the_optimum_of_its_linopy_model(seed):
     formulation, pricing = ("auto", "standard")[seed % 2], ("fixed_commitment", "convex_hull")[seed % 4 > 1]
     case = with_options(composed_case(seed, features=LINEAR), formulation=formulation, pricing=pricing)

@@ -71,7 +71,7 @@ def test_the_owners_three_commands(clone):
 
 
 def test_the_python_example(clone):
-    printed = run([sys.executable, "-c", shown("python", "solve")], clone)
+    printed = run([sys.executable, "-c", shown("python", "convex_hull")], clone)
     fixed, hull = (line.split() for line in printed.splitlines())
     assert (fixed[:2], hull[:2]) == (["fixed_commitment", "optimal"], ["convex_hull", "optimal"])
     assert 0 < float(hull[3]) < float(fixed[3])

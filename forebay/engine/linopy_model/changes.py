@@ -33,7 +33,8 @@ class _Watched(linopy.Model):
     __slots__ = ()
 
     def add_constraints(self, *arguments: Any, **keywords: Any) -> Any:
-        added = super().add_constraints(*arguments, **keywords | {"freeze": False})
+        keywords["freeze"] = False
+        added = super().add_constraints(*arguments, **keywords)
         mask = keywords.get("mask", arguments[5] if len(arguments) > 5 else None)
         is_lost = added.labels == -1
         if mask is not None:
@@ -69,7 +70,7 @@ def _refuse(*messages: str) -> None:
 
 
 def _call(extend: Callable[[linopy.Model], object], model: linopy.Model) -> None:
-    with warnings.catch_warnings(record=True) as caught:
+    with warnings.catch_warnings():
         warnings.filterwarnings("error", _NAN_WARNING, linopy.LinopySemanticsWarning)
         try:
             returned = extend(model)
@@ -78,8 +79,6 @@ def _call(extend: Callable[[linopy.Model], object], model: linopy.Model) -> None
                 raise
             message = "extend: an expression has a NaN factor or constant; the traceback shows the line"
             raise CaseError([Finding(pointer="", message=message)]) from warning
-    for item in caught:
-        warnings.showwarning(item.message, item.category, item.filename, item.lineno)
     if isinstance(returned, linopy.Model) and returned is not model:
         _refuse("the function returned another model; change the one that it is given")
 
@@ -116,7 +115,7 @@ def _not_linear(model: linopy.Model, squares: sparse.csr_array) -> Iterator[str]
     squares.resize(now.shape)
     if len(changed := (now != squares).nonzero()[0]):
         name = model.variables.get_name_by_label(int(changed[0]))
-        yield f"the objective's quadratic terms in {name} were added to or changed; only linear costs are taken"
+        yield f"the objective's quadratic terms in {name} were changed; only linear costs are taken"
     for name, variable in model.variables.items():
         for mark, words in (("sos_type", "in an SOS constraint"), ("semi_continuous", "semi-continuous")):
             if variable.attrs.get(mark):

@@ -43,7 +43,7 @@ class Family:
     def name_of(self, name: str, cell: int) -> str:
         """As in cap[thermal=coal, period=3], for a cell of the flattened family."""
         places = zip(self.axes, np.unravel_index(cell, self.positions.shape), strict=True)
-        labels = ", ".join(f"{own.name}={own.labels[index]}" for own, index in places)
+        labels = ", ".join(f"{own.name}={own.labels[int(index)]}" for own, index in places)
         return f"{name}[{labels}]" if labels else name
 
 
