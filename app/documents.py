@@ -21,6 +21,7 @@ from forebay.errors import CaseError, Finding, pointer_to
 from forebay.formats import TooLargeError, read_case, read_json
 from forebay.formats.places import is_json, places_in, with_places
 from forebay.formats.source import Limits
+from forebay.output.files import result_file
 from forebay.result import Result
 from forebay.service.lifeline import end_with_parent
 from forebay.service.logs import configure_logging
@@ -163,22 +164,8 @@ def verify(body: bytes, reading: Reading) -> bytes:
     return verify(parts["case"], parts["result"]).model_dump_json().encode()
 
 
-def csv(case: bytes, result: bytes) -> bytes:
-    from forebay.output.tidy import result_csv
-
-    return result_csv(*_unpack(case, result)).encode()
-
-
-def report(case: bytes, result: bytes) -> bytes:
-    from forebay.output.report import render_report
-
-    return render_report(*_unpack(case, result)).encode()
-
-
-def workbook(case: bytes, result: bytes) -> bytes:
-    from forebay.output.workbook import result_workbook
-
-    return result_workbook(*_unpack(case, result))
+def file(suffix: str, case: bytes, result: bytes) -> bytes:
+    return result_file(suffix, *_unpack(case, result))
 
 
 def cut(case: bytes, result: bytes, places: bytes | None) -> Cut:

@@ -45,22 +45,21 @@ async def get_result(job: OwnJob, service: ServiceDep, request: Request) -> Resp
 @router.get("/result.csv", response_class=CsvResponse, responses=documented(409))
 async def get_result_csv(job: OwnJob, service: ServiceDep) -> Response:
     """The result as tidy CSV."""
-    content = await service.pool.render(documents.csv, *await case_and_result(service, job))
-    return CsvResponse(content, headers=attachment(f"{job.id}.csv"))
+    return CsvResponse(await _file(service, job, ".csv"), headers=attachment(f"{job.id}.csv"))
 
 
 @router.get("/result.xlsx", response_class=WorkbookResponse, responses={200: WORKBOOK} | documented(409))
 async def get_result_workbook(job: OwnJob, service: ServiceDep) -> Response:
     """The result as an Excel workbook."""
-    content = await service.pool.render(documents.workbook, *await case_and_result(service, job))
-    return WorkbookResponse(content, headers=attachment(f"{job.id}.xlsx"))
+    return WorkbookResponse(await _file(service, job, ".xlsx"), headers=attachment(f"{job.id}.xlsx"))
 
 
 @router.get("/report", response_class=HTMLResponse, responses=documented(409))
 async def get_report(job: OwnJob, service: ServiceDep) -> Response:
     """The result as one HTML page that works offline."""
-    content = await service.pool.render(documents.report, *await case_and_result(service, job))
-    return HTMLResponse(content, headers={"Content-Security-Policy": _REPORT_POLICY})
+    return HTMLResponse(
+        await _file(service, job, ".html"), headers={"Content-Security-Policy": _REPORT_POLICY}
+    )
 
 
 @router.get("/case", response_model=Case)
@@ -88,6 +87,10 @@ def require_result(job: Job) -> None:
 async def case_and_result(service: Service, job: Job) -> tuple[bytes, bytes]:
     require_result(job)
     return await _document(service, job, "case"), await _document(service, job, "result")
+
+
+async def _file(service: Service, job: Job, suffix: str) -> bytes:
+    return await service.pool.render(documents.file, suffix, *await case_and_result(service, job))
 
 
 async def _document(service: Service, job: Job, kind: Document) -> bytes:

@@ -6,14 +6,12 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from .bench import bench
-from .cases import carry, convert, example, export
+from .commands.bench import bench
+from .commands.cases import carry, convert, example, export
+from .commands.schedules import roll, solve, verify
+from .commands.service import serve, submit, worker
 from .failures import without_traceback
 from .process import exit_past_running_solver, little_garbage_collection, tolerate_any_text
-from .roll import roll
-from .service import serve, submit, worker
-from .solve import solve
-from .verify import verify
 
 
 def build_app() -> typer.Typer:

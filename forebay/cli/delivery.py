@@ -9,24 +9,23 @@ from typing import NoReturn
 import typer
 
 from ..case import Case
-from ..output.json_layout import json_text
+from ..output.files import result_file
 from ..result import Result
-from .failures import BAD_INPUT, FAILED, INFEASIBLE, NO_SOLUTION, fail
-from .saving import check_writable, save
+from .failures import EXIT_CODES, FAILED
+from .files import check_writable, refuse_output, save
 from .terminal import say
 
-_EXIT_CODES = {"optimal": 0, "feasible": 0, "infeasible": INFEASIBLE, "no_solution": NO_SOLUTION}
 _INDEX_BYTES = 1_000_000
 
 
 def check_outputs(outputs: list[Path] | None, inputs: Iterable[Path | None] = ()) -> None:
-    """Call before solving, so that a mistyped path does not waste the solve."""
+    """Refuse unusable outputs before solving, so that a mistyped path does not waste the solve."""
     sources = list(inputs)
     for path in outputs or []:
         check_writable(path, (".json", ".csv", ".html", ".xlsx"), sources)
         # A template that was filled in by hand exists nowhere else.
         if path.suffix.lower() == ".xlsx" and path.is_file() and _holds_a_case(path):
-            fail(f"cannot write {path}: it holds a case; choose another name", BAD_INPUT)
+            refuse_output(path, "it holds a case; choose another name")
 
 
 def _holds_a_case(path: Path) -> bool:
@@ -39,52 +38,32 @@ def _holds_a_case(path: Path) -> bool:
 
 def deliver(case: Case, result: Result, outputs: list[Path] | None, *, as_json: bool) -> NoReturn:
     hand_over(case, result, outputs, as_json=as_json)
-    raise typer.Exit(_EXIT_CODES[result.status])
+    raise typer.Exit(EXIT_CODES[result.status])
 
 
 def hand_over(case: Case, result: Result, outputs: list[Path] | None, *, as_json: bool) -> None:
-    """Exits only if a file cannot be written."""
+    """Write the files and print the result. Exit only if a file cannot be written."""
     from .summary import print_summary
 
     # Files come first: standard output may be a pipe that its reader has closed.
     errors = {path: _try_to_save(path, case, result) for path in outputs or []}
     if as_json:
-        typer.echo(_result_json(result), nl=False)
+        typer.echo(result_file(".json", case, result), nl=False)
     else:
         print_summary(case, result)
     for path, error in errors.items():
         say(f"Error: cannot write {path}: {error}" if error else f"Wrote {path}", stderr=True)
     if any(errors.values()):
         with tempfile.NamedTemporaryFile(prefix="forebay-result-", suffix=".json", delete=False) as rescue:
-            rescue.write(_result_json(result))
+            rescue.write(result_file(".json", case, result))
         say(f"The result is saved in {rescue.name}", stderr=True)
         raise typer.Exit(FAILED)
 
 
 def _try_to_save(path: Path, case: Case, result: Result) -> str | None:
-    """Returns what went wrong, if anything: no failure here may cost the user the solve."""
+    """Return what went wrong, if anything: no failure here may cost the user the solve."""
     try:
-        save(path, _content(path.suffix.lower(), case, result))
+        save(path, result_file(path.suffix.lower(), case, result))
     except Exception as error:
         return getattr(error, "strerror", None) or repr(error)
     return None
-
-
-def _content(suffix: str, case: Case, result: Result) -> bytes:
-    if suffix == ".html":
-        from ..output.report import render_report
-
-        return render_report(case, result).encode()
-    if suffix == ".csv":
-        from ..output.tidy import result_csv
-
-        return result_csv(case, result).encode()
-    if suffix == ".xlsx":
-        from ..output.workbook import result_workbook
-
-        return result_workbook(case, result)
-    return _result_json(result)
-
-
-def _result_json(result: Result) -> bytes:
-    return json_text(result.model_dump(mode="json")).encode()

@@ -8,6 +8,7 @@ from typing import NoReturn, ParamSpec
 import typer
 
 from ..errors import CaseError, SolveError
+from ..service.child import StartError
 from .terminal import say
 
 FAILED = 1
@@ -15,6 +16,15 @@ BAD_INPUT = 2
 INFEASIBLE = 3
 NO_SOLUTION = 4
 INTERRUPTED = 130
+# By a result's status, or by the cause that ended a roll.
+EXIT_CODES = {
+    "optimal": 0,
+    "feasible": 0,
+    "infeasible": INFEASIBLE,
+    "no_solution": NO_SOLUTION,
+    "stopped": INTERRUPTED,
+    "failed": FAILED,
+}
 
 Arguments = ParamSpec("Arguments")
 
@@ -35,7 +45,15 @@ def without_traceback(command: Callable[Arguments, None]) -> Callable[Arguments,
         except (typer.Exit, typer.Abort, typer.TyperException, BrokenPipeError):
             raise  # Typer ends these quietly itself.
         except CaseError as error:
-            _list_faults(error)
+            if len(error.faults) > 1:
+                say(f"Error: the input has {len(error.faults)} faults", style="red", stderr=True)
+                for fault in error.faults:
+                    say(f"  {fault}", stderr=True)
+            else:
+                say(f"Error: {error}", style="red", stderr=True)
+            raise typer.Exit(BAD_INPUT) from None
+        except StartError as error:
+            fail(str(error), BAD_INPUT)
         except KeyboardInterrupt:
             fail("interrupted", INTERRUPTED)
         except MemoryError:
@@ -48,13 +66,3 @@ def without_traceback(command: Callable[Arguments, None]) -> Callable[Arguments,
             fail(f"unexpected {type(error).__name__}: {error}\nSet FOREBAY_DEBUG=1 to see where it arose.")
 
     return guarded
-
-
-def _list_faults(error: CaseError) -> NoReturn:
-    if len(error.faults) == 1:
-        say(f"Error: {error.faults[0]}", style="red", stderr=True)
-    else:
-        say(f"Error: the input has {len(error.faults)} faults", style="red", stderr=True)
-        for fault in error.faults:
-            say(f"  {fault}", stderr=True)
-    raise typer.Exit(BAD_INPUT)

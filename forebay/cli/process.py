@@ -48,7 +48,7 @@ def library_output_to_stderr() -> Iterator[None]:
 
 @contextmanager
 def stop_requests() -> Iterator[Callable[[], bool]]:
-    """Yields whether Ctrl-C or SIGTERM has asked for a stop. A second Ctrl-C interrupts."""
+    """Yield a test of whether Ctrl-C or SIGTERM has asked for a stop. A second Ctrl-C interrupts."""
     received_at: list[float] = []
 
     def note(number: int, _frame: FrameType | None) -> None:

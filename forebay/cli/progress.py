@@ -20,9 +20,17 @@ _LOG_EVERY_S = 5.0
 def progress_display(
     time_limit_s: float | None = None, *, as_profit: bool = False
 ) -> Iterator[Callable[[Progress], None]]:
-    """Yields a listener. A terminal gets a live bar of the time used; a log gets a line now and then."""
+    """Yield a listener. A terminal gets a live bar of the time used; a log gets a line now and then."""
+    last: Progress | None = None
+
+    def log(now: Progress) -> None:
+        nonlocal last
+        if last is None or last.phase != now.phase or now.elapsed_s >= last.elapsed_s + _LOG_EVERY_S:
+            last = now
+            say(_describe(now, as_profit), stderr=True)
+
     if not console(stderr=True).is_interactive:
-        yield _LogLines(as_profit)
+        yield log
         return
     with _bar(time_limit_s) as update:
         yield lambda now: update(now.elapsed_s, _describe(now, as_profit))
@@ -30,7 +38,7 @@ def progress_display(
 
 @contextmanager
 def window_display(case: Case, count: int) -> Iterator[Callable[[Sequence[Window]], None]]:
-    """Yields a listener for all the windows so far. A terminal gets a live bar; a log a line for each."""
+    """Yield a listener for all the windows so far. A terminal gets a live bar; a log a line for each."""
     began, money = time.monotonic(), precision_of(case).money
     name, sign = ("profit", -1) if is_owners(case) else ("cost", 1)
 
@@ -59,18 +67,6 @@ def _bar(total: float | None) -> Iterator[Callable[[float, str], None]]:
     with display:
         task = display.add_task("starting", total=total)
         yield lambda done, text: display.update(task, completed=done, description=text)
-
-
-class _LogLines:
-    def __init__(self, as_profit: bool) -> None:
-        self._as_profit = as_profit
-        self._last: Progress | None = None
-
-    def __call__(self, now: Progress) -> None:
-        last = self._last
-        if last is None or last.phase != now.phase or now.elapsed_s >= last.elapsed_s + _LOG_EVERY_S:
-            self._last = now
-            say(_describe(now, self._as_profit), stderr=True)
 
 
 def _describe(now: Progress, as_profit: bool) -> str:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from rich.console import Console
-
 from ..case import Case
 from ..output import money
 from ..output.congestion import congested_lines
@@ -26,9 +24,8 @@ from ..output.precision import Precision, precision_of
 from ..output.reserves import reserve_figures, reserve_table
 from ..output.tables import Table, constraint_table
 from ..result import Result
-from .summary_layout import print_table
 from .summary_resources import print_resources
-from .terminal import console, say
+from .terminal import print_table, say, warn
 
 _MOST_PERIODS = 48
 _MOST_DAYS = 62
@@ -42,20 +39,17 @@ _STATUS_STYLES = {"optimal": "green", "feasible": "yellow", "infeasible": "red",
 
 
 def print_summary(case: Case, result: Result) -> None:
-    out, precision = console(), precision_of(case)
+    precision = precision_of(case)
     if result.has_schedule:
-        # Piped output has no width to fit, so nothing in it is folded.
-        out.width = out.width if out.is_terminal else 2000
-        _print_periods(out, case, result, precision)
-        print_resources(out, case, result, precision)
-        _print_trade_and_reserves(out, case, result, precision)
-        _print_constraints(out, case, result)
-        _print_network(out, case, result, precision)
-        _print_calendar(out, case, result, precision)
-        _print_money(out, case, result, precision)
+        _print_periods(case, result, precision)
+        print_resources(case, result, precision)
+        _print_trade_and_reserves(case, result, precision)
+        _print_constraints(case, result)
+        _print_network(case, result, precision)
+        _print_calendar(case, result, precision)
+        _print_money(case, result, precision)
     # The verdict comes last, where it stays on the screen.
-    for warning in result.warnings[:_MOST_WARNINGS]:
-        say(f"Warning: {warning}", style="yellow")
+    warn(result.warnings[:_MOST_WARNINGS], stderr=False)
     if len(result.warnings) > _MOST_WARNINGS:
         say(f"{len(result.warnings) - _MOST_WARNINGS} more warnings are in the result: use --json or -o.")
     say(f"{case.name} ({horizon(case)})" if case.name else horizon(case), style="bold")
@@ -74,7 +68,7 @@ def _in_words(figures: list[money.Figure], precision: Precision) -> list[str]:
     return [f"{figure.name.lower()} {figure.text(precision)}" for figure in figures]
 
 
-def _print_periods(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def _print_periods(case: Case, result: Result, precision: Precision) -> None:
     if case.periods > _MOST_PERIODS:
         return
     columns = {"Period": [str(period) for period in range(case.periods)]}
@@ -92,12 +86,8 @@ def _print_periods(out: Console, case: Case, result: Result, precision: Precisio
     if prices := nodal_prices(result):
         columns["Lowest price"] = list(map(precision.price, prices.per_mwh.min(axis=0)))
         columns["Highest price"] = list(map(precision.price, prices.per_mwh.max(axis=0)))
-    table = Table(
-        f"{'Schedule' if is_owners(case) else 'System'}, in MW",
-        list(columns),
-        list(zip(*columns.values(), strict=True)),
-    )
-    print_table(out, table, text_columns=0)
+    title = f"{'Schedule' if is_owners(case) else 'System'}, in MW"
+    print_table(Table(title, list(columns), list(zip(*columns.values(), strict=True))), text_columns=0)
 
 
 def _price_columns(case: Case, result: Result) -> dict[str, list[float]]:
@@ -112,7 +102,7 @@ def _price_columns(case: Case, result: Result) -> dict[str, list[float]]:
     return columns
 
 
-def _print_trade_and_reserves(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def _print_trade_and_reserves(case: Case, result: Result, precision: Precision) -> None:
     tables = [storage_table(case, result, precision)] if is_owners(case) else []
     tables += [market_table(case, result, precision)] if case.markets else []
     for table in (*tables, reserve_table(case, reserve_figures(case, result), precision)):
@@ -120,43 +110,43 @@ def _print_trade_and_reserves(out: Console, case: Case, result: Result, precisio
             note = f"{table.note} The report has all {len(table.rows):,} rows."
             table = replace(table, rows=table.rows[:_MOST_ROWS], note=note.strip())
         if table.rows:
-            print_table(out, table, text_columns=1)
+            print_table(table)
 
 
-def _print_calendar(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def _print_calendar(case: Case, result: Result, precision: Precision) -> None:
     for word, table in reversed(calendar_tables(case, result, precision).items()):
         if word == "day" and len(table.rows) > _MOST_DAYS:
             say(f"{table.title} is in the report and the workbook: use -o.")
-            out.line()
+            say()
         elif word == "day" or len(table.rows) > 1:
-            print_table(out, table, text_columns=1)
+            print_table(table)
 
 
-def _print_money(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def _print_money(case: Case, result: Result, precision: Precision) -> None:
     if is_owners(case) and (parts := money.parts(case, result)):
         rows = [(part.name, part.text(precision)) for part in parts]
-        print_table(out, Table("Profit", ["From", "Amount"], rows), text_columns=1)
+        print_table(Table("Profit", ["From", "Amount"], rows))
     if uplift := money.uplift(case, result):
         if (losers := money.lost_opportunity_table(case, result, precision, _MOST_LOSERS)).rows:
-            print_table(out, losers, text_columns=2)
+            print_table(losers, text_columns=2)
         say(f"At {money.pricing_rule(result)} prices: {', '.join(_in_words(uplift, precision))}")
-        out.line()
+        say()
 
 
-def _print_constraints(out: Console, case: Case, result: Result) -> None:
+def _print_constraints(case: Case, result: Result) -> None:
     if constraints := constraint_figures(case, result):
         shown = constraints[:_MOST_CONSTRAINTS]
         note = f"These are the {len(shown)} most pressing of {len(constraints)}; --json and -o give them all."
         table = replace(constraint_table(shown), note=note * (len(shown) < len(constraints)))
-        print_table(out, table, text_columns=1)
+        print_table(table)
 
 
-def _print_network(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def _print_network(case: Case, result: Result, precision: Precision) -> None:
     if congested := congested_lines(case, result, precision.negligible_mw):
         table = congestion_table(case, congested, precision, _MOST_LINES)
-        print_table(out, table, text_columns=sum(header in WORDED_COLUMNS for header in table.headers))
+        print_table(table, text_columns=sum(header in WORDED_COLUMNS for header in table.headers))
     if prices := nodal_prices(result):
         say(price_spread(prices, precision))
     if case.network and result.settlement:
         say(f"Congestion rent: {precision.money(result.settlement.congestion_rent)}")
-        out.line()
+        say()

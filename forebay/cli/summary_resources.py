@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from rich.console import Console
 
 from ..case import Case
 from ..output.figures import count_starts, served_shares, thermal_figures
@@ -14,44 +13,43 @@ from ..output.owner import is_owners, prices_faced
 from ..output.precision import Precision
 from ..output.tables import Table, member_table
 from ..result import Result
-from .summary_layout import print_table
-from .terminal import say
+from .terminal import console, print_table, say
 
 _MOST_MEMBERS = 80
 _LONGEST_STRIP = 400
 _MODE_LETTERS = {"off": ".", "gen": "G", "pump": "P"}
 
 
-def print_resources(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def print_resources(case: Case, result: Result, precision: Precision) -> None:
     for kind in kinds_in(case):
         if kind.field == "markets":
             continue  # They come with the money.
         if kind.field in _OWN_LAYOUTS:
-            _OWN_LAYOUTS[kind.field](out, case, result, precision)
+            _OWN_LAYOUTS[kind.field](case, result, precision)
             continue
         table = member_table(case, result, kind, precision)
         if len(table.rows) > _MOST_MEMBERS:
-            print_table(out, replace(table, rows=[table.total]), text_columns=1)
+            print_table(replace(table, rows=[table.total]))
         elif kind.field in _STRIPS:
-            key, strips = _STRIPS[kind.field](out, case, result, precision)
+            key, strips = _STRIPS[kind.field](case, result, precision)
             headers = [table.headers[0], "By period", *table.headers[1:]]
             rows = [(id, strip, *cells) for (id, *cells), strip in zip(table.rows, strips, strict=True)]
-            _print_strips(out, case, Table(f"{table.title} ({key})", headers, rows), table.title)
+            _print_strips(case, Table(f"{table.title} ({key})", headers, rows), table.title)
         else:
-            print_table(out, table, text_columns=1)
+            print_table(table)
 
 
-def _print_strips(out: Console, case: Case, table: Table, plain_title: str) -> None:
-    """The second column has a character for each period, and is left out of a long horizon."""
+def _print_strips(case: Case, table: Table, plain_title: str) -> None:
+    """Print a table whose second column has a character for each period, or without it if too long."""
     if case.periods <= _LONGEST_STRIP:
-        print_table(out, table, text_columns=2)
+        print_table(table, text_columns=2)
         return
     headers, *rows = ([id, *cells] for id, _, *cells in (table.headers, *table.rows) if any(cells))
-    print_table(out, Table(plain_title, headers, rows, note=table.note), text_columns=1)
+    print_table(Table(plain_title, headers, rows, note=table.note))
 
 
-def _print_thermal_units(out: Console, case: Case, result: Result, precision: Precision) -> None:
-    units, levels = thermal_figures(case, result), _levels(out)
+def _print_thermal_units(case: Case, result: Result, precision: Precision) -> None:
+    units, levels = thermal_figures(case, result), _levels()
     shown = {unit.id for unit in sorted(units, key=lambda unit: -abs(unit.energy_mwh))[:_MOST_MEMBERS]}
     rows = [
         (
@@ -66,10 +64,10 @@ def _print_thermal_units(out: Console, case: Case, result: Result, precision: Pr
     title = f"Thermal units (. off, {levels[0]} to {levels[-1]} share of maximum output)"
     note = f"These are the {len(rows)} largest producers of {len(units)}; --json and -o give them all."
     table = Table(title, ["Unit", "By period", "MWh", "Starts"], rows, note=note * (len(rows) < len(units)))
-    _print_strips(out, case, table, "Thermal units")
+    _print_strips(case, table, "Thermal units")
 
 
-def _print_plants(out: Console, case: Case, result: Result, precision: Precision) -> None:
+def _print_plants(case: Case, result: Result, precision: Precision) -> None:
     for plant, schedule in zip(case.psh_plants, result.psh_plants, strict=True):
         rows = [
             (
@@ -83,19 +81,19 @@ def _print_plants(out: Console, case: Case, result: Result, precision: Precision
         ]
         if rows and is_owners(case) and (prices := prices_faced(case, result, plant.bus)) is not None:
             shares = (prices - prices.min()) / (np.ptp(prices) or 1)
-            rows.insert(0, ("(price)", _strip([True] * case.periods, shares, _levels(out)), "", "", ""))
+            rows.insert(0, ("(price)", _strip([True] * case.periods, shares, _levels()), "", "", ""))
         first, last = map(precision.power, (plant.reservoir.initial_mwh, schedule.level_mwh[-1]))
         state = f"{schedule.formulation}, level {first} to {last} MWh"
         title = f"Plant {plant.id} (G generating, P pumping): {state}"
         headers = ["Unit", "By period", "Gen MWh", "Pump MWh", "Starts"]
         if rows:
-            _print_strips(out, case, Table(title, headers, rows), f"Plant {plant.id}: {state}")
+            _print_strips(case, Table(title, headers, rows), f"Plant {plant.id}: {state}")
         else:
             say(f"Reservoir {plant.id}: level {first} to {last} MWh", style="bold")
-            out.line()
+            say()
 
 
-def _battery_strips(out: Console, case: Case, result: Result, precision: Precision) -> tuple[str, list[str]]:
+def _battery_strips(case: Case, result: Result, precision: Precision) -> tuple[str, list[str]]:
     noise_mw = precision.negligible_mw
     return "C charging, D discharging", [
         "".join(
@@ -106,16 +104,16 @@ def _battery_strips(out: Console, case: Case, result: Result, precision: Precisi
     ]
 
 
-def _bid_strips(out: Console, case: Case, result: Result, precision: Precision) -> tuple[str, list[str]]:
-    levels = _levels(out)
+def _bid_strips(case: Case, result: Result, precision: Precision) -> tuple[str, list[str]]:
+    levels = _levels()
     return f". not served, {levels[0]} to {levels[-1]} share served", [
         _strip((mw > precision.negligible_mw for mw in bid.mw), shares, levels)
         for bid, shares in zip(result.demand_bids, served_shares(case, result), strict=True)
     ]
 
 
-def _levels(out: Console) -> str:
-    return "▁▂▃▄▅▆▇█" if out.encoding.startswith("utf") else "123456789"
+def _levels() -> str:
+    return "▁▂▃▄▅▆▇█" if console().encoding.startswith("utf") else "123456789"
 
 
 def _strip(active: Iterable[bool], shares: Iterable[float], levels: str) -> str:

@@ -12,7 +12,7 @@ from forebay.bench.names import Suite
 from forebay.bench.processes import Request
 from forebay.bench.records import Outcome, Records, Settings
 from forebay.bench.suites import Choices, plan
-from forebay.cli.bench import bench
+from forebay.cli.commands.bench import bench
 
 from .test_running import outcome_of
 

@@ -8,16 +8,17 @@ from typing import Annotated
 
 import typer
 
-from ..case import Case, case_document
-from ..case.window import start_times
-from ..output.json_layout import json_text
-from . import options as flags
-from .case_flags import ReadingFlags, with_case_flags
-from .failures import BAD_INPUT, fail
-from .inputs import naming, open_result
-from .process import library_output_to_stderr
-from .saving import check_writable, replacing, save
-from .terminal import say
+from forebay.case import Case, case_document
+from forebay.case.warnings import case_warnings
+from forebay.case.window import start_times
+from forebay.output.files import json_text
+
+from .. import flags
+from ..failures import BAD_INPUT, fail
+from ..files import check_writable, naming, open_result, refuse_output, replacing, save
+from ..flags import ReadingFlags, with_case_flags
+from ..process import library_output_to_stderr
+from ..terminal import say, warn
 
 
 def example(
@@ -33,8 +34,8 @@ def example(
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print a generated case, or write it as a filled-in spreadsheet template."""
-    from ..case.generator import example_case
-    from ..case.generator_owner import owner_case
+    from forebay.case.generator import example_case
+    from forebay.case.generator_owner import owner_case
 
     _check_case_output(output)
     # A template that was filled in by hand exists nowhere else.
@@ -62,7 +63,7 @@ def convert(
     """Check a case in any supported format and print it as Forebay JSON, or write it as tables."""
     _check_case_output(output, inputs=[*reading.files, demand])
     case = reading.open(demand=demand)
-    _warn(case)
+    warn(case_warnings(case))
     _put_case(case, output)
 
 
@@ -77,7 +78,7 @@ def carry(
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print NEXT_CASE, starting from the state in which RESULT leaves the units and reservoirs."""
-    from ..carry import carry_over
+    from forebay.carry import carry_over
 
     _check_case_output(output, inputs=[*reading.files, result_file, next_file])
     with naming(reading.case_file):
@@ -86,7 +87,7 @@ def carry(
     with naming(next_file):
         next_case = replace(reading, case_file=next_file, day=next_day).open()
     carried = carry_over(case, open_result(result_file), next_case, periods=periods)
-    _warn(carried)
+    warn(case_warnings(carried))
     _put_case(carried, output)
 
 
@@ -99,9 +100,9 @@ def export(
     """Write the optimisation model, with its true costs, for another solver."""
     check_writable(model_file, (".mps", ".lp"), inputs=reading.files)
     case = reading.open(options={"formulation": formulation})
-    _warn(case)
+    warn(case_warnings(case))
     with library_output_to_stderr(), replacing(model_file) as partial:
-        from ..engine.export import write_model
+        from forebay.engine.export import write_model
 
         write_model(case, partial)
     say(f"Wrote {model_file}", stderr=True)
@@ -117,13 +118,6 @@ def _day_after(case: Case, periods: int) -> str:
     return str(starts[periods].date())
 
 
-def _warn(case: Case) -> None:
-    from ..case.warnings import case_warnings
-
-    for warning in case_warnings(case):
-        say(f"Warning: {warning}", style="yellow", stderr=True)
-
-
 def _is_folder(path: Path) -> bool:
     return not path.suffix or path.is_dir()
 
@@ -136,10 +130,10 @@ def _check_case_output(path: Path | None, inputs: Iterable[Path | None] = ()) ->
     elif path.is_file():
         fail(f"cannot write a folder of CSV files at {path}: it is a file", BAD_INPUT)
     elif not path.parent.is_dir():
-        fail(f"cannot write {path}: there is no folder {path.parent}", BAD_INPUT)
+        refuse_output(path, f"there is no folder {path.parent}")
     elif any(path.glob("*.[cC][sS][vV]")):
         # Tables left from another case would be read as part of this one.
-        fail(f"cannot write {path}: it already holds CSV files", BAD_INPUT)
+        refuse_output(path, "it already holds CSV files")
 
 
 def _case_json(case: Case) -> bytes:
@@ -154,16 +148,13 @@ def _put_case(case: Case, path: Path | None) -> None:
     if path is None:
         typer.echo(_case_json(case), nl=False)
         return
-    from ..formats.tables.write import as_csv_files, as_workbook, as_zip
+    from forebay.formats.tables.write import as_csv_files, as_workbook, as_zip
 
     if _is_folder(path):
         path.mkdir(exist_ok=True)
         for name, content in as_csv_files(case).items():
             save(path / name, content)
-    elif path.suffix.lower() == ".xlsx":
-        save(path, as_workbook(case))
-    elif path.suffix.lower() == ".zip":
-        save(path, as_zip(case))
     else:
-        save(path, _case_json(case))
+        writers = {".xlsx": as_workbook, ".zip": as_zip, ".json": _case_json}
+        save(path, writers[path.suffix.lower()](case))
     say(f"Wrote {path}", stderr=True)

@@ -7,18 +7,19 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 from pydantic import ValidationError
 
-from ..result import Progress
-from . import options as flags
-from .case_flags import CaseFlags, with_case_flags
-from .delivery import deliver
-from .failures import BAD_INPUT, FAILED, NO_SOLUTION, fail
-from .progress import progress_display
-from .terminal import say
+from forebay.result import Progress
+
+from .. import flags
+from ..delivery import deliver
+from ..failures import BAD_INPUT, FAILED, NO_SOLUTION, fail
+from ..flags import CaseFlags, with_case_flags
+from ..progress import progress_display
+from ..terminal import say
 
 if TYPE_CHECKING:
-    from ..client import Client
-    from ..service.jobs.job import Job
-    from ..service.settings import Settings
+    from forebay.client import Client
+    from forebay.service.jobs.job import Job
+    from forebay.service.settings import Settings
 
 # A wrong URL should show soon; once the job is in, it is worth sitting out a restart.
 _FIRST_CONTACT_S = 10
@@ -41,8 +42,7 @@ def serve(
     ] = False,
 ) -> None:
     """Run the page, the HTTP API, workers and a job store. Ctrl-C stops them all and loses no job."""
-    from ..service.child import StartError
-    from ..service.supervisor import supervise
+    from forebay.service.supervisor import supervise
 
     settings = _settings(
         host=host,
@@ -52,26 +52,18 @@ def serve(
         redis_url=redis_url,
         allow_unauthenticated=allow_unauthenticated or None,
     )
-    try:
-        supervise(settings)
-    except StartError as error:
-        fail(str(error), BAD_INPUT)
+    supervise(settings)
 
 
 def worker(
     redis_url: Annotated[str | None, typer.Option(help="The store that the API uses.")] = None,
 ) -> None:
     """Solve jobs from a shared store, on any machine. SIGTERM hands the running job back."""
-    from ..service.child import StartError
-
     settings = _settings(redis_url=redis_url)
     if settings.redis_url is None:
         fail("a worker needs a store: give --redis-url or FOREBAY_REDIS_URL", BAD_INPUT)
-    try:
-        # By name, because worker/ is forebay.worker only once it is installed.
-        import_module("forebay.worker.main").run(settings)
-    except StartError as error:
-        fail(str(error), BAD_INPUT)
+    # By name, because worker/ is forebay.worker only once it is installed.
+    import_module("forebay.worker.main").run(settings)
 
 
 @with_case_flags
@@ -94,7 +86,7 @@ def submit(
 
     Exits as solve does, and with 1 if the job fails or the service cannot be used.
     """
-    from ..client import Client, ServiceError
+    from forebay.client import Client, ServiceError
 
     case = case_flags.open_for(outputs)
     try:
@@ -133,7 +125,7 @@ def _follow(client: "Client", job: "Job", time_limit_s: float) -> "Job":
 
 
 def _settings(**options: Any) -> "Settings":
-    from ..service.settings import Settings
+    from forebay.service.settings import Settings
 
     given = {name: value for name, value in options.items() if value is not None}
     try:

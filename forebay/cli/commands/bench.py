@@ -8,8 +8,8 @@ import typer
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from ..bench.names import Contender, Split, Suite
-from ..errors import CaseError
+from forebay.bench.names import Contender, Split, Suite
+from forebay.errors import CaseError
 
 _which = partial(typer.Option, rich_help_panel="Which cases")
 _how = partial(typer.Option, rich_help_panel="How they are run")
@@ -100,10 +100,10 @@ def bench(
     schedule is invalid or two answers contradict each other.
     """
     # Imported here so that the other commands start without matplotlib.
-    from ..bench import instances
-    from ..bench.report import plots, scores, tables
-    from ..bench.runner import run_plan
-    from ..bench.suites import Choices, plan
+    from forebay.bench import instances
+    from forebay.bench.report import plots, scores, tables
+    from forebay.bench.runner import run_plan
+    from forebay.bench.suites import Choices, plan
 
     threads_source = context.get_parameter_source("threads")
     choices = Choices(

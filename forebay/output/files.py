@@ -1,12 +1,33 @@
-"""JSON laid out for people: each series on one line."""
+"""A result as the content of a file of any kind."""
 
 import json
 from typing import Any
 
+from ..case import Case
+from ..result import Result
+
 _WIDTH = 100
 
 
+def result_file(suffix: str, case: Case, result: Result) -> bytes:
+    """The content of an .html, .csv, .xlsx or .json file. Each writer's libraries load only if needed."""
+    if suffix == ".html":
+        from .report import render_report
+
+        return render_report(case, result).encode()
+    if suffix == ".csv":
+        from .tidy import result_csv
+
+        return result_csv(case, result).encode()
+    if suffix == ".xlsx":
+        from .workbook import result_workbook
+
+        return result_workbook(case, result)
+    return json_text(result.model_dump(mode="json")).encode()
+
+
 def json_text(document: Any) -> str:
+    """JSON laid out for people, with each series on one line."""
     return _layout(document, "") + "\n"
 
 
