@@ -10,11 +10,10 @@ from fastapi_offline import FastAPIOffline
 import forebay
 from forebay.service.settings import Settings
 
-from . import cases, jobs, operations, results, site, submission
 from .chores import start_chores
 from .openapi import DESCRIPTION, complete_schema
-from .parts import routes as parts
 from .problems import handle_errors
+from .routes import cases, jobs, operations, parts, results, site
 from .service import Service
 
 
@@ -32,7 +31,7 @@ def create_app(settings: Settings) -> FastAPI:
         lifespan=_lifespan,
     )
     app.state.service = Service.connect(settings)
-    for module in (submission, jobs, results, parts, cases, operations, site):
+    for module in (jobs, results, parts, cases, operations, site):
         app.include_router(module.router)
     handle_errors(app)
     complete_schema(app)

@@ -9,8 +9,8 @@ from forebay.service.jobs.reader import JobReader
 from forebay.service.jobs.store import JobStore
 from forebay.service.settings import Settings
 
+from .helpers.pool import ProcessPool
 from .parts.cache import CutCache
-from .process_pool import ProcessPool
 from .watcher import Watcher
 
 
@@ -18,7 +18,7 @@ from .watcher import Watcher
 class Service:
     settings: Settings
     store: JobStore
-    """Blocks, so it is called on a thread."""
+    """Its methods block, so they are called on a thread."""
     reader: JobReader
     watcher: Watcher
     pool: ProcessPool

@@ -27,7 +27,7 @@ _MOST_AT_ONCE = 50
 
 
 def refusal(url: str, settings: Settings) -> str | None:
-    """Why this URL may not be called, if so."""
+    """The reason why this URL may not be called, or None if it may."""
     if not settings.webhook_hosts:
         return "webhooks are off; the operator turns them on by listing hosts in FOREBAY_WEBHOOK_HOSTS"
     try:
@@ -107,7 +107,7 @@ def _record(job: JobRecord, now: datetime, delivered: bool) -> JobRecord | None:
 
 
 async def _call(job: JobRecord, settings: Settings) -> str | None:
-    """Why the call was not taken, if so, in words that hold nothing of its URL."""
+    """Make the call. If it is not taken, return why, in words that hold nothing of its URL."""
     # The operator may have taken the host off the list since the job was accepted.
     if job.webhook_url is None or settings.webhook_secret is None or refusal(job.webhook_url, settings):
         return "its host is no longer allowed"

@@ -9,7 +9,7 @@ from redis import Redis
 
 from . import keys, metrics, tickets
 from .commit import Command, Commit, commit
-from .contact import Contact
+from .outages import Contact
 from .record import JobRecord
 
 log = logging.getLogger(__name__)

@@ -12,16 +12,20 @@ from forebay.result import Result
 from forebay.service.jobs.job import Job
 from forebay.service.jobs.keys import Document
 
-from . import documents
-from .access import OwnJob, no_such_job
-from .problems import documented
-from .service import Service, ServiceDep
+from ..helpers import documents
+from ..problems import documented
+from ..service import Service, ServiceDep
+from .dependencies import OwnJob, no_such_job
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["results"], responses=documented(401, 404, 503))
 
 _ACCEPTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
 # The report holds users' text. Whatever that is, the page can load nothing and call nothing.
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; font-src data:"
+
+
+class ReadyJson(Response):
+    media_type = "application/json"
 
 
 class CsvResponse(Response):
@@ -39,7 +43,7 @@ WORKBOOK = {"content": {WorkbookResponse.media_type: {"schema": {"type": "string
 async def get_result(job: OwnJob, service: ServiceDep, request: Request) -> Response:
     """The result of a job that has ended. One that was cancelled or failed has its best schedule, if any."""
     require_result(job)
-    return await _json(await _document(service, job, "result"), request)
+    return await packed_reply(await _document(service, job, "result"), request)
 
 
 @router.get("/result.csv", response_class=CsvResponse, responses=documented(409))
@@ -65,15 +69,24 @@ async def get_report(job: OwnJob, service: ServiceDep) -> Response:
 @router.get("/case", response_model=Case)
 async def get_case(job: OwnJob, service: ServiceDep, request: Request) -> Response:
     """The case as it is solved: in Forebay's format, with the query's options applied."""
-    return await _json(await _document(service, job, "case"), request)
+    return await packed_reply(await _document(service, job, "case"), request)
 
 
 def attachment(filename: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{filename}"'}
 
 
-def accepts_gzip(request: Request) -> bool:
-    return bool(_ACCEPTS_GZIP.search(request.headers.get("accept-encoding", "")))
+async def packed_reply(
+    packed: bytes,
+    request: Request,
+    media_type: str = "application/json",
+    headers: dict[str, str] | None = None,
+) -> Response:
+    """Send gzipped content as it is, or unpacked if the client does not accept gzip."""
+    headers = (headers or {}) | {"Vary": "Accept-Encoding"}
+    if _ACCEPTS_GZIP.search(request.headers.get("accept-encoding", "")):
+        return Response(packed, 200, headers | {"Content-Encoding": "gzip"}, media_type)
+    return Response(await asyncio.to_thread(gzip.decompress, packed), 200, headers, media_type)
 
 
 def require_result(job: Job) -> None:
@@ -98,11 +111,3 @@ async def _document(service: Service, job: Job, kind: Document) -> bytes:
     if packed is None:
         raise no_such_job()
     return packed
-
-
-async def _json(packed: bytes, request: Request) -> Response:
-    headers = {"Vary": "Accept-Encoding"}
-    if accepts_gzip(request):
-        return Response(packed, headers=headers | {"Content-Encoding": "gzip"}, media_type="application/json")
-    content = await asyncio.to_thread(gzip.decompress, packed)
-    return Response(content, headers=headers, media_type="application/json")

@@ -15,9 +15,9 @@ from pydantic import BaseModel
 from forebay.service.jobs import metrics
 from forebay.service.jobs.reader import Census
 
-from .access import Owner
-from .problems import documented
-from .service import ServiceDep
+from ..problems import documented
+from ..service import ServiceDep
+from .dependencies import Owner
 
 router = APIRouter(tags=["operations"])
 

@@ -1,5 +1,6 @@
 """Cases to try, generated so that an installed package has them too."""
 
+import json
 from typing import Literal
 
 from forebay.case import Case, case_document, parse_case
@@ -16,7 +17,15 @@ _WIND_MW = (
 _SOLAR_MW = (0, 0, 0, 0, 0, 10, 40, 110, 200, 290, 350, 390, 400, 380, 330, 250, 160, 70, 20, 0, 0, 0, 0, 0)
 
 
-def example(name: ExampleName) -> Case:
+def example(name: ExampleName, as_xlsx: bool) -> bytes:
+    if as_xlsx:
+        from forebay.formats.tables.write import as_workbook
+
+        return as_workbook(_case(name))
+    return json.dumps(case_document(_case(name))).encode()
+
+
+def _case(name: ExampleName) -> Case:
     if name == "owner":
         return owner_case()
     if name == "network":

@@ -9,28 +9,22 @@ from forebay.case.suggestions import advice_for
 from forebay.errors import CaseError
 from forebay.service.jobs.job import Job
 
-from .. import documents
-from ..access import Owner, OwnJob, no_such_job
-from ..inputs import RowsQuery, only
+from ..helpers import documents
+from ..parts.schema import ComparedPartName, Comparison, Overview, PartName, RowPage
+from ..parts.table import Cut, Table
 from ..problems import documented, parameter_fault
-from ..results import case_and_result, require_result
+from ..queries import RowsQuery
 from ..service import Service, ServiceDep
-from .schema import ComparedPartName, Comparison, Overview, PartName, RowPage
-from .table import Cut, Table
+from .dependencies import Owner, OwnJob, only, own_job
+from .results import ReadyJson, case_and_result, require_result
 
 router = APIRouter(prefix="/v1/jobs/{id}", tags=["parts"], responses=documented(401, 404, 409, 503))
-
-
-class _ReadyJson(Response):
-    media_type = "application/json"
 
 
 async def _other_job(
     other: Annotated[str, Path(description="The second job's id.")], owner: Owner, service: ServiceDep
 ) -> Job:
-    if (job := await service.reader.get(other, owner)) is None:
-        raise no_such_job()
-    return job
+    return await own_job(other, owner, service)
 
 
 OtherJob = Annotated[Job, Depends(_other_job)]
@@ -40,7 +34,7 @@ Rows = Annotated[RowsQuery, Query()]
 @router.get("/overview", response_model=Overview)
 async def get_overview(job: OwnJob, service: ServiceDep) -> Response:
     """The result without its members: cost, demand, totals by kind, system prices and diagnosis."""
-    return _ReadyJson((await _result_cut(service, job)).summary)
+    return ReadyJson((await _result_cut(service, job)).summary)
 
 
 @router.get(
@@ -54,7 +48,7 @@ async def get_part(job: OwnJob, part: PartName, query: Rows, service: ServiceDep
 @router.get("/comparison/{other}", response_model=Comparison)
 async def get_comparison(job: OwnJob, second: OtherJob, service: ServiceDep) -> Response:
     """What the other job costs more than this one, and the interval that the two gaps leave for it."""
-    return _ReadyJson((await _comparison_cut(service, job, second)).summary)
+    return ReadyJson((await _comparison_cut(service, job, second)).summary)
 
 
 @router.get(
@@ -97,4 +91,4 @@ async def _page(table: Table, query: RowsQuery) -> Response:
     page = await asyncio.to_thread(
         table.page, query.search, query.kind, query.sort, query.offset, query.limit
     )
-    return _ReadyJson(page)
+    return ReadyJson(page)

@@ -1,18 +1,12 @@
-"""Reading a request: its query parameters, and a body of any content type up to the limit."""
+"""The query parameters of the routes. Helper processes load them too, so they need no FastAPI."""
 
 from datetime import date
-from typing import Annotated, Any, Literal, get_origin
+from typing import Annotated, Any, Literal
 
-from fastapi import Depends, HTTPException, Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from forebay.case import Options
-from forebay.errors import CaseError
 from forebay.service.jobs.job import Priority, State
-from forebay.service.settings import BYTES_PER_MB
-
-from .problems import parameter_fault, unknown_parameter
-from .service import ServiceDep
 
 Label = Annotated[str, Field(min_length=1, max_length=200)]
 JobIdText = Annotated[str, Field(pattern="^[0-9a-f]{32}$")]
@@ -89,39 +83,3 @@ class RowsQuery(_Query):
 class ExampleQuery(_Query):
     format: Literal["json", "xlsx"] = "json"
     """A workbook serves as a template."""
-
-
-def only(query: type[_Query]) -> Any:
-    """A dependency that refuses misspelt and repeated parameters, which would otherwise be passed over."""
-    fields = query.model_fields
-
-    async def check(request: Request) -> None:
-        faults = []
-        for name in request.query_params:
-            if name not in fields:
-                faults.append(unknown_parameter(name, list(fields)))
-            elif (
-                len(request.query_params.getlist(name)) > 1
-                and get_origin(fields[name].annotation) is not list
-            ):
-                faults.append(parameter_fault(name, "is given more than once"))
-        if faults:
-            raise CaseError(faults)
-
-    return Depends(check)
-
-
-async def _body(request: Request, service: ServiceDep) -> bytes:
-    limit_mb = service.settings.max_body_mb
-    too_large = HTTPException(413, f"The body is larger than {limit_mb} MB. It may be sent gzipped.")
-    if int(request.headers.get("content-length", 0)) > limit_mb * BYTES_PER_MB:
-        raise too_large
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > limit_mb * BYTES_PER_MB:
-            raise too_large
-    return bytes(body)
-
-
-RawBody = Annotated[bytes, Depends(_body)]

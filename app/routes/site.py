@@ -11,11 +11,11 @@ from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
 
-from .results import accepts_gzip
+from .results import packed_reply
 
 router = APIRouter(include_in_schema=False)
 
-_FOLDER = Path(__file__).with_name("page")
+_FOLDER = Path(__file__).parents[1] / "page"
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _HEADERS = {
     # Plotly paints a heat map into an image of its own making.
@@ -53,9 +53,7 @@ async def get_page_file(name: str, request: Request) -> Response:
     headers = _HEADERS | {"ETag": f'W/"{file.tag}"'}
     if file.tag in request.headers.get("if-none-match", ""):
         return Response(status_code=304, headers=headers)
-    if accepts_gzip(request):
-        return Response(file.packed, 200, headers | {"Content-Encoding": "gzip"}, file.media_type)
-    return Response(await asyncio.to_thread(gzip.decompress, file.packed), 200, headers, file.media_type)
+    return await packed_reply(file.packed, request, file.media_type, headers)
 
 
 @cache

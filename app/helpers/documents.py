@@ -8,7 +8,6 @@ import os
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
 from functools import cache
 from typing import Any, TypeVar
 
@@ -20,15 +19,16 @@ from forebay.engine.resources.psh.choice import choose_formulations
 from forebay.errors import CaseError, Finding, pointer_to
 from forebay.formats import TooLargeError, read_case, read_json
 from forebay.formats.places import is_json, places_in, with_places
+from forebay.formats.refusal import refusal
 from forebay.formats.source import Limits
 from forebay.output.files import result_file
 from forebay.result import Result
 from forebay.service.lifeline import end_with_parent
 from forebay.service.logs import configure_logging
 
-from . import examples
+from ..parts.table import Cut
+from ..queries import CaseQuery, ReadingQuery
 from .form import parts_of
-from .parts.table import Cut
 
 Answer = TypeVar("Answer")
 
@@ -40,14 +40,8 @@ _ADDITIONS = ("prices", "plants")
 class Reading:
     """How to read a case, and the limits that it must keep."""
 
-    options: dict[str, Any]
-    drop_unsupported: bool
-    no_network: bool
-    price_column: str | None
-    day: date | None
-    days: int | None
-    max_bytes: int
-    max_unit_periods: int
+    query: CaseQuery
+    limits: Limits
     max_time_limit_s: float
 
 
@@ -95,7 +89,7 @@ def _settle_in(api_pid: int) -> None:
 
 
 def warm_up() -> None:
-    """Loading this module is the work."""
+    """Do nothing: the call makes a helper start and load this module."""
 
 
 def accept(body: bytes, reading: Reading) -> AcceptedCase:
@@ -130,12 +124,12 @@ def validate(body: bytes, reading: Reading) -> bytes:
 def verify(body: bytes, reading: Reading) -> bytes:
     from forebay.verifier import verify
 
-    uploads = parts_of(body, ("case", "result", *_ADDITIONS), reading.max_bytes)
+    uploads = parts_of(body, ("case", "result", *_ADDITIONS), reading.limits)
     readers: dict[str, Callable[[Any], Any]]
     if uploads is None:
-        document = read_json(body, max_bytes=reading.max_bytes)
+        document = read_json(body, max_bytes=reading.limits.max_bytes)
         if not isinstance(document, dict):
-            raise CaseError([Finding(pointer="", message="must be an object with a case and a result")])
+            raise refusal("must be an object with a case and a result")
         readers = {
             "case": lambda part: _read({"case": json.dumps(part).encode()}, reading),
             "result": lambda part: parse(Result, part),
@@ -144,7 +138,7 @@ def verify(body: bytes, reading: Reading) -> bytes:
         document = {name: uploads[name] for name in ("case", "result") if name in uploads}
         readers = {
             "case": lambda _: _read(uploads, reading),
-            "result": lambda part: parse(Result, read_json(part, max_bytes=reading.max_bytes)),
+            "result": lambda part: parse(Result, read_json(part, max_bytes=reading.limits.max_bytes)),
         }
     faults = [
         Finding(pointer=pointer_to(name), message="unknown field; known here are case, result")
@@ -155,7 +149,7 @@ def verify(body: bytes, reading: Reading) -> bytes:
     for name, read in readers.items():
         try:
             if name not in document:
-                raise CaseError([Finding(pointer="", message="is required")])
+                raise refusal("is required")
             parts[name] = read(document[name])
         except CaseError as error:
             faults += [Finding(pointer=f"/{name}{f.pointer}", message=f.message) for f in error.faults]
@@ -169,52 +163,39 @@ def file(suffix: str, case: bytes, result: bytes) -> bytes:
 
 
 def cut(case: bytes, result: bytes, places: bytes | None) -> Cut:
-    from .parts.overview import cut_result
+    from ..parts.overview import cut_result
 
     return cut_result(*_unpack(case, result), json.loads(gzip.decompress(places)) if places else {})
 
 
 def compare(first: Cut, second: Cut) -> Cut:
-    from .parts.comparison import cut_comparison
+    from ..parts.comparison import cut_comparison
 
     return cut_comparison(first, second)
 
 
-def example(name: examples.ExampleName, as_xlsx: bool) -> bytes:
-    if as_xlsx:
-        from forebay.formats.tables.write import as_workbook
-
-        return as_workbook(examples.example(name))
-    return json.dumps(case_document(examples.example(name))).encode()
-
-
 def _uploads(body: bytes, reading: Reading) -> dict[str, bytes]:
-    uploads = parts_of(body, ("case", *_ADDITIONS), reading.max_bytes)
+    uploads = parts_of(body, ("case", *_ADDITIONS), reading.limits)
     return {"case": body} if uploads is None else uploads
 
 
 def _places(uploads: dict[str, bytes], warnings: list[Finding], reading: Reading) -> dict[str, str]:
-    overridden = {pointer_to("options", name) for name in reading.options}
+    overridden = {pointer_to("options", name) for name in reading.query.options}
     pointers = {warning.pointer for warning in warnings} - overridden
-    limits = Limits(reading.max_bytes, reading.max_unit_periods)
-    return places_in(uploads["case"], pointers, reading.day, reading.days, limits)
+    return places_in(uploads["case"], pointers, reading.query.day, reading.query.days, reading.limits)
 
 
 def _read(uploads: dict[str, bytes], reading: Reading) -> Case:
     if "case" not in uploads:
-        raise CaseError([Finding(pointer="", message="the form needs a part named case")])
+        raise refusal("the form needs a part named case")
     return read_case(
         uploads["case"],
         plants=uploads.get("plants"),
         prices=uploads.get("prices"),
-        price_column=reading.price_column,
-        day=reading.day,
-        days=reading.days,
-        drop_unsupported=reading.drop_unsupported,
-        no_network=reading.no_network,
-        options=reading.options,
-        max_bytes=reading.max_bytes,
-        max_unit_periods=reading.max_unit_periods,
+        **reading.query.model_dump(include={*ReadingQuery.model_fields, "drop_unsupported"}),
+        options=reading.query.options,
+        max_bytes=reading.limits.max_bytes,
+        max_unit_periods=reading.limits.max_unit_periods,
     )
 
 

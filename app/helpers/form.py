@@ -18,12 +18,12 @@ _LONGEST_OPENING = 100
 _LONGEST_HEADERS = 4000
 
 
-def parts_of(body: bytes, names: Sequence[str], max_bytes: int) -> dict[str, bytes] | None:
-    """By name; None if the body is not a multipart form."""
+def parts_of(body: bytes, names: Sequence[str], limits: Limits) -> dict[str, bytes] | None:
+    """The form's parts by name, or None if the body is not a multipart form."""
     if not (opening := _OPENING.match(_start_of(body))):
         return None
     # One piece more than the names allow is enough to find the fault.
-    _, *pieces = (b"\r\n" + gunzip(body, Limits(max_bytes))).split(b"\r\n" + opening[1], len(names) + 2)
+    _, *pieces = (b"\r\n" + gunzip(body, limits)).split(b"\r\n" + opening[1], len(names) + 2)
     parts: dict[str, bytes] = {}
     seen = set()
     for piece in pieces:

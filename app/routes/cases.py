@@ -5,33 +5,18 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from forebay.case import Case
-from forebay.service.settings import BYTES_PER_MB, Settings
 from forebay.verifier import Verification
 
-from . import documents
-from .access import Owner
-from .examples import ExampleName
-from .inputs import CaseQuery, ExampleQuery, RawBody, ReadingQuery, only
-from .openapi import CASE_BODY, VERIFY_BODY
-from .problems import documented
-from .results import WORKBOOK, WorkbookResponse, attachment
-from .service import ServiceDep
+from ..helpers import documents
+from ..helpers.examples import ExampleName, example
+from ..openapi import CASE_BODY, VERIFY_BODY
+from ..problems import documented
+from ..queries import CaseQuery, ExampleQuery, ReadingQuery
+from ..service import ServiceDep
+from .dependencies import Owner, RawBody, only, reading
+from .results import WORKBOOK, ReadyJson, WorkbookResponse, attachment
 
 router = APIRouter(prefix="/v1", tags=["checks"], responses=documented(401, 403, 413, 422, 503))
-
-
-def reading(query: CaseQuery, settings: Settings) -> documents.Reading:
-    return documents.Reading(
-        options=query.options,
-        drop_unsupported=query.drop_unsupported,
-        no_network=query.no_network,
-        price_column=query.price_column,
-        day=query.day,
-        days=query.days,
-        max_bytes=settings.max_unpacked_mb * BYTES_PER_MB,
-        max_unit_periods=settings.max_unit_periods,
-        max_time_limit_s=settings.max_time_limit_s,
-    )
 
 
 @router.post(
@@ -45,7 +30,7 @@ async def validate_case(
 ) -> Response:
     """A case's faults (422), or its warnings and the formulation that each plant would get."""
     answer = await service.pool.read(documents.validate, body, reading(query, service.settings))
-    return Response(answer, media_type="application/json")
+    return ReadyJson(answer)
 
 
 @router.get(
@@ -55,10 +40,10 @@ async def get_example(
     _: Owner, name: ExampleName, query: Annotated[ExampleQuery, Query()], service: ServiceDep
 ) -> Response:
     """A small case to try: a day on one bus, a congested network, or an owner's plant."""
-    content = await service.pool.render(documents.example, name, query.format == "xlsx")
+    content = await service.pool.render(example, name, query.format == "xlsx")
     if query.format == "xlsx":
         return WorkbookResponse(content, headers=attachment(f"{name}.xlsx"))
-    return Response(content, media_type="application/json")
+    return ReadyJson(content)
 
 
 @router.post("/schedules/verify", response_model=Verification, openapi_extra=VERIFY_BODY)
@@ -67,5 +52,4 @@ async def verify_schedule(
 ) -> Response:
     """Check a schedule against every rule of its case, and recompute its cost."""
     how = reading(CaseQuery(**query.model_dump()), service.settings)
-    answer = await service.pool.read(documents.verify, body, how)
-    return Response(answer, media_type="application/json")
+    return ReadyJson(await service.pool.read(documents.verify, body, how))

@@ -1,0 +1,1 @@
+"""The helper processes, and the work that the API hands to them."""
