@@ -14,7 +14,7 @@ _ROUNDING = 1e-7
 
 
 def cut_comparison(first: Cut, second: Cut) -> Cut:
-    """Both must have a schedule."""
+    """Compare two results, which must both have a schedule."""
     one, other = (Overview.model_validate_json(cut.summary) for cut in (first, second))
     assert one.total_cost is not None
     assert other.total_cost is not None
@@ -60,7 +60,7 @@ def _notes(one: Overview, other: Overview, same_periods: bool) -> Iterator[str]:
 
 
 def _members(first: Table, second: Table, overview: Overview) -> list[Row]:
-    """Those that only one job has come first, and then those whose commitment differs the longest."""
+    """Members that only one job has come first, and then those whose commitment differs the longest."""
     ones, others = ({(row.kind, row.id): row for row in table.rows()} for table in (first, second))
     periods, hours = len(overview.demand_mw), overview.period_minutes / 60
     rows = []
@@ -109,7 +109,7 @@ def _commitment(row: Row | None, periods: int) -> Floats:
 
 
 def _buses(first: Table, second: Table) -> list[Row]:
-    """Those with prices in both jobs, by their largest difference."""
+    """The buses with prices in both jobs, by their largest difference."""
     ones, others = (
         {row.id: prices for row in table.rows() if (prices := row.series.get("price_per_mwh"))}
         for table in (first, second)

@@ -10,8 +10,7 @@ from forebay.arrays import Floats
 from forebay.case import Case, PshPlant
 from forebay.case.kind import Resource
 from forebay.case.resources import RESOURCES
-from forebay.output.figures import count_starts
-from forebay.output.kinds import series_of
+from forebay.output.figures.members import count_starts, levels_mwh, plant_starts, series_of
 from forebay.result import PlantSchedule, Result
 
 from .schema import Row, UnitModes
@@ -49,14 +48,13 @@ def _row(
         "peak_mw": np.abs(net_mw).max(),
     }
     if "level_mwh" in series:
-        is_cyclic = limits.initial_mwh is None
-        figures["initial_mwh"] = schedule.level_mwh[-1] if is_cyclic else limits.initial_mwh
+        figures["initial_mwh"] = levels_mwh(limits, schedule)[0]
     if "on" in series:
         figures["hours_on"] = sum(schedule.on) * case.period_hours
         figures["starts"] = count_starts(member.initial.on, schedule.on, idle=False)
     units = []
     if isinstance(member, PshPlant):
-        units = _unit_modes(schedule)
+        units = [UnitModes(id=run.id, mode=[*run.mode], net_mw=run.net_mw.tolist()) for run in schedule.units]
         figures |= _plant_figures(case, member, schedule)
         if result.prices and (values := result.prices.water_value_per_mwh.get(member.id)):
             series["water_value_per_mwh"] = values
@@ -70,21 +68,14 @@ def _row(
     )
 
 
-def _unit_modes(schedule: PlantSchedule) -> list[UnitModes]:
-    return [
-        UnitModes(id=unit.id, mode=list(unit.mode), net_mw=unit.net_mw.tolist()) for unit in schedule.units
-    ]
-
-
 def _plant_figures(case: Case, plant: PshPlant, schedule: PlantSchedule) -> dict[str, float]:
     by_period = zip(*(unit.mode for unit in schedule.units), strict=True)
-    pairs = zip(plant.units, schedule.units, strict=True)
     return {
         # Apart, as a plant in short circuit does both at once.
         "given_mwh": sum(schedule.gen_mw) * case.period_hours,
         "taken_mwh": sum(schedule.pump_mw) * case.period_hours,
         "hours_on": sum(set(modes) != {"off"} for modes in by_period) * case.period_hours,
-        "starts": sum(count_starts(unit.initial_mode, run.mode, idle="off") for unit, run in pairs),
+        "starts": plant_starts(plant, schedule),
     }
 
 

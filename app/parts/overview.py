@@ -5,20 +5,18 @@ from typing import get_args
 
 from forebay.case import Case
 from forebay.formats.places import with_places
-from forebay.output import money
-from forebay.output.congestion import congested_lines
-from forebay.output.flows import system_flows
-from forebay.output.kinds import kinds_in
+from forebay.output.figures import money
+from forebay.output.figures.flows import system_flows
+from forebay.output.figures.members import capacity_mw, kinds_in
+from forebay.output.figures.money import misses
+from forebay.output.figures.network import congested_lines, nodal_prices
+from forebay.output.figures.owner import is_owners, market_prices
 from forebay.output.labels import period_starts
-from forebay.output.misses import misses
-from forebay.output.nodal_prices import nodal_prices
-from forebay.output.owner import is_owners, market_prices
 from forebay.output.precision import precision_of
 from forebay.result import Result
 
 from .members import account_rows, member_rows
-from .network import bus_rows, line_rows
-from .rules import constraint_rows, reserve_rows
+from .rules import bus_rows, constraint_rows, line_rows, reserve_rows
 from .schema import Amount, Decimals, Miss, Overview, PartName, Row, Total
 from .table import Cut, Table
 
@@ -67,9 +65,6 @@ def cut_result(case: Case, result: Result, places: Mapping[str, str]) -> Cut:
             "accounts": account_rows(case, result),
         }
     else:
-        # It brings matplotlib, which takes longer to load than most results take to cut.
-        from forebay.output.charts.system import capacity_mw
-
         overview.capacity_mw = capacity_mw(case).tolist()
     return Cut(overview.model_dump_json().encode(), {name: Table(own) for name, own in rows.items()})
 

@@ -75,6 +75,6 @@ class Cut:
 
 
 def _natural_ranks(ids: list[str]) -> Floats:
-    """So that u2 comes before u10."""
+    """Rank ids so that u2 comes before u10."""
     padded = [re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), id) for id in ids]
     return np.argsort(sorted(range(len(ids)), key=padded.__getitem__)).astype(float)

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from rich import progress as bars
 
 from ..case import Case
+from ..output.figures.owner import cost_or_profit, is_owners
 from ..output.labels import percent, printable
-from ..output.owner import is_owners
 from ..output.precision import money_decimals, precision_of
 from ..result import Progress, Window
 from .terminal import console, say
@@ -40,13 +40,13 @@ def progress_display(
 def window_display(case: Case, count: int) -> Iterator[Callable[[Sequence[Window]], None]]:
     """Yield a listener for all the windows so far. A terminal gets a live bar; a log a line for each."""
     began, money = time.monotonic(), precision_of(case).money
-    name, sign = ("profit", -1) if is_owners(case) else ("cost", 1)
+    name = "profit" if is_owners(case) else "cost"
 
     def describe(windows: Sequence[Window]) -> str:
         last, total = windows[-1], sum(window.cost for window in windows)
         when = f"{last.start:%Y-%m-%d %H:%M}" if last.start else f"period {last.first_period}"
         place = f"window {len(windows):,} of {count:,}  {when}"
-        return f"{time.monotonic() - began:.0f} s  {place}  {name} {money(sign * total)}"
+        return f"{time.monotonic() - began:.0f} s  {place}  {name} {money(cost_or_profit(case, total))}"
 
     if not console(stderr=True).is_interactive:
         yield lambda windows: say(describe(windows), stderr=True)

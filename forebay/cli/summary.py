@@ -3,16 +3,19 @@
 from dataclasses import replace
 
 from ..case import Case
-from ..output import money
-from ..output.congestion import congested_lines
-from ..output.constraints import constraint_figures
-from ..output.days import calendar_tables
-from ..output.flows import system_flows
-from ..output.labels import clock_labels, horizon, printable
-from ..output.misses import misses
-from ..output.network_tables import WORDED_COLUMNS, congestion_table
-from ..output.nodal_prices import nodal_prices, price_spread
-from ..output.owner import (
+from ..output.figures import money
+from ..output.figures.constraints import constraint_figures, constraint_table
+from ..output.figures.days import calendar_tables
+from ..output.figures.flows import system_flows
+from ..output.figures.money import misses
+from ..output.figures.network import (
+    WORDED_COLUMNS,
+    congested_lines,
+    congestion_table,
+    nodal_prices,
+    price_spread,
+)
+from ..output.figures.owner import (
     has_only_market_prices,
     is_owners,
     market_prices,
@@ -20,9 +23,10 @@ from ..output.owner import (
     net_sales_mw,
     storage_table,
 )
+from ..output.figures.reserves import reserve_figures, reserve_table
+from ..output.labels import clock_labels, horizon, printable
 from ..output.precision import Precision, precision_of
-from ..output.reserves import reserve_figures, reserve_table
-from ..output.tables import Table, constraint_table
+from ..output.tables import Table
 from ..result import Result
 from .summary_resources import print_resources
 from .terminal import print_table, say, warn

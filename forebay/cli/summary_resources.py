@@ -7,11 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..case import Case
-from ..output.figures import count_starts, served_shares, thermal_figures
-from ..output.kinds import kinds_in
-from ..output.owner import is_owners, prices_faced
+from ..output.figures.members import count_starts, kinds_in, member_table, served_shares, thermal_figures
+from ..output.figures.owner import is_owners, prices_faced
 from ..output.precision import Precision
-from ..output.tables import Table, member_table
+from ..output.tables import Table
 from ..result import Result
 from .terminal import console, print_table, say
 

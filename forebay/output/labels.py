@@ -2,17 +2,11 @@
 
 import unicodedata
 from collections.abc import Iterable
-from datetime import MINYEAR, UTC, datetime, time, timedelta
+from datetime import MINYEAR, datetime, time
 from itertools import groupby
 
 from ..case import Case
-
-STATUS_WORDS = {
-    "optimal": "the cost is proven to be within the requested gap",
-    "feasible": "stopped early with a valid schedule; a cheaper one may exist",
-    "infeasible": "no schedule can keep every rule of this case",
-    "no_solution": "stopped before any schedule was found; one may still exist",
-}
+from ..case.window import start_times
 
 _MOST_RUNS = 24
 _SPELLINGS = {"psh": "PSH", "mw": "MW", "mwh": "MWh"}
@@ -49,17 +43,12 @@ def percent(share: float) -> str:
 
 def period_starts(case: Case) -> list[datetime | time]:
     """When each period begins: the case's times, else in the time zone of its start, else empty."""
-    if case.times:
-        # The year 1 stands for a time of day whose date is not known.
-        return [moment.time() if moment.year == MINYEAR else moment for moment in case.times]
-    if case.start is None:
-        return []
-    step = timedelta(minutes=case.period_minutes)
     try:
-        first = case.start.astimezone(UTC)
-        return [(first + period * step).astimezone(case.start.tzinfo) for period in range(case.periods)]
+        starts = start_times(case)
     except OverflowError:
         return []  # The horizon runs off the calendar.
+    # The year 1 stands for a time of day whose date is not known.
+    return [moment.time() if case.times and moment.year == MINYEAR else moment for moment in starts]
 
 
 def clock_labels(case: Case) -> list[str]:
@@ -78,7 +67,7 @@ def horizon(case: Case) -> str:
 
 
 def period_runs(periods: Iterable[int]) -> str:
-    """Rising periods, as in 0–5, 17."""
+    """Rising periods written as runs, as in 0–5, 17."""
     groups = groupby(enumerate(periods), key=lambda ranked: ranked[1] - ranked[0])
     runs = [[period for _, period in run] for _, run in groups]
     named = [f"{run[0]}–{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:_MOST_RUNS]]

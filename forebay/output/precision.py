@@ -29,7 +29,7 @@ class Precision:
         return f"{amount:z,.{self.money_decimals}f}"
 
     def never_zero(self, mw_or_mwh: float) -> str:
-        """For a miss, which must not read as none."""
+        """Write a miss, which must not read as none."""
         return self.power(mw_or_mwh) if self.shows_power(mw_or_mwh) else significant(mw_or_mwh, digits=2)
 
     def shows_power(self, mw_or_mwh: float) -> bool:
@@ -63,6 +63,6 @@ def decimals_for(size: float, *, digits: int) -> int:
 
 
 def significant(value: float, digits: int = 6) -> str:
-    """For a figure whose unit only the user knows. Without trailing zeros."""
+    """Write a figure whose unit only the user knows, without trailing zeros."""
     text = f"{value:z,.{decimals_for(abs(value), digits=digits)}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text

@@ -11,10 +11,10 @@ from ..case.network import bus_demand_mw
 from ..case.periods import by_period
 from ..formats.csv_text import guard_text
 from ..result import Prices, Result
-from .kinds import kinds_in, series_of
+from .figures.members import kinds_in, series_of
+from .figures.owner import market_prices
+from .figures.reserves import holder_kind
 from .labels import period_starts
-from .owner import market_prices
-from .reserves import holder_kind
 
 # Where a list's prices are, and their variable. Any other list's are under its own name, as `price`.
 _PRICES = {

@@ -8,10 +8,10 @@ from typing import Any
 from .. import __version__
 from ..case import Case
 from ..result import Account, Result
-from . import money
-from .days import calendar_of, figures_of
+from .figures import money
+from .figures.days import calendar_of, figures_of
+from .figures.money import misses
 from .labels import horizon, period_starts, title
-from .misses import misses
 from .precision import precision_of
 from .sheets import Formatted, Sheet, as_xlsx
 from .tidy import MODE_FLAGS, Series, all_series
@@ -101,7 +101,7 @@ def _by_period(case: Case, result: Result) -> Iterator[Sheet]:
 
 
 def _place(series: Series) -> tuple[str, str]:
-    """Its sheet and its column's header."""
+    """The series' sheet and its column's header."""
     key, name = (series.kind, series.variable), series.id
     if series.kind == "psh_unit":
         name = f"{series.plant}/{series.id}"
@@ -115,7 +115,7 @@ def _place(series: Series) -> tuple[str, str]:
 
 
 def _clock_time(moment: Any) -> Formatted | str:
-    """As the local clock shows it, since Excel knows no time zones."""
+    """The moment as the local clock shows it, since Excel knows no time zones."""
     if not isinstance(moment, datetime):
         return Formatted(moment, "hh:mm")
     if moment.year < _FIRST_YEAR:
@@ -124,7 +124,7 @@ def _clock_time(moment: Any) -> Formatted | str:
 
 
 def _lists(case: Case, result: Result) -> Iterator[Sheet]:
-    """What has no row for each period."""
+    """The sheets of what has no row for each period."""
     prices, money_format = result.prices, _money_format(case)
     if totals := [
         [run.id, *run.value, *run.missed, *(prices.constraints.get(run.id, []) if prices else [])]

@@ -8,7 +8,7 @@ import pytest
 from forebay import Case, Result
 from forebay.case.resources import RESOURCES
 from forebay.cli.summary import print_summary
-from forebay.output import kinds
+from forebay.output.figures import members as kinds
 from forebay.output.report import render_report
 from forebay.output.tidy import result_csv
 from forebay.result import Account, CostBreakdown, Settlement

@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 
 from forebay import Result
-from forebay.output.charts.system import capacity_mw
-from forebay.output.figures import thermal_figures
+from forebay.output.figures.members import capacity_mw, thermal_figures
 from forebay.output.report import render_report
 
 from .owner_samples import owners, with_every_reserve

@@ -7,7 +7,7 @@ from html.parser import HTMLParser
 import pytest
 
 from forebay import Result, load_case
-from forebay.output.charts.system import capacity_mw
+from forebay.output.figures.members import capacity_mw
 from forebay.output.report import render_report
 
 from .network_samples import consuming

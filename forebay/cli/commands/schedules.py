@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from forebay.case.warnings import horizon_warnings
+from forebay.output.figures.owner import is_owners
 from forebay.output.files import json_text
-from forebay.output.owner import is_owners
 from forebay.output.precision import precision_of
 from forebay.result import Progress
 

@@ -3,7 +3,7 @@
 import io
 import threading
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,7 +12,7 @@ import matplotlib.style
 import numpy as np
 from markupsafe import Markup
 from matplotlib.axes import Axes
-from matplotlib.colors import Colormap
+from matplotlib.colors import Colormap, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
@@ -20,14 +20,17 @@ from numpy.typing import ArrayLike
 from forebay.arrays import Floats
 from forebay.case import Case
 
-from ..labels import printable
+from ..figures.days import days_of, months_of
+from ..labels import clock_labels, period_starts, printable
 from ..precision import significant
-from .time_axis import time_axis
 
 INK, MUTED, GRID, OFF = "#1c2733", "#5d6b7a", "#e4e9ee", "#eef1f4"
 DASHES = (0, (4, 3))
 LINE_COLOURS = ("#d9730d", "#5cae6e", "#8e5cc2", "#d6283b", "#7a8794")
 MOST_NAMED_ROWS = 80
+
+Band = tuple[str, str, Floats]
+"""Label, colour and the MW supplied."""
 
 _STYLE = {
     "svg.fonttype": "none",
@@ -54,6 +57,10 @@ _LONGEST_ROW_LABEL = 14
 _LONGEST_TICK_LABEL = 12
 # Matplotlib's settings are shared by all threads, and a service renders on several.
 _DRAWING = threading.Lock()
+_MOST_TICKS = 12
+# Beyond this a weekday no longer says which day it is.
+_MOST_DAYS_BY_THE_CLOCK = 8
+_LEAST_MONTHS_BY_NAME = 4
 
 
 @dataclass
@@ -63,14 +70,72 @@ class Chart:
     legend: list[tuple[str, str]] = field(default_factory=list)
     """Labels and CSS colours. The page sets it as HTML, which wraps and escapes."""
     svg: Markup = field(default_factory=Markup)
-    periods_per_step: int = 1
+
+
+@dataclass(frozen=True)
+class Plot:
+    """Draws series by period. What has a label goes into the chart's legend."""
+
+    axes: Axes
+    chart: Chart
+    periods_per_step: int
     """Over a long horizon, each step of a series is the mean of so many periods."""
+
+    def stairs(self, values: ArrayLike, baseline: Floats | int | None = 0, **style: Any) -> None:
+        edges, means, *_ = self._in_steps(values)
+        base = self._in_steps(baseline)[1] if isinstance(baseline, np.ndarray) else baseline
+        self.axes.stairs(means, edges, baseline=base, **style)
+
+    def area(self, label: str, colour: str, values: ArrayLike, baseline: Floats | int = 0) -> None:
+        self.stairs(values, baseline, fill=True, color=colour, linewidth=0)
+        self.chart.legend.append((label, colour))
+
+    def stack(self, bands: Iterable[Band], negligible_mw: float) -> tuple[Floats, Floats]:
+        """Pile what is positive above zero and the rest below it. Return the top and the bottom."""
+        above = below = np.zeros(1)
+        for label, colour, mw in bands:
+            if np.abs(mw).max() > negligible_mw:
+                # Each side alone, or a step that is the mean of many periods would mix their bases.
+                for base, part in ((above, np.maximum(mw, 0)), (below, np.minimum(mw, 0))):
+                    if part.any():
+                        self.stairs(base + part, np.full(len(mw), base), fill=True, color=colour, linewidth=0)
+                self.chart.legend.append((label, colour))
+                above, below = above + np.maximum(mw, 0), below + np.minimum(mw, 0)
+        return above, below
+
+    def line(self, label: str, colour: str, values: ArrayLike, width: float = 1.8) -> None:
+        edges, means, least, most = self._in_steps(values)
+        if self.periods_per_step > 1:
+            self.axes.stairs(most, edges, baseline=least, fill=True, color=colour, alpha=0.16, linewidth=0)
+            self.axes.use_sticky_edges, width = False, 0.6 * width
+        self.axes.plot(edges, [*means, means[-1]], drawstyle="steps-post", color=colour, linewidth=width)
+        self.chart.legend.append((label, colour))
+
+    def lines(self, by_label: Mapping[str, ArrayLike]) -> None:
+        """Each line is thinner than the one before, so that equal ones all show."""
+        widths = np.linspace(1.2 + 0.7 * len(by_label), 1.4, len(by_label))
+        for (label, values), colour, width in zip(by_label.items(), LINE_COLOURS, widths, strict=False):
+            self.line(label, colour, values, width)
+
+    def zero(self, width: float = 0) -> None:
+        """Keep zero in view, so that noise is not magnified. With a width, it is drawn too."""
+        self.axes.axhline(0, color=MUTED, linewidth=width)
+
+    def _in_steps(self, values: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
+        """The steps' edges, and each step's mean, least and most."""
+        series = np.asarray(values, dtype=float)
+        firsts = np.arange(0, len(series), self.periods_per_step)
+        edges = np.append(firsts, len(series)).astype(float)
+        total, least, most = (how.reduceat(series, firsts) for how in (np.add, np.minimum, np.maximum))
+        return edges, total / np.diff(edges), least, most
 
 
 @contextmanager
-def drawing(chart: Chart, case: Case, height_in: float, *, averages: bool = True) -> Iterator[Axes]:
-    """Yields axes over the horizon, in periods, and leaves the picture in `chart.svg`."""
-    chart.periods_per_step = periods_per_step(case) if averages else 1
+def drawing(
+    chart: Chart, case: Case, height_in: float, unit: str | None, *, averages: bool = True
+) -> Iterator[Plot]:
+    """Yield a plot over the horizon, and leave the picture in `chart.svg`. A unit gives it a value axis."""
+    step = periods_per_step(case) if averages else 1
     with _DRAWING, matplotlib.style.context(_STYLE, after_reset=True), warnings.catch_warnings():
         # The browser draws the text with its own fonts.
         warnings.filterwarnings("ignore", message="Glyph .* missing from font")
@@ -80,44 +145,29 @@ def drawing(chart: Chart, case: Case, height_in: float, *, averages: bool = True
         axes = figure.add_axes(
             (_LEFT_IN / _WIDTH_IN, _BOTTOM_IN / full_height_in, width, height_in / full_height_in)
         )
-        yield axes
-        time_axis(axes, case)
+        yield Plot(axes, chart, step)
+        if unit is not None:
+            _value_axis(axes, unit)
+        _time_axis(axes, case)
         text = io.StringIO()
         figure.savefig(text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     svg = text.getvalue()
     # Safe to mark: matplotlib escapes every piece of text that it writes.
     chart.svg = Markup(svg[svg.index("<svg") :])
-    if chart.periods_per_step > 1:
-        hours = chart.periods_per_step * case.period_hours
-        chart.note = (
-            f"{chart.note} Each step is the mean of {hours:g} h; a line's pale band is its range.".strip()
+    if step > 1:
+        chart.note += (
+            f" Each step is the mean of {step * case.period_hours:g} h; a line's pale band is its range."
         )
+        chart.note = chart.note.strip()
 
 
 def periods_per_step(case: Case) -> int:
-    """One if all fit, and otherwise those of an hour or of a day."""
+    """A step is one period if all fit, and otherwise an hour or a day."""
     by_hour, by_day = (max(round(hours / case.period_hours), 1) for hours in (1, 24))
     return next((size for size in (1, by_hour) if case.periods <= size * _MOST_STEPS), by_day)
 
 
-def _in_steps(chart: Chart, values: ArrayLike) -> tuple[Floats, Floats, Floats, Floats]:
-    """Edges, and each step's mean, least and most."""
-    series = np.asarray(values, dtype=float)
-    firsts = np.arange(0, len(series), chart.periods_per_step)
-    edges = np.append(firsts, len(series)).astype(float)
-    total, least, most = (how.reduceat(series, firsts) for how in (np.add, np.minimum, np.maximum))
-    return edges, total / np.diff(edges), least, most
-
-
-def stairs(
-    axes: Axes, chart: Chart, values: ArrayLike, baseline: Floats | int | None = 0, **style: Any
-) -> None:
-    edges, means, *_ = _in_steps(chart, values)
-    base = _in_steps(chart, baseline)[1] if isinstance(baseline, np.ndarray) else baseline
-    axes.stairs(means, edges, baseline=base, **style)
-
-
-def value_axis(axes: Axes, unit: str) -> None:
+def _value_axis(axes: Axes, unit: str) -> None:
     axes.set_ylabel(unit)
     axes.grid(axis="y")
     axes.yaxis.set_major_locator(MaxNLocator(nbins=5, steps=[1, 2, 2.5, 5, 10]))
@@ -125,33 +175,11 @@ def value_axis(axes: Axes, unit: str) -> None:
 
 
 def _tick_label(value: float, ticks: Floats) -> str:
-    """In powers of ten on an axis whose figures would not fit the margin."""
+    """Write a tick in full, or in powers of ten if the axis has figures that would not fit the margin."""
     step = ticks[1] - ticks[0]
     value, *others = np.round(np.array([value, *ticks]) / step, 6) * step + 0.0
     fits = all(len(significant(tick, 10)) <= _LONGEST_TICK_LABEL for tick in others)
     return significant(value, 10) if fits or not value else np.format_float_scientific(value, 5, trim="-")
-
-
-def line(
-    axes: Axes, chart: Chart, label: str, colour: str, values: Sequence[float] | Floats, width: float = 1.8
-) -> None:
-    edges, means, least, most = _in_steps(chart, values)
-    if chart.periods_per_step > 1:
-        axes.stairs(most, edges, baseline=least, fill=True, color=colour, alpha=0.16, linewidth=0)
-        axes.use_sticky_edges, width = False, 0.6 * width
-    axes.plot(edges, [*means, means[-1]], drawstyle="steps-post", color=colour, linewidth=width)
-    chart.legend.append((label, colour))
-
-
-def lines(axes: Axes, chart: Chart, by_label: Mapping[str, Sequence[float] | Floats]) -> None:
-    """Each is thinner than the one before, so that equal ones all show."""
-    widths = np.linspace(1.2 + 0.7 * len(by_label), 1.4, len(by_label))
-    for (label, values), colour, width in zip(by_label.items(), LINE_COLOURS, widths, strict=False):
-        line(axes, chart, label, colour, values, width)
-
-
-def edges(case: Case) -> Floats:
-    return np.arange(case.periods + 1.0)
 
 
 def timeline(
@@ -159,15 +187,18 @@ def timeline(
     case: Case,
     names: list[str],
     cells: ArrayLike,
-    colours: Colormap,
+    *,
+    colours: Colormap | None = None,
     row_order: str = "In the order of the case",
     unnamed_height_in: float = 4.5,
-) -> None:
-    """A row for each name and a cell for each period, coloured from 0 to 1."""
+) -> Chart:
+    """Draw a row for each name and a cell for each period. From 0 to 1, colours run through the legend's."""
+    colours = colours or LinearSegmentedColormap.from_list("", [colour for _, colour in chart.legend])
     rows = len(names)
     is_named = rows <= MOST_NAMED_ROWS
     height_in = rows * (0.2 if rows <= 20 else 0.145) if is_named else unnamed_height_in
-    with drawing(chart, case, height_in, averages=False) as axes:
+    with drawing(chart, case, height_in, None, averages=False) as plot:
+        axes = plot.axes
         # As one small image, since 900 units would be too many rectangles for a browser.
         extent = (0, case.periods, rows, 0)
         axes.imshow(cells, cmap=colours, vmin=0, vmax=1, aspect="auto", interpolation="none", extent=extent)
@@ -180,9 +211,25 @@ def timeline(
         if case.periods <= 96:
             axes.vlines(range(1, case.periods), 0, rows, color="white", linewidth=0.5)
         axes.set_ylim(rows, 0)
+    return chart
 
 
 def _shortened(name: str) -> str:
-    """Cut in the middle, since units of one station differ at the end."""
+    """Cut a long name in the middle, since units of one station differ at the end."""
     name, keep = printable(name), _LONGEST_ROW_LABEL // 2
     return name if len(name) <= _LONGEST_ROW_LABEL else f"{name[:keep]}…{name[1 - keep :]}"
+
+
+def _time_axis(axes: Axes, case: Case) -> None:
+    axes.set_xlim(0, case.periods)
+    months = months_of(case) if case.periods * case.period_hours > 24 * _MOST_DAYS_BY_THE_CLOCK else []
+    if months:
+        marks = months if len(months) >= _LEAST_MONTHS_BY_NAME else days_of(case)
+        marks = marks[:: -(-len(marks) // _MOST_TICKS)]
+        axes.set_xticks([mark.first for mark in marks], [mark.name for mark in marks])
+    else:
+        round_steps = [hours / case.period_hours for hours in (0.25, 0.5, 1, 2, 3, 4, 6, 12, 24, 48, 168)]
+        least = -(-case.periods // _MOST_TICKS)
+        step = next((int(step) for step in round_steps if step >= least and step.is_integer()), least)
+        axes.set_xticks(range(0, case.periods, step), clock_labels(case)[::step])
+    axes.set_xlabel("Time" if period_starts(case) else "Period", labelpad=2)

@@ -9,12 +9,12 @@ from forebay.arrays import Floats
 from forebay.case import Case
 from forebay.result import Result
 
-from ..days import days_of
-from ..figures import total
+from ..figures.days import days_of
+from ..figures.members import total
+from ..figures.owner import is_owners, market_prices, net_sales_mw
 from ..labels import period_starts
-from ..owner import is_owners, market_prices, net_sales_mw
 from ..precision import Precision
-from .canvas import INK, LINE_COLOURS, MUTED, Chart, drawing, line, periods_per_step, value_axis
+from .canvas import INK, LINE_COLOURS, Chart, drawing, periods_per_step
 
 _GIVING, _TAKING = "#8fb6e3", "#f6d58e"
 _SHADES = LinearSegmentedColormap.from_list("activity", [_TAKING, "white", _GIVING], N=255)
@@ -40,13 +40,12 @@ def trade_charts(case: Case, result: Result, precision: Precision) -> list[Chart
     giving, taking, mw = _activity(case, result)
     share = np.abs(mw) / max(np.abs(mw).max(), precision.negligible_mw)
     shade = np.sign(mw) * (np.abs(mw) > precision.negligible_mw) * (_FAINTEST + (1 - _FAINTEST) * share)
-    with drawing(chart, case, height_in=2.1) as axes:
+    with drawing(chart, case, height_in=2.1, unit="per MWh") as plot:
         for (label, values), colour in zip(series, colours, strict=False):
-            line(axes, chart, label, colour, values, width=1.8 if colour == INK else 1.2)
-        axes.axhline(0, color=MUTED, linewidth=0.6)
+            plot.line(label, colour, values, width=1.8 if colour == INK else 1.2)
+        plot.zero(width=0.6)
         if not is_long:
-            _shade(axes, case, [shade], axes.get_ylim())
-        value_axis(axes, "per MWh")
+            _shade(plot.axes, case, [shade], plot.axes.get_ylim())
     charts = [chart, _time_of_day_chart(case, shade)] if is_long else [chart]
     charts[-1].legend += [(giving, _GIVING), (taking, _TAKING)]
     return charts
@@ -58,7 +57,7 @@ def _shade(axes: Axes, case: Case, cells: ArrayLike, heights: tuple[float, float
 
 
 def _time_of_day_chart(case: Case, shade: Floats) -> Chart:
-    """A column for each day."""
+    """Shade the schedule with a column for each day."""
     days, rows = days_of(case), round(24 / case.period_hours)
     hours = [moment.hour + moment.minute / 60 for moment in period_starts(case)]
     row = (np.array(hours) / case.period_hours).astype(int) if hours else np.arange(case.periods)
@@ -66,9 +65,9 @@ def _time_of_day_chart(case: Case, shade: Floats) -> Chart:
     for column, (_, first, stop) in enumerate(days):
         cells[row[first:stop] % rows, column] = shade[first:stop]
     chart = Chart("The schedule by time of day", _HOW_TO_READ)
-    with drawing(chart, case, height_in=1.9, averages=False) as axes:
-        _shade(axes, case, cells, (24, 0))
-        axes.set_yticks(range(0, 25, 6), [f"{hour:02}:00" for hour in range(0, 25, 6)])
+    with drawing(chart, case, height_in=1.9, unit=None, averages=False) as plot:
+        _shade(plot.axes, case, cells, (24, 0))
+        plot.axes.set_yticks(range(0, 25, 6), [f"{hour:02}:00" for hour in range(0, 25, 6)])
     return chart
 
 

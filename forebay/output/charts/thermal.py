@@ -3,19 +3,15 @@
 import numpy as np
 from matplotlib.colors import LinearSegmentedColormap, to_hex
 
-from forebay.arrays import Floats
 from forebay.case import Case
 
-from ..figures import ThermalFigures, total
+from ..figures.members import ThermalFigures, total
 from ..labels import counted
-from .canvas import MOST_NAMED_ROWS, OFF, Chart, timeline
+from .canvas import MOST_NAMED_ROWS, OFF, Band, Chart, timeline
 
 _THERMAL_SHADES = ("#8a5a33", "#c9782a", "#eeb04f", "#fae5b4")
 _LOADING_SHADES = ("#fbe3b8", "#e9a23b", "#8a4a14")
 _MOST_STACKED_UNITS = 12
-
-Band = tuple[str, str, Floats]
-"""Label, colour and the MW supplied."""
 
 
 def commitment_chart(case: Case, units: list[ThermalFigures]) -> Chart:
@@ -37,8 +33,9 @@ def commitment_chart(case: Case, units: list[ThermalFigures]) -> Chart:
             chart.note += f" Shown here: the {len(rows):,} that start or stop."
     cells = [np.where(unit.on, unit.share_of_max, np.nan) for unit in rows]
     colours = LinearSegmentedColormap.from_list("loading", _LOADING_SHADES).with_extremes(bad=OFF)
-    timeline(chart, case, [unit.id for unit in rows], cells, colours, "Units, by time on")
-    return chart
+    return timeline(
+        chart, case, [unit.id for unit in rows], cells, colours=colours, row_order="Units, by time on"
+    )
 
 
 def thermal_bands(units: list[ThermalFigures], periods: int, negligible_mw: float) -> list[Band]:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
-from ..case import Case
-from ..result import Result
-from .figures import total
-from .kinds import kinds_in
-from .labels import title
-from .precision import Precision
+from forebay.arrays import Floats
+from forebay.case import Case
+from forebay.result import Result
+
+from ..labels import title
+from ..precision import Precision
+from .members import kinds_in, total
 
 THERMAL, RENEWABLE, SHORTFALL = "#c9782a", "#5cae6e", "#d6283b"
 GEN, PUMP = "#1668b8", "#7fd0e0"
@@ -58,7 +58,7 @@ class Flow:
 
 
 def system_flows(case: Case, result: Result, precision: Precision) -> list[Flow]:
-    """Those that are not nil. What they supply adds up to the demand."""
+    """The flows that are not nil. What they supply adds up to the demand."""
     flows, spare_colours = [], cycle(_SPARE_COLOURS)
     for kind in kinds_in(case):
         schedules = kind.members(result)

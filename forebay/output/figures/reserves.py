@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats
-from ..case import Case, ReserveProduct
-from ..case.reserves import served_by
-from ..case.values import values_of
-from ..result import ReserveAward, Result
-from .figures import total
-from .labels import title
-from .precision import Precision
-from .tables import Table, span, table_of
+from forebay.arrays import Floats
+from forebay.case import Case, ReserveProduct
+from forebay.case.reserves import served_by
+from forebay.case.values import values_of
+from forebay.result import ReserveAward, Result
+
+from ..labels import title
+from ..precision import Precision
+from ..tables import Table, span, table_of
+from .members import total
 
 _HOLDERS = {
     "thermal": "Thermal",

@@ -1,25 +1,113 @@
-"""The network's tables. Each is cut to the rows that matter most, and says so."""
+"""Congested lines and nodal prices, and the network's tables, each cut to the rows that matter most."""
 
 import math
+from collections import defaultdict
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..case import Case, Network
-from ..case.network import Line
-from ..case.periods import by_period
-from ..result import Result
-from ..result.network import BindingLimit
-from .congestion import CongestedLine, dearest_limits, limit_mw
-from .labels import period_runs
-from .nodal_prices import NodalPrices
-from .precision import Precision
-from .tables import Table, span, table_of
+from forebay.arrays import Floats, Ints
+from forebay.case import Case, Network
+from forebay.case.network import Line
+from forebay.case.periods import by_period
+from forebay.result import Result
+from forebay.result.network import BindingLimit, LineSchedule
+
+from ..labels import period_runs
+from ..precision import Precision
+from ..tables import Table, span, table_of
 
 WORDED_COLUMNS = ("Line", "Periods", "After outage", "Direction")
 """Those of the congestion table that may be folded. They come first."""
 _MOST_ROWS = 500
 _MOST_LOADED_LINES = 50
 _MOST_LISTED_BUSES, _BUSES_AT_EACH_END = 200, 10
+
+
+@dataclass(frozen=True)
+class CongestedLine:
+    """Arrays are by period."""
+
+    line: Line
+    limits: list[BindingLimit]
+    """The dearest first. A result without prices has none."""
+    price_per_mwh: Floats
+    """The limits' prices, added up over the outages."""
+    overload_mw: Floats
+
+    @property
+    def periods(self) -> list[int]:
+        return sorted({limit.period for limit in self.limits} | {*np.flatnonzero(self.overload_mw).tolist()})
+
+
+def congested_lines(case: Case, result: Result, negligible_mw: float) -> list[CongestedLine]:
+    """The lines that bind or are overloaded: the most overloaded first, then by what a MW more saves."""
+    if case.network is None or not result.has_schedule:
+        return []
+    limits_by_line = defaultdict(list)
+    for limit in dearest_limits(result):
+        limits_by_line[limit.line].append(limit)
+    congested = [
+        _congested(line, schedule, limits_by_line[line.id], negligible_mw)
+        for line, schedule in zip(case.network.lines, result.lines, strict=True)
+        if line.id in limits_by_line or max(schedule.overload_mw, default=0) > negligible_mw
+    ]
+    return sorted(congested, key=lambda item: (-item.overload_mw.sum(), -item.price_per_mwh.sum()))
+
+
+def dearest_limits(result: Result) -> list[BindingLimit]:
+    limits = result.prices.binding_limits if result.prices else []
+    return sorted(limits, key=lambda limit: -limit.price_per_mwh)
+
+
+def limit_mw(line: Line, period: int, *, after_outage: bool) -> float | None:
+    has_own = after_outage and line.emergency_limit_mw is not None
+    limit = line.emergency_limit_mw if has_own else line.limit_mw
+    return limit[period] if isinstance(limit, list) else limit
+
+
+def _congested(
+    line: Line, schedule: LineSchedule, limits: list[BindingLimit], negligible_mw: float
+) -> CongestedLine:
+    price_per_mwh = np.zeros(len(schedule.flow_mw))
+    for limit in limits:
+        price_per_mwh[limit.period] += limit.price_per_mwh
+    overload_mw = np.array(schedule.overload_mw or np.zeros_like(price_per_mwh))
+    return CongestedLine(line, limits, price_per_mwh, np.where(overload_mw > negligible_mw, overload_mw, 0))
+
+
+@dataclass(frozen=True)
+class NodalPrices:
+    buses: list[str]
+    per_mwh: Floats
+    """By bus and period."""
+    energy_per_mwh: Floats
+
+    @property
+    def dearest_first(self) -> Ints:
+        """The buses' indices, by their mean price over the horizon."""
+        return np.argsort(-self.per_mwh.mean(axis=1), kind="stable")
+
+
+def nodal_prices(result: Result) -> NodalPrices | None:
+    if result.prices is None or not (by_bus := result.prices.nodal_per_mwh):
+        return None
+    return NodalPrices(list(by_bus), np.array(list(by_bus.values())), np.array(result.prices.energy_per_mwh))
+
+
+def prices_differ(prices: NodalPrices, precision: Precision) -> bool:
+    return round(float(np.ptp(prices.per_mwh, axis=0).max()), precision.price_decimals) > 0
+
+
+def price_spread(prices: NodalPrices, precision: Precision) -> str:
+    if not prices_differ(prices, precision):
+        return "Prices are the same at every bus."
+    period = int(np.ptp(prices.per_mwh, axis=0).argmax())
+    by_bus = prices.per_mwh[:, period]
+    low, high = (
+        f"{precision.price(by_bus[bus])} at {prices.buses[bus]}" for bus in (by_bus.argmin(), by_bus.argmax())
+    )
+    return f"Prices spread most in period {period}: from {low} to {high}."
 
 
 def congestion_table(

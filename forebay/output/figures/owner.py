@@ -1,18 +1,16 @@
 """What an owner asks of a schedule: what it trades, at which prices, and how hard it works the plant."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-
 import numpy as np
 
-from ..arrays import Floats
-from ..case import Case
-from ..case.periods import by_period
-from ..case.storage import Store
-from ..result import Result
-from .figures import count_starts, initial_levels_mwh, total
-from .precision import Precision
-from .tables import Table, span, table_of
+from forebay.arrays import Floats
+from forebay.case import Battery, Case, PshPlant
+from forebay.case.periods import by_period
+from forebay.case.storage import Store
+from forebay.result import BatterySchedule, PlantSchedule, Result
+
+from ..precision import Precision
+from ..tables import Table, span, table_of
+from .members import levels_mwh, plant_starts, total
 
 _HOW_TO_READ_STORAGE = (
     "Prices are means, weighted by energy. A cycle is a fall of the level by its whole range."
@@ -30,8 +28,13 @@ def is_owners(case: Case) -> bool:
     return bool(case.markets) and not has_load
 
 
+def cost_or_profit(case: Case, cost: float) -> float:
+    """A cost as it is shown: to an owner, as a profit."""
+    return (-cost if is_owners(case) else cost) + 0.0
+
+
 def market_prices(case: Case) -> Floats:
-    """By market and period."""
+    """The prices, by market and period."""
     return by_period([market.price_per_mwh for market in case.markets], case.periods)
 
 
@@ -42,7 +45,7 @@ def has_only_market_prices(case: Case, result: Result) -> bool:
 
 
 def prices_faced(case: Case, result: Result, bus: str | None) -> Floats | None:
-    """The market's if there is only one, and otherwise those of the bus."""
+    """The market's prices if there is only one market, and otherwise those of the bus."""
     if len(case.markets) == 1:
         return np.asarray(market_prices(case)[0])
     if result.prices is None:
@@ -55,7 +58,7 @@ def net_sales_mw(case: Case, result: Result) -> Floats:
 
 
 def sales_and_purchases(case: Case, result: Result) -> tuple[Floats, Floats]:
-    """By market, in money."""
+    """Each market's sales and its purchases, in money."""
     per_mw = market_prices(case) * case.period_hours
     return (
         (per_mw * [market.sell_mw for market in result.markets]).sum(axis=1),
@@ -80,62 +83,32 @@ def market_table(case: Case, result: Result, precision: Precision) -> Table:
     return table_of("Markets", rows)
 
 
-@dataclass(frozen=True)
-class _Storage:
-    id: str
-    bus: str | None
-    limits: Store
-    levels_mwh: list[float]
-    """From the initial one."""
-    out_mw: list[float]
-    in_mw: list[float]
-    starts: int | None = None
-    water_values: list[float] | None = None
-
-    @property
-    def cycles(self) -> float | None:
-        range_mwh = np.max(self.limits.max_mwh) - np.min(self.limits.min_mwh)
-        return float(np.maximum(-np.diff(self.levels_mwh), 0).sum() / range_mwh) if range_mwh > 0 else None
-
-
-def _plants(case: Case, result: Result) -> Iterator[_Storage]:
-    for plant, run in zip(case.psh_plants, result.psh_plants, strict=True):
-        units = zip(plant.units, run.units, strict=True)
-        yield _Storage(
-            plant.id,
-            plant.bus,
-            plant.reservoir,
-            [plant.reservoir.initial_mwh, *run.level_mwh],
-            run.gen_mw,
-            run.pump_mw,
-            sum(count_starts(unit.initial_mode, own.mode, idle="off") for unit, own in units),
-            result.prices.water_value_per_mwh.get(plant.id) if result.prices else None,
-        )
-
-
-def _batteries(case: Case, result: Result) -> Iterator[_Storage]:
-    for battery, run, first in zip(
-        case.batteries, result.batteries, initial_levels_mwh(case, result), strict=True
-    ):
-        levels_mwh = [first, *run.level_mwh]
-        yield _Storage(battery.id, battery.bus, battery, levels_mwh, run.discharge_mw, run.charge_mw)
-
-
 def storage_table(case: Case, result: Result, precision: Precision) -> Table:
     """A row for each plant and battery."""
-    giving, taking = ("Generated", "Pumped") if case.psh_plants else ("Discharged", "Charged")
-    rows = []
-    for store in (*_plants(case, result), *_batteries(case, result)):
-        row, prices = {"Id": store.id}, prices_faced(case, result, store.bus)
-        for verb, mw in ((giving, store.out_mw), (taking, store.in_mw)):
+    verbs = ("Generated", "Pumped") if case.psh_plants else ("Discharged", "Charged")
+
+    def traded(member: PshPlant | Battery, *out_and_in_mw: list[float]) -> dict[str, str]:
+        row, prices = {"Id": member.id}, prices_faced(case, result, member.bus)
+        for verb, mw in zip(verbs, out_and_in_mw, strict=True):
             row[f"{verb} MWh"] = precision.power(sum(mw) * case.period_hours)
             row[f"{verb} at"] = _mean_price(mw, prices, precision)
-        row["Starts"] = "" if store.starts is None else f"{store.starts:,}"
-        row["Cycles"] = "" if store.cycles is None else f"{store.cycles:,.2f}"
-        rows.append(row | {"Water value": span(store.water_values or [], precision.price)})
-    return table_of(
-        "Storage", rows, _HOW_TO_READ_STORAGE + _WATER_VALUE * bool(case.psh_plants and result.prices)
-    )
+        return row
+
+    rows, water_values = [], result.prices.water_value_per_mwh if result.prices else {}
+    for plant, run in zip(case.psh_plants, result.psh_plants, strict=True):
+        row = traded(plant, run.gen_mw, run.pump_mw)
+        row |= {"Starts": f"{plant_starts(plant, run):,}", "Cycles": _cycles(plant.reservoir, run)}
+        rows.append(row | {"Water value": span(water_values.get(plant.id, []), precision.price)})
+    for battery, own in zip(case.batteries, result.batteries, strict=True):
+        rows.append(traded(battery, own.discharge_mw, own.charge_mw) | {"Cycles": _cycles(battery, own)})
+    note = _HOW_TO_READ_STORAGE + _WATER_VALUE * bool(case.psh_plants and result.prices)
+    return table_of("Storage", rows, note)
+
+
+def _cycles(store: Store, run: PlantSchedule | BatterySchedule) -> str:
+    range_mwh = np.max(store.max_mwh) - np.min(store.min_mwh)
+    fallen_mwh = np.maximum(-np.diff(levels_mwh(store, run)), 0).sum()
+    return f"{fallen_mwh / range_mwh:,.2f}" if range_mwh > 0 else ""
 
 
 def _mean_price(mw: list[float], prices: Floats | None, precision: Precision) -> str:

@@ -4,12 +4,13 @@ from datetime import datetime
 from itertools import groupby
 from typing import NamedTuple
 
-from ..case import Case
-from ..result import Result
-from .labels import percent, period_starts
-from .owner import is_owners
-from .precision import Precision
-from .tables import Table, table_of
+from forebay.case import Case
+from forebay.result import Result
+
+from ..labels import percent, period_starts
+from ..precision import Precision
+from ..tables import Table, table_of
+from .owner import cost_or_profit, is_owners
 
 
 class Stretch(NamedTuple):
@@ -21,7 +22,7 @@ class Stretch(NamedTuple):
 
 
 def days_of(case: Case) -> list[Stretch]:
-    """By the case's own clock. Without dates, each has 24 hours."""
+    """The days of the horizon, by the case's own clock. Without dates, each has 24 hours."""
     names = [moment.date().isoformat() for moment in period_starts(case) if isinstance(moment, datetime)]
     if len(names) < case.periods:
         names = [f"Day {int(period * case.period_hours / 24 + 1e-9) + 1}" for period in range(case.periods)]
@@ -29,7 +30,7 @@ def days_of(case: Case) -> list[Stretch]:
 
 
 def months_of(case: Case) -> list[Stretch]:
-    """Empty without dates."""
+    """The months of the horizon. A case without dates has none."""
     names = [moment.isoformat()[:7] for moment in period_starts(case) if isinstance(moment, datetime)]
     return _stretches(names) if len(names) == case.periods else []
 
@@ -46,13 +47,11 @@ def money_name(case: Case) -> str:
 
 
 def money_of(case: Case, result: Result, stretches: list[Stretch]) -> list[float]:
-    """Profit for an owner, and otherwise cost."""
-    sign = -1 if is_owners(case) else 1
-    return [sign * sum(result.period_cost[first:stop]) + 0.0 for _, first, stop in stretches]
+    return [cost_or_profit(case, sum(result.period_cost[first:stop])) for _, first, stop in stretches]
 
 
 def figures_of(case: Case, result: Result, stretches: list[Stretch]) -> dict[str, list[float]]:
-    """By header: the money, then energies."""
+    """Each stretch's money and then its energies, under their headers."""
     powers_mw = {
         "Demand MWh": [] if is_owners(case) else [case.demand_mw],
         "Generated MWh": [plant.gen_mw for plant in result.psh_plants],
@@ -98,7 +97,7 @@ def window_table(case: Case, result: Result, precision: Precision) -> Table:
             "Periods kept": f"{window.first_period}–{window.first_period + window.periods - 1}",
             "From": f"{window.start:%Y-%m-%d %H:%M}" if window.start else "",
             "Look-ahead": str(window.look_ahead_periods),
-            money_name(case): precision.money(-window.cost if is_owners(case) else window.cost),
+            money_name(case): precision.money(cost_or_profit(case, window.cost)),
             "Gap": "" if window.gap is None else percent(window.gap),
             "Seconds": f"{window.seconds:.2f}",
         }

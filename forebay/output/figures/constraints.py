@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Flags, Floats
-from ..case import Case, Constraint
-from ..result import ConstraintSchedule, Result
+from forebay.arrays import Flags, Floats
+from forebay.case import Case, Constraint
+from forebay.result import ConstraintSchedule, Result
+
+from ..precision import significant
+from ..tables import Table, span, table_of
 
 # Of the constraint's own values, since only the user knows their unit.
 _NEGLIGIBLE_SHARE = 1e-6
@@ -33,7 +36,7 @@ class ConstraintFigures:
 
 
 def constraint_figures(case: Case, result: Result) -> list[ConstraintFigures]:
-    """The most pressing first."""
+    """The figures of every constraint, the most pressing first."""
     prices = result.prices.constraints if result.prices else {}
     pairs = zip(case.constraints, result.constraints, strict=result.has_schedule)
     figures = [_figures(constraint, schedule, prices.get(constraint.id)) for constraint, schedule in pairs]
@@ -57,3 +60,25 @@ def _figures(
         missed=np.where(is_soft & (missed > noise), missed, 0),
         price=None if price is None else np.array(price),
     )
+
+
+def constraint_table(constraints: list[ConstraintFigures]) -> Table:
+    rows = [
+        {
+            "Id": constraint.id,
+            "Value": span(constraint.value),
+            "Min": span(constraint.limits.get("min", [])),
+            "Max": span(constraint.limits.get("max", [])),
+            "At limit": _time_at_limit(constraint),
+            "Top price": "" if constraint.price is None else significant(constraint.price.max(), digits=4),
+            "Missed": significant(constraint.missed.sum()) if constraint.missed.any() else "",
+        }
+        for constraint in constraints
+    ]
+    return table_of("Constraints", rows)
+
+
+def _time_at_limit(constraint: ConstraintFigures) -> str:
+    if constraint.is_by_period:
+        return f"{constraint.at_limit.sum()} of {len(constraint.value)}"
+    return "yes" if constraint.at_limit.all() else "no"
