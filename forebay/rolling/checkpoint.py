@@ -31,7 +31,7 @@ class Checkpoint:
         """Whether `read` met lines of another case or other settings."""
 
     def read(self) -> Iterator[Piece]:
-        """In the order written. A piece replaces any that begin where it does, or later."""
+        """Yield the pieces as written. A piece replaces any that begin where it does, or later."""
         with self.path.open("a+b") as file:
             file.seek(0)
             # A kill may have cut even the first mark short.
@@ -78,7 +78,7 @@ class Checkpoint:
 
 
 def _fingerprint(case: Case, settings: Settings) -> bytes:
-    """A roll may go on with more time or on other cores."""
+    """The time limit and the threads are left out, as a roll may go on with others."""
     content = case.model_dump_json(exclude={"options": {"time_limit_s", "threads"}})
     how = __version__, float(settings.step_hours), float(settings.look_ahead_hours), settings.window_end
     return hashlib.sha256(f"{_FORMAT}{how}{content}".encode()).hexdigest()[:32].encode()

@@ -73,7 +73,7 @@ def _of_the_windows(pieces: Sequence[Piece], calendar: Calendar) -> Iterator[Fin
 
 
 def shifted(reason: Reason, first: int) -> Reason:
-    """From the periods of a window that begins there."""
+    """Restate a window's reason in the periods of the whole case, given the window's first."""
     if reason.period is None:
         return reason
     periods = [first + period for period in reason.periods]

@@ -1,14 +1,18 @@
-"""What is kept of a solved window."""
+"""What is kept of a solved window, and what its periods cost."""
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 from pydantic import BaseModel
 
+from ..arrays import Floats
 from ..carry import final_state
-from ..result import Result, Stats, Window
+from ..case import Case
+from ..case.batteries import BATTERIES
+from ..case.psh import PSH
+from ..result import CostItem, Result, Stats, Window
 from .series import commitments, cut
 from .spans import Calendar, Span
-from .stores import period_cost
 from .windows import Attempt, Windows
 
 
@@ -27,7 +31,7 @@ class Piece(BaseModel):
 def pieces_of(
     windows: Windows, attempt: Attempt, spans: Sequence[Span], calendar: Calendar, seconds: float
 ) -> Iterator[Piece]:
-    """One for each of the spans that were solved together. The last gets the time and the warnings."""
+    """Cut a piece for each of the spans solved together. The last gets the time and the warnings."""
     case, result, origin = attempt.case, attempt.result, spans[0].first
     use = {budget.constraint.id: budget.use(case, result, origin) for budget in windows.budgets}
     cost = period_cost(case, result)
@@ -63,3 +67,25 @@ def pieces_of(
             time_limit_s=case.options.time_limit_s,
             ahead=commitments(result, edge) if is_last and edge < case.periods else None,
         )
+
+
+def final_credits(case: Case, result: Result) -> Iterator[tuple[CostItem, Floats]]:
+    """The credit on each store's final level, as a cost. With each, the same by the periods that gain it."""
+    assert result.final_state is not None
+    for plant, run, after in zip(
+        case.psh_plants, result.psh_plants, result.final_state.psh_plants, strict=True
+    ):
+        gained = np.diff(run.level_mwh, prepend=plant.reservoir.initial_mwh)
+        gained[-1] += sum(water.mwh for water in after.in_transit)
+        gained[0] -= sum(water.mwh for water in plant.reservoir.in_transit)
+        cost = -(plant.reservoir.final_value_per_mwh or 0) * gained
+        yield CostItem(part="stored_water", kind=PSH.kind, id=plant.id, over_horizon=cost.sum()), cost
+    for battery, own in zip(case.batteries, result.batteries, strict=True):
+        cost = -(battery.final_value_per_mwh or 0) * np.diff(own.level_mwh, prepend=battery.initial_mwh or 0)
+        yield CostItem(part="batteries", kind=BATTERIES.kind, id=battery.id, over_horizon=cost.sum()), cost
+
+
+def period_cost(case: Case, result: Result) -> Floats:
+    """A store's credit is spread over the periods. The penalties over the horizon are left out."""
+    series = [np.array(item.by_period) for item in result.costs if item.by_period]
+    return sum([*series, *(cost for _, cost in final_credits(case, result))], np.zeros(case.periods))

@@ -35,7 +35,7 @@ def cut(result: Result, first: int, stop: int) -> Result:
 
 
 def commitments(result: Result, first: int) -> Result:
-    """From that period on, with no more than a warm start reads."""
+    """The schedule from period `first` on, with no more than a warm start reads."""
     kept = Result(status=result.status, thermal_units=result.thermal_units, psh_plants=result.psh_plants)
     return _with_series(kept, lambda values: values[first:])
 

@@ -63,7 +63,7 @@ def spans_of(case: Case, settings: Settings) -> Iterator[Span]:
 
 
 def _hours(case: Case, *, by_the_clock: bool) -> Floats:
-    """From the start to that of each period."""
+    """The hours from the case's start to that of each period."""
     elapsed = np.arange(case.periods, dtype=float) * case.period_hours
     if not (by_the_clock and case.times):
         return elapsed

@@ -1,21 +1,20 @@
-"""How far the level of each reservoir and battery can move, and the course that it should keep."""
+"""How far the level of each reservoir and battery can move, and where a window has to leave it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
 from ..case import Battery, Case, PshPlant, Reservoir
-from ..case.batteries import BATTERIES
 from ..case.head import units_by_band
 from ..case.loose import Path
 from ..case.periods import by_period
-from ..case.psh import PSH
 from ..case.psh_units import drawn_per_mwh
 from ..case.values import values_of
-from ..result import CostItem, Result
+from .spans import Span
 
 
 @dataclass(frozen=True)
@@ -133,28 +132,6 @@ def _battery(case: Case, index: int, battery: Battery) -> Store:
     )
 
 
-def final_credits(case: Case, result: Result) -> Iterator[tuple[CostItem, Floats]]:
-    """The credit on each store's final level, as a cost. With each, the same by the periods that gain it."""
-    assert result.final_state is not None
-    for plant, run, after in zip(
-        case.psh_plants, result.psh_plants, result.final_state.psh_plants, strict=True
-    ):
-        gained = np.diff(run.level_mwh, prepend=plant.reservoir.initial_mwh)
-        gained[-1] += sum(water.mwh for water in after.in_transit)
-        gained[0] -= sum(water.mwh for water in plant.reservoir.in_transit)
-        cost = -(plant.reservoir.final_value_per_mwh or 0) * gained
-        yield CostItem(part="stored_water", kind=PSH.kind, id=plant.id, over_horizon=cost.sum()), cost
-    for battery, own in zip(case.batteries, result.batteries, strict=True):
-        cost = -(battery.final_value_per_mwh or 0) * np.diff(own.level_mwh, prepend=battery.initial_mwh or 0)
-        yield CostItem(part="batteries", kind=BATTERIES.kind, id=battery.id, over_horizon=cost.sum()), cost
-
-
-def period_cost(case: Case, result: Result) -> Floats:
-    """A store's credit is spread over the periods. The penalties over the horizon are left out."""
-    series = [np.array(item.by_period) for item in result.costs if item.by_period]
-    return sum([*series, *(cost for _, cost in final_credits(case, result))], np.zeros(case.periods))
-
-
 def without_cycles(case: Case) -> Case:
     """No window sees both ends, so each cyclic battery is given a level to start and to end at."""
     return case.model_copy(update={"batteries": list(map(_without_cycle, case.batteries))})
@@ -167,4 +144,38 @@ def _without_cycle(battery: Battery) -> Battery:
     mwh = max(middle, battery.final_min_mwh or 0) if battery.final_mwh is None else battery.final_mwh
     return battery.model_copy(
         update={"cyclic": False, "initial_mwh": mwh, "final_mwh": mwh, "final_min_mwh": None}
+    )
+
+
+def end_rules(store: Store, level_mwh: float, span: Span, firmness: float, *, steers: bool) -> dict[str, Any]:
+    """The store's fields for a window that starts at this level.
+
+    A firmness of 1 holds it to its course, and one of 0 only to what later periods cannot do without.
+    """
+    last = span.stop - 1
+    if span.stop == len(store.lowest):
+        return {}
+
+    floor, ceiling = (float(side[last]) for side in store.corridor)
+    lowest, highest = store.reach(level_mwh, span.first, span.stop)
+    course = store.course if steers else None
+    aim = level_mwh if course is None else course[last]
+    aim = max(min(max(aim, lowest), highest, ceiling), floor)
+    # A case has no field for a final ceiling, and a lower max_mwh would let a reservoir spill.
+    if ceiling < highest and firmness > 0:
+        mwh = aim if firmness == 1 else max(ceiling, floor)
+        return {"final_mwh": float(mwh), "final_min_mwh": None, "final_value_per_mwh": None}
+    if course is not None:
+        floor += firmness * (aim - floor)
+    return {"final_mwh": None, "final_min_mwh": min(float(floor), float(store.highest[last]))}
+
+
+def what_is_needed(store: Store, span: Span) -> str | None:
+    """Explain the floor that a diagnosis would otherwise call a final level."""
+    floor = store.corridor[0][span.stop - 1]
+    if span.stop == len(store.lowest) or floor <= store.lowest[span.stop - 1]:
+        return None
+    return (
+        f"{store.id} has to end this window with {floor:.6g} MWh or more, "
+        "or its later limits and its final level are out of reach"
     )

@@ -15,7 +15,7 @@ _ROUNDING_HOURS = 1e-6
 
 
 def invented_trips(case: Case, window: Case, first: int) -> Iterator[Reason]:
-    """Periods count from the window's first."""
+    """A reason for each trip that the whole case does not have. Periods count from the window's first."""
     hours, periods = case.period_hours, {}
     for unit, own in zip(case.thermal_units, window.thermal_units, strict=True):
         periods[unit.id, "thermal"] = _thermal_trip(unit, own, first, hours)

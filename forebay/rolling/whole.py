@@ -13,13 +13,13 @@ from ..result import ConstraintSchedule, CostBreakdown, CostItem, Prices, Result
 from ..result.schema import summed_steps
 from ..verifier import verify
 from .budgets import Budget
-from .pieces import Piece
+from .pieces import Piece, final_credits, period_cost
 from .series import joined
-from .stores import final_credits, period_cost, stores_of, without_cycles
+from .stores import stores_of, without_cycles
 
 
 def first_periods(case: Case, periods: int) -> Case:
-    """Without what only the end of the whole case has to meet."""
+    """The case's first periods, without what only the end of the whole case has to meet."""
     part = window(without_cycles(case), 0, periods)
     ends = {(*store.path, name): None for store in stores_of(part) for name in ("final_mwh", "final_min_mwh")}
     by_period = [constraint for constraint in part.constraints if constraint.over == "period"]
@@ -60,7 +60,7 @@ def _prices(series: Prices | None, pieces: Sequence[Piece]) -> Prices | None:
 
 
 def _add_budgets(case: Case, result: Result, pieces: Sequence[Piece], budgets: Sequence[Budget]) -> float:
-    """Returns their penalties."""
+    """Add the constraints over the horizon to the result, and return their penalties."""
     schedules, penalties = {schedule.id: schedule for schedule in result.constraints}, 0.0
     prices = dict(result.prices.constraints) if result.prices else {}
     for budget in budgets:

@@ -14,9 +14,8 @@ from ..case.window import window, with_values
 from ..errors import CaseError, Finding
 from ..result import FinalState, Reason, Result
 from .budgets import budgets_of
-from .levels import end_rules, what_is_needed
 from .spans import Settings, Span
-from .stores import stores_of, without_cycles
+from .stores import end_rules, stores_of, what_is_needed, without_cycles
 from .trips import invented_trips
 
 _EASED = (
@@ -41,7 +40,7 @@ class Attempt:
     case: Case
     result: Result
     used: Mapping[str, float]
-    """Of each budget, before the window."""
+    """What was used of each budget before the window."""
 
 
 class Windows:
@@ -51,7 +50,7 @@ class Windows:
         self._stores, self.budgets = list(stores_of(self._case)), list(budgets_of(case))
 
     def solve(self, span: Span, start: Start) -> Attempt:
-        """Under the firmest end rules that leave a schedule, and miss no more demand than need be."""
+        """Solve under the firmest end rules that leave a schedule and miss no more demand than need be."""
         used = {item.constraint.id: start.used.get(item.constraint.id, 0.0) for item in self.budgets}
         if (span.first, span.stop) == (0, self._case.periods):
             return Attempt(self._whole, self._solved(self._whole, None), used)
