@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 from ..case import Case
 from ..result import Result
-from .charts.bids import bid_charts
 from .charts.canvas import Chart
-from .charts.markets import trade_charts
 from .charts.network import congestion_chart, link_chart, nodal_price_charts
 from .charts.rules import constraint_charts, reserve_charts
 from .charts.storage import battery_charts, plant_charts
 from .charts.system import day_chart, demand_chart, dispatch_chart, price_chart
 from .charts.thermal import commitment_chart
+from .charts.trade import bid_charts, trade_charts
 from .figures import money
 from .figures import network as grid
 from .figures.constraints import constraint_figures, constraint_table

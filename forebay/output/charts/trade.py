@@ -1,4 +1,4 @@
-"""Markets' prices, over what the schedule does at them."""
+"""The charts of markets and of demand bids."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,24 +7,28 @@ from numpy.typing import ArrayLike
 
 from forebay.arrays import Floats
 from forebay.case import Case
+from forebay.case.periods import by_period
 from forebay.result import Result
 
 from ..figures.days import days_of
-from ..figures.members import total
+from ..figures.flows import SERVED
+from ..figures.members import served_shares, total
 from ..figures.owner import is_owners, market_prices, net_sales_mw
 from ..labels import period_starts
 from ..precision import Precision
-from .canvas import INK, LINE_COLOURS, Chart, drawing, periods_per_step
+from .canvas import INK, LINE_COLOURS, OFF, Chart, drawing, periods_per_step, timeline
 
 _GIVING, _TAKING = "#8fb6e3", "#f6d58e"
 _SHADES = LinearSegmentedColormap.from_list("activity", [_TAKING, "white", _GIVING], N=255)
 _HOW_TO_READ = "The deeper the shade, the more power."
 # So that a small power shows too.
 _FAINTEST = 0.3
+_DEAREST_FIRST = "Dearest first"
+_MOST_ROWS_WITH_IDLE_BIDS = 20
 
 
 def trade_charts(case: Case, result: Result, precision: Precision) -> list[Chart]:
-    """An owner's prices come with the value of water. A long horizon has its schedule apart from them."""
+    """Chart the prices, with an owner's value of water. The schedule is behind them, or apart if long."""
     series = [
         (f"Price: {market.id}", row) for market, row in zip(case.markets, market_prices(case), strict=True)
     ]
@@ -78,3 +82,24 @@ def _activity(case: Case, result: Result) -> tuple[str, str, Floats]:
         giving, taking = ("Generating", "Pumping") if case.psh_plants else ("Discharging", "Charging")
         return giving, taking, total(stores, case.periods)
     return "Selling", "Buying", net_sales_mw(case, result)
+
+
+def bid_charts(case: Case, result: Result) -> list[Chart]:
+    """Chart all the bids together, and then with a row for each."""
+    bids = case.demand_bids
+    together = Chart("Served against bid")
+    with drawing(together, case, height_in=1.35, unit="MW") as plot:
+        plot.area("Served", SERVED, total((bid.mw for bid in result.demand_bids), case.periods))
+        plot.line("Bid", INK, by_period([bid.max_mw for bid in bids], case.periods).sum(axis=0))
+    prices = by_period([bid.price_per_mwh for bid in bids], case.periods).mean(axis=1)
+    order, shares = np.argsort(-prices, kind="stable"), served_shares(case, result)
+    note = f"{_DEAREST_FIRST}. Blank where nothing is bid."
+    is_served = np.nansum(shares, axis=1) > 0
+    if len(bids) > _MOST_ROWS_WITH_IDLE_BIDS and not is_served.all():
+        order = order[is_served[order]]
+        note += f" Not shown: the {len(bids) - len(order):,} never served."
+    if len(bids) == 1 or not len(order):
+        return [together]
+    each = Chart("Share served by bid", note, legend=[("Not served", OFF), ("Served in full", SERVED)])
+    ids = [bids[index].id for index in order]
+    return [together, timeline(each, case, ids, shares[order], row_order=_DEAREST_FIRST)]
