@@ -1,8 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
+LOWEST := build/lowest
+# Between them, these use every dependency.
+LOWEST_TESTS := tests/test_example_costs.py tests/engine/test_reduce.py tests/engine/test_gurobi_callback.py \
+	tests/release/test_programs.py tests/release/test_programs_v2.py tests/formats/test_pypsa_netcdf.py \
+	tests/compiled
 
-.PHONY: setup demo serve test test-slow lint
+.PHONY: setup demo serve test test-slow test-lowest lint
 
 setup: $(READY)
 
@@ -24,6 +29,17 @@ test: $(READY)
 
 test-slow: $(READY)
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m slow
+
+$(LOWEST)/.ready: pyproject.toml scripts/floors.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(PYTHON) scripts/floors.py > $(LOWEST)/floors.txt
+	$(LOWEST)/bin/pip install --quiet --no-compile --constraint $(LOWEST)/floors.txt \
+		--editable '.[gurobi,netcdf]' hypothesis pytest
+	touch $@
+
+test-lowest: $(LOWEST)/.ready
+	$(LOWEST)/bin/python -c 'from forebay.engine import warm_up; warm_up()'
+	$(LOWEST)/bin/pytest $(LOWEST_TESTS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
