@@ -13,7 +13,7 @@ from ..verifier import verify
 from .model.whole import Model
 from .pricing.final import Solution
 from .pricing.settlement import settle
-from .search.incumbent import relative_gap
+from .search.state import relative_gap
 
 
 def empty_result(case: Case, status: Status) -> Result:

@@ -1,9 +1,9 @@
 """The time that a solve has, and where it went."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 
 @dataclass
@@ -34,3 +34,25 @@ class Clock:
             yield
         finally:
             self.seconds = self.seconds | {phase: self.seconds.get(phase, 0) + time.monotonic() - began}
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one piece of work may use."""
+
+    deadline: float
+    should_stop: Callable[[], bool]
+    has_all_cores: bool = True
+    """False while another thread is searching too."""
+    may_change_model: bool = True
+    """False on the second thread, where the model's rows, tangents and prices may change at any time."""
+
+    @property
+    def seconds(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def share(self, share_of_time: float) -> "Budget":
+        return replace(self, deadline=time.monotonic() + share_of_time * self.seconds)
+
+    def is_over(self) -> bool:
+        return self.seconds <= 0 or self.should_stop()

@@ -25,13 +25,12 @@ from .model.relief import (
     Relief,
 )
 from .model.whole import Model
-from .search import thresholds
-from .search.incumbent import Search
+from .search.state import Search
 from .solvers.interface import Outcome, Request
 from .solvers.program import Program, reduce
 
 _GAP = 1e-3
-_MOST_TIME_FOR_CAUSES = 1 / 4
+_MOST_TIME_FOR_AN_LP, _MOST_TIME_FOR_CAUSES = 1 / 2, 1 / 4
 _NOT_THE_LEAST = "Time ran out, so smaller changes than these may be enough."
 _INSTEAD = "or, within the lines' limits, "
 _RELAXED = "These amounts let units run in part; whole units may need more."
@@ -74,9 +73,10 @@ def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
     if not any(relief.slack.column.size for relief in reliefs):
         return Diagnosis([])
     _weigh(model, reliefs)
-    relaxed = _least_relief(model, search, search.seconds_left * thresholds.DIAGNOSIS_LP_TIME, relaxed=True)
+    relaxed = _least_relief(model, search, search.seconds_left * _MOST_TIME_FOR_AN_LP, relaxed=True)
     rough = _misses(reliefs, relaxed.x) if relaxed.finished else []
-    seconds = thresholds.diagnosis_seconds(model.program)
+    # Whole units only sharpen what the relaxation has said already, so they get a time that follows the size.
+    seconds = 2 + 2e-5 * int(model.program.matrix.nnz)
     whole = _least_relief(model, search, math.inf if is_known and not rough else seconds, relaxed=False)
     is_rough = bool(rough) and not (whole.finished and whole.x is not None)
     x = relaxed.x if is_rough else whole.x
@@ -130,7 +130,7 @@ def _within_the_lines(model: Model, search: Search, seconds: float, found: list[
         for relief in _reliefs(model)
     ]
     _weigh(model, reliefs)
-    for relaxed, most_s in ((True, search.seconds_left * thresholds.DIAGNOSIS_LP_TIME), (False, seconds)):
+    for relaxed, most_s in ((True, search.seconds_left * _MOST_TIME_FOR_AN_LP), (False, seconds)):
         outcome = _least_relief(model, search, most_s, relaxed=relaxed)
         for miss in _misses(reliefs, outcome.x if outcome.finished else None):
             if miss.weight < LEVEL_LIMIT_WEIGHT and miss.reasons[0] not in found:
@@ -173,5 +173,5 @@ def _solve(program: Program, search: Search, give_up: float) -> Outcome:
         threads=search.threads,
         should_stop=lambda bound: search.interrupted,
     )
-    outcome = search.solver.solve_mip(reduction.program, request)
+    outcome = search.solve_mip(reduction.program, request)
     return outcome if outcome.x is None else replace(outcome, x=reduction.expand(outcome.x))

@@ -12,7 +12,7 @@ from .build import build_model
 from .compiled.machine_code import load_or_compile
 from .flow import Run
 from .resources.psh.choice import choose_formulations
-from .search.incumbent import Candidate
+from .search.state import Schedule
 from .search.tuning import Tuning
 from .threads import GRACE_S, in_background
 
@@ -115,7 +115,7 @@ class _Snapshots:
         self.last: Result | None = None
         self._run = run
         self._listener = listener
-        self._seen: Candidate | None = None
+        self._seen: Schedule | None = None
         self._pending: Future[Result | None] | None = None
         self._began = self._not_before = 0.0
 

@@ -1,6 +1,7 @@
 """One solve from start to end: case → model → search → prices → verified result."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -10,7 +11,7 @@ from ..errors import Finding, SolveError
 from ..result import Progress, Reason, Result, Stats
 from .answer import empty_result, verified_result
 from .build import build_model, tightened
-from .clock import Clock
+from .clock import Budget, Clock
 from .diagnosis import diagnose, quick_reasons
 from .hull.opportunity import NO_TIME
 from .hull.steps import HullSteps
@@ -19,11 +20,13 @@ from .model.tightened import Tightened
 from .model.whole import Model
 from .pricing.dispatch import Dispatcher
 from .pricing.final import Solution, priced, recovered
-from .search.incumbent import SMALLEST_GAP, SOLVERS, Candidate, Search, relative_gap
-from .search.mip import close_gap
-from .search.stages import Stages
+from .search.bounds.proof import close_gap
+from .search.plan import PLAN
+from .search.restriction import Restriction
+from .search.scheduler import Scheduler
+from .search.state import SMALLEST_GAP, Schedule, Search, relative_gap
 from .search.tuning import Tuning
-from .search.warm_start import try_warm_start
+from .solvers import gurobi, highs
 from .solvers.program import Program
 from .threads import GRACE_S
 
@@ -40,11 +43,12 @@ class Run:
         self._case = case
         self._tuning = tuning
         self._warm_start = warm_start
-        self._solver_version = SOLVERS[case.options.solver].version()
+        self._solver_version = (gurobi if case.options.solver == gurobi.NAME else highs).version()
         self._warnings = case_warnings(case)
         self._search: Search | None = None
         self.extension: Extension | None = None
         self.through_linopy: Callable[[Model], Program] | None = None
+        self._scheduler: Scheduler | None = None
         self.priced: Result | None = None
         """The answer, should the caller not wait for the end."""
 
@@ -67,7 +71,6 @@ class Run:
         return result
 
     def _solve(self, limits: Tightened) -> Result:
-        self._warnings = case_warnings(self._case)
         result = self._searched(limits)
         result.warnings += limits.warnings(result)
         return result
@@ -82,20 +85,16 @@ class Run:
             with clock.timing("linopy"):
                 model.program = self.through_linopy(model)
         with clock.timing("build"):
-            search = self._search = Search(model, case.options, self._tuning, clock)
-        if self._warm_start is not None:
-            with clock.timing("warm_start"):
-                self._warnings += try_warm_start(search, self._warm_start)
-        stages = Stages(search)
-        stages.bound()
-        self._warnings += stages.warnings
-        if stages.looks_infeasible:
-            with clock.timing("diagnosis"):
-                diagnosis = diagnose(case, search, is_known=False)
-            if diagnosis.is_proof:
-                search.prove(math.inf)
-                return self._infeasible(diagnosis.reasons)
-        stages.close()
+            search = self._search = Search(model, self._tuning, clock, self._warm_start)
+        with Scheduler(search, PLAN) as self._scheduler:
+            self._scheduler.run(until=lambda: search.looks_infeasible)
+            if search.looks_infeasible:
+                with clock.timing("diagnosis"):
+                    diagnosis = diagnose(case, search, is_known=False)
+                if diagnosis.is_proof:
+                    search.prove(math.inf)
+                    return self._infeasible(diagnosis.reasons)
+                self._scheduler.run()
         if search.is_infeasible and (result := self._explain(search)):
             return result
         if search.best is None and not search.interrupted:
@@ -105,7 +104,7 @@ class Run:
         return self._finish(search)
 
     @property
-    def latest(self) -> Candidate | None:
+    def latest(self) -> Schedule | None:
         return self._search.latest if self._search else None
 
     def progress(self) -> Progress:
@@ -124,8 +123,8 @@ class Run:
         search = self._search
         if search is None:
             return None
-        for candidate in filter(None, (search.latest, search.best)):
-            solution = recovered(search.model, candidate.x, search.threads)
+        for schedule in filter(None, (search.latest, search.best)):
+            solution = recovered(search.model, schedule.x, search.threads)
             try:
                 return self._stamped(verified_result(self._case, search.model, solution, search.bound))
             except SolveError:
@@ -163,7 +162,8 @@ class Run:
         # Nothing had to give, so presolve may have been wrong: ask again without it.
         search.bound = -math.inf
         with self.clock.timing("proof"):
-            close_gap(search, search.model.program, careful=True)
+            budget = Budget(time.monotonic() + search.seconds_left, lambda: search.done)
+            close_gap(search, Restriction(search.model.program, math.inf), budget, careful=True)
         if search.is_infeasible:
             return self._infeasible(
                 [Reason(message="A limit is missed by less than the solver's tolerance.")]
@@ -190,12 +190,12 @@ class Run:
         had_time = self.clock.elapsed_s < self.clock.time_limit_s
         return self._stamped(result, _PRICES_FAILED if had_time else _STOPPED_BEFORE_PRICES)
 
-    def _dispatched(self, search: Search, model: Model, candidate: Candidate) -> Solution:
+    def _dispatched(self, search: Search, model: Model, schedule: Schedule) -> Solution:
         """Prices are worth a moment beyond the time limit."""
         clock = self.clock
         dispatcher = Dispatcher(model, search.threads, clock.deadline + GRACE_S, lambda: clock.abandoned)
-        basis = candidate.basis if model is search.model else None
-        return priced(model, dispatcher, candidate.x, candidate.decided, basis, search.threads)
+        basis = schedule.basis if model is search.model else None
+        return priced(model, dispatcher, schedule.x, schedule.decided, basis, search.threads)
 
     def _settled(self, search: Search, model: Model, solution: Solution, hull: HullSteps) -> Result:
         """All but the lost opportunity, which the caller may not wait for. A copy is kept for that case."""
@@ -219,7 +219,11 @@ class Run:
 
     def _stamped(self, result: Result, why_no_prices: str = _STOPPED_BEFORE_PRICES) -> Result:
         seconds = self.clock.seconds | {"total": self.clock.elapsed_s}
-        result.warnings = [*self._warnings, *result.warnings]
+        result.warnings = [
+            *self._warnings,
+            *(self._search.warnings if self._search else []),
+            *result.warnings,
+        ]
         if result.has_schedule and result.prices is None:
             result.warnings.append(
                 Finding(pointer="", message=f"There are no prices or settlement: {why_no_prices}.")
@@ -237,4 +241,6 @@ class Run:
                 program.rows,
             )
             stats.integer_variables = int(program.integer.sum())
+            stats.solvers_used = sorted(self._search.solvers_used.copy())
+        stats.steps = self._scheduler.stats if self._scheduler else []
         return result

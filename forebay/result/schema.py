@@ -147,7 +147,9 @@ class Result(Output):
     warnings: list[Finding] = []
     """What is legal but doubtful, or was not taken quite as given."""
     stats: Stats = Stats()
-    """`seconds` is by phase and in `total`."""
+    """`seconds` is by phase and in `total`. `steps` has `{name, calls, seconds, cost_gain, bound_gain}` for
+    each [step of the search](performance.md#how-the-search-works) that ran. `solvers_used` names those that
+    did the work: `highs`, `gurobi`, or Forebay's own, `native`."""
 
     @property
     def has_schedule(self) -> bool:

@@ -7,6 +7,11 @@ from forebay.case import parse_case
 from forebay.engine import solve_with
 from forebay.engine.search.tuning import Tuning
 
+EVERY_STEP = Tuning(
+    forced=frozenset({"column_generation", "restricted_lp", "more_columns", "dive", "rens", "reduced_costs"})
+)
+"""It sends a small case through the steps that are meant for large ones."""
+
 FORMULATIONS = ("standard", "aggregated", "presolved")
 WAYS = ("plain", "stages", "gurobi")
 
@@ -76,6 +81,6 @@ def solved_by(way, case):
         return solved(case, solver="gurobi")
     if way == "plain":
         return solved(case, extra_stages=False)
-    result = solve_with(case, Tuning(force_stages=True))
+    result = solve_with(case, EVERY_STEP)
     assert result.status == "optimal", result.diagnosis
     return result

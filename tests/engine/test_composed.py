@@ -4,7 +4,7 @@ import pytest
 
 from forebay.engine.resources.thermal import costs
 
-from ..search.forcing import STAGES, check_against, forced, plain_optimum
+from ..search.forcing import STAGES, check_against, plain_optimum
 from .random_cases import LINEAR
 from .random_composed import composed_case
 
@@ -20,12 +20,13 @@ def test_every_formulation_and_stage(seed):
     optimum, counted = plain_optimum(case), "presolved" if totals_only else "aggregated"
     check_against(optimum, case, formulation=counted, extra_stages=False)
     for turn, stage in enumerate(STAGES, start=seed):
-        with forced(stage) as patch:
+        with pytest.MonkeyPatch.context() as patch:
             if turn % 2:
                 patch.setattr(costs, "_MOST_MATCHED_LAGS", 0)
             check_against(
                 optimum,
                 case,
+                STAGES[stage],
                 formulation="standard" if turn % 3 == 0 else counted,
                 gap=GAPS[turn % len(GAPS)],
                 threads=1 + (turn % 5 < 2),
@@ -40,5 +41,6 @@ def test_gurobi_with_and_without_the_stages(seed):
     optimum = plain_optimum(case)
     check_against(optimum, case, solver="gurobi", extra_stages=False)
     for turn, stage in enumerate(STAGES, start=seed):
-        with forced(stage):
-            check_against(optimum, case, solver="gurobi", gap=GAPS[turn % 3], threads=1 + (turn % 5 < 2))
+        check_against(
+            optimum, case, STAGES[stage], solver="gurobi", gap=GAPS[turn % 3], threads=1 + (turn % 5 < 2)
+        )

@@ -8,8 +8,8 @@ import pytest
 from forebay import solve, verify
 from forebay.case.generator import example_case
 from forebay.engine.hull import steps
-from forebay.engine.search.stages import Stages
 from forebay.engine.solvers import highs
+from tests.search.forcing import search_only_by
 
 from .parts import base_and_peaker, case_of, solved, with_options
 
@@ -115,13 +115,12 @@ def assert_priced(case, result):
 def only_glimpses(monkeypatch, then):
     """A search that sees a schedule in a running solver, and has no time to dispatch it."""
 
-    def close(stages):
-        search = stages._search
+    def glimpse(search):
         x = highs.Lp(search.model.program, 1, lambda: False).solve(60).x
-        search.glimpse(x, search.model.program.objective(x))
+        search.note(x, search.model.program.objective(x))
         then(search)
 
-    monkeypatch.setattr(Stages, "close", close)
+    search_only_by(monkeypatch, glimpse)
     return case_of([50, 150], base_and_peaker())
 
 
@@ -146,7 +145,7 @@ def test_a_schedule_is_priced_though_the_solver_ignores_the_stop(monkeypatch):
 
 def test_a_stop_during_the_lost_opportunity_keeps_the_prices(monkeypatch):
     hangs, released = threading.Event(), threading.Event()
-    case = only_glimpses(monkeypatch, lambda search: search.offer(search.latest.x))
+    case = only_glimpses(monkeypatch, lambda search: search.dispatch(search.latest.x))
     monkeypatch.setattr(steps, "add_lost_opportunity", lambda *_: hangs.set() or released.wait(60) * [])
     try:
         result = solve(case, should_stop=hangs.is_set)

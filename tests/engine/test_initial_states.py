@@ -4,7 +4,7 @@ import pytest
 
 from forebay import carry_over
 from forebay.engine import solve_with
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from .parts import case_of, running, solved, thermal
 
@@ -85,7 +85,7 @@ STATES = {
 def test_an_initial_state(name):
     fields, output_mw, words = STATES[name]
     case = case_of([100] * 3, [thermal("coal", 10, **fields), thermal("peaker", 50)])
-    for result in (solved(case), solve_with(case, Tuning(force_stages=True))):
+    for result in (solved(case), solve_with(case, EVERY_STEP)):
         assert result.status == "optimal"
         assert result.thermal_units[0].mw == pytest.approx(output_mw)
         assert result.total_cost == pytest.approx(50 * 300 - 40 * sum(output_mw))

@@ -10,7 +10,7 @@ from forebay.case import parse_case
 from forebay.case.warnings import case_warnings
 from forebay.engine import solve_with
 from forebay.engine.export import write_model
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from ..network.oracle import cheapest_by_milp
 from ..network.random_networks import random_networked_case
@@ -182,7 +182,7 @@ def assert_marginal_markets_set_the_price(case, result):
 
 
 def assert_every_way_reaches(case, cost):
-    for result in (solve(case), solve_with(case, Tuning(force_stages=True))):
+    for result in (solve(case), solve_with(case, EVERY_STEP)):
         assert_reaches(result, cost)
         if result.has_schedule:
             assert_marginal_markets_set_the_price(case, result)

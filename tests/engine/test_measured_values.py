@@ -8,7 +8,7 @@ from forebay import CaseError, carry_over, roll, solve, verify
 from forebay.case import parse_case
 from forebay.case.warnings import case_warnings
 from forebay.engine.entry import solve_with
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from ..plants.oracle import least_cost
 from ..plants.random_hydro import HYDRO_TOTALS_ONLY, trading_document
@@ -122,7 +122,7 @@ def test_a_start_outside_with_cascades_head_and_reserve_equals_the_oracle(seed):
 def test_a_start_outside_under_the_stages_and_hull_prices(seed):
     case = outside(seed, random_case(seed, periods=4).model_dump())
     plain = optimum(solve(with_options(case, formulation="standard", extra_stages=False)))
-    assert_reaches(solve_with(with_options(case, pricing="convex_hull"), Tuning(force_stages=True)), plain)
+    assert_reaches(solve_with(with_options(case, pricing="convex_hull"), EVERY_STEP), plain)
 
 
 def test_a_unit_that_was_derated_under_its_output_starts_from_its_maximum():

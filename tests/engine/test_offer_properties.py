@@ -6,7 +6,7 @@ import pytest
 
 from forebay import carry_over, solve, verify
 from forebay.engine.entry import solve_with
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from ..network.oracle import cheapest_by_milp
 from ..network.random_networks import random_networked_case
@@ -26,7 +26,7 @@ STEP_MW = 0.01
 
 def assert_reached_with_and_without_stages(case, cost):
     assert_reaches(solve(with_options(case, extra_stages=False)), cost)
-    assert_reaches(solve_with(case, Tuning(force_stages=True)), cost)
+    assert_reaches(solve_with(case, EVERY_STEP), cost)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -63,7 +63,7 @@ def unit_in_a_corner(seed):
 @pytest.mark.parametrize("seed", range(16))
 def test_trips_and_dead_ends_under_limits_that_move(seed):
     case = unit_in_a_corner(seed)
-    result = solve_with(case, Tuning(force_stages=True))
+    result = solve_with(case, EVERY_STEP)
     assert_reaches(result, cheapest_by_enumeration(case))
     assert result.has_schedule or [reason.id for reason in result.diagnosis] == ["a"]
 
@@ -72,7 +72,7 @@ def test_trips_and_dead_ends_under_limits_that_move(seed):
 def test_three_formulations_and_the_stages_reach_one_optimum(seed):
     case = feasible_case(seed, psh_units=2, periods=4, features=TOTALS_ONLY)
     case = with_offers(case, seed, keep_feasible=True)
-    staged = solve_with(case, Tuning(force_stages=True))
+    staged = solve_with(case, EVERY_STEP)
     assert staged.has_schedule
     for name in FORMULATIONS:
         assert_reaches(solve(with_options(case, formulation=name, extra_stages=False)), optimum(staged))

@@ -9,7 +9,7 @@ import pytest
 from forebay import SolveError, solve
 from forebay.case.generator import example_case
 from forebay.engine.entry import solve_with
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from .enumeration import cheapest_by_enumeration
 from .parts import FORMULATIONS, with_options
@@ -52,7 +52,7 @@ def test_every_feature_under_aggregation_and_the_extra_stages(seed):
     case = random_case(seed, plants=2 if seed % 6 == 0 else 1, features=FEATURES)
     plain = optimum(solve(with_options(case, formulation="standard", extra_stages=False)))
     assert_reaches(solve(with_options(case, formulation="aggregated", extra_stages=False)), plain)
-    assert_reaches(solve_with(case, Tuning(force_stages=True)), plain)
+    assert_reaches(solve_with(case, EVERY_STEP), plain)
 
 
 @pytest.mark.parametrize("seed", range(200, 208))

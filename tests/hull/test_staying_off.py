@@ -4,9 +4,9 @@ import pytest
 
 from forebay import solve
 from forebay.engine.hull import responses
-from forebay.engine.search.stages import Stages
 from forebay.engine.solvers import highs
 from forebay.engine.solvers.interface import Request
+from tests.search.forcing import search_only_by
 
 from ..engine.parts import case_of, lake, psh_unit, thermal
 
@@ -14,8 +14,8 @@ from ..engine.parts import case_of, lake, psh_unit, thermal
 def settles_for(monkeypatch, mw_by_id):
     """The search ends on a schedule with these outputs in the first period, and a true bound."""
 
-    def close(stages):
-        search, program = stages._search, stages._search.model.program
+    def settle(search):
+        program = search.model.program
         request = Request(gap=0, absolute_gap=0, seconds=60, threads=1)
         search.prove(highs.solve_mip(program, request).bound)
         for resource in search.model.resources:
@@ -26,9 +26,9 @@ def settles_for(monkeypatch, mw_by_id):
                     program = program.fixed(
                         column, mw_by_id[id] / search.model.units.scale.mw / factors[column]
                     )
-        search.offer(highs.solve_mip(program, request).x)
+        search.dispatch(highs.solve_mip(program, request).x)
 
-    monkeypatch.setattr(Stages, "close", close)
+    search_only_by(monkeypatch, settle)
 
 
 def owners_case(*units, plants=(), **market):

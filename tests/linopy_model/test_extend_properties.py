@@ -9,9 +9,10 @@ import pytest
 import xarray as xr
 
 from forebay import solve, to_linopy, verify
+from forebay.engine import solve_with
 from tests.engine.parts import with_options
 from tests.engine.random_cases import LINEAR, feasible_case
-from tests.search.forcing import STAGES, forced
+from tests.search.forcing import STAGES
 
 from .cases import composed_case, optimum_of
 
@@ -75,8 +76,7 @@ def test_an_extended_case_has_the_optimum_of_its_linopy_model(seed):
 
 
 def solve_by_every_step(case, extend, seed):
-    with forced(list(STAGES)[seed % len(STAGES)]):
-        return solve(case, extend=extend)
+    return solve_with(case, list(STAGES.values())[seed % len(STAGES)], extend=extend)
 
 
 @pytest.mark.parametrize("seed", range(100, 106))

@@ -7,7 +7,7 @@ import pytest
 from forebay import solve, verify
 from forebay.case import parse_case
 from forebay.engine import solve_with
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from ..engine.parts import with_options
 from ..engine.test_properties import assert_reaches, optimum
@@ -22,7 +22,7 @@ def test_the_optimum_is_that_of_the_angle_formulation(seed):
     cost = cheapest_by_milp(case)
     assert_reaches(solve(case), cost)
     assert_reaches(solve(with_options(case, extra_stages=False)), cost)
-    assert_reaches(solve_with(case, Tuning(force_stages=True)), cost)
+    assert_reaches(solve_with(case, EVERY_STEP), cost)
 
 
 @pytest.mark.parametrize("seed", range(100, 112))
@@ -31,7 +31,7 @@ def test_the_optimum_equals_enumeration(seed):
     case = random_networked_case(seed, buses=3, thermal=thermal, psh_units=0, periods=periods)
     cost = cheapest_by_enumeration(case)
     assert_reaches(solve(case), cost)
-    assert_reaches(solve_with(case, Tuning(force_stages=True)), cost)
+    assert_reaches(solve_with(case, EVERY_STEP), cost)
 
 
 @pytest.mark.parametrize("seed", range(200, 206))

@@ -1,46 +1,40 @@
 """What the search does only on large networks, made to happen on small ones."""
 
 import math
+from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from forebay import CaseError, solve, to_linopy
 from forebay.case import parse_case
 from forebay.engine import solve_with
-from forebay.engine.build import build_model
-from forebay.engine.clock import Clock
+from forebay.engine.lagrangian.fleet_master import FleetMaster
 from forebay.engine.rules.network import buses, limits, security
-from forebay.engine.search import thresholds
-from forebay.engine.search.decomposition import Decomposition
-from forebay.engine.search.incumbent import Search
-from forebay.engine.search.tuning import Tuning
+from forebay.engine.search.bounds import column_generation
+from forebay.engine.search.bounds.rounding_cuts import RoundingCuts
+from tests.engine.parts import EVERY_STEP
+from tests.search.forcing import STAGES, after
 
 from ..engine.parts import case_of, thermal
 from .oracle import cheapest_by_milp
 from .random_networks import random_networked_case
 
-EAGER = {
-    "ROUNDS_BEFORE_WRITING_OUT": 2,
-    "NEARLY_SETTLED": 1e12,
-    "SCHEDULES_OF_A_MARGINAL_UNIT": 1,
-    "SMALL_ENTRY": 0.4,
-    "LEAST_CUT_MW": 0.01,
-    "ENTRIES_WORTH_RETIRING": 0,
-    "IDLE_ROUNDS": 1,
-    "BOUND_ROUNDS": 30,
-}
-
 
 @pytest.mark.parametrize("seed", range(40, 54))
 def test_every_shortcut_at_once_reaches_the_optimum(seed, monkeypatch):
-    for name, value in EAGER.items():
-        monkeypatch.setattr(thresholds, name, value)
+    monkeypatch.setattr(
+        column_generation, "FleetMaster", partial(FleetMaster, small_share=0.4, worth_dropping=0)
+    )
     monkeypatch.setattr(buses, "_MOST_AWAKE_CELLS", 0)
     monkeypatch.setattr(limits, "_MOST_NEW_ROWS_PER_PERIOD", 1)
     monkeypatch.setattr(security, "_LARGE_FACTOR", 0.6)
     monkeypatch.setattr(security, "_OUTAGES_AT_ONCE", 2)
     case = random_networked_case(seed, always_feasible=seed % 4 > 0)
-    optimum, result = cheapest_by_milp(case), solve_with(case, Tuning(force_stages=True))
+    optimum, result = (
+        cheapest_by_milp(case),
+        solve_with(case, replace(EVERY_STEP, forced=EVERY_STEP.forced | {"explicit_units"})),
+    )
     assert result.status == ("infeasible" if optimum == math.inf else "optimal")
     if result.has_schedule:
         assert result.total_cost == pytest.approx(optimum, rel=2e-6, abs=1e-4)
@@ -68,10 +62,8 @@ def test_a_cut_makes_a_unit_behind_a_small_line_pay_all_its_fixed_cost():
     document["network"]["lines"].append(
         {"id": "feeder", "from_bus": "town", "to_bus": "suburb", "reactance_pu": 1}
     )
-    case = parse_case(document)
-    model = build_model(case)
-    relaxation = Decomposition(Search(model, case.options, Tuning(), Clock(600))).bound(300)
-    assert model.units.money(relaxation.bound) == pytest.approx(2000 + 50 * 50, rel=1e-5)
+    search, _ = after(parse_case(document), RoundingCuts, tuning=STAGES["neighbourhoods"])
+    assert search.bound == pytest.approx(2000 + 50 * 50, rel=1e-5)
 
 
 def test_the_diagnosis_names_the_bus_the_line_and_the_outage():
@@ -129,7 +121,7 @@ def test_dormant_shortfall_wakes_where_nothing_else_can_serve_a_bus(line, monkey
         parse_case(document | {"penalties": {"shortfall_per_mwh": 100}}),
         2 - line.get("limit_mw", 0),
     )
-    result = solve_with(case, Tuning(force_stages=True))
+    result = solve_with(case, EVERY_STEP)
     assert result.total_cost == pytest.approx(520 + 90 * shed_mw)
     assert result.stats.seconds.keys().isdisjoint({"diagnosis", "proof"})
     assert solve(case, warm_start=result).warnings == []

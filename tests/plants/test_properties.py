@@ -7,7 +7,7 @@ import pytest
 from forebay import carry_over, solve, to_linopy, verify
 from forebay.case import parse_case
 from forebay.engine.entry import solve_with
-from forebay.engine.search.tuning import Tuning
+from tests.engine.parts import EVERY_STEP
 
 from ..engine.parts import solved, with_options
 from ..engine.random_cases import feasible_case
@@ -37,7 +37,7 @@ def test_plants_beside_every_other_resource_and_rule(seed):
     add_hydro(Random(seed), document, HYDRO_UNFORCED)
     case = parse_case(document)
     plain = optimum(solved(case, formulation="standard", extra_stages=False))
-    assert_reaches(solve_with(case, Tuning(force_stages=True)), plain)
+    assert_reaches(solve_with(case, EVERY_STEP), plain)
 
 
 def unforced_case(seed, periods):

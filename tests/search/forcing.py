@@ -1,58 +1,68 @@
-"""Ways to send a small case through the stages that are meant for large ones."""
+"""Ways to send a small case through the steps that are meant for large ones."""
 
 import math
+import time
 from contextlib import contextmanager
 
 import pytest
 
 from forebay import verify
 from forebay.case.scale import Scale
+from forebay.engine import flow
 from forebay.engine.build import build_model
-from forebay.engine.clock import Clock
+from forebay.engine.clock import Budget, Clock
 from forebay.engine.compiled.machine_code import load_or_compile
 from forebay.engine.entry import solve_with
-from forebay.engine.search import incumbent, thresholds
-from forebay.engine.search.core_bound import CoreBound
-from forebay.engine.search.decomposition import Decomposition
-from forebay.engine.search.incumbent import Search
+from forebay.engine.search import state
+from forebay.engine.search.bounds.column_generation import ColumnGeneration
+from forebay.engine.search.plan import PLAN
+from forebay.engine.search.scheduler import Plan, Scheduler
+from forebay.engine.search.state import Search
+from forebay.engine.search.steps import Bound
 from forebay.engine.search.tuning import Tuning
 
-from ..engine.parts import with_options
+from ..engine.parts import EVERY_STEP, with_options
 
-_WINDOWS = {"TINY": 0, "LONG_HORIZON": 1, "FIRST_WINDOW": (2, 2), "LEAST_MARGIN": 1}
-_CORES = {"TINY": 0, "LARGE": 0, "FEWEST_INTEGERS_FOR_WINDOWS": math.inf}
+
+def switched(forced="", without=""):
+    """There are prices however small the case is."""
+    return Tuning(
+        forced=frozenset(["column_generation", *forced.split()]), without=frozenset(without.split())
+    )
+
+
 STAGES = {
-    "cores": _CORES,
-    "held_cores": _CORES | {"HUGE": 1, "ROUNDS_BEFORE_WRITING_OUT": 1},
-    "small": _WINDOWS,
-    "core_lp": _WINDOWS | {"SMALL": 0},
-    "held_core_lp": _WINDOWS | {"SMALL": 0, "WORTH_HOLDING": 0},
-    "pressed_for_time": {"TINY": 0, "LONG_HORIZON": 1, "seconds_for_windows": lambda *_: math.inf},
+    "neighbourhoods": switched("dive rounding reduced_costs", without="restricted_lp"),
+    "held_neighbourhoods": switched(
+        "dive reduced_costs held_outputs explicit_units", without="restricted_lp"
+    ),
+    "windows": switched("restricted_lp"),
+    "wide_windows": switched("restricted_lp wider_lp fix_and_optimise"),
+    "held_windows": switched("restricted_lp held_outputs", without="tree_proof"),
+    "fallback_first": switched("restricted_lp fallback"),
+    "every_step": EVERY_STEP,
 }
 
 
 @contextmanager
-def forced(stage):
+def two_cores():
     """Also on a machine with one core, a solve may then have two threads."""
-    load_or_compile()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(incumbent, "usable_cores", lambda: 2)
-        for name, value in STAGES[stage].items():
-            patch.setattr(thresholds, name, value)
+        patch.setattr(state, "usable_cores", lambda: 2)
         yield patch
 
 
-def solve_watched(case, **options):
+def solve_watched(case, tuning=None, **options):
     """The result, and the highest bound that was claimed: a result's own is capped at its cost."""
     claims, prove = [-math.inf], Search.prove
 
-    def note(search, bound, row_duals=None):
+    def note(search, bound):
         claims.append(search.model.units.money(bound) if math.isfinite(bound) else bound)
-        prove(search, bound, row_duals)
+        prove(search, bound)
 
-    with pytest.MonkeyPatch.context() as patch:
+    with two_cores() as patch:
         patch.setattr(Search, "prove", note)
-        return solve_with(with_options(case, **options), Tuning()), max(claims)
+        return solve_with(with_options(case, **options), tuning or Tuning()), max(claims)
 
 
 def plain_optimum(case):
@@ -62,8 +72,8 @@ def plain_optimum(case):
     return result.total_cost if result.has_schedule else math.inf
 
 
-def check_against(optimum, case, **options):
-    result, bound = solve_watched(case, **options)
+def check_against(optimum, case, tuning=None, **options):
+    result, bound = solve_watched(case, tuning, **options)
     if optimum == math.inf:
         assert result.status == "infeasible"
         return result
@@ -73,18 +83,34 @@ def check_against(optimum, case, **options):
     assert verify(case, result).violations == []
     assert optimum - rounding <= result.total_cost <= optimum + gap * abs(result.total_cost) + rounding
     assert result.settlement.lost_opportunity_total >= 0
-    assert ("bound" in result.stats.seconds) == options.get("extra_stages", True)
+    assert ("column_generation" in steps_of(result)) == options.get("extra_stages", True)
     return result
 
 
-def search_of(case):
+def steps_of(result):
+    return {step.name: step for step in result.stats.steps}
+
+
+def search_of(case, tuning=None):
     """In the case's own units, and on this thread."""
-    return Search(build_model(case, scale=Scale()), case.options, Tuning(), Clock(600))
+    return Search(build_model(case, scale=Scale()), tuning or Tuning(), Clock(600))
 
 
-def rough_search(case):
-    """A search and its core LP, as they stand after the first prices."""
+def search_only_by(monkeypatch, body):
+    """Every solve's plan is then one step, which calls `body` with the search."""
+    step = type("Only", (Bound,), {"name": "only", "raise_bound": lambda step, _: body(step.search)})
+    monkeypatch.setattr(flow, "PLAN", Plan([step]))
+
+
+def ample():
+    return Budget(time.monotonic() + 600, lambda: False)
+
+
+def after(case, *steps, tuning=STAGES["windows"]):
+    """A search that has its first prices and has then taken these steps, and a scheduler that takes more."""
     load_or_compile()
-    search = search_of(case)
-    relaxation = Decomposition(search, is_lean=True).rough_bound(300, thresholds.ROUGH_STALL, is_lean=True)
-    return search, CoreBound(search, relaxation)
+    search = search_of(case, tuning)
+    scheduler = Scheduler(search, PLAN)
+    for step in (ColumnGeneration, *steps):
+        assert scheduler.take(step) or search.done
+    return search, scheduler

@@ -1,4 +1,4 @@
-"""No stage may use up the time: each gives way, and prices that diverge lead to the diagnosis."""
+"""No step may use up the time: each gives way, and prices that diverge lead to the diagnosis."""
 
 import numpy as np
 import pytest
@@ -7,8 +7,8 @@ from forebay import load_case, solve
 from forebay.case.generator import example_case
 from forebay.engine.build import build_model
 from forebay.engine.compiled import machine_code
+from forebay.engine.lagrangian.fleet_master import FleetMaster
 from forebay.engine.pricing.duals import Margin
-from forebay.engine.search.master import Master
 from forebay.engine.solvers import highs
 from tests.engine.parts import base_and_peaker, case_of, with_options
 
@@ -24,11 +24,11 @@ def test_an_lp_stops_at_its_budget_however_much_time_is_left(monkeypatch):
 
 
 @pytest.mark.parametrize("good_rounds", [0, 1, 5])
-def test_a_master_that_gives_up_leaves_the_case_to_the_later_stages(good_rounds, monkeypatch):
+def test_a_master_that_gives_up_leaves_the_case_to_the_later_steps(good_rounds, monkeypatch):
     case = with_options(example_case(thermal=10, psh_units=1, periods=12), threads=1)
-    expected, rounds, solve_master = solve(case), iter(range(good_rounds)), Master.solve
+    expected, rounds, solve_master = solve(case), iter(range(good_rounds)), FleetMaster.solve
     monkeypatch.setattr(
-        Master, "solve", lambda *args: None if next(rounds, None) is None else solve_master(*args)
+        FleetMaster, "solve", lambda *args: None if next(rounds, None) is None else solve_master(*args)
     )
     result = solve(case)
     assert result.status == "optimal"

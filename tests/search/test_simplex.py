@@ -82,8 +82,8 @@ def test_a_trial_claims_no_more_than_is_true_and_leaves_no_trace(seed):
         program.bounded([column], np.ceil(x[column]), np.inf),
     )
     true = np.array([optimum(side.relaxed()) - root for side in sides])
-    assert (np.array(lp.rises(column, math.inf, 1)) <= true + 0.01).all()
-    assert lp.rises(column, math.inf, 50) == pytest.approx(true, abs=0.01)
+    assert (np.array(lp.strong_branch(column, math.inf, 1)) <= true + 0.01).all()
+    assert lp.strong_branch(column, math.inf, 50) == pytest.approx(true, abs=0.01)
     pivots = lp.pivots
     assert lp.solve()
     assert lp.pivots == pivots

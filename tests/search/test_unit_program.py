@@ -120,7 +120,7 @@ def check_unit(seed):
     )
     on, start = random.choice([-300, 0, 0, 0, 200], (2, 1, PERIODS)) * (seed % 3 > 0)
     prices = UnitPrices(energy, on + energy * fleet.min_mw, start, reserve, reserve)
-    response = UnitPrograms(fleet, thermal.reserve_limits).respond(prices, with_regrets=True)
+    response = UnitPrograms(fleet, thermal.reserve_limits).respond(prices, with_values_if=True)
     program = priced(model, energy, reserve, on, start)
     error = (fleet.costs.quadratic * (fleet.room / (TANGENTS - 1) / 2) ** 2).sum() + 1e-4
 

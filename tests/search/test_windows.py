@@ -1,116 +1,137 @@
-"""Windows only supply schedules, and do so without any other stage."""
+"""Passes of windows only supply schedules, and do so without any other step."""
 
-import math
+from dataclasses import replace
 
+import numpy as np
 import pytest
+from scipy import sparse
 
 from forebay.case.generator import example_case
-from forebay.engine.search import thresholds
-from forebay.engine.search.narrowing import open_cells
-from forebay.engine.search.rounding import do_without_others, round_up_in_haste
-from forebay.engine.search.window_passes import WindowPasses
-from forebay.engine.search.windows import Windows
+from forebay.engine.search.bounds.restricted_lp import RestrictedLpBound, WiderLp
+from forebay.engine.search.heuristics.fallback import Fallback
+from forebay.engine.search.heuristics.fix_and_optimise import FixAndOptimise
+from forebay.engine.search.heuristics.relax_and_fix import FirstPass, RelaxAndFix
+from forebay.engine.search.neighbourhoods.rounding import Rounding
+from forebay.engine.search.restriction import open_cells
 
 from ..engine.parts import with_options
 from ..engine.random_composed import composed_case
-from .forcing import STAGES, forced, rough_search, solve_watched
+from .forcing import STAGES, after, ample, solve_watched, switched
 
 
 def day(seed, **sizes):
     return with_options(example_case(**{"psh_units": 2, "seed": seed} | sizes), threads=1, gap=1e-4)
 
 
-@pytest.mark.parametrize("pivots", [None, 2000])
+@pytest.mark.parametrize("kind", [FirstPass, RelaxAndFix])
 @pytest.mark.parametrize("seed", range(2))
-def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, pivots):
-    search, lp = rough_search(day(seed))
-    windows = Windows(search, lp.widened(thresholds.CORE_GROWTH), lambda: False)
+def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, kind):
+    search, _ = after(day(seed), RestrictedLpBound, WiderLp, tuning=STAGES["wide_windows"])
     program, bound = search.model.program, search.bound
-    assert windows.build(6, pivots) is None
-    built = windows.cost
-    windows.sweep(6, 2000, 3)
-    assert windows.cost <= built < math.inf
+    (x,) = kind(search).schedules(ample())
+    assert program.holds(x)
+    search.note(x, program.objective(x))
+    assert all(map(program.holds, FixAndOptimise(search).schedules(ample())))
     assert (search.model.program, search.bound, search.best) == (program, bound, None)
-    promised = search.latest.cost
-    search.collect()
-    assert bound <= search.cost <= promised * (1 + 1e-6)
-    assert search.cost <= bound * 1.05
+    assert bound <= search.dispatch(x).cost <= program.objective(x) * (1 + 1e-6) <= bound * 1.05
+
+
+def test_fix_and_optimise_improves_on_a_dear_schedule():
+    search, scheduler = after(day(1, thermal=20), Fallback, tuning=STAGES["fallback_first"])
+    search.best = search.latest = replace(search.best, is_fallback=False)
+    waste = search.cost - search.bound
+    assert scheduler.take(RestrictedLpBound)
+    assert scheduler.take(FixAndOptimise)
+    assert search.cost - search.bound < 0.9 * waste
 
 
 @pytest.mark.parametrize("failures", [1, 2, 3])
 def test_a_pass_goes_on_from_a_dead_end_and_keeps_what_it_had_decided(failures, monkeypatch):
-    search, lp = rough_search(day(0, thermal=20))
-    decide, states, left = Windows._decided, {}, iter(range(failures))
+    search, scheduler = after(day(0, thermal=20, periods=36), RestrictedLpBound)
+    decide, states, left = RelaxAndFix._decided, [], iter(range(failures))
 
-    def failing_late(windows, state, first, end, effort):
-        states.setdefault(first, []).append(windows._core.expanded(state.x))
+    def failing_late(step, lp, judge, state, periods, effort):
+        states.append((periods.start, lp.expanded(state.x)))
         return (
             None
-            if first < 20 <= end and next(left, None) is not None
-            else decide(windows, state, first, end, effort)
+            if 30 in periods and next(left, None) is not None
+            else decide(step, lp, judge, state, periods, effort)
         )
 
-    monkeypatch.setattr(thresholds, "FIRST_WINDOW", (4, 4))
-    monkeypatch.setattr(Windows, "_decided", failing_late)
-    WindowPasses(search, lp).first_schedule()
-    search.collect()
+    monkeypatch.setattr(RelaxAndFix, "_decided", failing_late)
+    scheduler.take(FirstPass)
+    assert next(left, None) is None
     assert not search.needs_schedule
     assert search.cost <= search.bound * 1.02
-    assert len(states[0]) == 1
-    early = search.model.program.integer & (search.model.period_of_column < 8)
-    assert search.best.x[early] == pytest.approx(states[8][0][early], abs=1e-6)
+    assert [first for first, _ in states].count(0) == 1
+    first, x = states[1]
+    early = search.model.program.integer & (search.model.period_of_column < first)
+    assert search.best.x[early] == pytest.approx(x[early], abs=1e-6)
 
 
 def test_a_dead_end_in_every_window_still_leaves_a_schedule(monkeypatch):
-    search, lp = rough_search(day(0, thermal=20))
-    monkeypatch.setattr(Windows, "_decided", lambda *_: None)
-    WindowPasses(search, lp).first_schedule()
-    assert search.bound <= search.cost <= search.bound * 1.05
-
-
-def test_rounding_up_in_haste_needs_no_solver(monkeypatch):
-    search, lp = rough_search(day(1, thermal=20))
-    monkeypatch.setattr(search, "solver", None)
-    round_up_in_haste(search, lp.relaxation)
+    monkeypatch.setattr(RelaxAndFix, "_decided", lambda *_: None)
+    search, scheduler = after(day(0, thermal=20), RestrictedLpBound, FirstPass)
+    assert search.best is None
+    scheduler.run(until=lambda: search.best is not None)
     assert search.bound <= search.cost <= search.bound * 1.1
 
 
-def test_units_can_stand_in_for_idle_plants():
-    search, lp = rough_search(day(1, thermal=20))
-    do_without_others(search, lp.relaxation)
+def test_rounding_leaves_the_plants_to_the_solver():
+    search, _ = after(day(1, thermal=20), Rounding, tuning=switched("restricted_lp rounding"))
+    assert search.bound <= search.cost <= search.bound * 1.05
+    assert search.best.x[search.other_integers].any()
+
+
+def test_units_stand_in_for_idle_plants_without_a_mip_solver():
+    search, _ = after(day(1, thermal=20), Fallback, tuning=STAGES["fallback_first"])
     assert search.bound <= search.cost <= search.bound * 1.1
     assert not search.best.x[search.other_integers].any()
+    assert search.nodes == 0
 
 
-def test_a_stopgap_does_not_widen_a_core():
-    search, lp = rough_search(day(1, thermal=20))
-    before = open_cells(search, lp.relaxation, 0)
-    do_without_others(search, lp.relaxation)
-    assert open_cells(search, lp.relaxation, 0) == before
-    search.stopgap = None
-    assert open_cells(search, lp.relaxation, 0) > before
+def test_a_fallback_does_not_widen_a_restriction():
+    search, scheduler = after(day(1, thermal=20), tuning=STAGES["fallback_first"])
+    before = open_cells(search, search.relaxed, 0)
+    assert scheduler.take(Fallback)
+    assert open_cells(search, search.relaxed, 0) == before
+    search.best = replace(search.best, is_fallback=False)
+    assert open_cells(search, search.relaxed, 0) > before
 
 
-def test_a_pass_that_is_told_to_stop_hands_nothing_in():
-    search, lp = rough_search(day(0))
-    Windows(search, lp.solved(), lambda: True).build(6, None)
-    assert search.handed_in is None
+def test_a_pass_that_is_told_to_stop_yields_nothing():
+    search, _ = after(day(0), RestrictedLpBound)
+    assert list(RelaxAndFix(search).schedules(replace(ample(), should_stop=lambda: True))) == []
 
 
-def test_a_schedule_that_breaks_a_line_without_a_row_is_dispatched_before_the_core_is_widened(monkeypatch):
-    search, lp = rough_search(day(0, periods=12, buses=6))
-    assert lp.widened(thresholds.CORE_GROWTH)
+def test_a_schedule_that_breaks_a_lazy_row_is_dispatched_and_not_lost(monkeypatch):
+    search, scheduler = after(
+        day(0, periods=12, buses=6), RestrictedLpBound, WiderLp, tuning=STAGES["wide_windows"]
+    )
     monkeypatch.setattr(search.model, "admits", lambda x: False)
-    monkeypatch.setattr(lp, "widened", lambda factor: pytest.fail("the core has a schedule"))
-    WindowPasses(search, lp).improve()
+    scheduler.take(RelaxAndFix)
     assert search.best is not None
+
+
+def test_windows_leave_the_matrix_that_they_share_as_it_is():
+    """Scipy sorts a matrix in place at the first `abs`, and lets another thread read it meanwhile."""
+    search, _ = after(day(0, thermal=6, periods=12), RestrictedLpBound)
+    lp = search.restricted_lp
+    mirrored = lp.program.matrix[:, ::-1].sorted_indices()
+    matrix = sparse.csr_array(
+        (mirrored.data, lp.program.columns - 1 - mirrored.indices, mirrored.indptr), mirrored.shape
+    )
+    assert not matrix.has_sorted_indices
+    search.restricted_lp = replace(lp, program=replace(lp.program, matrix=matrix))
+    before = matrix.indices.copy()
+    assert list(FirstPass(search).schedules(ample()))
+    assert np.array_equal(matrix.indices, before)
 
 
 @pytest.mark.parametrize("stage", STAGES)
 def test_one_thread_gives_the_same_result_every_time(stage):
     case = composed_case(list(STAGES).index(stage) + 3, thermal=4)
-    with forced(stage):
-        first, second = (solve_watched(case, gap=1e-3, threads=1)[0] for _ in range(2))
+    first, second = (solve_watched(case, STAGES[stage], gap=1e-3, threads=1)[0] for _ in range(2))
     assert first.status == "optimal"
     assert first.model_dump(exclude={"stats"}) == second.model_dump(exclude={"stats"})
     assert first.stats.nodes == second.stats.nodes

@@ -7,10 +7,10 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 
+from ..lagrangian.owners import Owners, by_owner
 from ..model.parts import Resource
 from ..model.whole import Model
 from ..resources.thermal.units import Thermal
-from ..search.owners import Owners, by_owner
 
 
 @dataclass(frozen=True)

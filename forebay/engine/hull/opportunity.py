@@ -10,7 +10,7 @@ from forebay.errors import Finding
 from forebay.result import Prices, Result, Settlement
 
 from ..model.whole import Model
-from ..search.incumbent import Search
+from ..search.state import Search
 from ..threads import GRACE_S
 from .members import Members
 from .responses import Effort, Responder, Responses

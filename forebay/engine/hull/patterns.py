@@ -1,4 +1,4 @@
-"""A member's integer decisions with every dispatch that they allow, as columns of the mixture.
+"""A member's integer decisions with every dispatch that they allow, as columns of the master.
 
 Whole schedules would need one for each period in which the member sets the price. A pattern has the
 member's own rows, scaled by its weight, so the LP shapes the dispatch itself and stays inside the hull.
@@ -11,10 +11,10 @@ from scipy import sparse
 
 from forebay.arrays import Floats, Ints
 
+from ..lagrangian.master import Columns, Master
 from ..resources.thermal.rows import Decisions
 from ..solvers.program import Program, reduce
 from .members import Members
-from .mixture import Mixture, Moves
 from .responses import Responder
 
 _SAME_MW = 1e-7
@@ -39,9 +39,9 @@ class Pattern:
 
 class Patterns:
     def __init__(
-        self, thermal: Decisions, members: Members, responder: Responder, mixture: Mixture, known: Floats
+        self, thermal: Decisions, members: Members, responder: Responder, master: Master, known: Floats
     ) -> None:
-        self._thermal, self._members, self._responder, self._mixture = thermal, members, responder, mixture
+        self._thermal, self._members, self._responder, self._master = thermal, members, responder, master
         self._known, self._known_cost = known, responder.costs(known)
         program = responder.program
         self._period = np.full(program.columns, -1)
@@ -51,7 +51,7 @@ class Patterns:
             self._only_prices[variable.column] = False
 
     def open(self, member: int, x: Floats) -> Pattern | None:
-        """From a schedule over the member's own columns."""
+        """Add the pattern of a schedule, which is given over the member's own columns."""
         members, program, fleet = self._members, self._responder.program, self._thermal.fleet
         own = program.with_only_rows(members.rows[member]).with_only_columns(members.columns[member])
         is_kept = ~self._only_prices[members.columns[member]]
@@ -67,7 +67,7 @@ class Patterns:
         entries, limits, lower, upper = _scaled_rows(free)
         has_width = np.isfinite(width)
         count = int(has_width.sum())
-        rows = self._mixture.add_own_rows(
+        rows = self._master.add_own_rows(
             np.append(np.full(count, -np.inf), lower), np.append(np.zeros(count), upper)
         )
         width_row = np.where(has_width, np.cumsum(has_width) - 1, -1)
@@ -80,8 +80,8 @@ class Patterns:
             (base - self._known[own_columns], own_columns, [0, len(base)]), (program.columns, 1)
         )
         in_rows = np.concatenate([[1], -width[has_width], -limits])
-        self._mixture.add(
-            Moves(
+        self._master.add(
+            Columns(
                 change, np.array([cost]), np.append(member, rows), np.zeros(len(in_rows), dtype=int), in_rows
             )
         )
@@ -93,11 +93,11 @@ class Patterns:
         return pattern
 
     def refine(self, pattern: Pattern, x: Floats) -> bool:
-        """With the outputs of another schedule, in the model's columns. Returns whether any was new."""
+        """Add the outputs of another schedule, in the model's columns. Returns whether any was new."""
         return self._add_points(pattern, (x[pattern.columns] - pattern.low)[None])
 
     def _cost_of(self, member: int, columns: Ints, values: Floats) -> float:
-        """On top of the known schedule's."""
+        """What these values add to the known schedule's cost."""
         x = self._known.copy()
         x[columns] = values
         return float(self._responder.costs(x)[member] - self._known_cost[member])
@@ -130,8 +130,8 @@ class Patterns:
         own, limited = (pattern.entries[:, place] * size).tocoo(), pattern.width_row[place] >= 0
         # A point takes up all of the weight, however far along the curve it is.
         takes = np.where(pattern.period[place] >= 0, pattern.width[place], size)
-        self._mixture.add(
-            Moves(
+        self._master.add(
+            Columns(
                 sparse.csc_array((size, (pattern.columns[place], numbers)), (len(self._known), len(place))),
                 cost,
                 pattern.rows[np.append(pattern.width_row[place][limited], first_own + own.row)],

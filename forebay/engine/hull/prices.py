@@ -1,6 +1,6 @@
 """Convex hull prices: those that maximise the Lagrangian dual, and so leave the least uplift.
 
-The members' best responses give the dual's value at any prices. A mixture of their schedules that keeps every
+The members' best responses give the dual's value at any prices. A mix of their schedules that keeps every
 rule costs at least the dual's maximum. The two close in on each other, and their distance is the proof.
 """
 
@@ -10,22 +10,23 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
 
-from forebay.arrays import Flags, Floats, Ints
+from forebay.arrays import Flags, Floats
 
+from ..lagrangian.box_step import LEAST_USUAL_PRICE
+from ..lagrangian.master import Master
 from ..model.parts import NONE
-from ..search import thresholds
-from ..search.incumbent import Search, relative_gap
-from ..search.price_box import PriceBox
+from ..search.state import Search, relative_gap
+from ..solvers.duality import Lagrangian
 from .members import Members
-from .mixture import Mixture, Moves
 from .patterns import Pattern, Patterns
 from .responses import Effort, Responder, Responses
 
 WANTED_GAP = 1e-6
 # Prices settle later than the dual's value, so rounds go on a little past that gap while they are cheap.
 _AIM, _ROUNDS_TO_REACH_AIM = 1e-9, 8
+# In unit-periods, or in columns.
+_CHEAP_SIZE = 1000
 _MOST_ROUNDS = 2000
 # Early prices bring back commitments that never matter, and each pattern adds hundreds of rows.
 _SCHEDULES_BEFORE_A_PATTERN = 8
@@ -48,7 +49,7 @@ def hull_prices(
     width: float,
     deadline: float,
 ) -> HullPrices | None:
-    """From a schedule that keeps every rule, and duals that are right to about this share. None: no time."""
+    """Start from a known schedule, and from duals that are right to about `width`. None if time runs out."""
     model = search.model
     # A battery is convex for as long as its relaxation does not both charge and discharge.
     is_mixed = members.totals(model.program.integer) > 0
@@ -74,23 +75,14 @@ class _Dual:
     ) -> None:
         self._search, self._members, self._responder = search, members, responder
         self._known, self._is_mixed, self._deadline = known, is_mixed, deadline
-        self._known_cost, model = responder.costs(known), search.model
+        model = search.model
         self._is_mixed_column = np.append(is_mixed, False)[members.of_column]
-        self._is_own_row = np.zeros(model.program.rows, dtype=bool)
-        self._is_own_row[np.concatenate([NONE, *members.rows])] = True
-        is_left_out = np.isin(np.arange(model.program.rows), model.cut_rows)
-        for member in np.flatnonzero(is_mixed):
-            is_left_out[members.rows[member]] = True
-        self._mixture = Mixture(
-            model,
-            known,
-            self._is_mixed_column,
-            np.flatnonzero(~is_left_out),
-            len(is_mixed),
-            search.threads,
-            self._is_over,
+        self._own_rows = np.concatenate([NONE, *members.rows])
+        member_of_column = np.where(self._is_mixed_column, members.of_column, -1)
+        self._master = Master(
+            model, member_of_column, known, responder.costs(known) * is_mixed, search.threads, self._is_over
         )
-        self._patterns = Patterns(search.thermal, members, responder, self._mixture, known)
+        self._patterns = Patterns(search.thermal, members, responder, self._master, known)
         self._is_convex_unit = search.thermal.fleet.costs.is_convex
         self._offered: Counter[tuple[int, bytes]] = Counter()
         self._opened: dict[tuple[int, bytes], Pattern | None] = {}
@@ -101,33 +93,18 @@ class _Dual:
         return self._search.clock.stop_search or time.monotonic() > self._deadline
 
     def maximise(self, guess: Floats, width: float) -> HullPrices | None:
-        search, model, mixture, responder = self._search, self._search.model, self._mixture, self._responder
-        box, links = self._box(guess, width)
-        fixed_cost = float(self._known_cost @ self._is_mixed)
+        search, model, master, responder = self._search, self._search.model, self._master, self._responder
+        self._take_rows(guess, width)
         ceiling = min(search.cost, model.program.objective(self._known))
-        size, best, best_value, level, spare_rounds = (
-            max(abs(ceiling), 1),
-            None,
-            -math.inf,
-            -math.inf,
-            _ROUNDS_TO_REACH_AIM,
-        )
-        latest = self._known
+        size, spare_rounds, latest = max(abs(ceiling), 1), _ROUNDS_TO_REACH_AIM, self._known
+        best, best_value, level = None, -math.inf, -math.inf
         for turn in range(_MOST_ROUNDS):
-            box.set_costs(mixture.lp)
-            if self._is_over() or (solution := mixture.solve(self._deadline)) is None:
+            if self._is_over() or (solution := master.solve(self._deadline)) is None:
                 break
-            duals, x, cost = (
-                self._link_duals(mixture.row_duals(solution)),
-                mixture.point(solution),
-                solution.objective + fixed_cost,
-            )
-            paid = duals @ model.program.matrix
-            in_lp = (
-                self._known_cost
-                - self._members.totals(paid * self._known)
-                + solution.row_duals[: len(self._is_mixed)]
-            )
+            solution.row_duals[self._own_rows] = 0
+            lagrangian, x, cost = Lagrangian(model.program, solution.row_duals), solution.x, solution.cost
+            duals, paid = lagrangian.row_duals, lagrangian.paid
+            in_lp = master.values(solution, paid)
             responses = responder.quickly(paid, latest)
             gain = float(np.minimum(responses.value - in_lp, 0) @ self._is_mixed)
             is_exact = ((responses.value - responses.bound) <= _AIM * size / len(in_lp))[self._is_mixed].all()
@@ -143,7 +120,8 @@ class _Dual:
                 effort = Effort(error, 0, None, self._deadline)
                 responses = responder.exactly(paid, responses, self._is_mixed, effort, on_the_way)
                 latest = responses.x
-            rest = self._value_of_the_rest(duals, paid, x)
+            # The LP has all but the mixed members at their best already.
+            rest = lagrangian.value(x * ~self._is_mixed_column)
             if (value := rest + float(responses.bound[self._is_mixed].sum())) > best_value:
                 best, best_value = duals, value
             estimate = rest + float(np.minimum(responses.value, in_lp)[self._is_mixed].sum())
@@ -153,7 +131,7 @@ class _Dual:
             is_settled = cost - level < max(
                 (ceiling - best_value) / 10 if best is not None else 0, _AIM * size
             )
-            is_held = box.move(solution.x, solution.row_duals[links], improved, is_settled)
+            is_held = master.box.move(solution.lp, improved, is_settled)
             if not model.add_broken_rows(x) and not is_held:
                 undecided = model.undecided(np.where(self._is_mixed_column, self._known, x))
                 undecided = undecided[~self._is_mixed_column[undecided]]
@@ -164,9 +142,9 @@ class _Dual:
                     break
             gap = (ceiling - best_value) / size
             spare_rounds -= gap <= WANTED_GAP
-            is_cheap = is_exact and search.thermal.on.columns.size < thresholds.LARGE
+            is_cheap = is_exact and search.cells < _CHEAP_SIZE
             if gap <= _AIM or spare_rounds < (
-                0 if is_cheap or len(x) < thresholds.LARGE else _ROUNDS_TO_REACH_AIM
+                0 if is_cheap or len(x) < _CHEAP_SIZE else _ROUNDS_TO_REACH_AIM
             ):
                 break
             self._offer(responses, in_lp - _AIM * size / len(in_lp) / 10, on_the_way)
@@ -174,32 +152,17 @@ class _Dual:
             return None
         return HullPrices(best, best_value, max(0.0, -relative_gap(best_value, ceiling)))
 
-    def _box(self, guess: Floats, width: float) -> tuple[PriceBox, Ints]:
-        model, mixture, box = self._search.model, self._mixture, PriceBox()
-        is_link = ~self._is_own_row[mixture.model_rows]
-        rows, program = mixture.model_rows[is_link], model.program
-        centre = np.pad(guess, (0, program.rows - len(guess)))[rows]
-        usual = max(
-            float(np.abs(centre).max(initial=0)) / 10, thresholds.LEAST_USUAL_PRICE * model.case.period_hours
-        )
-        most_moved = abs(program.matrix[rows]) @ np.where(
-            self._is_mixed_column, np.minimum(program.upper, 1e6), 0
-        )
-        box.add(mixture.lp, mixture.row_places[is_link], centre, np.full(len(rows), usual), most_moved, width)
-        return box, mixture.row_places[is_link]
-
-    def _link_duals(self, duals: Floats) -> Floats:
-        program = self._search.model.program
-        duals[np.flatnonzero(self._is_own_row)] = 0
-        return np.where(np.isfinite(np.where(duals > 0, program.row_lower, program.row_upper)), duals, 0)
-
-    def _value_of_the_rest(self, duals: Floats, paid: Floats, x: Floats) -> float:
-        """The dual's value without the mixed members. The LP has the others at their best already."""
-        program, rows = self._search.model.program, np.flatnonzero(duals)
-        limits = np.where(duals[rows] > 0, program.row_lower[rows], program.row_upper[rows])
-        return float(
-            duals[rows] @ limits + (program.cost - paid) @ (x * ~self._is_mixed_column) + program.offset
-        )
+    def _take_rows(self, guess: Floats, width: float) -> None:
+        """Give the master the rules' rows, with a box around their prices, and the convex members' own."""
+        model, master, program = self._search.model, self._master, self._search.model.program
+        mixed_rows = [self._members.rows[member] for member in np.flatnonzero(self._is_mixed)]
+        rows = np.setdiff1d(np.arange(program.rows), np.concatenate([model.cut_rows, *mixed_rows]))
+        places, is_link = master.take_rows(rows), ~np.isin(rows, self._own_rows)
+        centre = np.pad(guess, (0, program.rows - len(guess)))[rows[is_link]]
+        usual = max(float(np.abs(centre).max(initial=0)) / 10, LEAST_USUAL_PRICE * model.case.period_hours)
+        reach = np.where(self._is_mixed_column, np.minimum(program.upper, 1e6), 0)
+        most_moved = abs(program.matrix[rows[is_link]]) @ reach
+        master.box.add(master.lp, places[is_link], centre, np.full(len(centre), usual), most_moved, width)
 
     def _offer(self, responses: Responses, to_beat: Floats, on_the_way: list[tuple[int, Floats]]) -> None:
         members, units = self._members, self._search.thermal.fleet.size
@@ -218,16 +181,8 @@ class _Dual:
             if not ((pattern := self._opened.get(key)) and self._patterns.refine(pattern, responses.x)):
                 plain.append(member)
         if plain:
-            columns = np.concatenate([members.columns[member] for member in plain])
-            starts = np.cumsum([0, *(len(members.columns[member]) for member in plain)])
-            changes = sparse.csc_array(
-                ((responses.x - self._known)[columns], columns, starts), (len(responses.x), len(plain))
-            )
-            changes.eliminate_zeros()
-            cost = (self._responder.costs(responses.x) - self._known_cost)[plain]
-            self._mixture.add(
-                Moves(changes, cost, np.array(plain), np.arange(len(plain)), np.ones(len(plain)))
-            )
+            wanted = np.isin(np.arange(len(to_beat)), plain)
+            self._master.add_schedules(responses.x, self._responder.costs(responses.x), wanted)
 
     def _key(self, member: int, own: Floats) -> tuple[int, bytes]:
         return member, np.round(own[self._responder.program.integer[self._members.columns[member]]]).astype(

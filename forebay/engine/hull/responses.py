@@ -10,7 +10,7 @@ from forebay.arrays import Flags, Floats, Ints
 
 from ..resources.thermal.response.programs import UnitPrograms, unit_prices
 from ..resources.thermal.tangents import Tangents
-from ..search.incumbent import Search
+from ..search.state import Search
 from ..solvers import highs
 from ..solvers.interface import Request
 from ..solvers.program import Program, reduce
@@ -52,7 +52,7 @@ class Responder:
         self._tangents = Tangents(search.thermal)
 
     def costs(self, x: Floats) -> Floats:
-        """By member."""
+        """Each member's true cost at a point."""
         thermal, fleet = self._thermal, self._thermal.fleet
         costs, on = self._members.totals(self.program.cost * x), thermal.on.value(x) > 0.5
         held = thermal.reserve_limits.cost * (thermal.awards + thermal.offline_awards).value(x)
@@ -64,15 +64,11 @@ class Responder:
         return self.costs(x) - self._members.totals(paid * x)
 
     def quickly(self, paid: Floats, known: Floats) -> Responses:
-        """By the unit programs alone. Everyone else keeps the known schedule, and has no bound."""
+        """Respond by the unit programs alone. Everyone else keeps the known schedule, and has no bound."""
         x, thermal, bound = known.copy(), self._thermal, np.full(len(self._members.accounts), -np.inf)
         if self._programs:
             response = self._programs.respond(unit_prices(thermal, paid))
-            change = np.diff(1 * response.on, prepend=thermal.fleet.initially_on[:, None])
-            for name in ("on", "above_min", "awards", "offline_awards"):
-                variable = getattr(thermal, name)
-                x[variable.column] = variable.pick(getattr(response, name))
-            x[thermal.start.column], x[thermal.stop.column] = (change > 0).ravel(), (change < 0).ravel()
+            response.write(thermal, x)
             bound[: thermal.fleet.size] = response.value
         return Responses(x, self.values(x, paid), bound)
 
@@ -84,7 +80,7 @@ class Responder:
         effort: Effort,
         also: list[tuple[int, Floats]] | None = None,
     ) -> Responses:
-        """With a solver for those whose best is still in doubt. `also` gains each solution on the way."""
+        """Ask the solver for those whose best is still in doubt. `also` gains each solution on the way."""
         members, x, bound = self._members, so_far.x.copy(), so_far.bound.copy()
         net = replace(self.program, cost=self.program.cost - paid, offset=0.0)
         in_doubt = np.flatnonzero(
@@ -164,7 +160,7 @@ class Responder:
             request = replace(request, start=self._search.model.decided(known)[columns][reduction.columns])
         if also is not None:
             request = replace(request, on_solution=lambda x: also.append((member, reduction.expand(x))))
-        outcome = highs.solve_mip(reduction.program, request)
+        outcome = self._search.solve_mip(reduction.program, request)
         return None if outcome.x is None else reduction.expand(outcome.x), outcome.bound
 
     def _by_tangents(
@@ -177,7 +173,7 @@ class Responder:
             linearised = self._tangents.linearised(alone)
             if (
                 not linearised
-                or (outcome := highs.solve_mip(linearised.reduction.program, request)).x is None
+                or (outcome := self._search.solve_mip(linearised.reduction.program, request)).x is None
             ):
                 break
             x, bound = linearised.reduction.expand(outcome.x)[: own.columns], max(bound, outcome.bound)

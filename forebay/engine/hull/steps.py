@@ -11,8 +11,8 @@ from forebay.result import Result
 from ..compiled import machine_code
 from ..pricing.final import Solution
 from ..resources.thermal.response.programs import UnitPrograms
-from ..search import thresholds
-from ..search.incumbent import Search
+from ..search.bounds.column_generation import TINY
+from ..search.state import Search
 from .members import members_of
 from .opportunity import add_lost_opportunity
 from .prices import WANTED_GAP, HullPrices, hull_prices
@@ -38,7 +38,7 @@ class HullSteps:
     @cached_property
     def _programs(self) -> UnitPrograms | None:
         search, thermal = self._search, self._search.thermal
-        is_worth_waiting = self._wants_hull and thermal.on.columns.size >= thresholds.TINY
+        is_worth_waiting = self._wants_hull and search.cells >= TINY
         seconds = search.clock.time_limit_s - search.clock.elapsed_s if is_worth_waiting else 0
         if thermal.fleet.size and machine_code.obtain(seconds, lambda: search.clock.stop_search):
             return UnitPrograms(thermal.fleet, thermal.reserve_limits, search.threads)
@@ -48,7 +48,7 @@ class HullSteps:
         return Responder(self._search, self._members, self._programs)
 
     def repriced(self, solution: Solution) -> Solution:
-        """By the convex hull, if that is asked for. The value of water stays that of the dispatch."""
+        """Put in convex hull prices, if they are asked for. The value of water stays the dispatch's."""
         search = self._search
         if not self._wants_hull or solution.row_duals is None:
             return solution
@@ -78,7 +78,7 @@ class HullSteps:
         return [Finding(pointer="/options/pricing", message=message) for message in messages]
 
     def add_lost_opportunity(self, solution: Solution, result: Result) -> list[Finding]:
-        """To a result that has a settlement. Returns warnings."""
+        """Fill in the lost opportunity of a result that has a settlement. Returns warnings."""
         if self._programs is None and self._search.thermal.fleet.size > _MOST_UNITS_FOR_A_SOLVER:
             return [Finding(pointer="", message=_NOT_COMPILED)]
         return add_lost_opportunity(self._search, self._members, self._responder(), solution.x, result)

@@ -1,1 +1,1 @@
-"""The stages that find a schedule and prove its gap."""
+"""The search for a schedule within the gap. `plan.py` lists its steps, and `scheduler.py` runs them."""

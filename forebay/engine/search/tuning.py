@@ -2,9 +2,17 @@
 
 from dataclasses import dataclass
 
+TECHNIQUES = frozenset({"explicit_units", "held_outputs", "identical_units"})
+"""Ways of working within the steps. They are switched by name, as steps are."""
+
 
 @dataclass(frozen=True)
 class Tuning:
     detect_symmetry: bool = True
-    force_stages: bool = False
-    """Run every extra stage, also on cases too small to gain from it."""
+    without: frozenset[str] = frozenset()
+    """The names of steps and techniques to leave out."""
+    forced: frozenset[str] = frozenset()
+    """The names of those to use wherever they can be, also on cases that are too small to gain from them."""
+
+    def uses(self, name: str, is_worthwhile: bool = True) -> bool:
+        return name not in self.without and (is_worthwhile or name in self.forced)

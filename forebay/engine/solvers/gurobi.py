@@ -11,6 +11,7 @@ from forebay.errors import SolveError
 from .interface import Outcome, Request
 from .program import Program
 
+NAME = "gurobi"
 TAKES_QUADRATIC = True
 
 

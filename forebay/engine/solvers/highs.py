@@ -17,6 +17,7 @@ from forebay.errors import SolveError
 from .interface import Outcome, Request
 from .program import Program, Rows
 
+NAME = "highs"
 TAKES_QUADRATIC = False
 
 # Every program here is bounded, so the second means the first.

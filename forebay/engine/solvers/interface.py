@@ -46,11 +46,12 @@ class Outcome:
 
 
 class Solver(Protocol):
-    """What the modules `highs` and `gurobi` have in common."""
+    """What the modules `highs`, `gurobi` and `native.proof` have in common."""
 
     @property
     def TAKES_QUADRATIC(self) -> bool: ...
 
-    def version(self) -> str: ...
+    @property
+    def NAME(self) -> str: ...
 
     def solve_mip(self, program: Program, request: Request) -> Outcome: ...

@@ -47,6 +47,12 @@ class Program:
     def objective(self, x: Floats) -> float:
         return float(((self.cost + self.quadratic * x) * x).sum() + self.offset)
 
+    def holds(self, x: Floats) -> bool:
+        """Whether a point is a solution, within what solvers leave."""
+        activity, slack = self.matrix @ x, 100 * _TOLERANCE
+        sides = self.lower - x, x - self.upper, self.row_lower - activity, activity - self.row_upper
+        return all((missed <= slack).all() for missed in (*sides, np.abs(x - np.round(x))[self.integer]))
+
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros_like(self.integer))
 

@@ -33,6 +33,12 @@ class Decisions:
         """All that makes a schedule. The fleet's other columns only price it."""
         return self.on, self.start, self.stop, self.above_min, self.awards, self.offline_awards
 
+    def commit(self, x: Floats, on: Flags) -> None:
+        """Write a commitment into a point, with the starts and stops that follow from it."""
+        change = np.diff(on.astype(int), prepend=self.fleet.initially_on[:, None])
+        for variable, flags in ((self.on, on), (self.start, change > 0), (self.stop, change < 0)):
+            x[variable.column] = variable.pick(flags)
+
     @property
     def mw(self) -> Linear:
         return self.fleet.min_mw * self.on + self.above_min

@@ -56,21 +56,24 @@ class Tangents:
         for step in range(1, count):
             self._add(curves, self._room * step / (count - 1))
 
-    def lay_around(self, on: Floats, above_min: Floats, allowed_error: float) -> None:
-        """Where a relaxation has the outputs, and on both sides where that costs a segment and not a row."""
+    def lay_around(self, x: Floats, allowed_error: float) -> None:
+        """Add tangents at a relaxation's outputs, and on both sides where that costs a segment, not a row."""
         if not len(self._curve):
             self.spread(_FIRST_SPREAD)
-        cells = self._unit, self._period
-        on, room = on[cells], np.minimum(above_min[cells] / np.maximum(on[cells], 1e-6), self._room)
+        on, room = self._at(x)
         self._refine(room, on, allowed_error)
         for side in (-_AROUND, _AROUND):
             self._refine(np.clip(room + side * self._room, 0, self._room), np.floor(on + 1e-6), allowed_error)
 
     def refine_at(self, x: Floats, allowed_error: float) -> int:
         """Add tangents until they miss the cost at `x` by no more than about this; returns how many."""
-        on = self._on.value(x)
-        room = np.minimum(self._above_min.value(x) / np.maximum(on, 1e-6), self._room)
+        on, room = self._at(x)
         return self._refine(room, on, allowed_error)
+
+    def _at(self, x: Floats) -> tuple[Floats, Floats]:
+        """By curve: how far its unit is on, and the output above minimum of a whole unit at that load."""
+        on = self._on.value(x)
+        return on, np.minimum(self._above_min.value(x) / np.maximum(on, 1e-6), self._room)
 
     def _refine(self, room: Floats, weight: Floats, allowed_error: float) -> int:
         distance = np.abs(room)

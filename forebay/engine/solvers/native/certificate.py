@@ -1,7 +1,6 @@
 """Bounds that rest on arithmetic with a program's own numbers, whatever method found the duals.
 
-Any duals give a bound once each column is at its better end (Neumaier and Shcherbina). Poor ones give a poor
-bound, never a false one.
+Any duals give a bound once each column is at its better end (Neumaier and Shcherbina).
 """
 
 import math
@@ -11,39 +10,39 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 
+from ..duality import Lagrangian
 from ..program import Program
 
-_ROUNDING, _ROUNDING_OF_A_SUM = 1e-9, 1e-12
+_ROUNDING = 1e-9
 _ROUNDS_FOR_LIMITS = 3
 
 
 class Certifier:
-    """For a program whose integers' bounds change from call to call."""
+    """For a program whose integers' bounds change from call to call. Bounds are without its offset."""
 
     def __init__(self, program: Program, integers: Ints) -> None:
-        self._program, self._integers, self._transposed = program, integers, program.matrix.T.tocsr()
+        self._program, self._integers = replace(program, offset=0.0), integers
+        self._without_cost = replace(self._program, cost=np.zeros(program.columns))
         self._bounds = np.array([program.lower, program.upper])
 
     def bound(self, duals: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
-        """And by integer, what a step from its lower bound adds to it; if negative, from its upper."""
-        least, net_cost = self._least(self._program.cost, duals, lower, upper)
-        return least + self._program.offset, net_cost[self._integers]
+        """The bound at these duals, and the integers' reduced costs."""
+        lagrangian = Lagrangian(self._program, duals)
+        return self._least(lagrangian, lower, upper), lagrangian.net_cost[self._integers]
 
     def is_infeasible(self, ray: Floats, lower: Floats, upper: Floats) -> bool:
-        no_cost, ray = np.zeros(self._program.columns), ray / np.abs(ray).max()
-        return any(self._least(no_cost, sign * ray, lower, upper)[0] > 0 for sign in (1, -1))
+        ray = ray / np.abs(ray).max()
+        return any(
+            self._least(Lagrangian(self._without_cost, way * ray), lower, upper) > 0 for way in (1, -1)
+        )
 
-    def _least(self, cost: Floats, duals: Floats, lower: Floats, upper: Floats) -> tuple[float, Floats]:
+    def _least(self, lagrangian: Lagrangian, lower: Floats, upper: Floats) -> float:
         self._bounds[:, self._integers] = lower, upper
-        limits = np.where(duals > 0, self._program.row_lower, self._program.row_upper)
-        duals, limits = np.where(np.isfinite(limits), [duals, limits], 0)
-        net_cost = cost - self._transposed @ duals
-        ends = np.where(net_cost > 0, *self._bounds)
+        ends = np.where(lagrangian.net_cost > 0, *self._bounds)
         is_endless = np.isinf(ends)
-        if (np.abs(net_cost[is_endless]) > _ROUNDING).any():
-            return -math.inf, net_cost
-        terms = np.append(duals * limits, net_cost * np.where(is_endless, 0, ends))
-        return float(terms.sum() - _ROUNDING - _ROUNDING_OF_A_SUM * np.abs(terms).sum()), net_cost
+        if (np.abs(lagrangian.net_cost[is_endless]) > _ROUNDING).any():
+            return -math.inf
+        return lagrangian.value(np.where(is_endless, 0, ends))
 
 
 def with_limits(program: Program) -> Program:

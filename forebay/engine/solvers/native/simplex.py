@@ -59,9 +59,10 @@ class Simplex:
     def values(self, integers: Ints) -> Floats:
         return self._vertex.x[integers]
 
-    def cost_of_a_step(self, integers: Ints) -> Floats:
-        """The least by which the objective would rise, if each left its bound by one."""
-        return self._vertex.reduced_costs[integers] * self._vertex.way[integers]
+    def reduced_costs(self, integers: Ints) -> Floats:
+        """What each integer would add at least by leaving its lower bound; if negative, its upper."""
+        way = self._vertex.way[integers]
+        return np.maximum(self._vertex.reduced_costs[integers] * way, 0) * way
 
     @property
     def basis(self) -> Flags:
@@ -103,8 +104,8 @@ class Simplex:
             self.start_from(self.basis)
         return status == OPTIMAL
 
-    def rises(self, integer: int, cutoff: float, most_pivots: int) -> list[float]:
-        """At least so far, were a fractional column rounded down, or up. Infinite if to the cutoff."""
+    def strong_branch(self, integer: int, cutoff: float, most_pivots: int) -> list[float]:
+        """The objective's least rise if a column is rounded down, and up. Infinite at the cutoff."""
         problem, factors, column = self._problem, self._factors, np.array([integer])
         if factors.wear[factors.update_count[0]] > _TOO_WORN_FOR_A_TRIAL:
             self.start_from(self.basis)

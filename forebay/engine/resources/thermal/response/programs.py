@@ -40,7 +40,7 @@ def unit_prices(thermal: Decisions, by_column: Floats) -> UnitPrices:
 
 @dataclass(frozen=True)
 class Response:
-    """By unit, or like the prices."""
+    """The units' best schedules. Arrays are by unit, or have the shape of the prices."""
 
     value: Floats
     """No schedule has a lower cost less revenue. Curves that are not convex count as their envelopes."""
@@ -52,6 +52,14 @@ class Response:
     offline_awards: Floats
     value_if: Floats
     """By unit, [off, on, start, stop] and period: the value if it had to. Empty unless asked for."""
+
+    def write(self, thermal: Decisions, x: Floats) -> Floats:
+        """Put these schedules into a point, and return it. Columns that only price them stay as they are."""
+        thermal.commit(x, self.on)
+        for name in ("above_min", "awards", "offline_awards"):
+            variable = getattr(thermal, name)
+            x[variable.column] = variable.pick(getattr(self, name))
+        return x
 
 
 class UnitPrograms:
@@ -92,7 +100,9 @@ class UnitPrograms:
         zeros, no_awards = np.zeros(liking.shape), np.zeros(self._limits.cost.shape)
         return self.respond(UnitPrices(zeros, _OUTWEIGHS_COSTS * liking, zeros, no_awards, no_awards)).on
 
-    def respond(self, prices: UnitPrices, on: Flags | None = None, *, with_regrets: bool = False) -> Response:
+    def respond(
+        self, prices: UnitPrices, on: Flags | None = None, *, with_values_if: bool = False
+    ) -> Response:
         """With `on`, the commitment is given and only the outputs are chosen."""
         fleet, limits = self._fleet, self._limits
         if on is not None:
@@ -108,7 +118,7 @@ class UnitPrograms:
             [prices.above_min, up.open_price, down.open_price, prices.on - paid_if_off, prices.start]
         )
         payments = Payments(*map(np.ascontiguousarray, (paid, up.limited_steps(), down.limited_steps())))
-        choice = self._choose(fleet, payments, with_regrets)
+        choice = self._choose(fleet, payments, with_values_if)
 
         above_min, headroom, footroom = choice.mw.transpose(1, 0, 2)
         awards, out_of_reach = np.empty(net_price.shape), np.zeros(len(choice.value))
@@ -135,9 +145,9 @@ class UnitPrograms:
     def _by_period(self, on: Flags, above_min: Floats) -> Floats:
         return self.costs.at(on, above_min) + self._source.start_cost(on) + self._source.stop_cost(on)
 
-    def _choose(self, fleet: FleetData, payments: Payments, with_regrets: bool) -> Choice:
+    def _choose(self, fleet: FleetData, payments: Payments, with_values_if: bool) -> Choice:
         units, periods = shape = fleet.forced_on.shape
-        value_if = np.full((units * with_regrets, 4, periods), np.inf)
+        value_if = np.full((units * with_values_if, 4, periods), np.inf)
         choice = Choice(np.zeros(units), np.zeros(shape, dtype=bool), np.zeros((units, 3, periods)), value_if)
 
         def solve_share(first: int) -> None:

@@ -1,0 +1,1 @@
+"""Steps that raise the proven bound."""

@@ -1,0 +1,1 @@
+"""Steps that find schedules by methods of their own."""

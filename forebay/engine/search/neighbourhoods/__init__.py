@@ -1,0 +1,1 @@
+"""Steps that restrict the model around a point, for the MIP solver."""

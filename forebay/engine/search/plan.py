@@ -1,0 +1,52 @@
+"""The order of the search. A step runs if it applies and is worthwhile, and all end once the gap is met."""
+
+from .bounds.column_generation import ColumnGeneration, MoreColumns
+from .bounds.lp_relaxation import LinearDispatch, LpRelaxation
+from .bounds.proof import Proof, TreeProof
+from .bounds.restricted_lp import RestrictedLpBound, WiderLp
+from .bounds.rounding_cuts import RoundingCuts
+from .bounds.stabilising_columns import StabilisingColumns
+from .heuristics.dive import Dive, LateDive
+from .heuristics.fallback import Fallback
+from .heuristics.fix_and_optimise import FixAndOptimise
+from .heuristics.relax_and_fix import FirstPass, RelaxAndFix
+from .neighbourhoods.reduced_costs import ReducedCosts, Rens
+from .neighbourhoods.rounding import Rounding
+from .neighbourhoods.warm_start import WarmStart
+from .scheduler import Plan, Repeat
+
+PLAN = Plan(
+    [
+        WarmStart,
+        # Prices and a bound, from each thermal unit's best response.
+        ColumnGeneration,
+        RoundingCuts,
+        Fallback,
+        # With plants or many periods: an LP over what the prices leave in doubt, decided window by window.
+        RestrictedLpBound,
+        FirstPass,
+        Fallback,
+        Rounding,
+        RoundingCuts,
+        StabilisingColumns,
+        RelaxAndFix,
+        FixAndOptimise,
+        Repeat([WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise]),
+        MoreColumns,
+        # Otherwise: the whole horizon goes to the MIP solver, restricted around the relaxation.
+        Dive,
+        Rounding,
+        Rens,
+        Fallback,
+        Rounding,
+        LateDive,
+        ReducedCosts,
+        # Without prices, in a tiny case or with `extra_stages` off, only these and the proof are left.
+        LinearDispatch,
+        LpRelaxation,
+        # Whatever the gap still lacks.
+        TreeProof,
+        Proof,
+    ],
+    meanwhile=[RelaxAndFix, FixAndOptimise],
+)

@@ -1,0 +1,211 @@
+"""Running a plan. It alone gives out time, starts threads, dispatches what is found and keeps records."""
+
+import math
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Self
+
+from forebay.arrays import Floats
+from forebay.result import StepStats
+
+from ..clock import Budget
+from ..threads import in_background
+from .mip import solve_briefly
+from .state import Record, Search
+from .steps import Bound, Heuristic, Neighbourhood, Step
+from .tuning import TECHNIQUES
+
+# A round that closes less than this share of what the gap lacks is idle.
+_WORTH_ANOTHER_ROUND = 0.15
+# The nearer the gap, the likelier it is that the proof can close it, and the fewer idle rounds are allowed.
+_IDLE_ROUNDS_PER_GAP, _MOST_IDLE_ROUNDS = 3, 4
+_GROWTH = 3
+
+
+@dataclass(frozen=True)
+class Repeat:
+    """Steps that run round after round, for as long as they close much of what the gap lacks."""
+
+    steps: Sequence[type[Step]]
+
+
+@dataclass(frozen=True)
+class Plan:
+    steps: Sequence[type[Step] | Repeat]
+    meanwhile: Sequence[type[Heuristic]] = ()
+    """What a second thread repeats, once the first of them is due. They may only read the search."""
+
+    @property
+    def kinds(self) -> list[type[Step]]:
+        groups = [entry.steps if isinstance(entry, Repeat) else [entry] for entry in self.steps]
+        return list(dict.fromkeys(kind for group in [*groups, self.meanwhile] for kind in group))
+
+    @property
+    def names(self) -> frozenset[str]:
+        """All that a `Tuning` can switch."""
+        return TECHNIQUES | {kind.name for kind in self.kinds}
+
+
+class Scheduler:
+    """A context, which the second thread does not outlive."""
+
+    def __init__(self, search: Search, plan: Plan) -> None:
+        if unknown := (search.tuning.without | search.tuning.forced) - plan.names:
+            raise ValueError(f"No step is called {', '.join(sorted(unknown))}.")
+        self._search, self._to_run, self._meanwhile = search, deque(plan.steps), plan.meanwhile
+        self._steps = {kind: kind(search) for kind in plan.kinds}
+        self._records: dict[str, Record] = defaultdict(Record)
+        self._waiting: list[tuple[float, Floats]] = []
+        """What heuristics have found and is not dispatched yet, each after what it seems to cost."""
+        self._thread: Future[None] | None = None
+        self._is_closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        self._is_closed = True
+        if self._thread:
+            self._thread.result()
+        if failure is None:
+            self._collect()
+
+    def run(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Take the plan's next steps, until the search is done or the condition holds."""
+        while self._to_run and not self._search.done and not until():
+            entry = self._to_run.popleft()
+            if isinstance(entry, Repeat):
+                self._repeat(entry.steps)
+            else:
+                self.take(entry)
+
+    def take(self, kind: type[Step]) -> bool:
+        """Run one step on this thread, if it is due. Returns whether it was."""
+        search, step = self._search, self._steps[kind]
+        if search.done or not self._is_due(step):
+            return False
+        with search.clock.timing(step.phase), self._recorded(step) as search.record:
+            if isinstance(step, Bound):
+                self._raise_bound(step)
+            elif isinstance(step, Heuristic):
+                self._look(step, is_main=True)
+            elif isinstance(step, Neighbourhood):
+                self._explore(step)
+            self._collect()
+        search.has_looked |= step.phase == "search"
+        can_start = self._meanwhile and search.threads > 1 and not (self._thread or search.done)
+        if can_start and self._is_due(self._steps[self._meanwhile[0]]):
+            self._thread = in_background(self._work_meanwhile)
+        return True
+
+    @property
+    def stats(self) -> list[StepStats]:
+        money = self._search.model.units.money
+        return [
+            StepStats(
+                name=name,
+                calls=record.calls,
+                seconds=round(record.seconds, 4),
+                cost_gain=money(record.cost_gain),
+                bound_gain=money(record.bound_gain),
+            )
+            for name, record in list(self._records.items())
+        ]
+
+    def _is_due(self, step: Step) -> bool:
+        tuning = self._search.tuning
+        return tuning.uses(step.name) and step.applies() and tuning.uses(step.name, step.is_worthwhile())
+
+    @contextmanager
+    def _recorded(self, step: Step) -> Iterator[Record]:
+        record, began = self._records[step.name], time.monotonic()
+        record.calls += 1
+        try:
+            yield record
+        finally:
+            record.seconds += time.monotonic() - began
+
+    def _budget(self, step: Step) -> Budget:
+        deadline = time.monotonic() + step.time_share * self._search.seconds_left
+        return Budget(deadline, self._should_stop, has_all_cores=not self._thread or self._thread.done())
+
+    def _should_stop(self) -> bool:
+        return self._is_closed or self._search.done or self._is_overtaken
+
+    @property
+    def _is_overtaken(self) -> bool:
+        """Whether a schedule that is waiting seems to meet the gap."""
+        return bool(self._waiting) and self._search.lacking <= 0
+
+    def _raise_bound(self, step: Bound) -> None:
+        """A step that stopped for the other thread's schedule goes on if that schedule does not hold."""
+        step.raise_bound(self._budget(step))
+        while self._is_overtaken:
+            self._collect()
+            if not self._search.done:
+                step.raise_bound(self._budget(step))
+
+    def _look(self, step: Heuristic, *, is_main: bool) -> None:
+        """A point that is a schedule as it stands can wait for its dispatch, as a better one may follow."""
+        search, budget = self._search, replace(self._budget(step), may_change_model=is_main)
+        for x in step.schedules(budget):
+            program = search.model.program
+            cost = program.objective(x) if program.holds(x) and not step.is_fallback else -math.inf
+            can_wait = cost > -math.inf and search.note(x, cost, self._records[step.name])
+            if can_wait or not is_main:
+                self._waiting.append((cost, x))
+            else:
+                search.dispatch(x, is_fallback=step.is_fallback)
+            if budget.is_over():
+                return
+
+    def _explore(self, step: Neighbourhood) -> None:
+        """Solve ever larger neighbourhoods, until one is too large to finish and brings nothing."""
+        search, size = self._search, 1.0
+        while not search.done and (restriction := step.restriction(size)):
+            cost = search.cost
+            is_finished = solve_briefly(search, restriction, self._budget(step))
+            self._collect()
+            if not is_finished and search.cost == cost < math.inf:
+                return
+            size *= _GROWTH
+
+    def _collect(self) -> None:
+        """Dispatch the cheapest waiting point. It may break a lazy row, and then the next has its turn."""
+        search, waiting = self._search, self._waiting[:]
+        del self._waiting[: len(waiting)]
+        for cost, x in sorted(waiting, key=lambda found: found[0]):
+            if cost < search.cost and not (search.best and search.interrupted):
+                search.dispatch(x)
+
+    def _repeat(self, kinds: Sequence[type[Step]]) -> None:
+        search = self._search
+        for idle in self._idle_rounds():
+            patience = min(_IDLE_ROUNDS_PER_GAP * search.lacking / search.money(1), _MOST_IDLE_ROUNDS)
+            if (idle is not None and idle >= int(patience)) or not sum(map(self.take, kinds)):
+                return
+
+    def _work_meanwhile(self) -> None:
+        """It leaves its core to the proof once its rounds are idle."""
+        steps = [self._steps[kind] for kind in self._meanwhile]
+        for idle in self._idle_rounds():
+            due = [step for step in steps if self._is_due(step)]
+            if self._is_closed or self._search.done or not due or (idle or 0) >= 2 * _MOST_IDLE_ROUNDS:
+                return
+            for step in due:
+                with self._recorded(step):
+                    self._look(step, is_main=False)
+            while self._is_overtaken and not self._is_closed:
+                time.sleep(0.005)
+
+    def _idle_rounds(self) -> Iterator[int | None]:
+        """Before each round: how many of the last rounds were idle. None before the first."""
+        idle: int | None = None
+        while True:
+            lacked = self._search.lacking
+            yield idle
+            idle = (idle or 0) + 1 if self._search.lacking >= (1 - _WORTH_ANOTHER_ROUND) * lacked else 0
