@@ -33,5 +33,10 @@ class CaseError(ValueError):
         return "\n".join(map(str, self.faults))
 
 
+def refusal(*messages: str, pointer: str = "") -> CaseError:
+    """Make the error for faults that share a place, which is by default the input as a whole."""
+    return CaseError(Finding(pointer=pointer, message=message) for message in messages)
+
+
 class SolveError(RuntimeError):
     """A valid case got no answer: the solver is unusable, or its schedule failed verification."""

@@ -10,7 +10,7 @@ from email.parser import BytesHeaderParser
 from email.utils import collapse_rfc2231_value
 
 from forebay.case.suggestions import advice_for
-from forebay.formats.refusal import refusal
+from forebay.errors import refusal
 from forebay.formats.source import Limits, gunzip
 
 _OPENING = re.compile(rb"(?:\r\n)?(--[ -~]{1,70})\r\ncontent-", re.IGNORECASE)

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from ..case.network import MOST_CELLS
-from ..errors import CaseError, Finding
+from ..errors import refusal
 from .source import Limits
 
 Point = tuple[float, float]
@@ -47,4 +47,4 @@ def check_curves_size(points: int, periods: int, limits: Limits) -> None:
     limits.check_size(points // _POINTS_PER_UNIT, periods)
     if points * periods > MOST_CELLS:
         message = f"{points:,} cost points × {periods:,} periods is more than the limit of {MOST_CELLS:,}"
-        raise CaseError([Finding(pointer="", message=message)])
+        raise refusal(message)

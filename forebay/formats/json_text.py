@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import CaseError, Finding, pointer_to
+from ..errors import CaseError, Finding, pointer_to, refusal
 
 MAX_NESTING = 32
 
@@ -48,11 +48,11 @@ def parse_json(text: str) -> Json:
     except json.JSONDecodeError as error:
         raise CaseError([_syntax_fault(error)]) from None
     except RecursionError:
-        raise CaseError([Finding(pointer="", message=_TOO_DEEP)]) from None
+        raise refusal(_TOO_DEEP) from None
     except ValueError:
-        raise CaseError([Finding(pointer="", message="a number has too many digits")]) from None
+        raise refusal("a number has too many digits") from None
     if _nested_too_deep(text[:end]):
-        raise CaseError([Finding(pointer="", message=_TOO_DEEP)])
+        raise refusal(_TOO_DEEP)
     duplicates = list(_duplicate_keys(value, repeated, "")) if repeated else []
     rest = text[end:].lstrip()
     if not rest:

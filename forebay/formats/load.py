@@ -10,19 +10,18 @@ from typing import Any
 
 from ..case import Case, PshPlant, parse_case
 from ..case.one_bus import on_one_bus
-from ..errors import CaseError, Finding
+from ..errors import CaseError, Finding, refusal
 from . import matpower, native, pglib, pypsa, rcuc, rts_gmlc, tables, ucjl
 from .draft import Draft, Format, Unsupported
 from .json_text import Json
 from .plants import add_plants
 from .prices import add_prices, read_prices
 from .profile import add_profile
-from .refusal import refusal
-from .repeats import without_repeats
 from .size import check_size
 from .source import Limits, Source, gunzip
 from .span import Span, cut_to, span_of
 from .tables.containers import table_files
+from .wording import first_few, printable, without_repeats
 
 # The first that recognises the input reads it, so binary formats come first and native JSON last.
 FORMATS: tuple[Format, ...] = (
@@ -117,19 +116,14 @@ def _open(source: Location | bytes | dict[str, Any]) -> Source:
     path = Path(source)
     try:
         if path.is_dir():
-            files = {_printable(file.name): file for file in path.iterdir() if file.is_file()}
+            files = {printable(file.name): file for file in path.iterdir() if file.is_file()}
             # The other files are only named, in case none is a table.
             contents = {name: files[name].read_bytes() for name in table_files(files)}
             return Source(files=dict.fromkeys(files, b"") | contents, folder=path)
-        return Source(gunzip(path.read_bytes(), Limits()), name=_printable(path.name))
+        return Source(gunzip(path.read_bytes(), Limits()), name=printable(path.name))
     except OSError as error:
-        name = _printable(str(error.filename or path))[:300]
+        name = printable(str(error.filename or path))[:300]
         raise refusal(f"cannot read {name}: {error.strerror}") from None
-
-
-def _printable(name: str) -> str:
-    # File names may hold bytes that are not text.
-    return name.encode(errors="replace").decode()
 
 
 def read_draft(source: Source) -> Draft:
@@ -164,7 +158,7 @@ def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
     for feature in features:
         kinds.setdefault(feature.what, []).append(feature)
     for first, *others in kinds.values():
-        where = ", ".join(other.pointer or other.place for other in others[:3]) + ", ..." * (len(others) > 3)
+        where = first_few([other.pointer or other.place for other in others], 3)
         also = f" (and {len(others)} more: {where})" if others else ""
         yield first, f"{first.place}{': ' * bool(first.place)}Forebay cannot represent {first.what}{also}"
 

@@ -11,7 +11,7 @@ from .curves import ROUNDING, dent, is_rising
 from .draft import Draft, Format, Unsupported
 from .foreign import Real, Record, Whole, is_marked, startup_cost, unknown_keys
 from .source import Source
-from .tables.unknown import listed
+from .wording import listed
 
 
 class _Startup(Record):

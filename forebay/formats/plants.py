@@ -5,9 +5,8 @@ from typing import Any
 
 from ..case import PshPlant
 from ..case.loose import Node
-from ..errors import CaseError
+from ..errors import CaseError, refusal
 from .draft import Draft
-from .refusal import refusal
 from .source import Source
 
 

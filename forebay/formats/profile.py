@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ..errors import CaseError, Finding
+from ..errors import refusal
 from . import tables
 from .draft import Draft
 from .size import check_size
@@ -12,11 +12,11 @@ from .source import Limits, Source
 def add_profile(draft: Draft, demand: Source | Sequence[float]) -> None:
     """`demand` is a CSV file like the table time_series, or MW by hour."""
     if not draft.is_snapshot:
-        raise _fault("a demand can only be given to a MATPOWER file; other cases have their own")
+        raise refusal("a demand can only be given to a MATPOWER file; other cases have their own")
     document = draft.document
     (snapshot_mw,) = document["demand_mw"]
     if snapshot_mw <= 0:
-        raise _fault(f"the buses' loads add up to {snapshot_mw:g} MW, so they cannot share out a demand")
+        raise refusal(f"the buses' loads add up to {snapshot_mw:g} MW, so they cannot share out a demand")
     if isinstance(demand, Source):
         profile = _read(demand)
     else:
@@ -41,9 +41,5 @@ def add_profile(draft: Draft, demand: Source | Sequence[float]) -> None:
 
 def _read(file: Source) -> Draft:
     if file.files is not None or file.is_binary or file.is_json:
-        raise _fault(f"{file.name or 'the demand'} must be one CSV file with the column demand_mw")
+        raise refusal(f"{file.name or 'the demand'} must be one CSV file with the column demand_mw")
     return tables.read_demand(file.name or "the demand", file.data)
-
-
-def _fault(message: str) -> CaseError:
-    return CaseError([Finding(pointer="", message=message)])

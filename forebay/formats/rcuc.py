@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import CaseError, Finding
+from ..errors import CaseError, refusal
 from .draft import Draft, Format, Unsupported
 from .source import Source
 
@@ -23,7 +23,7 @@ class _Line:
     words: list[str]
 
     def fault(self, message: str) -> CaseError:
-        return CaseError([Finding(pointer="", message=f"{self.place}: {message}")])
+        return refusal(f"{self.place}: {message}")
 
     def numbers(self, count: int | None = None, *, skip: int = 0) -> list[float]:
         words = self.words[skip:]
@@ -117,7 +117,7 @@ def _sections(source: Source) -> dict[str, _Section]:
     ]
     if missing:
         hint = "; if its line breaks were lost, use curl --data-binary" if len(sections) == 1 else ""
-        raise CaseError([Finding(pointer="", message=f"the RCUC file has no {', '.join(missing)}{hint}")])
+        raise refusal(f"the RCUC file has no {', '.join(missing)}{hint}")
     return sections
 
 

@@ -10,7 +10,7 @@ from ..case.network import MOST_CELLS
 from ..case.reflection import FieldFacts, fields_of
 from ..case.resources import RESOURCES
 from ..case.rules import RULES
-from ..errors import CaseError, Finding
+from ..errors import refusal
 from .source import Limits
 
 # In a period, a bus or line takes a number or two, where a unit takes variables and rows.
@@ -41,15 +41,13 @@ def check_network_size(counts: Mapping[str, int], periods: int, limits: Limits) 
     """For a reader to call before it lays anything out by period. `counts` goes by plural nouns."""
     for noun, count in counts.items():
         if count * periods > MOST_CELLS:
-            message = f"{count:,} {noun} × {periods:,} periods is more than the limit of {MOST_CELLS:,}"
-            raise CaseError([Finding(pointer="", message=message)])
+            raise refusal(f"{count:,} {noun} × {periods:,} periods is more than the limit of {MOST_CELLS:,}")
     elements, most = sum(counts.values()), limits.max_unit_periods
     if most is not None and elements * max(periods, 1) > most * _ELEMENTS_PER_UNIT:
-        message = (
+        raise refusal(
             f"the network is too large: {elements:,} buses, lines, links and outages × {periods:,} periods "
             f"is above the limit of {most:,} unit-periods ({_ELEMENTS_PER_UNIT} of them count as a unit)"
         )
-        raise CaseError([Finding(pointer="", message=message)])
 
 
 def _length(node: Node) -> int:

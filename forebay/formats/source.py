@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ..errors import CaseError, Finding
+from ..errors import CaseError, refusal
 from .json_text import Json, parse_json
 from .span import Span
 from .text import Text, decode
@@ -45,12 +45,11 @@ class Limits:
 
     def check_size(self, units: int, periods: int) -> None:
         if self.max_unit_periods is not None and max(units, 1) * max(periods, 1) > self.max_unit_periods:
-            message = (
+            raise refusal(
                 f"the case is too large: {units:,} units × {periods:,} periods "
                 f"is above the limit of {self.max_unit_periods:,} unit-periods "
                 "(every resource counts as a unit, and so does a reserve or a term of a constraint)"
             )
-            raise CaseError([Finding(pointer="", message=message)])
 
 
 @dataclass
@@ -91,8 +90,7 @@ class Source:
             return self.parsed
         text = self.text.content
         if self.limits.max_bytes is not None and text.count("[") + text.count("{") > _MOST_JSON_CONTAINERS:
-            message = f"the JSON holds more than {_MOST_JSON_CONTAINERS:,} lists and objects"
-            raise CaseError([Finding(pointer="", message=message)])
+            raise refusal(f"the JSON holds more than {_MOST_JSON_CONTAINERS:,} lists and objects")
         return parse_json(text)
 
     @property
@@ -122,7 +120,7 @@ def gunzip(data: bytes, limits: Limits) -> bytes:
                 data = stream.read(-1 if limits.max_bytes is None else limits.max_bytes + 1)
         except (OSError, EOFError, zlib.error):
             message = "the gzip data is damaged or cut short (with curl, send it with --data-binary)"
-            raise CaseError([Finding(pointer="", message=message)]) from None
+            raise refusal(message) from None
         limits.check_bytes(len(data))
     limits.check_bytes(len(data))
     return data

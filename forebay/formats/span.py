@@ -7,7 +7,7 @@ from datetime import MINYEAR, date, datetime, timedelta
 
 from ..case import Case, parse_case
 from ..case.window import start_times, window
-from .refusal import refusal
+from ..errors import refusal
 
 _FIRST_YEAR, _LAST_DAY = 1900, date(2999, 12, 31)
 

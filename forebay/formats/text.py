@@ -4,7 +4,7 @@ import codecs
 import re
 from dataclasses import dataclass
 
-from ..errors import CaseError, Finding
+from ..errors import refusal
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -50,7 +50,7 @@ def decode(data: bytes, name: str) -> Text:
         text = Text(data.decode(encoding or "utf-8").lstrip("\ufeff"))
     except UnicodeDecodeError:
         if encoding:
-            raise _unreadable(f"{name} starts as {encoding.upper()} but is damaged or cut short") from None
+            raise refusal(f"{name} starts as {encoding.upper()} but is damaged or cut short") from None
         text = _from_code_page(data.removeprefix(codecs.BOM_UTF8), name)
     # DOS tools end a file with Ctrl-Z.
     return Text(text.content.rstrip("\x1a\x00"), text.warning)
@@ -74,7 +74,7 @@ def _from_code_page(data: bytes, name: str) -> Text:
         except UnicodeDecodeError:
             continue
     if not readings or b"\x00" in data.rstrip(b"\x00"):
-        raise _unreadable(f"{name} is not text in UTF-8, UTF-16 or a Windows code page; save it as UTF-8")
+        raise refusal(f"{name} is not text in UTF-8, UTF-16 or a Windows code page; save it as UTF-8")
     words = {page: _accented_words(content) for page, content in readings.items()}
     fitting = [page for page in readings if all(_is_spelt_in(word, page) for word in words[page])]
     # Double-byte text often passes for UTF-8 in parts.
@@ -97,7 +97,7 @@ def _refuse_mixed_encodings(data: bytes, name: str) -> None:
     stray_bytes = len(data) - len(valid.encode())
     if len(valid) - len(valid.encode("ascii", errors="ignore")) >= stray_bytes:
         line = data.decode(errors="replace").partition("\ufffd")[0].count("\n") + 1
-        raise _unreadable(f"{name}, line {line}: a character is not UTF-8 like the rest; type it again")
+        raise refusal(f"{name}, line {line}: a character is not UTF-8 like the rest; type it again")
 
 
 def _accented_words(content: str) -> list[str]:
@@ -114,7 +114,3 @@ def _is_spelt_in(word: str, page: str) -> bool:
     if has_plain_letters != is_latin and len(word) > 2:
         return False
     return any(accented <= set(alphabet) for alphabet in _ALPHABETS[page])
-
-
-def _unreadable(message: str) -> CaseError:
-    return CaseError([Finding(pointer="", message=message)])

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import CaseError, refusal
 
 _TOKEN = re.compile(
     r"""'(?:[^']++|'')*+'|"(?:[^"]++|"")*+"|[%#].*|\.\.\..*|(?:[^][{};=%#'".]++|\.(?!\.\.))++|."""
@@ -35,7 +35,7 @@ class Row:
         return f"{self.file}, line {self.line}" if self.file else f"line {self.line}"
 
     def fault(self, message: str) -> CaseError:
-        return CaseError([Finding(pointer="", message=f"{self.place}: {message}")])
+        return refusal(f"{self.place}: {message}")
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,12 @@ import math
 import re
 from collections.abc import Iterator
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import refusal
 
 from ..draft import Draft, Format, Unsupported
 from ..size import check_network_size
 from ..source import Source
+from ..wording import first_few
 from .branches import add_branch, add_dc_line
 from .interfaces import INTERFACE_FIELDS, INTERFACE_RESULTS, add_interfaces
 from .matrices import Record, numbers, records
@@ -73,7 +74,7 @@ def _check_outline(file: File, source: Source) -> None:
     if missing := [name for name in _REQUIRED if name not in file]:
         is_one_line = len(source.text.content.strip().splitlines()) == 1
         hint = "; if its line breaks were lost, use curl --data-binary" * is_one_line
-        raise CaseError([Finding(pointer="", message=f"the MATPOWER file has no {', '.join(missing)}{hint}")])
+        raise refusal(f"the MATPOWER file has no {', '.join(missing)}{hint}")
     if (version := file.get("version")) and [unquoted(word) for word in _words(version)] not in (
         ["1"],
         ["2"],
@@ -115,9 +116,8 @@ def _add_buses(file: File, draft: Draft, notes: Notes) -> set[str]:
         raise file["bus"].head.fault("there is no bus in service")
     draft.document["demand_mw"] = [float(f"{total_mw:.15g}")]
     if isolated:
-        listed = ", ".join(list(isolated)[:10]) + ", ..." * (len(isolated) > 10)
-        lost = f"with {sum(isolated.values()):,.10g} MW of load"
-        draft.warnings.append(f"isolated buses (type 4) are left out as in MATPOWER, {lost}: {listed}")
+        lost = f"with {sum(isolated.values()):,.10g} MW of load: {first_few(list(isolated), 10)}"
+        draft.warnings.append(f"isolated buses (type 4) are left out as in MATPOWER, {lost}")
     return set(isolated)
 
 

@@ -8,8 +8,9 @@ from datetime import UTC, tzinfo
 from itertools import pairwise
 from typing import Any
 
+from forebay.errors import refusal
+
 from ..clock_changes import DAY, HOUR, as_datetime
-from ..refusal import refusal
 from ..span import Span
 from ..tables.cells import is_blank, shown
 from ..tables.moments import DATE_ORDERS, date_orders

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from ..tables.cells import is_blank, is_number, read_text
 from ..tables.sheets import Row
 from ..tables.table import is_note, key
-from ..tables.unknown import listed
+from ..wording import listed, printable
 from .clock import Clock, find_clock
 from .numbered import whole_number
 from .table import Table, cell_at, short, words
@@ -113,7 +114,7 @@ def _groups(table: Table, clock: Clock, texts: list[int]) -> dict[str, list[Row]
 
 def _group_name(cells: tuple[object, ...]) -> str:
     name = " ".join(read_text(cell) for cell in cells if not is_blank(cell))
-    return name.replace("Sequence Sequence", "Sequence").encode(errors="replace").decode()[:200]
+    return printable(name.replace("Sequence Sequence", "Sequence"))[:200]
 
 
 def _is_no_price(column: Column) -> bool:

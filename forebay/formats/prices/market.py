@@ -7,13 +7,11 @@ from typing import Any
 from forebay.case import Case
 from forebay.case.loose import Node, Path
 from forebay.case.window import all_lists, start_times, with_values
-from forebay.errors import CaseError, Finding, pointer_to
+from forebay.errors import CaseError, Finding, pointer_to, refusal
 
 from ..draft import Draft
-from ..refusal import refusal
-from ..repeats import without_repeats
 from ..span import cut_warning
-from ..tables.unknown import listed
+from ..wording import listed, without_repeats
 from .read import Prices
 
 _USUAL_ID = "day-ahead"
@@ -72,11 +70,11 @@ def _chosen_market(markets: list[Any], warnings: list[str]) -> int:
     if not unpriced and _USUAL_ID in ids:
         warnings.append(f"the prices go to the market {_USUAL_ID!r}; the other markets keep their own")
         return ids.index(_USUAL_ID)
-    message = (
+    raise refusal(
         f"the prices could be for any of {listed(list(map(repr, ids)), 10)}; "
-        "leave out price_per_mwh of the one market that they are for"
+        "leave out price_per_mwh of the one market that they are for",
+        pointer="/markets",
     )
-    raise CaseError([Finding(pointer="/markets", message=message)])
 
 
 def _horizon(prices: Prices) -> dict[str, Any]:

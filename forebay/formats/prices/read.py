@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from itertools import pairwise
 
+from forebay.errors import refusal
+
 from ..clock_changes import DAY, as_datetime, likely_zone
-from ..refusal import refusal
 from ..source import Source
 from ..span import Span
 from ..tables.cells import is_blank, is_number, shown
 from ..tables.sheets import Row
-from ..tables.unknown import listed
+from ..wording import listed
 from .clock import read_clock
 from .columns import Column, choose_column
 from .stamps import spelt

@@ -8,12 +8,14 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from ..source import Source
 from ..tables.cells import is_blank, is_number, read_text
 from ..tables.containers import csv_grid, open_grids
 from ..tables.sheets import CellBudget, Grid, Row
 from ..tables.units_row import is_description
+from ..wording import printable
 from .stamps import is_time
 
 _COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -132,12 +134,9 @@ def _headings(above: list[Row], anchor: int) -> list[str]:
     header = above[-1:]
     if len(above) > 1 and is_description(cell_at(above[-1], anchor)) and _filled(above[-2]) > 1:
         header = above[-2:]
-    return [
-        " ".join(" ".join(read_text(cell) for cell in cells if not is_blank(cell)).split())
-        .encode(errors="replace")
-        .decode()[:_LONGEST_HEADING]
-        for cells in zip_longest(*(cells for _, cells in header))
-    ]
+    columns = zip_longest(*(cells for _, cells in header))
+    texts = (" ".join(read_text(cell) for cell in cells if not is_blank(cell)) for cells in columns)
+    return [printable(" ".join(text.split()))[:_LONGEST_HEADING] for text in texts]
 
 
 def _filled(row: Row) -> int:

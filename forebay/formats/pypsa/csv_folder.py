@@ -8,13 +8,15 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 
+from forebay.errors import refusal
+
 from ..source import Source
 from ..tables.containers import unzip
 from ..tables.sheets import CellBudget
-from ..tables.unknown import listed
 from ..text import decode
+from ..wording import listed
 from .attributes import DEFAULTS, LISTS_WITHOUT_EFFECT, MAY_VARY, RESULTS
-from .export import Curves, Export, Table, refusal, several_futures
+from .export import Curves, Export, Table, several_futures
 
 # Forebay's own tables may have these names too, so a heading has to tell.
 _TELLING_HEADINGS = {"network": b"pypsa_version", "generators": b"p_nom", "loads": b"p_set"}

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import CaseError, refusal
 
 Cell = str | float
 
@@ -43,10 +43,6 @@ class Export:
     """By list and attribute; a column for each component."""
     curves: dict[tuple[str, str], Curves] = field(default_factory=dict)
     """By list and attribute."""
-
-
-def refusal(message: str) -> CaseError:
-    return CaseError([Finding(pointer="", message=message)])
 
 
 def several_futures(place: str, what: str) -> CaseError:

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from forebay.errors import Finding
 
 from ..draft import Draft, Unsupported
-from ..tables.unknown import listed
+from ..wording import listed
 from .attributes import DEFAULTS, MAY_VARY, WITHOUT_EFFECT
 from .cells import is_missing
 from .cost_curve import COST_CURVES

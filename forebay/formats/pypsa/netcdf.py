@@ -10,9 +10,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+from forebay.errors import refusal
+
 from ..source import Source, TooLargeError
 from .attributes import DEFAULTS, RESULTS
-from .export import Cell, Curves, Export, Table, refusal, several_futures
+from .export import Cell, Curves, Export, Table, several_futures
 
 _SKIPPED = rf"shapes_.*|\w+_t_(?:{RESULTS})(?:_i)?"
 # Ten million numbers, as for CSV files.

@@ -4,18 +4,17 @@ import numpy as np
 
 from forebay.case.network import MOST_CELLS
 from forebay.case.values import LARGEST
-from forebay.errors import CaseError
+from forebay.errors import CaseError, refusal
 
 from ..curves import check_curves_size
 from ..draft import Draft, Format
-from ..repeats import without_repeats
 from ..source import Limits, Source
-from ..tables.unknown import listed
+from ..wording import listed, without_repeats
 from .assembly import Assembly
 from .branches import add_branches
 from .cost_curve import COST_CURVES
 from .csv_folder import is_csv_export, read_csv_export
-from .export import Curves, Export, Table, refusal
+from .export import Curves, Export, Table
 from .generators import add_generators
 from .global_constraints import add_global_constraints
 from .grid import add_buses, add_links, drop_lone_bus

@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from forebay.arrays import Floats
+from forebay.errors import refusal
 
 from ..draft import Draft, Unsupported
 from .cells import read_number
-from .export import Table, refusal, several_futures
+from .export import Table, several_futures
 
 _KINDS = ("objective", "stores", "generators")
 # Ten minutes are typed as 0.166667 hours.

@@ -4,7 +4,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 
-from ..tables.unknown import listed
+from ..wording import listed
 from .assembly import Assembly, Record, series, term
 from .components import Component
 from .hydro import add_plant, obstacle_to_a_plant

@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
+from forebay.errors import refusal
+
 from ..draft import Draft, Unsupported
-from ..refusal import refusal
-from ..tables.unknown import listed
+from ..wording import listed
 from .records import Record
 from .series import Series
 from .thermal import BASE_LOAD_UP_HOURS, is_thermal, thermal_unit

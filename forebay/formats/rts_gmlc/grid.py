@@ -3,7 +3,8 @@
 from collections import defaultdict
 from typing import Any
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from .records import Record
 from .series import Series
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from ..tables.cells import decimal_marks, is_blank, is_number, read_cell, read_text, shown
 from ..tables.containers import csv_grid
 from ..tables.sheets import CellBudget, Grid

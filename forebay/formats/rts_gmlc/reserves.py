@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from ..tables.table import key
 from .records import Record
 from .series import Series

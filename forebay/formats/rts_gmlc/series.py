@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from ..span import Span
 from ..tables.table import key
 from .records import Files, Record, Table

@@ -3,12 +3,13 @@
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from forebay.errors import refusal
+
 from ..draft import Draft, Format, Unsupported
-from ..refusal import refusal
 from ..size import check_network_size
 from ..source import Source
 from ..tables.table import key
-from ..tables.unknown import listed
+from ..wording import listed
 from . import grid
 from .fleet import Fleet
 from .records import Files, Record

@@ -7,7 +7,8 @@ import zlib
 from pathlib import Path
 from typing import Protocol
 
-from ..refusal import refusal
+from forebay.errors import refusal
+
 from ..source import Source
 
 POINTERS = "timeseries_pointers.csv"

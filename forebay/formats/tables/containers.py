@@ -9,15 +9,16 @@ from collections.abc import Iterable
 from itertools import islice
 from pathlib import PurePosixPath
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import CaseError, refusal
 
 from ..source import Source, TooLargeError
 from ..text import decode
+from ..wording import listed
 from .cells import is_blank
 from .layout import TABLES, table_named
 from .sheets import CellBudget, Grid, Row, find_header
 from .table import is_note, key
-from .unknown import TEMPLATE_ADVICE, listed
+from .unknown import TEMPLATE_ADVICE
 
 _CSV_SUFFIXES = (".csv", ".tsv")
 _MOST_MEMBERS = 1000
@@ -49,7 +50,7 @@ def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
     names = table_files(files)
     if not names:
         seen = listed([name[:100] for name in sorted(files)], 20) or "nothing"
-        raise _refusal(
+        raise refusal(
             f"{source.name or 'the input'} holds no CSV files and is not an .xlsx workbook; "
             f"it holds {seen}. {TEMPLATE_ADVICE}"
         )
@@ -64,19 +65,19 @@ def unzip(source: Source) -> dict[str, bytes]:
             members = [member for member in archive.infolist() if not member.filename.endswith("/")]
             source.limits.check_bytes(sum(member.file_size for member in members))
             if len(members) > _MOST_MEMBERS:
-                raise _refusal(f"{name} holds more than {_MOST_MEMBERS:,} files")
+                raise refusal(f"{name} holds more than {_MOST_MEMBERS:,} files")
             if len({member.filename for member in members}) < len(members):
-                raise _refusal(f"{name} holds two files of the same name")
+                raise refusal(f"{name} holds two files of the same name")
             # Only these two methods can be stopped at the size that a member declares.
             if any(
                 member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
             ):
-                raise _refusal(f"{name} uses an unusual compression; zip it again with the default method")
+                raise refusal(f"{name} uses an unusual compression; zip it again with the default method")
             return {member.filename: archive.open(member).read(member.file_size) for member in members}
     except (CaseError, TooLargeError):
         raise
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError, ValueError):
-        raise _refusal(
+        raise refusal(
             f"{name} is damaged or protected by a password (with curl, send it with --data-binary)"
         ) from None
 
@@ -102,7 +103,7 @@ def csv_grid(name: str, data: bytes, warnings: list[str], budget: CellBudget) ->
             if is_kept:
                 rows.append((number, cells))
     except csv.Error:
-        raise _refusal(f'{name}, row {number + 1}: a double quote (") is misplaced or never closed') from None
+        raise refusal(f'{name}, row {number + 1}: a double quote (") is misplaced or never closed') from None
     if separator == ",":
         _refuse_split_numbers(name, rows)
     stem = PurePosixPath(name.replace("\\", "/")).stem
@@ -116,7 +117,7 @@ def _refuse_split_numbers(name: str, rows: list[Row]) -> None:
     usual = max(widths[0], min(widths[1:])) if len(widths) > 1 else 0
     for number, cells in rows[header + 1 :]:
         if len(cells) > usual and is_blank(cells[-1]):
-            raise _refusal(
+            raise refusal(
                 f"{name}, row {number}: there are {len(cells)} cells but the header has {widths[0]}; "
                 "put a value that holds a comma in double quotes"
             )
@@ -133,7 +134,3 @@ def _header_fit(content: str, separator: str) -> tuple[int, int]:
         return 0, 0
     score, index = max(find_header(rows, table) for table in TABLES)
     return score, len(rows[index][1]) if rows else 0
-
-
-def _refusal(message: str) -> CaseError:
-    return CaseError([Finding(pointer="", message=message)])

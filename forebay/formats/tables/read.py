@@ -3,18 +3,19 @@
 from collections.abc import Iterator
 from typing import Any
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import CaseError, Finding, refusal
 
 from ..draft import Draft, Format, Unsupported
 from ..size import check_network_size
 from ..source import Source
+from ..wording import listed
 from . import layout
 from .assemble import Assembly
 from .cells import decimal_marks, is_number, read_text
 from .containers import csv_grid, open_grids
 from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise, series_names
 from .table import NUMERIC, key
-from .unknown import TEMPLATE_ADVICE, listed, what_was_seen, with_suggestions
+from .unknown import TEMPLATE_ADVICE, what_was_seen, with_suggestions
 
 # Old .xls workbooks, and .xlsx ones locked with a password, are compound files.
 _COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
@@ -27,8 +28,7 @@ def _recognises(source: Source) -> bool:
 
 def _read(source: Source) -> Draft:
     if source.data.startswith(_COMPOUND_FILE_MAGIC):
-        message = "this is an old .xls workbook or one with a password; save it as a plain .xlsx"
-        raise CaseError([Finding(pointer="", message=message)])
+        raise refusal("this is an old .xls workbook or one with a password; save it as a plain .xlsx")
     draft = Draft()
     sheets = _open_sheets(source, draft)
     # Refuses early what is plainly too large; the assembled document is measured again.
@@ -46,9 +46,9 @@ def read_demand(name: str, csv: bytes) -> Draft:
     grid = csv_grid(name, csv, draft.warnings, CellBudget())
     sheet = open_sheet(grid, layout.TIME_SERIES) if grid.rows else None
     if sheet is None or key("demand_mw") not in sheet.positions:
-        raise CaseError([Finding(pointer="", message=f"{name}: the column demand_mw is required")])
+        raise refusal(f"{name}: the column demand_mw is required")
     if not sheet.rows:
-        raise CaseError([Finding(pointer="", message=f"{name}: the column demand_mw must not be empty")])
+        raise refusal(f"{name}: the column demand_mw must not be empty")
     return _assembled({layout.TIME_SERIES.name: sheet}, draft)
 
 
@@ -163,8 +163,7 @@ def _stated_mark(settings: Sheet) -> str | None:
         if cell is not None and _setting(settings, row) == key(layout.DECIMAL_MARK):
             mark = _MARKS.get(read_text(cell).lower())
             if mark is None:
-                message = f"{settings.at(row[0], 'value')}: {layout.DECIMAL_MARK} must be point or comma"
-                raise CaseError([Finding(pointer="", message=message)])
+                raise refusal(f"{settings.at(row[0], 'value')}: {layout.DECIMAL_MARK} must be point or comma")
             return mark
     return None
 

@@ -6,8 +6,9 @@ from itertools import takewhile
 from typing import Any
 
 from forebay.case.reflection import ValueKind
-from forebay.errors import CaseError, Finding
+from forebay.errors import refusal
 
+from ..wording import printable
 from .cells import is_blank, is_number, read_cell, read_text, shown
 from .layout import FIRST_TABLES, TABLES, TIME_SERIES, table_named
 from .moments import DATE_ORDERS, read_moment
@@ -33,10 +34,9 @@ class CellBudget:
     def spend(self, cells: int, *, kept_rows: int = 0) -> None:
         self._left -= max(cells, 1) + kept_rows * _CELLS_PER_KEPT_ROW
         if self._left < 0:
-            message = (
+            raise refusal(
                 f"the tables are too large, at about {_MOST_CELLS:,} cells; delete unused rows and columns"
             )
-            raise CaseError([Finding(pointer="", message=message)])
 
 
 @dataclass
@@ -150,7 +150,7 @@ def open_sheet(grid: Grid, table: Table, series: Collection[str] = ()) -> Sheet:
     """Raises CaseError unless the required columns are there and every value stands under a header."""
     score, index = find_header(grid.rows, table)
     if not score and table is not TIME_SERIES:
-        raise CaseError([Finding(pointer="", message=lacking(grid.place, table, likely_header(grid)))])
+        raise refusal(lacking(grid.place, table, likely_header(grid)))
     header_row, header = grid.rows[index]
     sheet = Sheet(table, grid, header_row, grid.rows[index + 1 :])
     faults = list(_read_header(sheet, header))
@@ -160,7 +160,7 @@ def open_sheet(grid: Grid, table: Table, series: Collection[str] = ()) -> Sheet:
         faults += filter(None, map(sheet.unit_fault, numbers))
     faults += _stray_values(sheet, grid.rows[:index])
     if faults:
-        raise CaseError(Finding(pointer="", message=fault) for fault in faults)
+        raise refusal(*faults)
     # A row that holds only a note is no row of the table.
     read = {*sheet.positions.values(), *sheet.unknown}
     sheet.rows = [
@@ -170,7 +170,7 @@ def open_sheet(grid: Grid, table: Table, series: Collection[str] = ()) -> Sheet:
 
 
 def _name(cell: Any) -> str:
-    return read_text(cell).encode(errors="replace").decode()[:_LONGEST_NAME]
+    return printable(read_text(cell))[:_LONGEST_NAME]
 
 
 def _keys(row: Row) -> set[str]:
@@ -223,7 +223,7 @@ def _read_header(sheet: Sheet, header: Sequence[Any]) -> Iterator[str]:
     for position, cell in enumerate(header):
         if is_blank(cell):
             continue
-        name = read_text(cell).encode(errors="replace").decode()
+        name = printable(read_text(cell))
         sheet.names[position] = name[:_LONGEST_NAME]
         place = sheet.grid.at(sheet.header_row, position)
         if is_note(name):

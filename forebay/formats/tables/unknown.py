@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from forebay.case.suggestions import nearest_name
 
+from ..wording import listed
 from .layout import TABLES
 from .table import Table, key
 
@@ -13,16 +14,12 @@ _MOST_GRIDS = 12
 _MOST_COLUMNS_OF_A_GRID = 12
 
 
-def listed(items: Sequence[str], most: int = _MOST_NAMES) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
-
-
 def with_suggestions(names: Sequence[str], known: Sequence[str]) -> str:
     def described(name: str) -> str:
         nearest = nearest_name(name, known)
         return f"{name!r} (did you mean {nearest}?)" if nearest else repr(name)
 
-    return listed([*map(described, names[:_MOST_NAMES]), *names[_MOST_NAMES:]])
+    return listed([*map(described, names[:_MOST_NAMES]), *names[_MOST_NAMES:]], _MOST_NAMES)
 
 
 def absent_columns(table: Table, names: Iterable[str]) -> list[str]:

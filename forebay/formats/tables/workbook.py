@@ -10,7 +10,7 @@ from typing import Any
 import openpyxl
 from openpyxl.utils import range_boundaries
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import CaseError, refusal
 
 from ..source import Source
 from .cells import Broken, is_blank
@@ -38,8 +38,7 @@ def read_workbook(files: dict[str, bytes], source: Source) -> list[Grid]:
     except (CaseError, MemoryError):
         raise
     except Exception:  # openpyxl raises whatever a malformed part happens to cause.
-        message = f"{name} is damaged or is not an .xlsx workbook; save it again as .xlsx"
-        raise CaseError([Finding(pointer="", message=message)]) from None
+        raise refusal(f"{name} is damaged or is not an .xlsx workbook; save it again as .xlsx") from None
 
 
 class _Reader:

@@ -15,7 +15,7 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from forebay.case import Case
-from forebay.errors import CaseError, Finding
+from forebay.errors import refusal
 
 from ..csv_text import guard_text
 from . import layout
@@ -57,8 +57,7 @@ def as_zip(case: Case) -> bytes:
 def as_workbook(case: Case) -> bytes:
     tables = _tables(case)
     if len(tables[layout.TIME_SERIES.name][0]) > _MOST_WORKBOOK_COLUMNS:
-        message = "the case has more series than a workbook has columns; write CSV files instead"
-        raise CaseError([Finding(pointer="", message=message)])
+        raise refusal("the case has more series than a workbook has columns; write CSV files instead")
     tables["notes"] = _notes(tables)
     workbook = openpyxl.Workbook()
     workbook.remove(workbook.active)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, Generic, TypeVar
 
-from forebay.errors import CaseError, Finding, pointer_to
+from forebay.errors import CaseError, pointer_to, refusal
 
 from ..draft import Draft, Unsupported
 from ..foreign import Record
@@ -30,7 +30,7 @@ class Member(Generic[Kind]):
         return self.at + _key_pointer(type(self.record), field)
 
     def fault(self, field: str, message: str) -> CaseError:
-        return CaseError([Finding(pointer=self.pointer(field), message=message)])
+        return refusal(message, pointer=self.pointer(field))
 
     def unsupported(self, field: str, what: str, instead: str = "left out") -> None:
         self.draft.unsupported.append(Unsupported(what, self.pointer(field), instead=instead))

@@ -7,7 +7,7 @@ from typing import Any
 from forebay.case import parse
 from forebay.case.loose import Node
 from forebay.case.values import values_of
-from forebay.errors import CaseError, Finding, pointer_to
+from forebay.errors import CaseError, pointer_to, refusal
 
 from ..curves import check_curves_size
 from ..draft import Draft, Format, Unsupported
@@ -60,7 +60,7 @@ def _points_that_may_change(file: records.File) -> int:
 
 def _periods(parameters: records.Parameters) -> int:
     def fault(key: str, message: str) -> CaseError:
-        return CaseError([Finding(pointer=pointer_to("Parameters", key), message=message)])
+        return refusal(message, pointer=pointer_to("Parameters", key))
 
     if str(parameters.version).split(".")[:2] not in _VERSIONS:
         raise fault("Version", "Forebay reads versions 0.2 to 0.4 of UnitCommitment.jl's format")

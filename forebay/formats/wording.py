@@ -1,6 +1,7 @@
-"""One fault for a mistake that runs down a whole column."""
+"""Keeping messages short and printable, however much of a file is wrong."""
 
 import re
+from collections.abc import Sequence
 
 from ..errors import Finding
 
@@ -10,7 +11,21 @@ _MOST_TOLD_APART = 3
 _MOST_ROWS_LISTED = 20
 
 
+def listed(items: Sequence[str], most: int = 500) -> str:
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+def first_few(items: Sequence[str], most: int) -> str:
+    return ", ".join(items[:most]) + ", ..." * (len(items) > most)
+
+
+def printable(text: str) -> str:
+    """File names and workbook cells may hold lone surrogates, which could not be written back out."""
+    return text.encode(errors="replace").decode()
+
+
 def without_repeats(faults: list[Finding]) -> list[Finding]:
+    """A mistake that runs down a whole column is told once, with the other rows that have it."""
     kinds: dict[str | int, list[tuple[Finding, str]]] = {}
     for index, fault in enumerate(faults):
         row = _ROW.search(fault.message)
@@ -22,7 +37,7 @@ def without_repeats(faults: list[Finding]) -> list[Finding]:
             kept += [fault for fault, _ in kind_faults]
             continue
         (first, _), *others = kind_faults
-        rows = ", ".join(number for _, number in others[:_MOST_ROWS_LISTED])
-        more = f"likewise in {len(others):,} more rows: {rows}{', ...' * (len(others) > _MOST_ROWS_LISTED)}"
+        rows = first_few([number for _, number in others], _MOST_ROWS_LISTED)
+        more = f"likewise in {len(others):,} more rows: {rows}"
         kept.append(Finding(pointer=first.pointer, message=f"{first.message} ({more})"))
     return kept
