@@ -29,6 +29,8 @@ class Draft:
     """Faults of the file itself. They are reported together with those of the document."""
     unsupported: list[Unsupported] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    noted: dict[str, list[str]] = field(default_factory=dict)
+    """This holds the parts of the file that each warning is about, for the reader to word once at its end."""
     origins: dict[str, str] = field(default_factory=dict)
     """For a JSON format: from a pointer into the document to the pointer into the user's file."""
     places: dict[str, str] = field(default_factory=dict)
@@ -39,6 +41,25 @@ class Draft:
     """One period of a network, whose units are held on and whose constraints all limit flows."""
     is_cut_to_span: bool = False
     """Its horizon is already the days that were asked for."""
+
+    def add(self, path: str, entry: dict[str, Any], place: str = "") -> str:
+        """Append an entry to the document's list at a path such as network/lines, and return its pointer."""
+        owner, _, name = path.rpartition("/")
+        entries = (self.document.setdefault(owner, {}) if owner else self.document).setdefault(name, [])
+        pointer = f"/{path}/{len(entries)}"
+        entries.append(entry)
+        if place:
+            self.places[pointer] = place
+        return pointer
+
+    def fault(self, message: str, pointer: str = "") -> None:
+        self.faults.append(Finding(pointer=pointer, message=message))
+
+    def cannot_hold(self, what: str, pointer: str = "", place: str = "", instead: str = "left out") -> None:
+        self.unsupported.append(Unsupported(what, pointer, place, instead))
+
+    def note(self, warning: str, about: object) -> None:
+        self.noted.setdefault(warning, []).append(str(about))
 
     def locate(self, fault: Finding) -> Finding:
         """Restate a fault of the document so that it names the place in the user's file."""

@@ -43,5 +43,5 @@ def startup_cost(
     if tiers[0][0] > min_down_hours:
         # Both tools charge such a start at the coldest tier, which rising tiers cannot express.
         what = "a start that comes sooner than the first start-up tier"
-        draft.unsupported.append(Unsupported(what, at, instead="charged at the first tier"))
+        draft.cannot_hold(what, at, instead="charged at the first tier")
     return [{"after_hours": hours, "cost": cost} for hours, cost in tiers]

@@ -57,9 +57,8 @@ class _File(Record):
     renewable_generators: dict[str, _Renewable] = Field(default_factory=dict)
 
 
-_THERMAL_ORIGINS = {
-    "/min_mw": "/power_output_minimum",
-    "/max_mw": "/power_output_maximum",
+_RENEWABLE_ORIGINS = {"/min_mw": "/power_output_minimum", "/max_mw": "/power_output_maximum", "": ""}
+_THERMAL_ORIGINS = _RENEWABLE_ORIGINS | {
     "/cost": "/piecewise_production",
     "/startup_cost": "/startup",
     "/min_up_hours": "/time_up_minimum",
@@ -69,9 +68,7 @@ _THERMAL_ORIGINS = {
     "/startup_limit_mw": "/ramp_startup_limit",
     "/shutdown_limit_mw": "/ramp_shutdown_limit",
     "/initial/mw": "/power_output_t0",
-    "": "",
 }
-_RENEWABLE_ORIGINS = {"/min_mw": "/power_output_minimum", "/max_mw": "/power_output_maximum", "": ""}
 
 
 def _recognises(source: Source) -> bool:
@@ -89,20 +86,17 @@ def _read(source: Source) -> Draft:
     draft = Draft(faults=source.json.faults, unsupported=list(unknown_keys(file, "")))
     draft.origins = {"/demand_mw": "/demand", "/reserves": "/reserves"}
     draft.document = {"demand_mw": file.demand, "thermal_units": [], "renewable_units": []}
-    for index, (name, unit) in enumerate(file.thermal_generators.items()):
+    for name, unit in file.thermal_generators.items():
         at = pointer_to("thermal_generators", name)
-        draft.document["thermal_units"].append(_thermal_unit(name, unit, at, draft))
+        pointer = draft.add("thermal_units", _thermal_unit(name, unit, at, draft))
         draft.unsupported += _unsupported(unit, at)
-        draft.origins |= {f"/thermal_units/{index}{ours}": at + key for ours, key in _THERMAL_ORIGINS.items()}
-    for index, (name, renewable) in enumerate(file.renewable_generators.items()):
+        draft.origins |= {pointer + ours: at + key for ours, key in _THERMAL_ORIGINS.items()}
+    for name, renewable in file.renewable_generators.items():
         at = pointer_to("renewable_generators", name)
-        draft.document["renewable_units"].append(
-            {"id": name, "min_mw": renewable.power_output_minimum, "max_mw": renewable.power_output_maximum}
-        )
+        limits = {"min_mw": renewable.power_output_minimum, "max_mw": renewable.power_output_maximum}
+        pointer = draft.add("renewable_units", {"id": name, **limits})
         draft.unsupported += unknown_keys(renewable, at)
-        draft.origins |= {
-            f"/renewable_units/{index}{ours}": at + key for ours, key in _RENEWABLE_ORIGINS.items()
-        }
+        draft.origins |= {pointer + ours: at + key for ours, key in _RENEWABLE_ORIGINS.items()}
     if any(file.reserves or []):
         draft.document["reserves"] = [{"id": "spinning", "requirement_mw": file.reserves}]
     if dented := [repr(name[:100]) for name, unit in file.thermal_generators.items() if _is_dented(unit)]:

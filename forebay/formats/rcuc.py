@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import CaseError, refusal
-from .draft import Draft, Format, Unsupported
+from .draft import Draft, Format
 from .source import Source
 
 _KEYWORDS = (
@@ -77,22 +77,21 @@ def _read(source: Source) -> Draft:
             f"(a unit, then its {_RAMPS}), but there are {len(fleet.body)}"
         )
     draft = Draft({"demand_mw": demand_mw, "thermal_units": []}, places={"/demand_mw": loads.head.place})
-    for index, (row, ramps) in enumerate(zip(fleet.body[::2], fleet.body[1::2], strict=True)):
+    for row, ramps in zip(fleet.body[::2], fleet.body[1::2], strict=True):
         try:
-            draft.document["thermal_units"].append(_thermal_unit(row, ramps, draft))
+            pointer = draft.add("thermal_units", _thermal_unit(row, ramps, draft), row.place)
         except CaseError as error:
             draft.faults += error.faults
-        draft.places[f"/thermal_units/{index}"] = row.place
-        for name in ("ramp_up_mw_per_hour", "ramp_down_mw_per_hour"):
-            draft.places[f"/thermal_units/{index}/{name}"] = ramps.place
+        else:
+            draft.places |= {f"{pointer}/ramp_{way}_mw_per_hour": ramps.place for way in ("up", "down")}
     if draft.faults:
         raise CaseError(draft.faults)
     for keyword, what in (("NumHydro", "conventional hydro"), ("NumCascade", "hydro cascades")):
         if keyword in sections and sections[keyword].count:
-            draft.unsupported.append(Unsupported(what, place=sections[keyword].head.place))
+            draft.cannot_hold(what, place=sections[keyword].head.place)
     if "SpinningReserve" in sections and any(sections["SpinningReserve"].values):
         what = "a spinning reserve whose unit the file does not state"
-        draft.unsupported.append(Unsupported(what, place=sections["SpinningReserve"].head.place))
+        draft.cannot_hold(what, place=sections["SpinningReserve"].head.place)
     return draft
 
 
@@ -135,7 +134,7 @@ def _thermal_unit(row: _Line, ramps: _Line, draft: Draft) -> dict[str, Any]:
     if state_hours == 0:
         raise row.fault("the initial state must be hours on (positive) or hours off (negative), not 0")
     if cooling or standby:
-        draft.unsupported.append(Unsupported("cooling and hot-standby start costs", place=row.place))
+        draft.cannot_hold("cooling and hot-standby start costs", place=row.place)
     return {
         "id": f"g{index:.15g}",
         "min_mw": min_mw,

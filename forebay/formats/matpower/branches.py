@@ -2,24 +2,26 @@
 
 import math
 
+from ..draft import Draft
 from .matrices import Record
-from .notes import Notes
 
 _FULL_TURN_DEG = 360
 
 
-def add_branch(branch: Record, base_mva: float, notes: Notes) -> None:
+def add_branch(branch: Record, base_mva: float, draft: Draft) -> None:
     id, reactance_pu = f"l{branch.number}", branch["BR_X"] * (branch["TAP"] or 1)
     is_in_service = branch["BR_STATUS"] > 0
     if not is_in_service and not reactance_pu:
-        notes.warn(branch, "branches that are out of service and have no reactance are left out")
+        draft.note("branches that are out of service and have no reactance are left out", branch.row.line)
         return
     rating_mw = branch["RATE_A"] or math.inf
     emergency_mw = branch["RATE_C"] or branch["RATE_B"] or rating_mw
     least_mw, most_mw = _flows_within_angles_mw(branch, base_mva / reactance_pu if reactance_pu else math.inf)
     limit_mw = min(rating_mw, max(-least_mw, most_mw))
     if is_in_service and limit_mw < rating_mw:
-        notes.warn(branch, "where ANGMIN and ANGMAX allow less flow than RATE_A, they set the line's limit")
+        draft.note(
+            "where ANGMIN and ANGMAX allow less flow than RATE_A, they set the line's limit", branch.row.line
+        )
     line = {
         "id": id,
         "from_bus": branch.bus("F_BUS"),
@@ -30,12 +32,12 @@ def add_branch(branch: Record, base_mva: float, notes: Notes) -> None:
         "phase_shift_deg": branch["SHIFT"],
         "available": is_in_service,
     }
-    notes.add("network/lines", line, branch)
+    draft.add("network/lines", line, branch.row.place)
     # A line's limit is the same either way, but that of its angle need not be.
     sides = {"min": least_mw} if least_mw > -limit_mw else {"max": most_mw} if most_mw < limit_mw else {}
     if sides and is_in_service:
         terms = [{"id": id, "kind": "line", "quantity": "flow_mw"}]
-        notes.add("constraints", {"id": f"{id} angle", "terms": terms, **sides}, branch)
+        draft.add("constraints", {"id": f"{id} angle", "terms": terms, **sides}, branch.row.place)
 
 
 def _flows_within_angles_mw(branch: Record, mw_per_radian: float) -> tuple[float, float]:
@@ -56,12 +58,12 @@ def _finite(limit_mw: float) -> float | None:
     return None if limit_mw == math.inf else limit_mw
 
 
-def add_dc_line(line: Record, notes: Notes) -> None:
+def add_dc_line(line: Record, draft: Draft) -> None:
     if line["BR_STATUS"] <= 0:
-        notes.warn(line, "DC lines that are out of service are left out")
+        draft.note("DC lines that are out of service are left out", line.row.line)
         return
     if line["LOSS0"] or line["LOSS1"]:
-        notes.unsupported(line, "the losses of a DC line", "it has none")
+        draft.cannot_hold("the losses of a DC line", place=line.row.place, instead="it has none")
     link = {
         "id": f"dc{line.number}",
         "from_bus": line.bus("F_BUS"),
@@ -69,4 +71,4 @@ def add_dc_line(line: Record, notes: Notes) -> None:
         "min_mw": line["PMIN"],
         "max_mw": line["PMAX"],
     }
-    notes.add("network/links", link, line)
+    draft.add("network/links", link, line.row.place)

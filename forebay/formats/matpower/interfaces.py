@@ -3,15 +3,15 @@
 import math
 from typing import Any
 
+from ..draft import Draft
 from .matrices import records
-from .notes import Notes
 from .syntax import File
 
 _MAP, _LIMITS = INTERFACE_FIELDS = ("if.map", "if.lims")
 INTERFACE_RESULTS = ("if.P", "if.mu.l", "if.mu.u")
 
 
-def add_interfaces(file: File, lines_in_service: set[str], notes: Notes) -> None:
+def add_interfaces(file: File, lines_in_service: set[str], draft: Draft) -> None:
     if _MAP in file and file[_MAP].rows and _LIMITS not in file:
         raise file[_MAP].head.fault(f"interfaces also need {_LIMITS}")
     terms: dict[float, list[dict[str, Any]]] = {}
@@ -29,4 +29,8 @@ def add_interfaces(file: File, lines_in_service: set[str], notes: Notes) -> None
             raise limits.row.fault(f"{_MAP} gives interface {number:g} no branch in service")
         sides = {"min": limits["LOWER"], "max": limits["UPPER"]}
         if sides := {side: mw for side, mw in sides.items() if math.isfinite(mw)}:
-            notes.add("constraints", {"id": f"interface {number:g}", "terms": terms[number], **sides}, limits)
+            draft.add(
+                "constraints",
+                {"id": f"interface {number:g}", "terms": terms[number], **sides},
+                limits.row.place,
+            )

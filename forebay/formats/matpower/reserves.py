@@ -37,9 +37,8 @@ def add_reserves(file: File, gens: list[Record], ids: Mapping[int, str], draft: 
 
     def product(zones: tuple[int, ...], row: Row, **fields: Any) -> tuple[str, dict[str, Any]]:
         if zones not in products:
-            pointer = f"/reserves/{len(products)}"
-            products[zones] = pointer, {"id": _name(zones), "eligible": [], "offers": [], **fields}
-            draft.places[pointer] = row.place
+            entry = {"id": _name(zones), "eligible": [], "offers": [], **fields}
+            products[zones] = draft.add("reserves", entry, row.place), entry
         return products[zones]
 
     for zone, (mw, row) in enumerate(requirements, start=1):
@@ -57,7 +56,6 @@ def add_reserves(file: File, gens: list[Record], ids: Mapping[int, str], draft: 
         own["offers"].append(
             {"id": ids[number], "price_per_mwh": price, "max_mw": None if most_mw == math.inf else most_mw}
         )
-    draft.document["reserves"] = [fields for _, fields in products.values()]
 
 
 def _name(zones: tuple[int, ...]) -> str:

@@ -2,18 +2,16 @@
 
 import math
 import re
-from collections.abc import Iterator
 
 from forebay.errors import refusal
 
-from ..draft import Draft, Format, Unsupported
+from ..draft import Draft, Format
 from ..size import check_network_size
 from ..source import Source
-from ..wording import first_few
+from ..wording import first_few, listed
 from .branches import add_branch, add_dc_line
 from .interfaces import INTERFACE_FIELDS, INTERFACE_RESULTS, add_interfaces
 from .matrices import Record, numbers, records
-from .notes import Notes
 from .reserves import RESERVE_FIELDS, RESERVE_RESULTS, add_reserves
 from .syntax import Assignment, File, assignments, unquoted
 from .units import add_unit
@@ -39,12 +37,11 @@ def _read(source: Source) -> Draft:
     draft = Draft({"network": {"base_mva": base_mva}}, is_snapshot=True)
     draft.places = {"/demand_mw": file["bus"].head.place, "/network": file["bus"].head.place}
     draft.places["/network/base_mva"] = file["baseMVA"].head.place
-    notes = Notes(draft)
-    isolated = _add_buses(file, draft, notes)
+    isolated = _add_buses(file, draft)
 
     def is_connected(record: Record, *columns: str) -> bool:
         if is_cut_off := any(record.bus(column) in isolated for column in columns):
-            notes.warn(record, "units and branches at isolated buses are left out")
+            draft.note("units and branches at isolated buses are left out", record.row.line)
         return not is_cut_off
 
     gens = list(records("gen", file))
@@ -52,22 +49,29 @@ def _read(source: Source) -> Draft:
     ids: dict[int, str] = {}
     for gen, gencost in zip(gens, _gencosts(file, len(gens), draft), strict=True):
         id = names[gen.number - 1] if names else f"g{gen.number}"
-        if is_connected(gen, "GEN_BUS") and add_unit(id, gen, gencost, notes):
+        if is_connected(gen, "GEN_BUS") and add_unit(id, gen, gencost, draft):
             ids[gen.number] = id
     add_reserves(file, gens, ids, draft)
     for branch in records("branch", file):
         if is_connected(branch, "F_BUS", "T_BUS"):
-            add_branch(branch, base_mva, notes)
+            add_branch(branch, base_mva, draft)
     lines = draft.document["network"].get("lines", [])
-    add_interfaces(file, {line["id"] for line in lines if line["available"]}, notes)
+    add_interfaces(file, {line["id"] for line in lines if line["available"]}, draft)
     for line in records("dcline", file):
         if is_connected(line, "F_BUS", "T_BUS"):
-            add_dc_line(line, notes)
-    draft.unsupported += _unknown_fields(file)
-    draft.warnings += notes.warnings()
-    if labels := [name for name in _LABELS if name in file and not (name == "gen_name" and names)]:
-        draft.warnings.append(f"ids follow the file's numbers, and its {', '.join(labels)} is not kept")
+            add_dc_line(line, draft)
+    _note_the_rest(file, draft, has_unit_names=bool(names))
     return draft
+
+
+def _note_the_rest(file: File, draft: Draft, *, has_unit_names: bool) -> None:
+    for name, assignment in file.items():
+        if assignment.rows and name not in (*_REQUIRED, *_OPTIONAL, *_LABELS, *_WITHOUT_BEARING):
+            draft.cannot_hold(f"the field {name[:100]!r}", place=assignment.head.place)
+    for warning, lines in draft.noted.items():
+        draft.warnings.append(f"{warning} (the file's line{'s' * (len(lines) > 1)} {listed(lines, 5)})")
+    if labels := [name for name in _LABELS if name in file and not (name == "gen_name" and has_unit_names)]:
+        draft.warnings.append(f"ids follow the file's numbers, and its {', '.join(labels)} is not kept")
 
 
 def _check_outline(file: File, source: Source) -> None:
@@ -75,17 +79,11 @@ def _check_outline(file: File, source: Source) -> None:
         is_one_line = len(source.text.content.strip().splitlines()) == 1
         hint = "; if its line breaks were lost, use curl --data-binary" * is_one_line
         raise refusal(f"the MATPOWER file has no {', '.join(missing)}{hint}")
-    if (version := file.get("version")) and [unquoted(word) for word in _words(version)] not in (
-        ["1"],
-        ["2"],
-    ):
+    version = file.get("version")
+    if version and [unquoted(word) for row in version.rows for word in row.words] not in (["1"], ["2"]):
         raise version.head.fault("Forebay reads versions 1 and 2 of MATPOWER's case format")
     source.limits.check_size(len(file["gen"].rows), 1)
     check_network_size({"buses": len(file["bus"].rows), "lines": len(file["branch"].rows)}, 1, source.limits)
-
-
-def _words(assignment: Assignment) -> list[str]:
-    return [word for row in assignment.rows for word in row.words]
 
 
 def _base_mva(assignment: Assignment) -> float:
@@ -95,7 +93,7 @@ def _base_mva(assignment: Assignment) -> float:
     return values[0]
 
 
-def _add_buses(file: File, draft: Draft, notes: Notes) -> set[str]:
+def _add_buses(file: File, draft: Draft) -> set[str]:
     """Returns the isolated ones."""
     lines: dict[str, int] = {}
     isolated: dict[str, float] = {}
@@ -110,7 +108,7 @@ def _add_buses(file: File, draft: Draft, notes: Notes) -> set[str]:
         if bus["BUS_TYPE"] == _ISOLATED:
             isolated[id] = load_mw
         else:
-            notes.add("network/buses", {"id": id, "demand_mw": load_mw or None}, bus)
+            draft.add("network/buses", {"id": id, "demand_mw": load_mw or None}, bus.row.place)
             total_mw += load_mw
     if len(isolated) == len(lines):
         raise file["bus"].head.fault("there is no bus in service")
@@ -131,18 +129,12 @@ def _gencosts(file: File, count: int, draft: Draft) -> list[Record | None]:
     costs: list[Record | None] = list(records("gencost", file))
     if count and not costs:
         what = "units without costs (the file has no gencost)"
-        draft.unsupported.append(Unsupported(what, place=file["gen"].head.place, instead="they cost nothing"))
+        draft.cannot_hold(what, place=file["gen"].head.place, instead="they cost nothing")
         return [None] * count
     # A second block prices reactive power.
     if len(costs) not in (count, 2 * count):
         raise file["gencost"].head.fault(f"gencost has {len(costs):,} rows, but gen has {count:,}")
     return costs[:count]
-
-
-def _unknown_fields(file: File) -> Iterator[Unsupported]:
-    for name, assignment in file.items():
-        if assignment.rows and name not in (*_REQUIRED, *_OPTIONAL, *_LABELS, *_WITHOUT_BEARING):
-            yield Unsupported(f"the field {name[:100]!r}", place=assignment.head.place)
 
 
 FORMAT = Format("MATPOWER .m", _recognises, _read)

@@ -2,16 +2,19 @@
 
 from forebay.errors import CaseError
 
+from ..draft import Draft
 from .costs import Cost, cost_of
 from .matrices import Record
-from .notes import Notes
 
 
-def add_unit(id: str, gen: Record, gencost: Record | None, notes: Notes) -> bool:
+def add_unit(id: str, gen: Record, gencost: Record | None, draft: Draft) -> bool:
     """Returns whether it is in the case."""
     is_on = gen["GEN_STATUS"] > 0
     if not is_on and not _could_run(gen, gencost):
-        notes.warn(gen, "units that are out of service, and whose limits or costs are unusable, are left out")
+        draft.note(
+            "units that are out of service, and whose limits or costs are unusable, are left out",
+            gen.row.line,
+        )
         return False
     cost = _cost(gen, gencost)
     unit = {
@@ -24,15 +27,15 @@ def add_unit(id: str, gen: Record, gencost: Record | None, notes: Notes) -> bool
         "must_run": is_on,
         "available": is_on,
     }
-    pointer = notes.add("thermal_units", unit, gen)
+    pointer = draft.add("thermal_units", unit, gen.row.place)
     if gencost:
         unit |= {"startup_cost": gencost["STARTUP"], "shutdown_cost": gencost["SHUTDOWN"]}
         for field in ("cost", "startup_cost", "shutdown_cost"):
-            notes.locate(f"{pointer}/{field}", gencost)
+            draft.places[f"{pointer}/{field}"] = gencost.row.place
         if cost.unsupported:
-            notes.unsupported(gencost, cost.unsupported, cost.instead)
+            draft.cannot_hold(cost.unsupported, place=gencost.row.place, instead=cost.instead)
         if cost.warning:
-            notes.warn(gencost, cost.warning)
+            draft.note(cost.warning, gencost.row.line)
     return True
 
 

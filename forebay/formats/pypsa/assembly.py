@@ -36,14 +36,7 @@ class Assembly:
 
     def add(self, path: str, record: Record, source: Component, attributes: dict[str, str]) -> None:
         """`attributes` says which of the component's gave each field."""
-        *parents, field = path.split("/")
-        holder = self.draft.document
-        for parent in parents:
-            holder = holder.setdefault(parent, {})
-        records = holder.setdefault(field, [])
-        pointer = f"/{path}/{len(records)}"
-        records.append(record)
-        self.draft.places[pointer] = source.at()
+        pointer = self.draft.add(path, record, source.at())
         for name, attribute in attributes.items():
             self.draft.places[f"{pointer}/{name}"] = f"{source.at(attribute)} (read as {name})"
             if table := source.series_table(attribute):

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from forebay.arrays import Floats
-from forebay.errors import Finding
 
-from ..draft import Draft, Unsupported
+from ..draft import Draft
 from .attributes import DEFAULTS, MAY_VARY, Default
 from .cells import read_flag, read_number, read_text
 from .export import Cell, Export, Table
@@ -73,7 +72,7 @@ class Components:
         return values
 
     def fault(self, place: str, message: str) -> None:
-        self.draft.faults.append(Finding(pointer="", message=f"{place}: {message}"))
+        self.draft.fault(f"{place}: {message}")
 
     def _read(self, cell: Cell, default: Default, row: int, attribute: str) -> Default:
         try:
@@ -136,7 +135,7 @@ class Component:
         self.owner.fault(self.at(attribute), message)
 
     def unsupported(self, attribute: str | None, what: str, instead: str = "left out") -> None:
-        self.owner.draft.unsupported.append(Unsupported(what, place=self.at(attribute), instead=instead))
+        self.owner.draft.cannot_hold(what, place=self.at(attribute), instead=instead)
 
     def refuse(self, features: dict[str, str]) -> None:
         """Each of these attributes that is given, in these words."""

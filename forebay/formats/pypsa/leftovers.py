@@ -3,9 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from forebay.errors import Finding
-
-from ..draft import Draft, Unsupported
+from ..draft import Draft
 from ..wording import listed
 from .attributes import DEFAULTS, MAY_VARY, WITHOUT_EFFECT
 from .cells import is_missing
@@ -26,7 +24,7 @@ def check_tables(export: Export, snapshots: Table, draft: Draft) -> None:
         if attribute in MAY_VARY and attribute in DEFAULTS[owner]:
             _check_series(owner, table, export, snapshots, draft)
         elif attribute in DEFAULTS[owner]:
-            draft.unsupported.append(Unsupported(f"{attribute} by snapshot", place=table.place))
+            draft.cannot_hold(f"{attribute} by snapshot", place=table.place)
         elif not WITHOUT_EFFECT.fullmatch(attribute):
             custom.append(table.place)
     for (owner, attribute), curves in export.curves.items():
@@ -36,24 +34,20 @@ def check_tables(export: Export, snapshots: Table, draft: Draft) -> None:
             )
         elif attribute != "capital_cost":
             what, instead = f"a piecewise {attribute} of {owner}", "the plain attribute is used"
-            draft.unsupported.append(Unsupported(what, place=curves.place, instead=instead))
+            draft.cannot_hold(what, place=curves.place, instead=instead)
     if custom:
         draft.warnings.append(f"attributes that are not PyPSA's own are passed over: {'; '.join(custom)}")
-
-
-def _fault(draft: Draft, message: str) -> None:
-    draft.faults.append(Finding(pointer="", message=message))
 
 
 def _check_names(owner: str, table: Table, draft: Draft) -> None:
     heading = table.label_heading
     if heading in DEFAULTS[owner] or (heading and heading != "name" and "name" in table.columns):
-        _fault(draft, f"{table.place}: the first column must hold the names, but it is {heading[:100]!r}")
+        draft.fault(f"{table.place}: the first column must hold the names, but it is {heading[:100]!r}")
         return
     seen = set()
     for row, name in enumerate(table.labels):
         if not name or name in seen:
-            _fault(draft, f"{table.at(row)}: {'the name is given twice' if name else 'a name is required'}")
+            draft.fault(f"{table.at(row)}: {'the name is given twice' if name else 'a name is required'}")
         seen.add(name)
 
 
@@ -72,7 +66,7 @@ def _other_columns(owner: str, table: Table, draft: Draft) -> list[str]:
             continue
         if meant := absent.get(_letters(name)):
             what = f"the column {name[:100]!r} (PyPSA reads it only as {meant})"
-            draft.unsupported.append(Unsupported(what, place=table.place))
+            draft.cannot_hold(what, place=table.place)
         else:
             others.append(name)
     return others
@@ -86,10 +80,9 @@ def _letters(name: str) -> str:
 def _check_series(owner: str, table: Table, export: Export, snapshots: Table, draft: Draft) -> None:
     names = set(export.lists[owner].labels if owner in export.lists else ())
     if table.label_heading in names:
-        _fault(draft, f"{table.place}: the first column must hold the snapshots, not {table.label_heading!r}")
+        draft.fault(f"{table.place}: the first column must hold the snapshots, not {table.label_heading!r}")
     elif len(table.labels) != len(snapshots.labels):
-        _fault(
-            draft,
+        draft.fault(
             f"{table.place}: there are {len(table.labels):,} rows, "
             f"but {snapshots.place} has {len(snapshots.labels):,}",
         )
@@ -105,4 +98,4 @@ def _note_strangers(owner: str, names: Iterable[str], place: str, export: Export
     known = set(export.lists[owner].labels if owner in export.lists else ())
     if strangers := [name[:100] for name in names if name not in known]:
         what = f"values for {listed(strangers)}, which is not among the {owner}"
-        draft.unsupported.append(Unsupported(what, place=place))
+        draft.cannot_hold(what, place=place)

@@ -10,7 +10,7 @@ import numpy as np
 from forebay.arrays import Floats
 from forebay.errors import refusal
 
-from ..draft import Draft, Unsupported
+from ..draft import Draft
 from .cells import read_number
 from .export import Table, several_futures
 
@@ -36,7 +36,7 @@ def read_snapshots(table: Table, has_storage: bool, draft: Draft) -> Timeline:
     if table.label_heading in _KINDS:
         raise refusal(f"{table.place}: the first column must label the snapshots")
     for name in sorted(table.columns.keys() - {*_KINDS, "snapshot", "weightings"}):
-        draft.unsupported.append(Unsupported(f"the column {name[:100]!r}", place=table.place))
+        draft.cannot_hold(f"the column {name[:100]!r}", place=table.place)
     has_one_weight = table.columns.keys().isdisjoint(_KINDS)
     weights = {kind: _weights(table, "weightings" if has_one_weight else kind) for kind in _KINDS}
     # A stored level needs true hours. Costs can be scaled to any.
@@ -45,12 +45,10 @@ def read_snapshots(table: Table, has_storage: bool, draft: Draft) -> Timeline:
     hours = float(lengths[0])
     if (lengths != hours).any() or not 1 / 60 <= hours <= 24:
         hours = float(np.clip(lengths.mean(), 1 / 60, 24))
-        draft.unsupported.append(
-            Unsupported(
-                "snapshots that differ in length, or last under a minute or over a day",
-                place=f"{table.place}, column {kind}",
-                instead=f"each lasts {hours:g} hours, and all weights are set to that",
-            )
+        draft.cannot_hold(
+            "snapshots that differ in length, or last under a minute or over a day",
+            place=f"{table.place}, column {kind}",
+            instead=f"each lasts {hours:g} hours, and all weights are set to that",
         )
         weights = dict.fromkeys(_KINDS, np.full(len(lengths), hours))
     timeline = Timeline(hours, weights["objective"] / hours, weights["generators"] / hours)

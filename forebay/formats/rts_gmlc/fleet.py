@@ -1,12 +1,11 @@
 """Which kind of resource each row of gen.csv becomes, and what that leaves out."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
 
 from forebay.errors import refusal
 
-from ..draft import Draft, Unsupported
+from ..draft import Draft
 from ..wording import listed
 from .records import Record
 from .series import Series
@@ -41,25 +40,25 @@ class Fleet:
             is_head = not store.has("position") or store.text("position").lower() == "head"
             if is_head and (first := self._stores.setdefault(store.text("GEN UID"), store)) is not store:
                 raise refusal(f"{store.place}: this unit already has a head storage, in row {first.row}")
-        self._noted: dict[str, list[str]] = defaultdict(list)
 
     def resource(self, record: Record) -> tuple[str, dict[str, Any]] | None:
         """The list that it belongs in, and its fields; None if it is left out."""
         name = record.text("GEN UID")
         store = self._stores.get(name)
         if not record.number("PMax MW"):
-            self._noted["idle"].append(name)
+            self._draft.note("idle", name)
             return None
         if record.number("Pump Load MW", 0) or record.text("Unit Type").upper() == "STORAGE":
             if store is None:
                 raise refusal(f"{record.place}: {name[:100]} has no head storage in storage.csv")
-            self._noted["battery"].append(name)
+            self._draft.note("battery", name)
             return "batteries", _battery(record, store)
         if is_thermal(record):
-            self._noted["thermal"].append(name)
+            self._draft.note("thermal", name)
             return "thermal_units", thermal_unit(record, self._series)
         if max_mw := self._series.read("Generator", name, "PMax MW"):
-            self._noted["fixed"] += [name] * bool(store)
+            if store:
+                self._draft.note("fixed", name)
             min_mw = self._series.read("Generator", name, "PMin MW") or record.number("PMin MW")
             return "renewable_units", {
                 "min_mw": min_mw,
@@ -69,15 +68,15 @@ class Fleet:
         if store and (
             inflow_mw := self._series.read("Generator", store.text("Storage"), "Natural_Inflow", name)
         ):
-            self._noted["plant"].append(name)
+            self._draft.note("plant", name)
             return "psh_plants", _plant(record, store, inflow_mw)
         what = "a unit with no fuel, no day-ahead series for its PMax MW and no inflow"
-        self._draft.unsupported.append(Unsupported(what, place=record.place))
+        self._draft.cannot_hold(what, place=record.place)
         return None
 
     def notes(self) -> Iterator[str]:
         for kind, note in _NOTES.items():
-            if names := self._noted[kind]:
+            if names := self._draft.noted.get(kind):
                 yield note.format(listed([name[:100] for name in names], 3))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from forebay.errors import refusal
 
-from ..draft import Draft, Format, Unsupported
+from ..draft import Draft, Format
 from ..size import check_network_size
 from ..source import Source
 from ..tables.table import key
@@ -40,11 +40,10 @@ def _read(source: Source) -> Draft:
     )
 
     series = Series(files, span, _DAY_S // period_s)
-    for record, bus in zip(buses, grid.buses(buses, series), strict=True):
+    bus_entries = grid.buses(buses, series)
+    for record, bus in zip(buses, bus_entries, strict=True):
         _add(draft, "network/buses", record, bus)
-    if span is None or not any(
-        isinstance(bus.get("demand_mw"), list) for bus in _list(draft, "network/buses")
-    ):
+    if span is None or not any(isinstance(bus.get("demand_mw"), list) for bus in bus_entries):
         raise refusal("bus.csv: no bus has any MW Load")
     for record in lines:
         _add(draft, "network/lines", record, grid.line(record))
@@ -74,16 +73,8 @@ def _period_s(setting: Record | None) -> int:
     return int(seconds)
 
 
-def _list(draft: Draft, path: str) -> list[dict[str, Any]]:
-    holder = draft.document["network"] if path.startswith("network/") else draft.document
-    entries: list[dict[str, Any]] = holder.setdefault(path.removeprefix("network/"), [])
-    return entries
-
-
 def _add(draft: Draft, path: str, record: Record, entry: dict[str, Any]) -> None:
-    entries = _list(draft, path)
-    draft.places[f"/{path}/{len(entries)}"] = f"{record.place} ({entry['id'][:100]})"
-    entries.append(entry)
+    draft.add(path, entry, f"{record.place} ({entry['id'][:100]})")
 
 
 def _add_fleet(draft: Draft, generators: list[Record], files: Files, series: Series) -> list[Record]:
@@ -116,7 +107,7 @@ def _note_the_rest(draft: Draft, series: Series, unit_ids: set[str]) -> None:
     for pointer in series.unused():
         if pointer.name("Object") in unit_ids:
             what = f"a series for this unit's {pointer.text('Parameter')[:100]}"
-            draft.unsupported.append(Unsupported(what, place=pointer.place))
+            draft.cannot_hold(what, place=pointer.place)
         else:
             idle.append(pointer.name("Object")[:100])
     if idle:

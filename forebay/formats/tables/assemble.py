@@ -6,7 +6,7 @@ from typing import Any
 
 from forebay.errors import pointer_to
 
-from ..draft import Draft, Unsupported
+from ..draft import Draft
 from . import layout
 from .cells import read_text
 from .entries import Entry, RowReader, or_rows
@@ -58,9 +58,9 @@ class Assembly:
             if key(name) == key(layout.IMPORT_WARNING):
                 case.fields.setdefault("import_warnings", []).extend([read_text(cell)] if cell else [])
             elif not name:
-                self._reader.fault("", f"{sheet.at(row[0], 'setting')}: is required")
+                self._draft.fault(f"{sheet.at(row[0], 'setting')}: is required")
             elif key(name) in seen:
-                self._reader.fault("", f"{sheet.at(row[0], 'setting')}: {name[:100]!r} is given twice")
+                self._draft.fault(f"{sheet.at(row[0], 'setting')}: {name[:100]!r} is given twice")
             elif setting := known.get(key(name)):
                 entry = time_settings if setting in layout.TIME_SETTING_ROWS else case
                 place = f"{sheet.at(row[0], 'value')}, {setting.name}"
@@ -72,7 +72,7 @@ class Assembly:
         if unknown:
             names = [*(setting.name for setting in known.values()), layout.DECIMAL_MARK]
             what = f"these unknown settings: {with_suggestions(unknown, names)}"
-            self._draft.unsupported.append(Unsupported(what, place=sheet.grid.place))
+            self._draft.cannot_hold(what, place=sheet.grid.place)
 
     def _read_list(self, table: Table, case: Entry) -> None:
         """Validation reports ids that are missing or repeated."""
@@ -114,8 +114,7 @@ class Assembly:
     def _attach(self, table: Table, owner: Entry, items: list[Any]) -> None:
         if field_at(owner.fields, table.replaces) is not None:
             place = self._draft.places[owner.at + pointer_to(*table.replaces)]
-            self._reader.fault(
-                "",
+            self._draft.fault(
                 f"{place.removesuffix(or_rows(table))}: leave {table.replaces[-1]} empty, "
                 f"or remove {'its' if table.owner else 'the'} rows from {table.name}",
             )
@@ -131,18 +130,16 @@ class Assembly:
         elif word not in (None, ALL) or items:
             place = self._draft.places[owner.at + pointer_to(*table.path)]
             noun = table.columns[0].name
-            self._reader.fault(
-                "", f"{place}: must be {ALL}, or {LISTED} if the {noun} has rows in {table.name}"
-            )
+            self._draft.fault(f"{place}: must be {ALL}, or {LISTED} if the {noun} has rows in {table.name}")
 
     def _owner(self, sheet: Sheet, row: Row, owners: dict[str, Entry]) -> Entry | None:
         """The entry that a row's first column refers to."""
         column = sheet.table.columns[0].name
         cell = sheet.cell(row, column)
         if cell is None:
-            self._reader.fault("", f"{sheet.at(row[0], column)}: is required")
+            self._draft.fault(f"{sheet.at(row[0], column)}: is required")
         elif (name := read_text(cell)) not in owners:
-            self._reader.fault("", f"{sheet.at(row[0], column)}: no {column} has the id {name[:100]!r}")
+            self._draft.fault(f"{sheet.at(row[0], column)}: no {column} has the id {name[:100]!r}")
         else:
             return owners[name]
         return None
@@ -151,10 +148,10 @@ class Assembly:
         """Dropping a column called Load would leave a case with nothing to serve."""
         sheet = self._time_series
         names = with_suggestions([sheet.names[position] for position in unused], ["demand_mw"])
-        self._reader.fault(
-            "/demand_mw",
+        self._draft.fault(
             f"{sheet.grid.at(sheet.header_row)}: the column demand_mw is required unless every other one is "
             f"used or starts with #, but nothing uses {names}; {TEMPLATE_ADVICE}",
+            "/demand_mw",
         )
 
     def _note_unknown_columns(self, unused: list[int]) -> None:
@@ -170,4 +167,4 @@ class Assembly:
             if unused:
                 advice += "; to use a series, write its name in the cell that should follow it"
             what = f"columns that no table has or uses ({advice}): {'; '.join(parts)}"
-            self._draft.unsupported.append(Unsupported(what))
+            self._draft.cannot_hold(what)

@@ -5,13 +5,15 @@ from functools import reduce
 from typing import Any
 
 from forebay.case.reflection import ValueKind
-from forebay.errors import Finding, pointer_to
+from forebay.errors import pointer_to
 
 from ..draft import Draft
 from .cells import is_number
 from .sheets import Row, Sheet
 from .table import Column, FieldPath, Table, is_total, key
 from .units_row import is_placeholder
+
+_EMPTY_PERIOD = "is empty, but every period needs a value"
 
 
 @dataclass(frozen=True)
@@ -36,26 +38,17 @@ class RowReader:
         """The keys of the time series' columns that were read so far."""
         return {name for name, _ in self._series_read}
 
-    def fault(self, pointer: str, message: str) -> None:
-        self._draft.faults.append(Finding(pointer=pointer, message=message))
-
     def plain_value(self, sheet: Sheet, row: Row, at: str) -> Any:
         (column,) = sheet.table.fields
-        place = self._draft.places[at] = sheet.at(row[0], column.name)
-        try:
-            if sheet.cell(row, column.name) is None:
-                raise ValueError("is required")
-            return sheet.read(row, column.name, column.kind)
-        except ValueError as error:
-            self.fault(at, f"{place}: {error}")
-            return None
+        self._draft.places[at] = sheet.at(row[0], column.name)
+        return self._needed(sheet, row, column.name, column.kind, at, "is required")
 
     def entry(self, sheet: Sheet, row: Row, at: str) -> Entry:
         entry, table = Entry({}, at), sheet.table
         self._draft.places[at] = sheet.grid.at(row[0])
         if is_total(str(sheet.cell(row, "id"))):
             advice = "delete the row if it is a sum, or put the id in double quotes"
-            self.fault("", f"{sheet.at(row[0], 'id')}: this looks like a row of totals; {advice}")
+            self._draft.fault(f"{sheet.at(row[0], 'id')}: this looks like a row of totals; {advice}")
         for column in table.fields:
             self.put(entry, column, sheet, row, sheet.at(row[0], column.name))
         for child in table.children:
@@ -72,11 +65,11 @@ class RowReader:
         if sheet.cell(row, "initial_on") is None:
             initial["on"] = hours is None or hours >= 0
             if hours == 0:
-                self.fault("", f"{place}: 0 is neither on nor off; fill in initial_on")
+                self._draft.fault(f"{place}: 0 is neither on nor off; fill in initial_on")
             if not hours:
                 del unit.fields["initial"]
         elif hours and hours < 0 and initial.get("on"):
-            self.fault("", f"{place}: negative hours mean off, but initial_on says on")
+            self._draft.fault(f"{place}: negative hours mean off, but initial_on says on")
         if hours:
             initial["hours"] = abs(hours)
 
@@ -97,7 +90,7 @@ class RowReader:
             if is_name and key(cell) in self._time_series.positions:
                 holder[column.path[-1]] = self.series(cell, column.kind, pointer)
             else:
-                self.fault(pointer, f"{place}: {error}{_advice(cell, column)}")
+                self._draft.fault(f"{place}: {error}{_advice(cell, column)}", pointer)
 
     def series(self, name: str, kind: ValueKind, pointer: str) -> list[Any]:
         sheet = self._time_series
@@ -105,21 +98,21 @@ class RowReader:
         self._draft.period_places[pointer] = lambda period: sheet.at(sheet.rows[period][0], name)
         if (key(name), kind) not in self._series_read:
             if kind != "flag" and (fault := sheet.unit_fault(name)):
-                self.fault("", fault)
+                self._draft.fault(fault)
             self._series_read[key(name), kind] = [
-                self._period_value(row, name, kind, f"{pointer}/{period}")
+                self._needed(sheet, row, name, kind, f"{pointer}/{period}", _EMPTY_PERIOD)
                 for period, row in enumerate(sheet.rows)
             ]
         return self._series_read[key(name), kind]
 
-    def _period_value(self, row: Row, name: str, kind: ValueKind, pointer: str) -> Any:
-        sheet = self._time_series
+    def _needed(self, sheet: Sheet, row: Row, name: str, kind: ValueKind, pointer: str, if_empty: str) -> Any:
+        """Read a cell that must have a value. A fault leaves None in its place."""
         try:
             if sheet.cell(row, name) is None:
-                raise ValueError("is empty, but every period needs a value")
+                raise ValueError(if_empty)
             return sheet.read(row, name, kind)
         except ValueError as error:
-            self.fault(pointer, f"{sheet.at(row[0], name)}: {error}")
+            self._draft.fault(f"{sheet.at(row[0], name)}: {error}", pointer)
             return None
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
-from forebay.errors import CaseError, Finding, refusal
+from forebay.errors import CaseError, refusal
 
-from ..draft import Draft, Format, Unsupported
+from ..draft import Draft, Format
 from ..size import check_network_size
 from ..source import Source
 from ..wording import listed
@@ -61,7 +61,6 @@ def _assembled(sheets: dict[str, Sheet], draft: Draft) -> Draft:
 def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
     sheets: dict[str, Sheet] = {}
     seen: dict[str, str] = {}
-    faults: list[Finding] = []
     unknown: list[Grid] = []
     grids = [(grid, recognise(grid)) for grid in open_grids(source, draft.warnings)]
     holder = layout.TIME_SERIES if any(table is layout.TIME_SERIES for _, table in grids) else None
@@ -70,27 +69,26 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
         if table is None and grid.rows:
             unknown.append(grid)
         elif table and table.name in seen:
-            message = f"{grid.place}: the table {table.name} is already given by {seen[table.name]}"
-            faults.append(Finding(pointer="", message=message))
+            draft.fault(f"{grid.place}: the table {table.name} is already given by {seen[table.name]}")
         elif table and not grid.rows:
             # A failed export leaves an empty file, and its units must not vanish unnoticed.
             seen[table.name] = grid.place
-            faults.append(Finding(pointer="", message=f"{grid.place} is empty; fill it in or delete it"))
+            draft.fault(f"{grid.place} is empty; fill it in or delete it")
         elif table:
             seen[table.name] = grid.place
             try:
                 sheets[table.name] = open_sheet(grid, table, series)
             except CaseError as error:
-                faults += error.faults
+                draft.faults += error.faults
     if layout.TIME_SERIES.name not in seen:
         if seen and not unknown:
             sheets[layout.TIME_SERIES.name] = Sheet(layout.TIME_SERIES, Grid("", "", []), 0, [])
         elif len(unknown) == 1 and series & set(_series_named(sheets)):
             sheets[layout.TIME_SERIES.name] = open_sheet(unknown.pop(), layout.TIME_SERIES)
         else:
-            faults.append(Finding(pointer="", message=_no_time_series(seen, unknown)))
-    if faults:
-        raise CaseError(faults)
+            draft.fault(_no_time_series(seen, unknown))
+    if draft.faults:
+        raise CaseError(draft.faults)
     namesakes = [table.name for grid in unknown if (table := layout.table_named(grid.name))]
     absent = [table.name for table in layout.TABLES if table.name not in (*seen, *namesakes)]
     if unknown:
@@ -98,7 +96,7 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
         what = f"the table{'s' * (len(unknown) > 1)} {names} (start a name with # to skip it)"
         if namesakes:
             what += f", as no column is one of ours for {listed(namesakes)}; {TEMPLATE_ADVICE}"
-        draft.unsupported.append(Unsupported(what, place=unknown[0].place if len(unknown) == 1 else ""))
+        draft.cannot_hold(what, place=unknown[0].place if len(unknown) == 1 else "")
     return sheets
 
 

@@ -19,14 +19,9 @@ _THERMAL_SOURCES = {
     "max_mw": "curve_mw",
     "cost": "curve_cost",
     "startup_cost": "startup_costs",
-    "min_up_hours": "min_up_hours",
-    "min_down_hours": "min_down_hours",
     "ramp_up_mw_per_hour": "ramp_up_mw",
     "ramp_down_mw_per_hour": "ramp_down_mw",
-    "startup_limit_mw": "startup_limit_mw",
-    "shutdown_limit_mw": "shutdown_limit_mw",
     "initial/mw": "initial_mw",
-    "must_run": "must_run",
     "available": "commitment",
 }
 
@@ -37,7 +32,7 @@ def add_profiled(member: Member[Profiled]) -> None:
         "max_mw": one_or_all(member.series("max_mw")),
         "cost_per_mwh": member.price_per_mwh("cost"),
     }
-    member.add_to("renewable_units", entry, {"min_mw": "min_mw", "max_mw": "max_mw", "cost_per_mwh": "cost"})
+    member.add_to("renewable_units", entry, {"cost_per_mwh": "cost"})
 
 
 def add_thermal(member: Member[Thermal], *, holds_reserve: bool) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ from typing import Any, Generic, TypeVar
 
 from forebay.errors import CaseError, pointer_to, refusal
 
-from ..draft import Draft, Unsupported
+from ..draft import Draft
 from ..foreign import Record
 from .records import AtBus
 
@@ -23,8 +23,6 @@ class Member(Generic[Kind]):
     steps_per_hour: int
     """The file's costs, penalties and ramps are per time step, whereas a case's are per hour."""
     draft: Draft
-    warned: dict[str, dict[str, None]]
-    """For the whole file: the names that each warning is about, in order."""
 
     def pointer(self, field: str) -> str:
         return self.at + _key_pointer(type(self.record), field)
@@ -33,11 +31,11 @@ class Member(Generic[Kind]):
         return refusal(message, pointer=self.pointer(field))
 
     def unsupported(self, field: str, what: str, instead: str = "left out") -> None:
-        self.draft.unsupported.append(Unsupported(what, self.pointer(field), instead=instead))
+        self.draft.cannot_hold(what, self.pointer(field), instead=instead)
 
     def warn(self, warning: str) -> None:
         section = self.at.rpartition("/")[0]
-        self.warned.setdefault(f"{section}: {warning}", {})[self.name] = None
+        self.draft.note(f"{section}: {warning}", self.name)
 
     def series(self, field: str) -> list[Any]:
         return self.by_period(getattr(self.record, field), field)
@@ -64,14 +62,11 @@ class Member(Generic[Kind]):
         return None if min(penalties) < 0 else self.per_hour(max(penalties))
 
     def add_to(self, section: str, entry: dict[str, Any], sources: dict[str, str]) -> None:
-        """`sources` names the record's field behind each pointer within the entry."""
-        document = self.draft.document
-        owner, _, name = section.rpartition("/")
-        entries = (document[owner] if owner else document).setdefault(name, [])
-        if "network" in document and isinstance(self.record, AtBus):
-            entry, sources = entry | {"bus": self.record.bus}, sources | {"bus": "bus"}
-        ours = f"/{section}/{len(entries)}"
-        entries.append({"id": self.name, **entry})
+        """`sources` names the record's field behind each pointer within the entry, where the names differ."""
+        if "network" in self.draft.document and isinstance(self.record, AtBus):
+            entry = entry | {"bus": self.record.bus}
+        sources = {name: name for name in entry.keys() & type(self.record).model_fields} | sources
+        ours = self.draft.add(section, {"id": self.name, **entry})
         self.draft.origins[ours] = self.at
         self.draft.origins |= {f"{ours}/{path}": self.pointer(field) for path, field in sources.items()}
 

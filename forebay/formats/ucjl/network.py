@@ -11,8 +11,6 @@ _LINE_SOURCES = {
     "from_bus": "source",
     "to_bus": "target",
     "reactance_pu": "susceptance",
-    "limit_mw": "limit_mw",
-    "emergency_limit_mw": "emergency_limit_mw",
     "overload_per_mwh": "penalty",
 }
 
@@ -48,4 +46,4 @@ def add_contingency(member: Member[Contingency]) -> None:
         if getattr(outage, field):
             member.unsupported(field, "the outage of a generator", "only the lines of that contingency fail")
     if outage.lines:
-        member.add_to("network/contingencies", {"lines": outage.lines}, {"lines": "lines"})
+        member.add_to("network/contingencies", {"lines": outage.lines}, {})

@@ -81,7 +81,7 @@ def _add_battery(member: Member[Storage], id: str) -> None:
         "cost_per_mwh": member.price_per_mwh("discharge_cost"),
         "self_discharge_per_hour": one_or_all(_losses_per_hour(member)),
     }
-    member.add_to("batteries", entry, {name: name for name in (*_RATINGS, *_LEVELS)} | _ONLY_OF_BATTERIES)
+    member.add_to("batteries", entry, _ONLY_OF_BATTERIES)
 
 
 def _losses_per_hour(member: Member[Storage]) -> list[float]:

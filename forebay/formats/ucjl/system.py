@@ -1,7 +1,8 @@
 """The file as a whole: its horizon, demand, reserves and what has to be refused."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from forebay.case import parse
@@ -10,10 +11,11 @@ from forebay.case.values import values_of
 from forebay.errors import CaseError, pointer_to, refusal
 
 from ..curves import check_curves_size
-from ..draft import Draft, Format, Unsupported
+from ..draft import Draft, Format
 from ..foreign import is_marked, unknown_keys
 from ..size import check_network_size
 from ..source import Source
+from ..wording import listed
 from . import records
 from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
@@ -25,7 +27,6 @@ from .storage import add_storage
 _VERSIONS = (["0", "2"], ["0", "3"], ["0", "4"])
 # The horizon is one number that every series is expanded to; this is a year of five-minute steps.
 _MOST_PERIODS = 366 * 288
-_MOST_NAMES = 5
 _OLD_RESERVE_ID = "spinning"
 
 
@@ -82,7 +83,6 @@ class _Reader:
     def __init__(self, file: records.File, periods: int, draft: Draft) -> None:
         self._file, self._periods, self._draft = file, periods, draft
         self._steps_per_hour = 60 // file.parameters.step_minutes
-        self._warned: dict[str, dict[str, None]] = {}
         self._parameters = self._member("", file.parameters, "/Parameters")
         self._has_old_reserves = any(not isinstance(value, dict) for value in file.reserves.values())
         self._products: dict[str, dict[str, Any]] = {}
@@ -108,24 +108,18 @@ class _Reader:
             with self._noting_faults():
                 self._add_old_reserve()
         else:
-            for name, value in file.reserves.items():
-                with self._noting_faults():
-                    self._add_reserve(self._parse(records.Reserve, "Reserves", name, value))
+            self._each("Reserves", file.reserves, records.Reserve, self._add_reserve)
         for name, value in file.generators.items():
             with self._noting_faults():
                 self._add_generator(name, value)
         providers = {name for product in self._products.values() for name in product["eligible"]}
         taken = {*file.generators, *file.storage}
-        for name, value in file.storage.items():
-            with self._noting_faults():
-                add_storage(self._parse(records.Storage, "Storage units", name, value), providers, taken)
-        for name, value in file.flexible_loads.items():
-            with self._noting_faults():
-                add_flexible_load(self._parse(records.FlexibleLoad, "Price-sensitive loads", name, value))
-        for warning, names in self._warned.items():
-            first = ", ".join(repr(name[:100]) for name in list(names)[:_MOST_NAMES])
-            more = f" and {len(names) - _MOST_NAMES:,} more" if len(names) > _MOST_NAMES else ""
-            draft.warnings.append(f"{warning} ({first}{more})")
+        add_store = partial(add_storage, reserve_providers=providers, taken_ids=taken)
+        self._each("Storage units", file.storage, records.Storage, add_store)
+        self._each("Price-sensitive loads", file.flexible_loads, records.FlexibleLoad, add_flexible_load)
+        for warning, names in draft.noted.items():
+            shown = listed([repr(name[:100]) for name in dict.fromkeys(names)], 5)
+            draft.warnings.append(f"{warning} ({shown})")
         draft.warnings += surplus_warnings(draft.document)
 
     @contextmanager
@@ -137,18 +131,25 @@ class _Reader:
 
     def _member(self, name: str, record: Kind, at: str) -> Member[Kind]:
         self._draft.unsupported += unknown_keys(record, at)
-        return Member(name, record, at, self._periods, self._steps_per_hour, self._draft, self._warned)
+        return Member(name, record, at, self._periods, self._steps_per_hour, self._draft)
 
     def _parse(self, kind: type[Kind], section: str, name: str, value: Any) -> Member[Kind]:
         at = pointer_to(section, name)
         return self._member(name, parse(kind, value, at=at), at)
+
+    def _each(
+        self, section: str, members: dict[str, Any], kind: type[Kind], add: Callable[[Member[Kind]], None]
+    ) -> None:
+        for name, value in members.items():
+            with self._noting_faults():
+                add(self._parse(kind, section, name, value))
 
     def _merge_buses(self) -> None:
         file = self._file
         for key, section in (("Transmission lines", file.lines), ("Contingencies", file.contingencies)):
             if section:
                 what = f"{key.lower()} ({len(section)}) without a network"
-                self._draft.unsupported.append(Unsupported(what, pointer_to(key)))
+                self._draft.cannot_hold(what, pointer_to(key))
         self._read_buses()
 
     def _read_buses(self) -> None:
@@ -170,13 +171,9 @@ class _Reader:
         draft.origins["/network"] = "/Transmission lines"
         earlier_faults = len(draft.faults)
         self._read_buses()
-        for name, value in file.lines.items():
-            with self._noting_faults():
-                line = self._parse(records.Line, "Transmission lines", name, value)
-                add_line(line, has_outages=bool(file.contingencies))
-        for name, value in file.contingencies.items():
-            with self._noting_faults():
-                add_contingency(self._parse(records.Contingency, "Contingencies", name, value))
+        add_branch = partial(add_line, has_outages=bool(file.contingencies))
+        self._each("Transmission lines", file.lines, records.Line, add_branch)
+        self._each("Contingencies", file.contingencies, records.Contingency, add_contingency)
         if len(draft.faults) > earlier_faults:
             # Or whatever names a bus or line that could not be read would be at fault too.
             del draft.document["network"]
@@ -212,7 +209,7 @@ class _Reader:
             self._add_thermal(self._parse(records.Thermal, "Generators", name, value))
         else:
             at = pointer_to("Generators", name, "Type")
-            self._draft.unsupported.append(Unsupported(f"a generator of type {kind[:40]!r}", at))
+            self._draft.cannot_hold(f"a generator of type {kind[:40]!r}", at)
 
     def _add_thermal(self, member: Member[records.Thermal]) -> None:
         products = [self._products[name] for name in self._products_of(member) if name in self._products]
