@@ -130,10 +130,9 @@ def read_draft(source: Source) -> Draft:
     for candidate in FORMATS:
         if candidate.recognises(source):
             draft = candidate.read(source)
-            if source.data and not source.is_binary and source.text.warning:
-                draft.warnings.append(source.text.warning)
+            draft.warnings += source.warnings
             return draft
-    if not source.text.content.strip():
+    if not source.text.strip():
         raise refusal(f"{source.name or 'the input'} is empty")
     names = "; ".join(candidate.name for candidate in reversed(FORMATS))
     message = f"{source.name or 'the input'} is in no format that Forebay reads. It reads {names}"

@@ -60,7 +60,7 @@ class _Section:
 
 
 def _recognises(source: Source) -> bool:
-    return source.text.content.lstrip().startswith(("ProblemNum", "HorizonLen"))
+    return source.text.lstrip().startswith(("ProblemNum", "HorizonLen"))
 
 
 def _read(source: Source) -> Draft:
@@ -98,7 +98,7 @@ def _read(source: Source) -> Draft:
 def _sections(source: Source) -> dict[str, _Section]:
     sections: dict[str, _Section] = {}
     current = None
-    for number, text in enumerate(source.text.content.splitlines(), start=1):
+    for number, text in enumerate(source.text.splitlines(), start=1):
         line = _Line(f"{source.name}, line {number}" if source.name else f"line {number}", text.split())
         if not line.words:
             continue

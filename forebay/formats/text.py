@@ -2,7 +2,7 @@
 
 import codecs
 import re
-from dataclasses import dataclass
+from contextlib import suppress
 
 from ..errors import refusal
 
@@ -36,24 +36,17 @@ _PUNCTUATION = "\u00a0€£§°·×–—‘’‚“”„«»…"  # noqa: RUF
 _WORD = re.compile(rf"[^\x00-\x40\x5b-\x60\x7b-\x7f{_PUNCTUATION}]+")
 
 
-@dataclass(frozen=True)
-class Text:
-    content: str
-    warning: str | None = None
-    """Set when the code page had to be guessed."""
-
-
-def decode(data: bytes, name: str) -> Text:
-    """The text of a file. `name` is what messages call it."""
+def decode(data: bytes, name: str, warnings: list[str]) -> str:
+    """Messages call the file `name`. A warning is added when its code page has to be guessed."""
     encoding = _wide_encoding(data)
     try:
-        text = Text(data.decode(encoding or "utf-8").lstrip("\ufeff"))
+        text = data.decode(encoding or "utf-8").lstrip("\ufeff")
     except UnicodeDecodeError:
         if encoding:
             raise refusal(f"{name} starts as {encoding.upper()} but is damaged or cut short") from None
-        text = _from_code_page(data.removeprefix(codecs.BOM_UTF8), name)
+        text = _from_code_page(data.removeprefix(codecs.BOM_UTF8), name, warnings)
     # DOS tools end a file with Ctrl-Z.
-    return Text(text.content.rstrip("\x1a\x00"), text.warning)
+    return text.rstrip("\x1a\x00")
 
 
 def _wide_encoding(data: bytes) -> str | None:
@@ -66,13 +59,11 @@ def _wide_encoding(data: bytes) -> str | None:
     return "utf-16-be" if re.match(rb"\0[^\0]\0[^\0]", data) else None
 
 
-def _from_code_page(data: bytes, name: str) -> Text:
+def _from_code_page(data: bytes, name: str, warnings: list[str]) -> str:
     readings = {}
     for page in _PAGES:
-        try:
+        with suppress(UnicodeDecodeError):
             readings[page] = data.decode(page)
-        except UnicodeDecodeError:
-            continue
     if not readings or b"\x00" in data.rstrip(b"\x00"):
         raise refusal(f"{name} is not text in UTF-8, UTF-16 or a Windows code page; save it as UTF-8")
     words = {page: _accented_words(content) for page, content in readings.items()}
@@ -81,14 +72,14 @@ def _from_code_page(data: bytes, name: str) -> Text:
     if not _COMMON_CHARACTERS.keys() & fitting:
         _refuse_mixed_encodings(data, name)
     if _WESTERN in fitting:
-        return Text(readings[_WESTERN])
+        return readings[_WESTERN]
     page = (fitting or list(readings))[0]
     sample = ", ".join(repr(word[:40]) for word in words[page][:3])
-    return Text(
-        readings[page],
+    warnings.append(
         f"{name} is not UTF-8 and was read as Windows-{page[2:]}, giving {sample}; "
-        "if that is misspelt, save it as UTF-8",
+        "if that is misspelt, save it as UTF-8"
     )
+    return readings[page]
 
 
 def _refuse_mixed_encodings(data: bytes, name: str) -> None:

@@ -27,11 +27,11 @@ _ISOLATED = 4
 
 
 def _recognises(source: Source) -> bool:
-    return not source.is_json and bool(_MARK.search(source.text.content))
+    return not source.is_json and bool(_MARK.search(source.text))
 
 
 def _read(source: Source) -> Draft:
-    file = assignments(source.text.content, source.name)
+    file = assignments(source.text, source.name)
     _check_outline(file, source)
     base_mva = _base_mva(file["baseMVA"])
     draft = Draft({"network": {"base_mva": base_mva}}, is_snapshot=True)
@@ -76,7 +76,7 @@ def _note_the_rest(file: File, draft: Draft, *, has_unit_names: bool) -> None:
 
 def _check_outline(file: File, source: Source) -> None:
     if missing := [name for name in _REQUIRED if name not in file]:
-        is_one_line = len(source.text.content.strip().splitlines()) == 1
+        is_one_line = len(source.text.strip().splitlines()) == 1
         hint = "; if its line breaks were lost, use curl --data-binary" * is_one_line
         raise refusal(f"the MATPOWER file has no {', '.join(missing)}{hint}")
     version = file.get("version")

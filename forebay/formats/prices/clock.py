@@ -11,14 +11,14 @@ from typing import Any
 from forebay.errors import refusal
 
 from ..clock_changes import DAY, HOUR, as_datetime
+from ..csv_text import Row, cell_at
 from ..span import Span
 from ..tables.cells import is_blank, shown
 from ..tables.moments import DATE_ORDERS, date_orders
-from ..tables.sheets import Row
 from ..tables.table import key
 from .numbered import counts_hours, counts_periods, fills_a_day, numbered_stamps, whole_number
 from .stamps import UNDATED, Stamp, read_stamp
-from .table import WANTED, Table, cell_at, words
+from .table import WANTED, Table, words
 from .zones import stated_zone
 
 _END_WORDS = {"end", "ending", "ende", "bis", "to", "until", "till", "fin"}

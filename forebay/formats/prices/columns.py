@@ -8,13 +8,13 @@ from itertools import groupby
 
 from forebay.errors import refusal
 
+from ..csv_text import Row, cell_at
 from ..tables.cells import is_blank, is_number, read_text
-from ..tables.sheets import Row
 from ..tables.table import is_note, key
 from ..wording import listed, printable
 from .clock import Clock, find_clock
 from .numbered import whole_number
-from .table import Table, cell_at, short, words
+from .table import Table, short, words
 
 _PRICE = re.compile(r"pri[cjsx]|preis|prez|cena|lmp|[€$£]|eur|usd|gbp|(?:/|per) ?_?[mk]wh", re.IGNORECASE)
 _NOT_PRICE_WORDS = {"volume", "load", "demand", "mw", "year", "month", "day", "weekday", "index", "id"}

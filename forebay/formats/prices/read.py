@@ -9,15 +9,15 @@ from itertools import pairwise
 from forebay.errors import refusal
 
 from ..clock_changes import DAY, as_datetime, likely_zone
+from ..csv_text import Row, cell_at
 from ..source import Source
 from ..span import Span
 from ..tables.cells import is_blank, is_number, shown
-from ..tables.sheets import Row
 from ..wording import listed
 from .clock import read_clock
 from .columns import Column, choose_column
 from .stamps import spelt
-from .table import cell_at, open_tables
+from .table import open_tables
 from .timeline import Flaw, Slot, lay_out
 from .values import is_missing, read_values
 

@@ -10,15 +10,15 @@ from typing import Any
 
 from forebay.errors import refusal
 
+from ..csv_text import CellBudget, Row, cell_at
 from ..source import Source
 from ..tables.cells import is_blank, is_number, read_text
 from ..tables.containers import csv_grid, open_grids
-from ..tables.sheets import CellBudget, Grid, Row
+from ..tables.sheets import Grid
 from ..tables.units_row import is_description
 from ..wording import printable
 from .stamps import is_time
 
-_COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
 _SEPARATORS = ";\t|,"
 _DATA_WITHIN_ROWS = 40
 _TIME_WITHIN_COLUMNS = 20
@@ -40,10 +40,6 @@ class Table:
         return self.grid.at(row[0], position) + (f" ({short(heading)})" if heading else "")
 
 
-def cell_at(row: Row, position: int) -> Any:
-    return row[1][position] if position < len(row[1]) else None
-
-
 def short(heading: str) -> str:
     """Without the unit and whatever follows it."""
     return re.split(r"\[|\([^()]*/[^()]*\)", heading)[0].strip() or heading
@@ -57,17 +53,17 @@ def words(text: str) -> list[str]:
 
 def open_tables(source: Source, warnings: list[str]) -> list[Table]:
     name = source.name or "the price file"
-    if source.data.startswith(_COMPOUND_FILE_MAGIC):
+    if source.is_compound_file:
         raise refusal(f"{name} is an old .xls workbook or one with a password; save it as a plain .xlsx")
     if source.files is not None or source.is_netcdf:
         raise refusal(f"{name} must be {WANTED}")
     if source.is_zip:
         grids = open_grids(source, warnings)
     else:
-        text = source.text.content
+        text = source.text
         if text.lstrip().startswith(("<", "{")):
             raise refusal(f"{name} is XML, JSON or a web page, but must be {WANTED}")
-        warnings += filter(None, [source.text.warning])
+        warnings += source.warnings
         grids = [csv_grid(name, _with_separator(text).encode(errors="replace"), warnings, CellBudget())]
     tables = [table for grid in grids if (table := _table(grid))]
     if not tables:

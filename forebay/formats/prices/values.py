@@ -6,11 +6,10 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
+from ..csv_text import Row, cell_at
 from ..tables.cells import Broken, decimal_marks, is_blank, is_number, read_cell, shown
-from ..tables.sheets import Row
 from .columns import Column
 from .stamps import spelt
-from .table import cell_at
 from .timeline import Slot
 
 _PLACEHOLDER = re.compile(r"\W*(?:(?:n\W?[aev]|nan|null|none)\W*)?", re.IGNORECASE)

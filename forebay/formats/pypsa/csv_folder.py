@@ -1,18 +1,14 @@
 """From a folder of CSV files, or its zip, to PyPSA's tables."""
 
 import csv
-import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import PurePosixPath
 
 from forebay.errors import refusal
 
-from ..source import Source
-from ..tables.containers import unzip
-from ..tables.sheets import CellBudget
+from ..csv_text import CellBudget, Row, csv_rows
+from ..source import Source, visible_paths
 from ..text import decode
 from ..wording import listed
 from .attributes import DEFAULTS, LISTS_WITHOUT_EFFECT, MAY_VARY, RESULTS
@@ -24,14 +20,15 @@ _HEADER_BYTES = 10_000
 
 
 def is_csv_export(source: Source) -> bool:
-    paths = _paths(_names(source))
+    names = source.archive.namelist() if source.archive else source.files or ()
+    paths = visible_paths(name for name in names if not name.endswith("/"))
     stems = {path.stem.lower() for path in paths.values()}
     if {"buses", "snapshots"} <= stems or stems & {"loads-p_set", "generators-p_max_pu"}:
         return "time_series" not in stems
     telling = {
         name: heading for name, path in paths.items() if (heading := _TELLING_HEADINGS.get(path.stem.lower()))
     }
-    files = _files(source) if telling else {}
+    files = source.unpacked if telling else {}
     # Without its zero bytes, UTF-16 spells a heading as ASCII does.
     return any(
         re.search(rb"\b%s\b" % heading, files[name][:_HEADER_BYTES].replace(b"\0", b"").partition(b"\n")[0])
@@ -40,11 +37,14 @@ def is_csv_export(source: Source) -> bool:
 
 
 def read_csv_export(source: Source, warnings: list[str]) -> Export:
-    files, export, budget = _files(source), Export(), CellBudget()
+    files, export, budget = source.unpacked, Export(), CellBudget()
     unknown = []
 
+    def rows(name: str) -> list[Row]:
+        return _even_rows(name, decode(files[name], name, warnings), budget)
+
     def table(name: str) -> Table:
-        return _table(name, files[name], warnings, budget)
+        return _table(name, rows(name))
 
     for stem, name in _csv_names(files).items():
         owner, _, attribute = stem.partition("-")
@@ -60,7 +60,7 @@ def read_csv_export(source: Source, warnings: list[str]) -> Export:
         elif stem in DEFAULTS:
             export.lists[stem] = table(name)
         elif owner in DEFAULTS and attribute.endswith("-pw"):
-            export.curves[owner, attribute.removesuffix("-pw")] = _curves(name, files[name], warnings, budget)
+            export.curves[owner, attribute.removesuffix("-pw")] = _curves(name, rows(name))
         elif owner in DEFAULTS:
             if not re.fullmatch(RESULTS, attribute):
                 export.series[owner, attribute] = table(name)
@@ -73,28 +73,9 @@ def read_csv_export(source: Source, warnings: list[str]) -> Export:
     return export
 
 
-def _names(source: Source) -> list[str]:
-    if not source.is_zip:
-        return list(source.files or ())
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            return [name for name in archive.namelist() if not name.endswith("/")]
-    except (zipfile.BadZipFile, EOFError, OSError, RuntimeError, OverflowError, ValueError):
-        return []  # The reader of tables says what is wrong with it.
-
-
-def _files(source: Source) -> dict[str, bytes]:
-    return unzip(source) if source.files is None else source.files
-
-
-def _paths(names: Iterable[str]) -> dict[str, PurePosixPath]:
-    paths = {name: PurePosixPath(name.replace("\\", "/")) for name in sorted(names)}
-    return {name: path for name, path in paths.items() if not path.name.startswith((".", "~$"))}
-
-
 def _csv_names(names: Iterable[str]) -> dict[str, str]:
     """By stem."""
-    paths = _paths(names)
+    paths = visible_paths(names)
     found: dict[str, str] = {}
     for name, path in paths.items():
         if path.suffix.lower() == ".csv" and found.setdefault(path.stem.lower(), name) != name:
@@ -108,8 +89,8 @@ def _csv_names(names: Iterable[str]) -> dict[str, str]:
     return found
 
 
-def _curves(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Curves:
-    rows = [cells for _, cells in _even_rows(name, data, warnings, budget)]
+def _curves(name: str, numbered_rows: list[Row]) -> Curves:
+    rows = [cells for _, cells in numbered_rows]
     if len(rows) > 1 and rows[1][0].strip() != "attribute":
         raise refusal(f"{name}: the first row must hold the names, and the second begin with 'attribute'")
     curves = Curves(name)
@@ -119,25 +100,8 @@ def _curves(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> 
     return curves
 
 
-def _even_rows(
-    name: str, data: bytes, warnings: list[str], budget: CellBudget
-) -> list[tuple[int, list[str]]]:
-    text = decode(data, name)
-    if text.warning:
-        warnings.append(text.warning)
-    rows = _rows(name, text.content, budget)
-    width = len(rows[0][1])
-    for number, cells in rows:
-        if len(cells) != width:
-            raise refusal(
-                f"{name}, row {number}: there are {len(cells)} cells but the header has {width}; "
-                "the header comes first, and a value that holds a comma goes in double quotes"
-            )
-    return rows
-
-
-def _table(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Table:
-    (_, header), *rows = _even_rows(name, data, warnings, budget)
+def _table(name: str, all_rows: list[Row]) -> Table:
+    (_, header), *rows = all_rows
     label_heading, *headings = (heading.strip() for heading in header)
     for heading, count in Counter(headings).items():
         if heading and count > 1:
@@ -155,24 +119,18 @@ def _table(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> T
     )
 
 
-def _rows(name: str, content: str, budget: CellBudget) -> list[tuple[int, list[str]]]:
+def _even_rows(name: str, content: str, budget: CellBudget) -> list[Row]:
     first_line = re.split(r"[\r\n]", content.lstrip("\r\n"), maxsplit=1)[0]
     if first_line.startswith("sep=") or max(map(first_line.count, ";\t|")) > first_line.count(","):
         raise refusal(f"{name}: PyPSA's files have commas between cells and a decimal point; save it so")
-    rows = []
-    number = 0
-    reader = csv.reader(io.StringIO(content, newline=""), skipinitialspace=True, strict=True)
-    try:
-        for number, cells in enumerate(reader, start=1):
-            is_kept = any(map(str.strip, cells))
-            budget.spend(len(cells), kept_rows=is_kept)
-            if is_kept:
-                rows.append((number, cells))
-    except csv.Error:
-        raise refusal(
-            f'{name}, row {number + 1}: a double quote (") is misplaced or never closed, '
-            f"or a cell has more than {csv.field_size_limit():,} characters"
-        ) from None
-    if not rows:
+    too_long = f", or a cell has more than {csv.field_size_limit():,} characters"
+    if not (rows := csv_rows(name, content, ",", budget, too_long)):
         raise refusal(f"{name} is empty; fill it in or delete it")
+    width = len(rows[0][1])
+    for number, cells in rows:
+        if len(cells) != width:
+            raise refusal(
+                f"{name}, row {number}: there are {len(cells)} cells but the header has {width}; "
+                "the header comes first, and a value that holds a comma goes in double quotes"
+            )
     return rows

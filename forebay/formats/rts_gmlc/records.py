@@ -9,9 +9,10 @@ from typing import Any
 
 from forebay.errors import refusal
 
+from ..csv_text import CellBudget
 from ..tables.cells import decimal_marks, is_blank, is_number, read_cell, read_text, shown
 from ..tables.containers import csv_grid
-from ..tables.sheets import CellBudget, Grid
+from ..tables.sheets import Grid
 from ..tables.table import key
 from .tree import Tree
 
@@ -110,10 +111,10 @@ class Record:
 
 class Files:
     def __init__(self, tree: Tree, warnings: list[str]) -> None:
-        self._tree, self._warnings, self._budget = tree, warnings, CellBudget()
+        self._read_file, self._warnings, self._budget = tree, warnings, CellBudget()
 
     def table(self, path: str, first_column: str) -> Table | None:
-        if (data := self._tree.read(path)) is None:
+        if (data := self._read_file(path)) is None:
             return None
         name = posixpath.basename(path.replace("\\", "/"))[:200]
         return Table(csv_grid(name, data, self._warnings, self._budget), first_column)

@@ -22,7 +22,7 @@ _DAY_S = 86_400
 
 def _read(source: Source) -> Draft:
     tree, span = open_tree(source), source.span
-    assert tree
+    assert tree is not None
     draft = Draft({"name": f"RTS-GMLC, {span}", "network": {}}, is_cut_to_span=True)
     files = Files(tree, draft.warnings)
     settings = files.optional("simulation_objects.csv", "Simulation_Parameters", "periods are hours")
@@ -120,5 +120,5 @@ def _note_the_rest(draft: Draft, series: Series, unit_ids: set[str]) -> None:
 
 
 FORMAT = Format(
-    "RTS-GMLC (its source folder, or a zip of that)", lambda source: bool(open_tree(source)), _read
+    "RTS-GMLC (its source folder, or a zip of that)", lambda source: open_tree(source) is not None, _read
 )

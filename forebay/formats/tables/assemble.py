@@ -6,12 +6,13 @@ from typing import Any
 
 from forebay.errors import pointer_to
 
+from ..csv_text import Row
 from ..draft import Draft
 from . import layout
 from .cells import read_text
 from .entries import Entry, RowReader, or_rows
 from .id_lists import read_ids
-from .sheets import Row, Sheet
+from .sheets import Sheet
 from .table import ALL, LISTED, Table, field_at, is_note, key
 from .timeline import read_timeline, time_columns
 from .unknown import TEMPLATE_ADVICE, absent_columns, with_suggestions

@@ -3,25 +3,23 @@
 import csv
 import io
 import re
-import zipfile
-import zlib
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import PurePosixPath
 
-from forebay.errors import CaseError, refusal
+from forebay.errors import refusal
 
-from ..source import Source, TooLargeError
+from ..csv_text import CellBudget, Row, csv_rows
+from ..source import Source, visible_paths
 from ..text import decode
 from ..wording import listed
 from .cells import is_blank
 from .layout import TABLES, table_named
-from .sheets import CellBudget, Grid, Row, find_header
+from .sheets import Grid, find_header
 from .table import is_note, key
 from .unknown import TEMPLATE_ADVICE
 
 _CSV_SUFFIXES = (".csv", ".tsv")
-_MOST_MEMBERS = 1000
 # The comma comes last, so that a single column of decimal commas is not split.
 _SEPARATORS = (";", "\t", "|", ",")
 _SEPARATOR_LINE = re.compile(r'"?sep=([,;:|\t])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
@@ -29,9 +27,7 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([,;:|\t])"?[,;\t ]*(?:\r\n?|\n)', re.IGNOR
 
 def table_files(names: Iterable[str]) -> list[str]:
     """The CSV files among these, and whatever else is named after a table that no CSV file gives."""
-    paths = {name: PurePosixPath(name.replace("\\", "/")) for name in sorted(names)}
-    # Finder and Excel leave hidden files of their own beside the user's.
-    paths = {name: path for name, path in paths.items() if not path.name.startswith((".", "~$"))}
+    paths = visible_paths(names)
     given = {key(path.stem) for path in paths.values() if path.suffix.lower() in _CSV_SUFFIXES}
     return [
         name
@@ -42,7 +38,7 @@ def table_files(names: Iterable[str]) -> list[str]:
 
 
 def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
-    files = unzip(source) if source.files is None else source.files
+    files = source.unpacked
     if source.files is None and "[Content_Types].xml" in files:
         from .workbook import read_workbook
 
@@ -58,52 +54,13 @@ def open_grids(source: Source, warnings: list[str]) -> list[Grid]:
     return [csv_grid(name, files[name], warnings, budget) for name in names]
 
 
-def unzip(source: Source) -> dict[str, bytes]:
-    name = source.name or "the input"
-    try:
-        with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-            members = [member for member in archive.infolist() if not member.filename.endswith("/")]
-            source.limits.check_bytes(sum(member.file_size for member in members))
-            if len(members) > _MOST_MEMBERS:
-                raise refusal(f"{name} holds more than {_MOST_MEMBERS:,} files")
-            if len({member.filename for member in members}) < len(members):
-                raise refusal(f"{name} holds two files of the same name")
-            # Only these two methods can be stopped at the size that a member declares.
-            if any(
-                member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members
-            ):
-                raise refusal(f"{name} uses an unusual compression; zip it again with the default method")
-            return {member.filename: archive.open(member).read(member.file_size) for member in members}
-    except (CaseError, TooLargeError):
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, OverflowError, ValueError):
-        raise refusal(
-            f"{name} is damaged or protected by a password (with curl, send it with --data-binary)"
-        ) from None
-
-
 def csv_grid(name: str, data: bytes, warnings: list[str], budget: CellBudget) -> Grid:
-    text = decode(data, name)
-    if text.warning:
-        warnings.append(text.warning)
-    content = text.content
+    content = decode(data, name, warnings)
     if declared := _SEPARATOR_LINE.match(content):
         separator, content = declared[1], content[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _header_fit(content, candidate))
-    rows: list[Row] = []
-    number = 0
-    try:
-        reader = csv.reader(
-            io.StringIO(content, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-        )
-        for number, cells in enumerate(reader, start=1):
-            is_kept = not all(map(is_blank, cells))
-            budget.spend(len(cells), kept_rows=is_kept)
-            if is_kept:
-                rows.append((number, cells))
-    except csv.Error:
-        raise refusal(f'{name}, row {number + 1}: a double quote (") is misplaced or never closed') from None
+    rows = csv_rows(name, content, separator, budget)
     if separator == ",":
         _refuse_split_numbers(name, rows)
     stem = PurePosixPath(name.replace("\\", "/")).stem

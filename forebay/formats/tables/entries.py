@@ -7,9 +7,10 @@ from typing import Any
 from forebay.case.reflection import ValueKind
 from forebay.errors import pointer_to
 
+from ..csv_text import Row
 from ..draft import Draft
 from .cells import is_number
-from .sheets import Row, Sheet
+from .sheets import Sheet
 from .table import Column, FieldPath, Table, is_total, key
 from .units_row import is_placeholder
 

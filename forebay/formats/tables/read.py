@@ -5,6 +5,7 @@ from typing import Any
 
 from forebay.errors import CaseError, refusal
 
+from ..csv_text import CellBudget, Row
 from ..draft import Draft, Format
 from ..size import check_network_size
 from ..source import Source
@@ -13,21 +14,19 @@ from . import layout
 from .assemble import Assembly
 from .cells import decimal_marks, is_number, read_text
 from .containers import csv_grid, open_grids
-from .sheets import CellBudget, Grid, Row, Sheet, likely_header, open_sheet, recognise, series_names
+from .sheets import Grid, Sheet, likely_header, open_sheet, recognise, series_names
 from .table import NUMERIC, key
 from .unknown import TEMPLATE_ADVICE, what_was_seen, with_suggestions
 
-# Old .xls workbooks, and .xlsx ones locked with a password, are compound files.
-_COMPOUND_FILE_MAGIC = b"\xd0\xcf\x11\xe0"
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
 def _recognises(source: Source) -> bool:
-    return source.files is not None or source.is_zip or source.data.startswith(_COMPOUND_FILE_MAGIC)
+    return source.files is not None or source.is_zip or source.is_compound_file
 
 
 def _read(source: Source) -> Draft:
-    if source.data.startswith(_COMPOUND_FILE_MAGIC):
+    if source.is_compound_file:
         raise refusal("this is an old .xls workbook or one with a password; save it as a plain .xlsx")
     draft = Draft()
     sheets = _open_sheets(source, draft)
@@ -123,7 +122,7 @@ def _described(grids: list[Grid]) -> str:
 def advice_on_a_lone_table(source: Source) -> str | None:
     """For an input in no known format, if it looks like one CSV file."""
     try:
-        start = source.text.content[:100_000].encode(errors="replace")
+        start = source.text[:100_000].encode(errors="replace")
         grid = csv_grid(source.name or "the input", start, [], CellBudget())
     except CaseError:
         return None

@@ -8,6 +8,7 @@ from typing import Any
 from forebay.case.reflection import ValueKind
 from forebay.errors import refusal
 
+from ..csv_text import Row, cell_at
 from ..wording import printable
 from .cells import is_blank, is_number, read_cell, read_text, shown
 from .layout import FIRST_TABLES, TABLES, TIME_SERIES, table_named
@@ -16,27 +17,8 @@ from .table import NUMERIC, Table, is_note, key
 from .units_row import is_description, is_our_unit, is_percent, is_placeholder, is_unit_of
 from .unknown import lacking
 
-Row = tuple[int, Sequence[Any]]
-"""The row's number, from 1, and its cells."""
-
 _HEADER_WITHIN_ROWS = 30
 _LONGEST_NAME = 100
-_MOST_CELLS = 10_000_000
-_CELLS_PER_KEPT_ROW = 10
-
-
-class CellBudget:
-    """A few bytes can place a cell a million rows down or merge a whole sheet, so the work is counted."""
-
-    def __init__(self) -> None:
-        self._left = _MOST_CELLS
-
-    def spend(self, cells: int, *, kept_rows: int = 0) -> None:
-        self._left -= max(cells, 1) + kept_rows * _CELLS_PER_KEPT_ROW
-        if self._left < 0:
-            raise refusal(
-                f"the tables are too large, at about {_MOST_CELLS:,} cells; delete unused rows and columns"
-            )
 
 
 @dataclass
@@ -69,12 +51,9 @@ class Sheet:
 
     def cell(self, row: Row, column: str) -> Any:
         """None if it is empty or there is no such column."""
-        position, cells = self.positions.get(key(column)), row[1]
-        return (
-            None
-            if position is None or position >= len(cells) or is_blank(cells[position])
-            else cells[position]
-        )
+        position = self.positions.get(key(column))
+        cell = None if position is None else cell_at(row, position)
+        return None if is_blank(cell) else cell
 
     def read(self, row: Row, column: str, kind: ValueKind) -> Any:
         """The value of a cell that is not empty. Raises ValueError with advice."""

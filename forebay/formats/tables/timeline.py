@@ -8,11 +8,12 @@ from typing import Any
 
 from forebay.errors import Finding
 
+from ..csv_text import Row
 from ..draft import Draft
 from .cells import Broken, read_cell, read_text
 from .layout import DATE_ORDER
 from .moments import DATE_ORDERS, is_undated, read_moment
-from .sheets import Row, Sheet
+from .sheets import Sheet
 from .table import key
 from .times import TimeError, read_times
 

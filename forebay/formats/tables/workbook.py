@@ -12,9 +12,10 @@ from openpyxl.utils import range_boundaries
 
 from forebay.errors import CaseError, refusal
 
+from ..csv_text import CellBudget
 from ..source import Source
 from .cells import Broken, is_blank
-from .sheets import CellBudget, Grid
+from .sheets import Grid
 from .table import is_note
 
 _MERGED_RANGE = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)["']""")
