@@ -1,7 +1,7 @@
-"""What the readers of other tools' JSON have in common."""
+"""What the readers of other tools' files have in common."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -11,6 +11,7 @@ from ..errors import pointer_to
 from .draft import Draft, Unsupported
 from .source import Source
 
+Value = TypeVar("Value")
 Real = Annotated[float, not_boolean]
 Whole = Annotated[int, Field(ge=0, le=10**9), not_boolean]
 
@@ -45,3 +46,16 @@ def startup_cost(
         what = "a start that comes sooner than the first start-up tier"
         draft.cannot_hold(what, at, instead="charged at the first tier")
     return [{"after_hours": hours, "cost": cost} for hours, cost in tiers]
+
+
+def varies(series: list[Any]) -> bool:
+    return series.count(series[0]) < len(series)
+
+
+def one_or_all(series: list[Value]) -> Value | list[Value]:
+    """A constant series as one value, which keeps converted cases short."""
+    return series if varies(series) else series[0]
+
+
+def term(kind: str, id: str, quantity: str, factor: Any = 1.0) -> dict[str, Any]:
+    return {"id": id, "kind": kind, "quantity": quantity, "factor": factor}

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from ..draft import Draft
+from ..foreign import term
 from .matrices import records
 from .syntax import File
 
@@ -21,7 +22,7 @@ def add_interfaces(file: File, lines_in_service: set[str], draft: Draft) -> None
             raise member.row.fault(f"{branch:g} is not the number of a row of branch")
         if (id := f"l{branch:.0f}") in lines_in_service:
             terms.setdefault(member["IFNUM"], []).append(
-                {"id": id, "kind": "line", "quantity": "flow_mw", "factor": member["BRANCH"] / branch}
+                term("line", id, "flow_mw", member["BRANCH"] / branch)
             )
     for limits in records(_LIMITS, file):
         number = limits["IFNUM"]

@@ -10,6 +10,7 @@ from forebay.arrays import Floats
 from forebay.case.values import LARGEST
 
 from ..draft import Draft
+from ..foreign import one_or_all
 from .attributes import DEFAULTS
 from .components import Component, Components
 from .export import Export
@@ -19,9 +20,7 @@ Record = dict[str, Any]
 
 
 def series(values: NDArray[Any]) -> Any:
-    """One value if all are alike."""
-    listed = values.tolist()
-    return listed[0] if listed.count(listed[0]) == len(listed) else listed
+    return one_or_all(values.tolist())
 
 
 class Assembly:
@@ -59,7 +58,3 @@ class Assembly:
             return limits
         self.capped[source.at()] = None
         return np.clip(limits, -LARGEST, LARGEST)
-
-
-def term(kind: str, id: str, quantity: str, factor: Any = 1.0) -> Record:
-    return {"id": id, "kind": kind, "quantity": quantity, "factor": factor}

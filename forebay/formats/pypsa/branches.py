@@ -7,7 +7,8 @@ import numpy as np
 
 from forebay.case.values import LARGEST
 
-from .assembly import Assembly, Record, series, term
+from ..foreign import term
+from .assembly import Assembly, Record, series
 from .components import Component
 from .standard_types import LINE_TYPES, TRANSFORMER_TYPES, LineType, TransformerType
 
@@ -98,10 +99,8 @@ def _transformer(transformer: Component, types: dict[str, TransformerType]) -> _
         if not _has_usable_type(transformer, name in types, "transformer_types"):
             return None
         figures, percent = types[name], 100 * transformer.number("num_parallel")
-        resistance, impedance = (
-            figures.short_circuit_real_percent / percent,
-            figures.short_circuit_percent / percent,
-        )
+        resistance = figures.short_circuit_real_percent / percent
+        impedance = figures.short_circuit_percent / percent
         reactance = math.sqrt(max(impedance * impedance - resistance * resistance, 0))
         # PyPSA gives several in parallel the rating of one.
         rating_mva = figures.rating_mva

@@ -12,14 +12,14 @@ def is_missing(cell: Cell) -> bool:
     return _word(cell) in _MISSING
 
 
-def read_number(cell: Cell, default: float) -> float:
+def read_number(cell: Cell) -> float:
+    """A missing number reads as NaN."""
     try:
-        number = float(cell)
+        return float(cell)
     except ValueError:
-        if _word(cell) not in _MISSING:
-            raise ValueError(f"{str(cell)[:60]!r} is not a number") from None
-        return default
-    return default if math.isnan(number) else number
+        if is_missing(cell):
+            return math.nan
+        raise ValueError(f"{str(cell)[:60]!r} is not a number") from None
 
 
 def read_flag(cell: Cell, default: bool) -> bool:

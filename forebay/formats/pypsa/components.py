@@ -63,7 +63,7 @@ class Components:
         values = np.full(self.periods, default)
         for row, cell in enumerate(table.columns[name]):
             try:
-                number = _checked(read_number(cell, math.nan), attribute)
+                number = _checked(read_number(cell), attribute)
                 if math.isnan(number) and not math.isnan(default):
                     raise ValueError("a number is required")
                 values[row] = number
@@ -80,7 +80,7 @@ class Components:
                 return read_text(cell, default)
             if isinstance(default, bool):
                 return read_flag(cell, default)
-            number = read_number(cell, math.nan)
+            number = read_number(cell)
             return default if math.isnan(number) else _checked(number, attribute)
         except ValueError as error:
             self.fault(self.table.at(row, attribute), str(error))
@@ -159,6 +159,11 @@ class Component:
             return low, high
         fixed = self.series(attribute)
         return np.fmax(low, fixed), np.fmin(high, fixed)
+
+    def limits(self, quantity: str, capacity: float) -> tuple[Floats, Floats]:
+        """Give the least and the most of the power p or the energy e in each snapshot, in MW or MWh."""
+        low, high = (self.scaled(f"{quantity}_{side}_pu", capacity) for side in ("min", "max"))
+        return self.within(f"{quantity}_set", low, high)
 
     def steady(self, attribute: str, values: Floats, what: str) -> float:
         """One value, for a field that is no series."""

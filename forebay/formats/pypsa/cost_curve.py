@@ -37,7 +37,7 @@ def read_cost_curve(generator: Component, curves: Curves) -> list[Point]:
 
 def _breakpoints(generator: Component, curves: Curves) -> list[tuple[float, float]]:
     shares, prices = (
-        [read_number(cell, math.nan) for cell in curves.columns.get((generator.name, attribute), ())]
+        [read_number(cell) for cell in curves.columns.get((generator.name, attribute), ())]
         for attribute in (_SHARE, _PRICE)
     )
     if len(shares) != len(prices):

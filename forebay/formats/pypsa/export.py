@@ -44,6 +44,9 @@ class Export:
     curves: dict[tuple[str, str], Curves] = field(default_factory=dict)
     """By list and attribute."""
 
+    def names(self, *lists: str) -> list[str]:
+        return [name for owner in lists if owner in self.lists for name in self.lists[owner].labels]
+
 
 def several_futures(place: str, what: str) -> CaseError:
     """No part of such a network is the obvious one to keep, so it cannot be dropped."""

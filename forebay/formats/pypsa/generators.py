@@ -7,7 +7,8 @@ import numpy as np
 from forebay.arrays import Floats
 
 from ..curves import Point
-from .assembly import Assembly, Record, series, term
+from ..foreign import term
+from .assembly import Assembly, Record, series
 from .components import Component
 from .cost_curve import read_cost_curve
 from .export import Curves
@@ -43,10 +44,7 @@ def add_generators(assembly: Assembly, cost_curves: Curves) -> list[Generator]:
 
 
 def _add(component: Component, sign: float, curve: list[Point], assembly: Assembly) -> Generator:
-    capacity = component.capacity("p_nom")
-    limits = component.within(
-        "p_set", *(component.scaled(name, capacity) for name in ("p_min_pu", "p_max_pu"))
-    )
+    limits = component.limits("p", component.capacity("p_nom"))
     low_mw, high_mw = (assembly.finite(limit * sign, component) for limit in limits[:: 1 if sign > 0 else -1])
     if curve:
         low_mw, high_mw = np.maximum(low_mw, curve[0][0]), np.minimum(high_mw, curve[-1][0])

@@ -49,10 +49,7 @@ def add_links(assembly: Assembly) -> None:
         for port in further_ports:
             if read_text(links.table.columns[port][link.row], ""):
                 link.unsupported(port, "a link between more than two buses", "it joins bus0 and bus1 only")
-        capacity_mw = link.capacity("p_nom")
-        low_mw, high_mw = link.within(
-            "p_set", *(link.scaled(name, capacity_mw) for name in ("p_min_pu", "p_max_pu"))
-        )
+        low_mw, high_mw = link.limits("p", link.capacity("p_nom"))
         record = {
             "id": link.name,
             "from_bus": assembly.bus(link, "bus0"),

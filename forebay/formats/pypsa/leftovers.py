@@ -78,8 +78,7 @@ def _letters(name: str) -> str:
 
 
 def _check_series(owner: str, table: Table, export: Export, snapshots: Table, draft: Draft) -> None:
-    names = set(export.lists[owner].labels if owner in export.lists else ())
-    if table.label_heading in names:
+    if table.label_heading in export.names(owner):
         draft.fault(f"{table.place}: the first column must hold the snapshots, not {table.label_heading!r}")
     elif len(table.labels) != len(snapshots.labels):
         draft.fault(
@@ -95,7 +94,7 @@ def _check_series(owner: str, table: Table, export: Export, snapshots: Table, dr
 
 
 def _note_strangers(owner: str, names: Iterable[str], place: str, export: Export, draft: Draft) -> None:
-    known = set(export.lists[owner].labels if owner in export.lists else ())
+    known = set(export.names(owner))
     if strangers := [name[:100] for name in names if name not in known]:
         what = f"values for {listed(strangers)}, which is not among the {owner}"
         draft.cannot_hold(what, place=place)

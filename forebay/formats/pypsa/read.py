@@ -31,7 +31,7 @@ def _read(source: Source) -> Draft:
     export = read_netcdf(source) if source.is_netcdf else read_csv_export(source, draft.warnings)
     snapshots = export.snapshots or Table("a network without snapshots.csv", ["now"], {})
     _check_size(export, len(snapshots.labels), source.limits)
-    timeline = read_snapshots(snapshots, _count(export, *_STORAGE) > 0, draft)
+    timeline = read_snapshots(snapshots, bool(export.names(*_STORAGE)), draft)
     check_tables(export, snapshots, draft)
     _raise_faults(draft)
 
@@ -62,19 +62,15 @@ def _read(source: Source) -> Draft:
     return draft
 
 
-def _count(export: Export, *lists: str) -> int:
-    return sum(len(export.lists[name].labels) for name in lists if name in export.lists)
-
-
 def _check_size(export: Export, periods: int, limits: Limits) -> None:
     """Before anything is laid out by period."""
-    if not _count(export, "buses"):
+    if not export.names("buses"):
         raise refusal(f"{export.lists['buses'].place} has no buses")
-    units, constraints = _count(export, "generators", *_STORAGE), _count(export, "global_constraints")
+    units = len(export.names("generators", *_STORAGE))
     limits.check_size(units, periods)
     # Each global constraint may have a term for every unit.
-    terms = constraints * (units + _count(export, "carriers"))
-    if (size := _count(export, *export.lists) + terms) * periods > MOST_CELLS:
+    terms = len(export.names("global_constraints")) * (units + len(export.names("carriers")))
+    if (size := len(export.names(*export.lists)) + terms) * periods > MOST_CELLS:
         raise refusal(
             f"the network is too large: {size:,} components and terms of global constraints × {periods:,} "
             f"snapshots is above the limit of {MOST_CELLS:,}; export fewer snapshots"

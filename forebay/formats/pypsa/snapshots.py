@@ -66,7 +66,7 @@ def _weights(table: Table, column: str) -> Floats:
     weights = np.ones(len(table.labels))
     for row, cell in enumerate(table.columns.get(column, ())):
         try:
-            weights[row] = read_number(cell, math.nan)
+            weights[row] = read_number(cell)
         except ValueError as error:
             raise refusal(f"{table.at(row, column)}: {error}") from None
         if not 0 <= weights[row] < math.inf:

@@ -4,8 +4,9 @@ import numpy as np
 
 from forebay.arrays import Floats
 
+from ..foreign import term
 from ..wording import listed
-from .assembly import Assembly, Record, series, term
+from .assembly import Assembly, Record, series
 from .components import Component
 from .hydro import add_plant, obstacle_to_a_plant
 
@@ -72,10 +73,7 @@ def _add_unit(unit: Component, assembly: Assembly) -> bool:
 
 
 def _add_store(store: Component, id: str, assembly: Assembly) -> None:
-    capacity_mwh = store.capacity("e_nom")
-    levels_mwh = store.within(
-        "e_set", *(store.scaled(name, capacity_mwh) for name in ("e_min_pu", "e_max_pu"))
-    )
+    levels_mwh = store.limits("e", store.capacity("e_nom"))
     initial_mwh = None if store.flag("e_cyclic") else store.number("e_initial")
     battery = _battery(store, id, levels_mwh, initial_mwh, assembly)
     # A store has no limit on its power, and this one can never bind.

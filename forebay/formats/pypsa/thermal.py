@@ -7,7 +7,8 @@ import numpy as np
 from forebay.arrays import Floats
 
 from ..curves import Point
-from .assembly import Assembly, Record, series, term
+from ..foreign import term
+from .assembly import Assembly, Record, series
 from .components import Component
 from .ramps import Ramp, has_ramps, read_ramp
 

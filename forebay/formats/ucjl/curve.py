@@ -3,7 +3,8 @@
 from typing import Any
 
 from ..curves import Point, is_rising, slope
-from .member import Member, one_or_all, varies
+from ..foreign import one_or_all, varies
+from .member import Member
 from .records import Thermal
 from .repairs import convex_points
 

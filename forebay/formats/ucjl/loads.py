@@ -1,6 +1,7 @@
 """Price-sensitive loads, each read as a demand bid."""
 
-from .member import Member, one_or_all
+from ..foreign import one_or_all
+from .member import Member
 from .records import FlexibleLoad
 
 

@@ -7,11 +7,10 @@ from typing import Any, Generic, TypeVar
 from forebay.errors import CaseError, pointer_to, refusal
 
 from ..draft import Draft
-from ..foreign import Record
+from ..foreign import Record, one_or_all, varies
 from .records import AtBus
 
 Kind = TypeVar("Kind", bound=Record)
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -74,12 +73,3 @@ class Member(Generic[Kind]):
 @cache
 def _key_pointer(record: type[Record], field: str) -> str:
     return pointer_to(record.model_fields[field].alias or field)
-
-
-def varies(series: list[Any]) -> bool:
-    return series.count(series[0]) < len(series)
-
-
-def one_or_all(series: list[Value]) -> Value | list[Value]:
-    """A constant series as one value, which keeps converted cases short."""
-    return series if varies(series) else series[0]

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from .member import Member, one_or_all
+from ..foreign import one_or_all
+from .member import Member
 from .records import Bus, Contingency, Line
 
 # What that package takes for a limit that is left out.

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from ..foreign import one_or_all, varies
 from .differences import MAY_DIFFER
-from .member import Member, one_or_all, varies
+from .member import Member
 from .records import Storage
 
 # A PSH unit's name for each of a battery's ratings.

@@ -12,7 +12,7 @@ from forebay.errors import CaseError, pointer_to, refusal
 
 from ..curves import check_curves_size
 from ..draft import Draft, Format
-from ..foreign import is_marked, unknown_keys
+from ..foreign import is_marked, one_or_all, unknown_keys
 from ..size import check_network_size
 from ..source import Source
 from ..wording import listed
@@ -20,7 +20,7 @@ from . import records
 from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
 from .loads import add_flexible_load
-from .member import Kind, Member, one_or_all
+from .member import Kind, Member
 from .network import add_bus, add_contingency, add_line
 from .storage import add_storage
 
