@@ -12,15 +12,14 @@ from ..case import Case, PshPlant, parse_case
 from ..case.one_bus import on_one_bus
 from ..errors import CaseError, Finding, refusal
 from . import matpower, native, pglib, pypsa, rcuc, rts_gmlc, tables, ucjl
+from .additions import add_plants, add_profile
 from .draft import Draft, Format, Unsupported
-from .json_text import Json
-from .plants import add_plants
 from .prices import add_prices, read_prices
-from .profile import add_profile
 from .size import check_size
 from .source import Limits, Source, gunzip
 from .span import Span, cut_to, span_of
 from .tables.containers import table_files
+from .text.json_text import Json
 from .wording import first_few, printable, without_repeats
 
 # The first that recognises the input reads it, so binary formats come first and native JSON last.

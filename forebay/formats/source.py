@@ -12,9 +12,9 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from ..errors import CaseError, refusal
-from .json_text import Json, parse_json
 from .span import Span
-from .text import decode
+from .text.encodings import decode
+from .text.json_text import Json, parse_json
 
 _GZIP_MAGIC = b"\x1f\x8b"
 _ZIP_MAGIC = b"PK\x03\x04"

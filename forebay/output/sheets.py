@@ -12,7 +12,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.utils import get_column_letter
 
-from ..formats.csv_text import guard_text
+from ..formats.text.csv_text import guard_text
 from .labels import printable
 
 MOST_COLUMNS, MOST_ROWS = 16_384, 1_048_576

@@ -9,7 +9,7 @@ from ..case import Case
 from ..case.kind import Resource
 from ..case.network import bus_demand_mw
 from ..case.periods import by_period
-from ..formats.csv_text import guard_text
+from ..formats.text.csv_text import guard_text
 from ..result import Prices, Result
 from .figures.members import kinds_in, series_of
 from .figures.owner import market_prices

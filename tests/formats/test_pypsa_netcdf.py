@@ -8,7 +8,7 @@ import pytest
 
 from forebay import CaseError, load_case
 from forebay.formats import TooLargeError, read_case
-from forebay.formats.pypsa import netcdf
+from forebay.formats.pypsa.files import netcdf
 
 from .pypsa_networks import SIX_BUS, SIX_BUS_SOLVED
 

@@ -9,8 +9,7 @@ from ..draft import Draft, Format
 from ..size import check_network_size
 from ..source import Source
 from ..wording import first_few, listed
-from .branches import add_branch, add_dc_line
-from .interfaces import INTERFACE_FIELDS, INTERFACE_RESULTS, add_interfaces
+from .branches import INTERFACE_FIELDS, INTERFACE_RESULTS, add_branch, add_dc_line, add_interfaces
 from .matrices import Record, numbers, records
 from .reserves import RESERVE_FIELDS, RESERVE_RESULTS, add_reserves
 from .syntax import Assignment, File, assignments, unquoted

@@ -11,11 +11,11 @@ from typing import Any
 from forebay.errors import refusal
 
 from ..clock_changes import DAY, HOUR, as_datetime
-from ..csv_text import Row, cell_at
 from ..span import Span
 from ..tables.cells import is_blank, shown
 from ..tables.moments import DATE_ORDERS, date_orders
 from ..tables.table import key
+from ..text.csv_text import Row, cell_at
 from .numbered import counts_hours, counts_periods, fills_a_day, numbered_stamps, whole_number
 from .stamps import UNDATED, Stamp, read_stamp
 from .table import WANTED, Table, words

@@ -8,9 +8,9 @@ from itertools import groupby
 
 from forebay.errors import refusal
 
-from ..csv_text import Row, cell_at
 from ..tables.cells import is_blank, is_number, read_text
 from ..tables.table import is_note, key
+from ..text.csv_text import Row, cell_at
 from ..wording import listed, printable
 from .clock import Clock, find_clock
 from .numbered import whole_number

@@ -9,10 +9,10 @@ from itertools import pairwise
 from forebay.errors import refusal
 
 from ..clock_changes import DAY, as_datetime, likely_zone
-from ..csv_text import Row, cell_at
 from ..source import Source
 from ..span import Span
 from ..tables.cells import is_blank, is_number, shown
+from ..text.csv_text import Row, cell_at
 from ..wording import listed
 from .clock import read_clock
 from .columns import Column, choose_column

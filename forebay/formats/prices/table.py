@@ -10,12 +10,12 @@ from typing import Any
 
 from forebay.errors import refusal
 
-from ..csv_text import CellBudget, Row, cell_at
 from ..source import Source
 from ..tables.cells import is_blank, is_number, read_text
 from ..tables.containers import csv_grid, open_grids
 from ..tables.sheets import Grid
 from ..tables.units_row import is_description
+from ..text.csv_text import CellBudget, Row, cell_at
 from ..wording import printable
 from .stamps import is_time
 

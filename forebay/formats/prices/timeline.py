@@ -6,7 +6,7 @@ from datetime import tzinfo
 from itertools import groupby, pairwise
 
 from ..clock_changes import DAY, HOUR, offsets_at
-from ..csv_text import Row
+from ..text.csv_text import Row
 from .stamps import Stamp, spelt
 
 _SHORTEST_DAY = DAY - HOUR

@@ -6,8 +6,8 @@ from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
-from ..csv_text import Row, cell_at
 from ..tables.cells import Broken, decimal_marks, is_blank, is_number, read_cell, shown
+from ..text.csv_text import Row, cell_at
 from .columns import Column
 from .stamps import spelt
 from .timeline import Slot

@@ -13,7 +13,7 @@ from ..draft import Draft
 from ..foreign import one_or_all
 from .attributes import DEFAULTS
 from .components import Component, Components
-from .export import Export
+from .files.export import Export
 from .snapshots import Timeline
 
 Record = dict[str, Any]

@@ -12,8 +12,7 @@ from forebay.arrays import Floats
 
 from ..draft import Draft
 from .attributes import DEFAULTS, MAY_VARY, Default
-from .cells import read_flag, read_number, read_text
-from .export import Cell, Export, Table
+from .files.export import Cell, Export, Table, read_flag, read_number, read_text
 
 # Elsewhere, infinity has no meaning.
 _MAY_BE_ENDLESS = re.compile(r"[pse]_nom|e_sum_m..|v_ang_max|ramp_limit_\w+|max_hours|\w+_time_before")

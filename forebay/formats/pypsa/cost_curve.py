@@ -4,9 +4,8 @@ import math
 from itertools import pairwise
 
 from ..curves import Point
-from .cells import read_number
 from .components import Component
-from .export import Curves
+from .files.export import Curves, read_number
 
 COST_CURVES = ("generators", "marginal_cost")
 _SHARE, _PRICE = "p_pu", "marginal_cost"

@@ -11,7 +11,7 @@ from ..foreign import term
 from .assembly import Assembly, Record, series
 from .components import Component
 from .cost_curve import read_cost_curve
-from .export import Curves
+from .files.export import Curves
 from .ramps import has_ramps
 from .thermal import add_thermal_unit, thermal_cost
 

@@ -8,7 +8,7 @@ from forebay.arrays import Floats
 from forebay.case.resources import RESOURCES
 
 from .assembly import Assembly, Record, series
-from .cells import read_text
+from .files.export import read_text
 from .ramps import RAMPS
 
 _UNSUPPORTED_OF_LINKS = {

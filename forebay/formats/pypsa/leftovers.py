@@ -6,9 +6,8 @@ from collections.abc import Iterable
 from ..draft import Draft
 from ..wording import listed
 from .attributes import DEFAULTS, MAY_VARY, WITHOUT_EFFECT
-from .cells import is_missing
 from .cost_curve import COST_CURVES
-from .export import Export, Table
+from .files.export import Export, Table, is_missing
 
 
 def check_tables(export: Export, snapshots: Table, draft: Draft) -> None:

@@ -13,13 +13,13 @@ from ..wording import listed, without_repeats
 from .assembly import Assembly
 from .branches import add_branches
 from .cost_curve import COST_CURVES
-from .csv_folder import is_csv_export, read_csv_export
-from .export import Curves, Export, Table
+from .files.csv_folder import is_csv_export, read_csv_export
+from .files.export import Curves, Export, Table
+from .files.netcdf import read_netcdf
 from .generators import add_generators
 from .global_constraints import add_global_constraints
 from .grid import add_buses, add_links, drop_lone_bus
 from .leftovers import check_tables
-from .netcdf import read_netcdf
 from .snapshots import read_snapshots
 from .storage import add_storage
 

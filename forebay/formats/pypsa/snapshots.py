@@ -11,8 +11,7 @@ from forebay.arrays import Floats
 from forebay.errors import refusal
 
 from ..draft import Draft
-from .cells import read_number
-from .export import Table, several_futures
+from .files.export import Table, read_number, several_futures
 
 _KINDS = ("objective", "stores", "generators")
 # Ten minutes are typed as 0.166667 hours.

@@ -1,4 +1,6 @@
-"""Storage units and stores, as batteries unless they have inflow."""
+"""Storage units and stores as batteries, or as plants if they have inflow, which a battery lacks."""
+
+import math
 
 import numpy as np
 
@@ -8,7 +10,6 @@ from ..foreign import term
 from ..wording import listed
 from .assembly import Assembly, Record, series
 from .components import Component
-from .hydro import add_plant, obstacle_to_a_plant
 
 _UNSUPPORTED = {
     "sign": "storage with a sign other than 1",
@@ -29,6 +30,17 @@ _OF_UNITS = _ATTRIBUTES | {
     "initial_mwh": "state_of_charge_initial",
 }
 _OF_STORES = _ATTRIBUTES | {"min_mwh": "e_min_pu", "max_mwh": "e_max_pu", "initial_mwh": "e_initial"}
+# A plant has no such fields, or none that changes over time.
+_NOT_OF_PLANTS = ("marginal_cost", "spill_cost", "standing_loss", "state_of_charge_set", "p_set")
+_STEADY_IN_PLANTS = ("p_min_pu", "p_max_pu", "efficiency_store", "efficiency_dispatch")
+_OF_PLANTS = {
+    "reservoir/initial_mwh": "state_of_charge_initial",
+    "reservoir/inflow_mw": "inflow",
+    "units/0/gen_max_mw": "p_max_pu",
+    "units/0/gen_efficiency": "efficiency_dispatch",
+    "units/0/pump_max_mw": "p_min_pu",
+    "units/0/pump_efficiency": "efficiency_store",
+}
 
 
 def add_storage(assembly: Assembly) -> None:
@@ -48,9 +60,9 @@ def _add_unit(unit: Component, assembly: Assembly) -> bool:
     """Whether it could gain by charging and discharging at once."""
     unit.refuse(_UNSUPPORTED_OF_UNITS)
     if unit.gives("inflow"):
-        if not (obstacle := obstacle_to_a_plant(unit)):
+        if not (obstacle := _obstacle_to_a_plant(unit)):
             unit.refuse(_UNSUPPORTED)
-            return add_plant(unit, assembly)
+            return _add_plant(unit, assembly)
         unit.unsupported("inflow", f"inflow to a storage unit with {obstacle}")
     capacity_mw, max_hours = unit.capacity("p_nom"), unit.number("max_hours")
     charge_mw = assembly.finite(0 - unit.scaled("p_min_pu", capacity_mw), unit)
@@ -114,3 +126,37 @@ def _battery(
         "self_discharge_per_hour": series(losses),
         "cost_per_mwh": series(storage.series("marginal_cost") * assembly.timeline.cost_weights),
     } | ({"cyclic": True} if initial_mwh is None else {"initial_mwh": initial_mwh})
+
+
+def _obstacle_to_a_plant(unit: Component) -> str | None:
+    """In words, what keeps it from being one."""
+    if unit.flag("cyclic_state_of_charge"):
+        return "cyclic_state_of_charge"
+    if math.isinf(unit.number("p_nom")) or math.isinf(unit.number("max_hours")):
+        return "an infinite capacity"
+    obstacles = [name for name in _NOT_OF_PLANTS if unit.gives(name)]
+    obstacles += [f"{name} by snapshot" for name in _STEADY_IN_PLANTS if np.ptp(unit.series(name))]
+    return obstacles[0] if obstacles else None
+
+
+def _add_plant(unit: Component, assembly: Assembly) -> bool:
+    """Whether it pumps. Only then could it gain by spilling before it is full, as PyPSA allows."""
+    capacity_mw = unit.capacity("p_nom")
+    lowest, highest, stored, delivered = (float(unit.series(name)[0]) for name in _STEADY_IN_PLANTS)
+    machine: Record = {
+        "id": unit.name,
+        "gen_min_mw": 0,
+        "gen_max_mw": highest * capacity_mw,
+        "gen_efficiency": delivered,
+    }
+    if pumps := bool(lowest * capacity_mw):
+        machine |= {"pump_min_mw": 0, "pump_max_mw": -lowest * capacity_mw, "pump_efficiency": stored}
+    reservoir = {
+        "min_mwh": 0,
+        "max_mwh": capacity_mw * unit.number("max_hours"),
+        "initial_mwh": unit.number("state_of_charge_initial"),
+        "inflow_mw": series(unit.series("inflow")),
+    }
+    plant = {"id": unit.name, "bus": assembly.bus(unit), "reservoir": reservoir, "units": [machine]}
+    assembly.add("psh_plants", plant, unit, _OF_PLANTS)
+    return pumps

@@ -9,11 +9,11 @@ from typing import Any
 
 from forebay.errors import refusal
 
-from ..csv_text import CellBudget
 from ..tables.cells import decimal_marks, is_blank, is_number, read_cell, read_text, shown
 from ..tables.containers import csv_grid
 from ..tables.sheets import Grid
 from ..tables.table import key
+from ..text.csv_text import CellBudget
 from .tree import Tree
 
 _HEADER_WITHIN_ROWS = 30

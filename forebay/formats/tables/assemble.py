@@ -6,12 +6,11 @@ from typing import Any
 
 from forebay.errors import pointer_to
 
-from ..csv_text import Row
 from ..draft import Draft
+from ..text.csv_text import Row
 from . import layout
-from .cells import read_text
+from .cells import read_ids, read_text
 from .entries import Entry, RowReader, or_rows
-from .id_lists import read_ids
 from .sheets import Sheet
 from .table import ALL, LISTED, Table, field_at, is_note, key
 from .timeline import read_timeline, time_columns

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,7 +11,7 @@ from typing import Any
 
 from forebay.case.reflection import ValueKind
 
-from ..csv_text import unguard_text
+from ..text.csv_text import unguard_text
 from .layout import DECIMAL_MARK
 from .moments import date_orders, is_undated, read_moment
 
@@ -139,3 +139,16 @@ def _read_time(cell: Any) -> datetime:
 
 def shown(cell: Any) -> str:
     return repr(str(cell).strip()[:60])
+
+
+def read_ids(text: str, known: Collection[str]) -> list[str]:
+    """With commas or semicolons between them, unless the whole text is an id; or a JSON list."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(listed := json.loads(text), list) and all(isinstance(id, str) for id in listed):
+            return listed
+    return [text] if text in known else [id for part in re.split("[,;]", text) if (id := part.strip())]
+
+
+def ids_text(ids: list[str], known: Collection[str]) -> str:
+    plain = ", ".join(ids)
+    return plain if read_ids(plain, known) == ids else json.dumps(ids, ensure_ascii=False)

@@ -9,9 +9,9 @@ from pathlib import PurePosixPath
 
 from forebay.errors import refusal
 
-from ..csv_text import CellBudget, Row, csv_rows
 from ..source import Source, visible_paths
-from ..text import decode
+from ..text.csv_text import CellBudget, Row, csv_rows
+from ..text.encodings import decode
 from ..wording import listed
 from .cells import is_blank
 from .layout import TABLES, table_named

@@ -7,8 +7,8 @@ from typing import Any
 from forebay.case.reflection import ValueKind
 from forebay.errors import pointer_to
 
-from ..csv_text import Row
 from ..draft import Draft
+from ..text.csv_text import Row
 from .cells import is_number
 from .sheets import Sheet
 from .table import Column, FieldPath, Table, is_total, key

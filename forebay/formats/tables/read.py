@@ -5,10 +5,10 @@ from typing import Any
 
 from forebay.errors import CaseError, refusal
 
-from ..csv_text import CellBudget, Row
 from ..draft import Draft, Format
 from ..size import check_network_size
 from ..source import Source
+from ..text.csv_text import CellBudget, Row
 from ..wording import listed
 from . import layout
 from .assemble import Assembly

@@ -8,7 +8,7 @@ from typing import Any
 from forebay.case.reflection import ValueKind
 from forebay.errors import refusal
 
-from ..csv_text import Row, cell_at
+from ..text.csv_text import Row, cell_at
 from ..wording import printable
 from .cells import is_blank, is_number, read_cell, read_text, shown
 from .layout import FIRST_TABLES, TABLES, TIME_SERIES, table_named

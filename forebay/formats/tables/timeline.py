@@ -8,8 +8,8 @@ from typing import Any
 
 from forebay.errors import Finding
 
-from ..csv_text import Row
 from ..draft import Draft
+from ..text.csv_text import Row
 from .cells import Broken, read_cell, read_text
 from .layout import DATE_ORDER
 from .moments import DATE_ORDERS, is_undated, read_moment

@@ -12,8 +12,8 @@ from openpyxl.utils import range_boundaries
 
 from forebay.errors import CaseError, refusal
 
-from ..csv_text import CellBudget
 from ..source import Source
+from ..text.csv_text import CellBudget
 from .cells import Broken, is_blank
 from .sheets import Grid
 from .table import is_note

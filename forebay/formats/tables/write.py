@@ -17,10 +17,9 @@ from openpyxl.utils import get_column_letter
 from forebay.case import Case
 from forebay.errors import refusal
 
-from ..csv_text import guard_text
+from ..text.csv_text import guard_text
 from . import layout
-from .cells import read_text
-from .id_lists import ids_text
+from .cells import ids_text, read_text
 from .table import ALL, LISTED, Column, Table, field_at, is_total, key
 
 Rows = list[list[Any]]

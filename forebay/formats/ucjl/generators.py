@@ -5,11 +5,10 @@ from typing import Any
 from forebay.case.values import values_of
 
 from ..foreign import one_or_all, startup_cost
-from .curve import changes_over_time, limits_and_cost
+from .costs import changes_over_time, limits_and_cost, reachable_startup_limit_mw, rising_tiers
 from .differences import warn_of_unit_rules
 from .member import Member
 from .records import Profiled, Thermal
-from .repairs import reachable_startup_limit_mw, rising_tiers
 
 # UnitCommitment.jl's own allowance for rounded data.
 _OFF_MW = 1e-3

@@ -1,10 +1,10 @@
-"""Buses, transmission lines and contingencies."""
+"""Buses, price-sensitive loads, transmission lines and contingencies."""
 
 from typing import Any
 
 from ..foreign import one_or_all
 from .member import Member
-from .records import Bus, Contingency, Line
+from .records import Bus, Contingency, FlexibleLoad, Line
 
 # What that package takes for a limit that is left out.
 _NO_LIMIT_MW = 1e8
@@ -48,3 +48,11 @@ def add_contingency(member: Member[Contingency]) -> None:
             member.unsupported(field, "the outage of a generator", "only the lines of that contingency fail")
     if outage.lines:
         member.add_to("network/contingencies", {"lines": outage.lines}, {})
+
+
+def add_flexible_load(member: Member[FlexibleLoad]) -> None:
+    entry = {
+        "max_mw": one_or_all(member.series("demand_mw")),
+        "price_per_mwh": member.price_per_mwh("revenue"),
+    }
+    member.add_to("demand_bids", entry, {"max_mw": "demand_mw", "price_per_mwh": "revenue"})

@@ -19,9 +19,8 @@ from ..wording import listed
 from . import records
 from .differences import surplus_warnings
 from .generators import add_profiled, add_thermal
-from .loads import add_flexible_load
 from .member import Kind, Member
-from .network import add_bus, add_contingency, add_line
+from .network import add_bus, add_contingency, add_flexible_load, add_line
 from .storage import add_storage
 
 _VERSIONS = (["0", "2"], ["0", "3"], ["0", "4"])

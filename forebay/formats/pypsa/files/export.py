@@ -1,11 +1,14 @@
-"""A network's tables as PyPSA exported them, whatever file they came in."""
+"""A network's tables as PyPSA exported them, whatever file they came in, and the values in their cells."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from forebay.errors import CaseError, refusal
 
 Cell = str | float
+_MISSING = {"", "nan", "n/a", "na", "<na>", "none", "null"}
+_FLAGS = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 
 @dataclass
@@ -51,3 +54,33 @@ class Export:
 def several_futures(place: str, what: str) -> CaseError:
     """No part of such a network is the obvious one to keep, so it cannot be dropped."""
     return refusal(f"{place}: Forebay cannot represent {what}; export a network with only one of them")
+
+
+def is_missing(cell: Cell) -> bool:
+    return _word(cell) in _MISSING
+
+
+def read_number(cell: Cell) -> float:
+    """A missing number reads as NaN."""
+    try:
+        return float(cell)
+    except ValueError:
+        if is_missing(cell):
+            return math.nan
+        raise ValueError(f"{str(cell)[:60]!r} is not a number") from None
+
+
+def read_flag(cell: Cell, default: bool) -> bool:
+    word = _word(cell)
+    if word not in _MISSING and word not in _FLAGS:
+        raise ValueError(f"{str(cell)[:60]!r} is not True or False")
+    return _FLAGS.get(word, default)
+
+
+def read_text(cell: Cell, default: str) -> str:
+    # A column that is empty throughout is stored as numbers.
+    return default if isinstance(cell, float) and math.isnan(cell) else str(cell).strip() or default
+
+
+def _word(cell: Cell) -> str:
+    return str(cell).strip().lower()

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import refusal
+from ...errors import refusal
 
 Row = tuple[int, Sequence[Any]]
 """A row has its number, from 1, and its cells."""

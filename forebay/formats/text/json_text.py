@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import CaseError, Finding, pointer_to, refusal
+from ...errors import CaseError, Finding, pointer_to, refusal
 
 MAX_NESTING = 32
 

@@ -7,11 +7,11 @@ from collections.abc import Iterable
 
 from forebay.errors import refusal
 
-from ..csv_text import CellBudget, Row, csv_rows
-from ..source import Source, visible_paths
-from ..text import decode
-from ..wording import listed
-from .attributes import DEFAULTS, LISTS_WITHOUT_EFFECT, MAY_VARY, RESULTS
+from ...source import Source, visible_paths
+from ...text.csv_text import CellBudget, Row, csv_rows
+from ...text.encodings import decode
+from ...wording import listed
+from ..attributes import DEFAULTS, LISTS_WITHOUT_EFFECT, MAY_VARY, RESULTS
 from .export import Curves, Export, Table, several_futures
 
 # Forebay's own tables may have these names too, so a heading has to tell.

@@ -4,7 +4,7 @@ import codecs
 import re
 from contextlib import suppress
 
-from ..errors import refusal
+from ...errors import refusal
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {

@@ -1,12 +1,44 @@
-"""Giving a snapshot of a network a demand over time, so that its units can be committed."""
+"""Adding PSH plants, or a demand over time, to the case that a file holds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from ..errors import refusal
+from ..case import PshPlant
+from ..case.loose import Node
+from ..errors import CaseError, refusal
 from . import tables
 from .draft import Draft
 from .size import check_size
 from .source import Limits, Source
+
+
+def add_plants(
+    draft: Draft, plants: Source | Sequence[PshPlant | Mapping[str, Any]], *, needs_no_bus: bool
+) -> None:
+    name = "plants"
+    if isinstance(plants, Source):
+        name = plants.name or name
+        try:
+            added = plants.strict_json
+        except CaseError as error:
+            raise refusal(*(f"{name}: {fault}" for fault in error.faults)) from None
+    else:
+        added = plants
+    if not isinstance(added, list | tuple):
+        raise refusal(f"{name} must be a JSON list of PSH plants")
+    own = draft.document.get("psh_plants", []) if isinstance(draft.document, dict) else None
+    if not isinstance(own, list):
+        return  # Validation names this fault.
+    documents = [plant.model_dump() if isinstance(plant, PshPlant) else plant for plant in added]
+    if needs_no_bus and (bus := next(iter(Node(draft.document)["network"]["buses"]), None)):
+        # The case is checked with its network first, where any bus will do.
+        documents = [
+            {**plant, "bus": bus["id"].value} if isinstance(plant, Mapping) else plant for plant in documents
+        ]
+    draft.document = draft.document | {"psh_plants": own + documents}
+    for index in range(len(added)):
+        pointer, place = f"/psh_plants/{len(own) + index}", f"{name}, entry {index}"
+        draft.places |= {pointer: place, f"{pointer}/bus": f"{place}, bus"}
 
 
 def add_profile(draft: Draft, demand: Source | Sequence[float]) -> None:
@@ -18,7 +50,7 @@ def add_profile(draft: Draft, demand: Source | Sequence[float]) -> None:
     if snapshot_mw <= 0:
         raise refusal(f"the buses' loads add up to {snapshot_mw:g} MW, so they cannot share out a demand")
     if isinstance(demand, Source):
-        profile = _read(demand)
+        profile = _read_demand(demand)
     else:
         profile = Draft({"demand_mw": list(demand)}, places={"/demand_mw": "demand"})
     document |= profile.document
@@ -39,7 +71,7 @@ def add_profile(draft: Draft, demand: Source | Sequence[float]) -> None:
     ]
 
 
-def _read(file: Source) -> Draft:
+def _read_demand(file: Source) -> Draft:
     if file.files is not None or file.is_binary or file.is_json:
         raise refusal(f"{file.name or 'the demand'} must be one CSV file with the column demand_mw")
     return tables.read_demand(file.name or "the demand", file.data)

@@ -12,8 +12,8 @@ from typing import Any
 
 from forebay.errors import refusal
 
-from ..source import Source, TooLargeError
-from .attributes import DEFAULTS, RESULTS
+from ...source import Source, TooLargeError
+from ..attributes import DEFAULTS, RESULTS
 from .export import Cell, Curves, Export, Table, several_futures
 
 _SKIPPED = rf"shapes_.*|\w+_t_(?:{RESULTS})(?:_i)?"

@@ -1,0 +1,1 @@
+"""From a folder of CSV files, its zip or a netCDF file to the tables that PyPSA exported."""
