@@ -6,17 +6,16 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice
+from itertools import cycle, islice, product
 from pathlib import Path
 from typing import Any
 
 from ..case import Case, case_document, parse_case
 from ..case.generator import example_case
-from ..errors import CaseError, Finding
+from ..errors import CaseError, refusal
 from ..formats import load_case
 from .congested_plants import CongestedPlants
 from .copies import multiplied
-from .names import refuse
 from .paper import PaperPlant
 from .recipe import Recipe
 from .records import Setup
@@ -57,34 +56,29 @@ def file_instances(
         taken[size] += 1
         if (sizes and size not in sizes) or (fleets is not None and taken[size] > fleets):
             continue
-        for periods in horizons:
-            for plant in plants:
-                unchanged = plant is None and periods in (None, case.periods)
-                yield from _instance(path.name, stretched(case, periods), plant, path if unchanged else None)
+        for periods, plant in product(horizons, plants):
+            unchanged = plant is None and periods in (None, case.periods)
+            yield from _instance(path.name, stretched(case, periods), plant, path if unchanged else None)
 
 
 def generated_instances(
     sizes: Sequence[int], seeds: range, horizons: Sequence[int | None], plants: Sequence[Addition]
 ) -> Iterator[Instance]:
-    for size in sizes:
-        for seed in seeds:
-            for periods in horizons:
-                for plant in plants:
-                    psh_units = 0 if plant else _GENERATED_PSH_UNITS
-                    case = example_case(size, psh_units, periods or _GENERATED_PERIODS, seed)
-                    yield from _instance(f"seed {seed}", case, plant, None)
+    for size, seed, periods, plant in product(sizes, seeds, horizons, plants):
+        case = example_case(size, 0 if plant else _GENERATED_PSH_UNITS, periods or _GENERATED_PERIODS, seed)
+        yield from _instance(f"seed {seed}", case, plant)
 
 
 def varied_instances(recipes: Iterable[Recipe]) -> Iterator[Instance]:
     for recipe in recipes:
-        yield from _instance(recipe.seed, varied(recipe).case, None, None)
+        yield from _instance(recipe.seed, varied(recipe).case)
 
 
 def multiplied_instances(sources: Sequence[Path], sizes: Sequence[int]) -> Iterator[Instance]:
     for path in _case_files(sources):
         case = _load(path)
         for size in sizes:
-            yield from _instance(path.name, multiplied(case, size, path.name), None, None)
+            yield from _instance(path.name, multiplied(case, size, path.name))
 
 
 def write_cases(instances: Iterable[Instance], folder: Path) -> list[Path]:
@@ -97,7 +91,7 @@ def write_cases(instances: Iterable[Instance], folder: Path) -> list[Path]:
         label = name if uses[instance.name] == 1 else f"{name} {instance.setup}"
         path = folder / (re.sub(r"[^\w.-]+", "-", label) + ".json")
         if path.exists() and path.read_text(encoding="utf-8", errors="replace") != instance.case_json:
-            refuse(f"{path} already holds another case; choose another folder")
+            raise refusal(f"{path} already holds another case; choose another folder")
         path.write_text(instance.case_json, encoding="utf-8")
         paths.append(path)
     return paths
@@ -131,10 +125,10 @@ def _load(path: Path) -> Case:
     try:
         return load_case(path)
     except CaseError as error:
-        raise CaseError(Finding(pointer="", message=f"{path}: {fault}") for fault in error.faults) from None
+        raise refusal(*(f"{path}: {fault}" for fault in error.faults)) from None
 
 
-def _instance(name: str, case: Case, plant: Addition, original: Path | None) -> Iterator[Instance]:
+def _instance(name: str, case: Case, plant: Addition = None, file: Path | None = None) -> Iterator[Instance]:
     """Yields nothing if the case has no congested bus for the plants."""
     document = case_document(case)
     # Every contender gets the benchmark's settings, never a file's own.
@@ -148,22 +142,20 @@ def _instance(name: str, case: Case, plant: Addition, original: Path | None) -> 
         document["psh_plants"] = [*document.get("psh_plants", []), *added]
         psh_units += sum(len(each["units"]) for each in added)
         labels.append(str(plant))
-    label = " + ".join(labels) or "no plant"
-    buses = len(case.network.buses) if case.network else 1
     setup = Setup(
         thermal=len(case.thermal_units),
         periods=case.periods,
         psh_units=psh_units,
-        plant=label,
-        buses=buses,
+        plant=" + ".join(labels) or "no plant",
+        buses=len(case.network.buses) if case.network else 1,
         period_minutes=case.period_minutes,
     )
-    yield Instance(name, setup, json.dumps(document), original.resolve() if original else None)
+    yield Instance(name, setup, json.dumps(document), file.resolve() if file else None)
 
 
 def _plant_documents(name: str, case: Case, plant: PaperPlant | CongestedPlants) -> list[dict[str, Any]]:
     if isinstance(plant, CongestedPlants):
         return plant.documents(case)
     if case.network:
-        refuse(f"{name} has a network, in which the paper's plant has no bus; use --plant congested")
+        raise refusal(f"{name} has a network, in which the paper's plant has no bus; use --plant congested")
     return [plant.document()]

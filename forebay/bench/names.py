@@ -1,9 +1,9 @@
 """The suites and contenders. The command line imports these, so this module imports nothing heavy."""
 
 from enum import StrEnum
-from typing import NoReturn
 
-from ..errors import CaseError, Finding
+# These fields hold no part of a power system.
+ABOUT_THE_CASE = ("schema_version", "name", "start", "times", "period_minutes", "options", "import_warnings")
 
 
 class Suite(StrEnum):
@@ -47,7 +47,3 @@ class Contender(StrEnum):
 
 class UnsupportedError(Exception):
     """The contender cannot take this case. The message says why."""
-
-
-def refuse(message: str) -> NoReturn:
-    raise CaseError([Finding(pointer="", message=message)])

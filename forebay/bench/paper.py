@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, Self
 
-from .names import refuse
+from ..errors import refusal
 
 # Generating and pumping ranges in MW: the paper's identical unit, and its four mixed ones.
 _SAME = (100, 200, 195, 205)
@@ -58,7 +58,9 @@ class PaperPlant:
     def named(cls, name: str) -> Self:
         match = re.fullmatch(r"(same|mixed)([1-9][0-9]?)(?:-(paper|lossy))?", name)
         if not match:
-            refuse(f"unknown plant {name!r}; write, for example, same4, mixed3-lossy, congested or none")
+            raise refusal(
+                f"unknown plant {name!r}; write, for example, same4, mixed3-lossy, congested or none"
+            )
         return cls(units=int(match[2]), mixed=match[1] == "mixed", lossy=match[3] == "lossy")
 
     def __str__(self) -> str:

@@ -9,8 +9,8 @@ from typing import Any, Literal, Self
 import psutil
 from pydantic import BaseModel, ValidationError
 
+from ..errors import refusal
 from ..result import StepStats
-from .names import refuse
 
 _PACKAGES = ("forebay", "highspy", "linopy", "numpy", "numba", "scipy", "gridx-egret", "pyomo", "pypsa")
 
@@ -140,7 +140,7 @@ class Records(BaseModel):
             if records.environment == here:
                 return records
             problem = "was measured on other hardware or versions"
-        refuse(f"{path} {problem}; choose another output folder")
+        raise refusal(f"{path} {problem}; choose another output folder")
 
     def find(self, case_sha256: str, contender: str, settings: Settings) -> Run | None:
         wanted = (case_sha256, contender, settings)

@@ -34,12 +34,8 @@ def run_plan(
         with lock:
             on_next(done, f"{contender} on {instance.name} ({instance.setup})")
             run = records.find(instance.sha256, contender, settings)
-        if (
-            not run
-            or contender in redo
-            or run.outcome.status in ("error", "unsupported")
-            or run.python != python
-        ):
+        is_stale = run and (run.outcome.status in ("error", "unsupported") or run.python != python)
+        if not run or is_stale or contender in redo:
             request = Request(
                 contender=contender,
                 settings=settings,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ..case import Options, parse
+from ..errors import refusal
 from .congested_plants import CongestedPlants
 from .instances import (
     Addition,
@@ -14,7 +15,7 @@ from .instances import (
     multiplied_instances,
     varied_instances,
 )
-from .names import Contender, Split, Suite, refuse
+from .names import Contender, Split, Suite
 from .paper import PAPER_PLANTS, PaperPlant
 from .peers.pypsa import is_pypsa_file
 from .records import Settings, usable_cores
@@ -110,10 +111,10 @@ _DEFAULTS = {
 def plan(suite: Suite, choices: Choices) -> Plan:
     settings = _settings(suite, choices)
     if Contender.RELEASE in choices.contenders and not choices.release_python:
-        refuse("the contender release needs --release-python, the Python of another Forebay")
+        raise refusal("the contender release needs --release-python, the Python of another Forebay")
     is_varied = suite in VARIED_SUITES and not choices.sources
     if choices.split and not is_varied:
-        refuse(f"--split is for the generated cases of the suites {', '.join(VARIED_SUITES)}")
+        raise refusal(f"--split is for the generated cases of the suites {', '.join(VARIED_SUITES)}")
     split = (choices.split or Split.MEASURED) if is_varied else None
     instances = _varied_set(suite, split, choices) if split else _instances(suite, choices)
 
@@ -123,7 +124,7 @@ def plan(suite: Suite, choices: Choices) -> Plan:
         contenders = choices.contenders or [*_contenders(suite, instance), *release]
         runs += [(instance, contender) for contender in dict.fromkeys(contenders)]
     if not runs:
-        refuse("there is no case to run; check the paths and --thermal")
+        raise refusal("there is no case to run; check the paths and --thermal")
     # Not resolved: a virtual environment's Python is a link, and is known by where the link stands.
     python = choices.release_python.absolute() if choices.release_python else None
     return Plan(settings, runs, split, choices.jobs, python)
@@ -139,7 +140,7 @@ def _settings(suite: Suite, choices: Choices) -> Settings:
     )
     parse(Options, settings.options())
     if side_by_side and (needed := choices.jobs * settings.threads) > usable_cores():
-        refuse(
+        raise refusal(
             f"{choices.jobs} jobs with threads {settings.threads} need {needed} cores, not {usable_cores()}"
         )
     return settings
@@ -147,7 +148,7 @@ def _settings(suite: Suite, choices: Choices) -> Settings:
 
 def _varied_set(suite: Suite, split: Split, choices: Choices) -> Iterator[Instance]:
     if choices.periods or choices.plants:
-        refuse(f"the {suite} suite sets its own periods and plants; leave out --periods and --plant")
+        raise refusal(f"the {suite} suite sets its own periods and plants; leave out --periods and --plant")
     indices = range(choices.seed, choices.seed + (choices.fleets or _DEFAULTS[suite].fleets))
     return varied_instances(own for index in indices for own in recipes(suite, split, index, choices.thermal))
 
@@ -158,12 +159,14 @@ def _instances(suite: Suite, choices: Choices) -> Iterator[Instance]:
     plants = [_addition(name) for name in choices.plants or defaults.plants]
     if not choices.sources:
         if suite == Suite.NETWORK:
-            refuse("the network suite needs case files or a folder of them")
+            raise refusal("the network suite needs case files or a folder of them")
         seeds = range(choices.seed, choices.seed + (choices.fleets or defaults.fleets))
         return generated_instances(choices.thermal or defaults.thermal, seeds, horizons, plants)
     if suite == Suite.IDENTICAL and choices.thermal:
         if choices.periods or choices.plants or choices.fleets:
-            refuse("a file that is multiplied to --thermal units takes no --periods, --plant or --fleets")
+            raise refusal(
+                "a file that is multiplied to --thermal units takes no --periods, --plant or --fleets"
+            )
         return multiplied_instances(choices.sources, choices.thermal)
     sizes = choices.thermal or (defaults.thermal if suite in _FROM_PAPER else ())
     return file_instances(choices.sources, sizes, choices.fleets, horizons, plants)

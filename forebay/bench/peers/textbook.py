@@ -98,10 +98,6 @@ def _read_schedule(result: Result, case: Case, columns: _Columns, solution: Floa
             ReserveAward(id=own.id, plant=owner.id, mw=own_mw)
             for own, own_mw in zip(owner.units, held_mw.tolist(), strict=True)
         ]
-    result.renewable_units = [
-        RenewableSchedule(id=own.id, mw=own_mw)
-        for own, own_mw in zip(
-            case.renewable_units, values(solution, columns.renewables).tolist(), strict=True
-        )
-    ]
+    renewables = zip(case.renewable_units, values(solution, columns.renewables).tolist(), strict=True)
+    result.renewable_units = [RenewableSchedule(id=own.id, mw=own_mw) for own, own_mw in renewables]
     result.reserves = [ReserveSchedule(id=product.id, awards=awards) for product in case.reserves]

@@ -7,7 +7,7 @@ from typing import Any
 from forebay.case import Case, case_document
 from forebay.case.storage import nearest_start_mwh
 
-from ..names import UnsupportedError
+from ..names import ABOUT_THE_CASE, UnsupportedError
 from .textbook_fleet import cost_lines
 
 _ONE, _ANY = "one value", "anything"
@@ -20,8 +20,7 @@ def _single(*names: str) -> dict[str, Any]:
 
 
 _MODELLED = {
-    **dict.fromkeys(("schema_version", "name", "start", "times", "options", "import_warnings"), _ANY),
-    **dict.fromkeys(("period_minutes", "demand_mw"), _ANY),
+    **dict.fromkeys((*ABOUT_THE_CASE, "demand_mw"), _ANY),
     "thermal_units": {
         **_single("id", "bus", "min_mw", "max_mw", "min_up_hours", "min_down_hours"),
         **_single("ramp_up_mw_per_hour", "ramp_down_mw_per_hour", "startup_limit_mw", "shutdown_limit_mw"),

@@ -37,13 +37,10 @@ def mean_seconds(runs: Iterable[Run]) -> float:
 
 def speed_up(runs: Sequence[Run], baseline: Sequence[Run]) -> float | None:
     """The ratio of mean times, over the cases that both attempted."""
-    common = {run.case_sha256 for run in runs} & {run.case_sha256 for run in baseline}
-    if not common:
+    if not (pairs := paired(runs, baseline)):
         return None
-    ours, theirs = (
-        mean_seconds(run for run in side if run.case_sha256 in common) for side in (runs, baseline)
-    )
-    return theirs / ours
+    ours, theirs = zip(*pairs, strict=True)
+    return mean_seconds(theirs) / mean_seconds(ours)
 
 
 def paired(runs: Sequence[Run], others: Sequence[Run]) -> list[tuple[Run, Run]]:

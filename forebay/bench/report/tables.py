@@ -6,7 +6,7 @@ from ..names import Contender, Split, Suite
 from ..paper import published_speed_up
 from ..records import Records, Run, Setup
 from ..sets import VARIED_SUITES
-from . import comparisons, first_schedules, steps
+from . import comparisons, progress
 from .markdown import number, table, text
 from .scores import (
     SHIFT_NODES,
@@ -54,8 +54,8 @@ def summary(suite: Suite, records: Records, split: Split | None = None) -> str:
         table(comparisons.growth(runs)) if suite in (Suite.SCALING_PERIODS, Suite.SCALING_UNITS) else "",
         f"Seconds and nodes are geometric means shifted by {SHIFT_S:g} s and {SHIFT_NODES} nodes. "
         "An unsolved run counts as the time limit, which understates a speed-up over it.",
-        *first_schedules.section(runs),
-        *steps.section(runs),
+        *progress.first_schedules(runs),
+        *progress.steps_taken(runs),
         *(f"Not run by {contender}: {text(reason)}." for contender, reason in sorted(refusals)),
         *(f"PROBLEM: {text(problem)}" for problem in problems(runs)),
     ]
@@ -88,7 +88,7 @@ def every_run(records: Records) -> str:
             "Status": run.outcome.status,
             "Seconds": number(run.outcome.seconds, ".2f"),
             "CPU seconds": number(run.outcome.cpu_seconds, ".2f"),
-            **first_schedules.cells(run, bounds),
+            **progress.first_schedule_cells(run, bounds),
             "Cost": number(run.outcome.cost, ".2f"),
             "Lower bound": number(run.outcome.lower_bound, ".2f"),
             "True gap": number(run.outcome.true_gap, ".4%"),

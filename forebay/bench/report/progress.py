@@ -1,16 +1,22 @@
-"""How soon the first schedule came, and how good it was."""
+"""How the search went: when its first schedule came, how good that was, and what each step gained."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
+
+from forebay.result.schema import StepStats, summed_steps
 
 from ..records import Run
 from .markdown import number, table
 from .scores import SHIFT_S, best_bounds, gap, grouped, shifted_geometric_mean
 
 _GOOD_GAP = 0.02
+_STEPS_NOTE = (
+    "A step's gains are shares of each run's final cost, summed over the runs. Seconds count every thread."
+)
 
 
-def section(runs: Sequence[Run]) -> list[str]:
+def first_schedules(runs: Sequence[Run]) -> list[str]:
     """A table and its note, for the contenders that report their schedules."""
     bounds, rows = best_bounds(runs), []
     for contender, own in grouped(runs, lambda run: run.contender).items():
@@ -37,7 +43,7 @@ def section(runs: Sequence[Run]) -> list[str]:
     return [table(rows), f"{how} Gaps are from the best bound of any run on the case."]
 
 
-def cells(run: Run, bounds: Mapping[str, float]) -> dict[str, str]:
+def first_schedule_cells(run: Run, bounds: Mapping[str, float]) -> dict[str, str]:
     return {
         "First at": number(_first_seconds(run), ".2f"),
         "First gap": number(_first_gap(run, bounds), ".2%"),
@@ -71,3 +77,33 @@ def _seconds_to_good(run: Run, bounds: Mapping[str, float]) -> float | None:
     return next(
         (second for second, cost in run.outcome.schedules or () if gap(cost, bound) <= _GOOD_GAP), None
     )
+
+
+def steps_taken(runs: Sequence[Run]) -> list[str]:
+    """A table and its note, if any contender reports its steps."""
+    rows = []
+    for contender, own in grouped(runs, lambda run: run.contender).items():
+        steps = [step for run in own for step in _in_shares(run)]
+        gained = Counter(step.name for step in steps if step.cost_gain or step.bound_gain)
+        rows += [
+            {
+                "Steps of": contender,
+                "Step": step.name,
+                "Calls": str(step.calls),
+                "Seconds": f"{step.seconds:.2f}",
+                "Gained in": f"{gained[step.name]}/{len(own)}",
+                "Cost gain": f"{step.cost_gain:.3%}",
+                "Bound gain": f"{step.bound_gain:.3%}",
+            }
+            for step in summed_steps(steps)
+        ]
+    return [table(rows), _STEPS_NOTE] if rows else []
+
+
+def _in_shares(run: Run) -> Iterator[StepStats]:
+    """In money, the largest case would drown the others."""
+    size = abs(run.outcome.cost or run.outcome.lower_bound or 1)
+    for step in run.outcome.steps:
+        yield step.model_copy(
+            update={"cost_gain": step.cost_gain / size, "bound_gain": step.bound_gain / size}
+        )
