@@ -20,13 +20,13 @@ _EFFICIENCY = 0.9
 
 
 class CongestedPlants:
-    """Each has 1% of the peak demand, or its line's limit if that is less."""
+    """Each plant has 1% of the peak demand, or its line's limit if that is less."""
 
     def __str__(self) -> str:
         return "plants at congested buses"
 
     def documents(self, case: Case) -> list[dict[str, Any]]:
-        """Empty for a case without a rated line."""
+        """A case without a rated line gets no plants."""
         most_mw = _SHARE_OF_PEAK * max(case.demand_mw)
         if case.network is None or most_mw <= 0:
             return []
@@ -57,7 +57,7 @@ def _congested_buses(case: Case, network: Network) -> dict[str, float]:
 
 
 def _merit_order_mw(case: Case, wiring: Wiring, period: int) -> Floats:
-    """By bus: renewables, then the cheapest units in full, until the demand is met."""
+    """Each bus offers its renewables, and then the cheapest units in full, until the demand is met."""
     thermal = sorted(case.thermal_units, key=lowest_marginal_cost)
     buses = [unit.bus for unit in case.renewable_units] + [unit.bus for unit in thermal]
     offers = [unit.max_mw for unit in case.renewable_units] + [unit.max_mw for unit in thermal]

@@ -48,7 +48,7 @@ def file_instances(
     horizons: Sequence[int | None],
     plants: Sequence[Addition],
 ) -> Iterator[Instance]:
-    """Of each fleet size in `sizes` (any, if empty), the first `fleets` files (all, if None)."""
+    """Take the first `fleets` files (all, if None) of each fleet size in `sizes` (any, if empty)."""
     taken: Counter[int] = Counter()
     for path in _case_files(sources):
         case = _load(path)

@@ -82,7 +82,7 @@ class PaperPlant:
 
 
 def published_speed_up(plant: str, periods: int, thermal: int, contender: str, baseline: str) -> float | None:
-    """How many times faster than `baseline` the paper found `contender`, where it compared them."""
+    """The paper found `contender` this many times faster than `baseline`, if it compared them."""
     times = _MEAN_TIMES.get(plant.removesuffix("-paper"), {})
     if contender not in times or baseline not in times or (periods, thermal) not in _SETTINGS:
         return None

@@ -62,7 +62,7 @@ def run_in_fresh_process(request: Request, kill_after_s: float, stop: Event | No
 
 
 def _watch(process: subprocess.Popen[bytes], mark: Path, kill_after_s: float, stop: Event) -> Outcome | None:
-    """None once the process has ended by itself."""
+    """Return the outcome of a process that must be killed, or None once it has ended by itself."""
     deadline, started = time.monotonic() + _LONGEST_START_S, False
     while process.poll() is None:
         if not started and mark.exists():

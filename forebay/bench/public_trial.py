@@ -30,7 +30,7 @@ class Stopwatch:
         self._began, self._cpu_began = time.perf_counter(), time.process_time()
 
     def listeners(self) -> dict[str, Any]:
-        """For `solve`. Progress is free, but comes twice a second and its schedules are not yet verified."""
+        """Give `solve` its callback. Progress is free, but comes twice a second and is not verified."""
         self._is_listening = True
         if self._watches_schedules:
             return {"on_schedule": lambda result: self.note(result.total_cost)}

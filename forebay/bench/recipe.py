@@ -22,11 +22,11 @@ class Recipe:
     kinds: int | None = None
     """The whole fleet is copies of so many units, and only just covers the peak and its reserve."""
     reserve_share: float = 0
-    """Of the demand."""
+    """The reserve is this share of the demand."""
     wind_share: float = 0
-    """Its capacity, over the peak demand."""
+    """The wind's capacity is this share of the peak demand."""
     plants: Literal["none", "identical", "mixed"] = "none"
-    """Whether the units of a plant are alike. All pump at a fixed speed."""
+    """The units of a plant are alike or not. All pump at a fixed speed."""
     plant_start_costs: bool = True
 
     @property

@@ -20,14 +20,14 @@ class Settings(BaseModel, frozen=True):
     time_limit_s: float
     threads: int
     watches_schedules: bool = False
-    """Whether better schedules are verified as they come, which takes up to a fifth of a core."""
+    """If set, better schedules are verified as they come, which takes up to a fifth of a core."""
 
     def options(self) -> dict[str, Any]:
         return self.model_dump(exclude={"watches_schedules"})
 
 
 class Setup(BaseModel, frozen=True):
-    """What the cases that are averaged together have in common."""
+    """Cases with the same setup are averaged together."""
 
     thermal: int
     periods: int
@@ -71,7 +71,7 @@ class Run(BaseModel):
     settings: Settings
     outcome: Outcome
     jobs: int = 1
-    """How many runs shared the machine."""
+    """This many runs shared the machine."""
     python: Path | None = None
     """The interpreter of another Forebay."""
 

@@ -71,6 +71,6 @@ def recipes(suite: Suite, split: Split, index: int, sizes: Sequence[int] = ()) -
 
 
 def _dealt(choices: Sequence[Any], seed: str, index: int) -> Any:
-    """From a deck that is shuffled when it runs out, so that even a few cases cover every choice."""
+    """Deal from a deck that is shuffled when it runs out, so that even a few cases cover every choice."""
     deal, card = divmod(index, len(choices))
     return Random(f"{seed} {deal}").sample(choices, len(choices))[card]

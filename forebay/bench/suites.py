@@ -59,7 +59,7 @@ class Plan:
     settings: Settings
     runs: list[tuple[Instance, Contender]]
     split: Split | None = None
-    """None unless the cases are a varied set."""
+    """Only a varied set has a split."""
     jobs: int = 1
     release_python: Path | None = None
 

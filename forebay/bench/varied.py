@@ -23,7 +23,7 @@ _MOST_RESERVE_OF_HEADROOM = 0.9
 class Varied:
     case: Case
     witness: Witness
-    """By thermal unit. It leaves the plants idle and the wind unused."""
+    """The witness has a row for each thermal unit. It leaves the plants idle and the wind unused."""
 
 
 def varied(recipe: Recipe) -> Varied:
@@ -61,7 +61,7 @@ def varied(recipe: Recipe) -> Varied:
 def _initial_state(
     random: Random, station: Station, on: Flags, first_mw: float, period_hours: float
 ) -> dict[str, Any]:
-    """As in the witness's first period, and for long enough to allow the witness's first change."""
+    """A unit begins as in the witness's first period, and for long enough to allow its first change."""
     is_on = bool(on[0])
     kept_hours = period_hours * np.argmax(np.append(on, not is_on) != is_on)
     owed_hours = station.unit["min_up_hours" if is_on else "min_down_hours"] - kept_hours

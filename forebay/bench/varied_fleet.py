@@ -14,7 +14,7 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class _Technology:
-    """Ranges that a unit's data is drawn from."""
+    """A unit's data is drawn from these ranges."""
 
     name: str
     percent_of_units: float

@@ -21,7 +21,7 @@ _DELAY_HOURS = (0, 0, 0, 0, 0, 1, 1.5)
 
 
 def load_shares(recipe: Recipe) -> Floats:
-    """By period, of the peak."""
+    """Each period's load is a share of the peak."""
     random = recipe.random("load")
     weekday, night = random.choice(_WEEKDAYS), random.uniform(*_NIGHT_SHARE_OF_PEAK)
     first_day, clock = random.randrange(7), np.arange(24)
@@ -36,7 +36,7 @@ def load_shares(recipe: Recipe) -> Floats:
 
 
 def wind_shares(recipe: Recipe) -> Floats:
-    """By period, of its capacity."""
+    """Each period's wind is a share of its capacity."""
     fronts = _by_period(recipe, _drift(recipe.random("wind"), 24 * (recipe.days + 1), memory=15))
     gusts = _drift(recipe.random("gusts"), recipe.periods, 1 / recipe.period_hours)
     return np.asarray(1 / (1 + np.exp(0.6 - 1.4 * fronts - 0.12 * gusts)))

@@ -73,7 +73,7 @@ def _commitment(fleet: Sequence[Station], wanted_mw: Floats, period_hours: float
 
 
 def _runs(unit: dict[str, Any], needed: Flags, period_hours: float) -> Flags:
-    """On wherever needed, with time to load and unload, and for as long as the minimum times ask."""
+    """A unit is on wherever needed, with time to load and unload, and as long as its minimum times ask."""
     climb_mw = unit["max_mw"] - unit.get("startup_limit_mw", unit["max_mw"])
     lead = whole_periods(climb_mw / unit.get("ramp_up_mw_per_hour", math.inf), period_hours)
     up, down = (whole_periods(unit[f"min_{way}_hours"], period_hours) for way in ("up", "down"))

@@ -48,7 +48,7 @@ def first_unexplained(
 
 
 def _first_at_an_odd_hour(times: Sequence[datetime], period: timedelta, jumps: Sequence[int]) -> int | None:
-    """Without a date to look up: clocks move by an hour, on the hour, at night and seldom."""
+    """With no date to look up, clocks are taken to move by an hour, on the hour, at night and seldom."""
     for count, jump in enumerate(jumps):
         shift = times[jump].replace(tzinfo=None) - times[jump - 1].replace(tzinfo=None) - period
         due = times[jump - 1] + period + TOLERANCE
@@ -104,14 +104,14 @@ def change_within_day(midnight: int, shift_minutes: int) -> int | None:
 
 
 def offsets_at(zone: tzinfo, minute: int) -> tuple[int, int]:
-    """Before and after a change: rising in the hour that is skipped, falling in the one that is doubled."""
+    """The offsets before and after a change rise in the skipped hour and fall in the doubled one."""
     before, after = _day_offsets(zone, minute // DAY)
     return (before, after) if before == after else (_offset(zone, minute, 0), _offset(zone, minute, 1))
 
 
 @lru_cache(maxsize=64)
 def _day_offsets(zone: tzinfo, day: int) -> tuple[int, int]:
-    """At a day's start and at its end."""
+    """Give the offsets from UTC at a day's start and at its end."""
     return _offset(zone, day * DAY, 0), _offset(zone, (day + 1) * DAY - 1, 1)
 
 

@@ -32,7 +32,7 @@ def lower_hull(points: list[Point]) -> list[Point]:
 
 
 def dent(points: list[Point]) -> float:
-    """How far a rising curve lies above its convex hull, as a share of its largest cost."""
+    """Measure how far a rising curve lies above its convex hull, as a share of its largest cost."""
     pieces, deepest = pairwise(lower_hull(points)), 0.0
     start = end = points[0]
     for mw, cost in points[1:]:
@@ -43,7 +43,7 @@ def dent(points: list[Point]) -> float:
 
 
 def check_curves_size(points: int, periods: int, limits: Limits) -> None:
-    """For a reader to call before it lays out by period the points of curves that change."""
+    """A reader calls this before it lays out by period the points of curves that change."""
     limits.check_size(points // _POINTS_PER_UNIT, periods)
     if points * periods > MOST_CELLS:
         message = f"{points:,} cost points × {periods:,} periods is more than the limit of {MOST_CELLS:,}"

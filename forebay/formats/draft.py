@@ -15,9 +15,9 @@ class Unsupported:
     what: str
     pointer: str = ""
     place: str = ""
-    """In words, for a file that is not JSON."""
+    """A file that is not JSON has its place in words."""
     instead: str = "left out"
-    """What the draft's document does about it."""
+    """The draft's document does this about it."""
 
 
 @dataclass
@@ -32,11 +32,11 @@ class Draft:
     noted: dict[str, list[str]] = field(default_factory=dict)
     """This holds the parts of the file that each warning is about, for the reader to word once at its end."""
     origins: dict[str, str] = field(default_factory=dict)
-    """For a JSON format: from a pointer into the document to the pointer into the user's file."""
+    """A JSON format maps each pointer into the document to the pointer into the user's file."""
     places: dict[str, str] = field(default_factory=dict)
-    """For any other: from a pointer into the document to words, such as a sheet, row and column."""
+    """Any other format maps it to words, such as a sheet, row and column."""
     period_places: dict[str, Callable[[int], str]] = field(default_factory=dict)
-    """Likewise for each period of a series."""
+    """Each period of a series may have a place of its own."""
     is_snapshot: bool = False
     """One period of a network, whose units are held on and whose constraints all limit flows."""
     is_cut_to_span: bool = False

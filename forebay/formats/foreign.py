@@ -23,7 +23,7 @@ class Record(BaseModel):
 
 
 def is_marked(source: Source, marks: set[str]) -> bool:
-    """Whether these keys of another format outweigh ours. A stray one is then named as an unknown field."""
+    """Another format's keys must outnumber ours. A stray one is then named as an unknown field."""
     keys = source.json_object.keys()
     ours = keys & {resource.field for resource in RESOURCES}
     return "demand_mw" not in keys and len(keys & marks) > len(ours)
@@ -38,7 +38,7 @@ def unknown_keys(record: Record, at: str) -> Iterator[Unsupported]:
 def startup_cost(
     tiers: list[tuple[float, float]], min_down_hours: float, at: str, draft: Draft
 ) -> float | list[dict[str, float]]:
-    """From pairs of hours off and cost, as PGLib-UC and UnitCommitment.jl both give them."""
+    """The tiers are pairs of hours off and cost, as PGLib-UC and UnitCommitment.jl both give them."""
     if len(tiers) == 1:
         return tiers[0][1]
     if tiers[0][0] > min_down_hours:

@@ -151,7 +151,7 @@ def _add_prices(
 
 
 def _by_kind(features: list[Unsupported]) -> Iterator[tuple[Unsupported, str]]:
-    """The first of each kind and a sentence on them all, so that 900 units do not give 900 lines."""
+    """Yield the first of each kind with a sentence on them all, so that 900 units do not give 900 lines."""
     kinds: dict[str, list[Unsupported]] = {}
     for feature in features:
         kinds.setdefault(feature.what, []).append(feature)

@@ -14,7 +14,7 @@ _GZIP_WINDOW = 31
 
 
 def is_json(data: bytes) -> bool:
-    """By its first bytes, gzipped or not."""
+    """Only the first bytes are looked at, gzipped or not."""
     start = data[:1000]
     with suppress(zlib.error):
         start = zlib.decompressobj(_GZIP_WINDOW).decompress(start, 1000)
@@ -24,7 +24,7 @@ def is_json(data: bytes) -> bool:
 def places_in(
     data: bytes, pointers: Collection[str], day: date | None, days: int | None, limits: Limits
 ) -> dict[str, str]:
-    """By pointer: words such as a sheet, row and column. JSON has none, as there the pointer says it all."""
+    """Map pointers to words such as a sheet, row and column. JSON needs none, as the pointer says it all."""
     if not any(pointers) or is_json(data):
         return {}
     draft = read_draft(Source(gunzip(data, limits), limits=limits, span=span_of(day, days)))

@@ -38,7 +38,7 @@ def check_size(document: Any, limits: Limits) -> None:
 
 
 def check_network_size(counts: Mapping[str, int], periods: int, limits: Limits) -> None:
-    """For a reader to call before it lays anything out by period. `counts` goes by plural nouns."""
+    """A reader calls this before it lays anything out by period. `counts` goes by plural nouns."""
     for noun, count in counts.items():
         if count * periods > MOST_CELLS:
             raise refusal(f"{count:,} {noun} × {periods:,} periods is more than the limit of {MOST_CELLS:,}")
@@ -55,7 +55,7 @@ def _length(node: Node) -> int:
 
 
 def _entries(fields: Iterable[FieldFacts], owner: Node) -> int:
-    """Listed objects. One that lists others counts as those, as a constraint does as its terms."""
+    """Count listed objects. One that lists others counts as those, as a constraint does as its terms."""
     count = 0
     for field in fields:
         inner = [inner for part in field.parts for inner in fields_of(part) if inner.parts]

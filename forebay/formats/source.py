@@ -73,7 +73,7 @@ class Source:
     """The file's name, for messages only."""
     limits: Limits = field(default_factory=Limits)
     folder: Path | None = None
-    """Where `files` are, for a format that reaches into other folders. Never set for an upload."""
+    """A format may reach from this folder of `files` into others. An upload never has one."""
     span: Span | None = None
     """The days that were asked for."""
     warnings: list[str] = field(default_factory=list, init=False)
@@ -142,7 +142,7 @@ class Source:
 
     @cached_property
     def is_json(self) -> bool:
-        """Whether it is meant as JSON, valid or not."""
+        """This is true of whatever is meant as JSON, valid or not."""
         return self.parsed is not None or self.text.lstrip().startswith(("{", "[", "//", "/*"))
 
     @property

@@ -15,9 +15,9 @@ from scipy import sparse
 from forebay.arrays import Floats, Ints
 
 ABSENT = -1
-"""In place of a column: the term is left out of that row."""
+"""This stands in place of a column, and leaves the term out of that row."""
 Term = tuple[ArrayLike, Ints]
-"""Factors and their columns."""
+"""A term pairs factors with their columns."""
 
 
 class Milp:

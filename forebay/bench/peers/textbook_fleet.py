@@ -22,7 +22,7 @@ _TANGENTS = 4
 
 @dataclass(frozen=True)
 class Unit:
-    """Columns by period."""
+    """A unit has a column of each kind in every period."""
 
     on: Ints
     start: Ints
@@ -79,7 +79,7 @@ def cost_lines(spec: Any) -> list[tuple[float, float]]:
 
 
 def _window(columns: Ints, lags: range) -> Ints:
-    """By lag and period."""
+    """Each lag has a row, which holds the column of that many periods before each one."""
     sources = np.arange(len(columns)) - np.array(lags[: len(columns)], dtype=int)[:, None]
     return np.where(sources >= 0, columns[sources.clip(0)], ABSENT)
 

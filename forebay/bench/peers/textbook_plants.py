@@ -21,7 +21,7 @@ _MODES = ("gen", "pump")
 
 @dataclass(frozen=True)
 class Plant:
-    """Columns by mode, unit and period; the level's by period."""
+    """A plant has columns by mode, unit and period, and one for its level in each period."""
 
     runs: dict[str, Ints]
     mw: dict[str, Ints]

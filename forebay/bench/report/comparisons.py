@@ -34,7 +34,7 @@ def against_others(suite: Suite, runs: Sequence[Run]) -> list[dict[str, str]]:
 
 
 def growth(runs: Sequence[Run]) -> list[dict[str, str]]:
-    """From the smallest to the largest version of each case."""
+    """Compare the largest version of each case with its smallest."""
     rows = []
     for contender, own in grouped(runs, lambda run: run.contender).items():
         versions = [sizes for sizes in grouped(own, lambda run: run.case).values() if len(sizes) > 1]

@@ -60,7 +60,7 @@ def gap(cost: float, bound: float) -> float:
 
 
 def best_bounds(runs: Iterable[Run]) -> dict[str, float]:
-    """By case, the highest that any of these runs proved."""
+    """Each case gets the highest bound that any of these runs proved."""
     bounds: dict[str, float] = {}
     for run in runs:
         if (bound := run.outcome.lower_bound) is not None:

@@ -32,12 +32,12 @@ class Record:
 
     matrix: str
     number: int
-    """From 1."""
+    """Rows are counted from 1."""
     row: Row
     values: list[float]
 
     def __getitem__(self, column: str) -> float:
-        """0 for an optional column that the file leaves out."""
+        """An optional column that the file leaves out reads as 0."""
         position = _COLUMNS[self.matrix][column]
         value = self.values[position] if position < len(self.values) else 0.0
         if math.isnan(value) or (math.isinf(value) and column not in _MAY_BE_INFINITE):

@@ -67,7 +67,7 @@ def _entries(vector: Assignment) -> list[Entry]:
 
 
 def _zones_of_units(matrix: Assignment, count: int, gens: list[Record]) -> dict[int, tuple[int, ...]]:
-    """By number, for the units that are in any."""
+    """Map the number of each unit that is in any zone to its zones."""
     if len(matrix.rows) != count:
         raise matrix.head.fault(f"{_ZONES} has {len(matrix.rows):,} rows, but {_REQUIREMENT} has {count:,}")
     rows = [numbers(row) for row in matrix.rows]

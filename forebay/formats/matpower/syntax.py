@@ -48,7 +48,7 @@ File = dict[str, Assignment]
 
 
 def assignments(text: str, file: str | None) -> File:
-    """By name, without that of the struct. Raises CaseError at the first statement that is not data."""
+    """Names lose that of their struct. Raises CaseError at the first statement that is not data."""
     return _Parser(text, file).run()
 
 

@@ -93,7 +93,7 @@ def _base_mva(assignment: Assignment) -> float:
 
 
 def _add_buses(file: File, draft: Draft) -> set[str]:
-    """Returns the isolated ones."""
+    """Isolated buses are left out of the case, and their ids are returned."""
     lines: dict[str, int] = {}
     isolated: dict[str, float] = {}
     total_mw = 0.0
@@ -119,7 +119,7 @@ def _add_buses(file: File, draft: Draft) -> set[str]:
 
 
 def _unit_names(file: File, count: int) -> list[str]:
-    """Empty, unless they tell all units apart."""
+    """The file's names are used only if they tell all units apart."""
     names = [unquoted(row.words[0]).strip() for row in file["gen_name"].rows] if "gen_name" in file else []
     return names if len(names) == len(set(names) - {""}) == count else []
 

@@ -26,7 +26,7 @@ class Cost:
 
 
 def add_unit(id: str, gen: Record, gencost: Record | None, draft: Draft) -> bool:
-    """Returns whether it is in the case."""
+    """Return False for a unit that is left out of the case."""
     is_on = gen["GEN_STATUS"] > 0
     if not is_on and not _could_run(gen, gencost):
         draft.note(

@@ -30,7 +30,7 @@ class Column:
     clock: Clock
     position: int
     rows: list[Row]
-    """All of the table's, or those of one area or auction where the table stacks several."""
+    """These are all the table's rows, or those of one area or auction where it stacks several."""
     group: str
     has_numbers: bool
     name: str = ""
@@ -128,7 +128,7 @@ def _is_no_price(column: Column) -> bool:
 
 
 def _named(columns: list[Column]) -> list[Column]:
-    """Each by as little as tells it from the others."""
+    """Name each column by as little as tells it from the others."""
     filled = [column for column in columns if column.has_numbers]
     has_sheets = len({id(column.table) for column in filled}) > 1
     has_labels = len({column.position for column in filled}) > 1
@@ -150,7 +150,7 @@ def _named(columns: list[Column]) -> list[Column]:
 
 
 def _matching(columns: list[Column], wanted: str) -> list[Column]:
-    """By its whole name or heading, or else by its first words. DE/LU must not find 'Neighbours of DE/LU'."""
+    """Match a whole name or heading, or else its first words. DE/LU must not find 'Neighbours of DE/LU'."""
     asked = words(wanted.casefold())
 
     def spellings(column: Column) -> tuple[str, ...]:

@@ -88,7 +88,7 @@ def _horizon(prices: Prices) -> dict[str, Any]:
 
 
 def _fitted_series(draft: Draft, prices: Prices) -> dict[Path, Any]:
-    """What the case's other lists become. Raises CaseError for those that do not fit."""
+    """Fit the case's other lists to the prices' periods. Raises CaseError for those that cannot be."""
     periods, changes = len(prices.per_mwh), dict[Path, Any]()
     lists = [series for series in all_lists(draft.document) if series.path != ("times",)]
     # A case without demand is written out with a list of zeros.

@@ -28,7 +28,7 @@ _MOST_FAULTS = 20
 class Prices:
     per_mwh: list[float]
     times: list[datetime]
-    """With their offsets, if the file tells them."""
+    """The times have offsets from UTC if the file tells them."""
     period_minutes: int
     place_of: Callable[[int], str]
     """The cell behind a period's price."""
@@ -36,7 +36,7 @@ class Prices:
 
 
 def read_prices(source: Source, column_name: str | None, span: Span | None) -> Prices:
-    """Without a span, the whole file. Whatever is wrong outside the span is passed over."""
+    """With no span the whole file is read. Whatever is wrong outside the span is passed over."""
     warnings: list[str] = []
     column = choose_column(
         open_tables(source, warnings), column_name, source.name or "the price file", warnings
@@ -88,7 +88,7 @@ def read_prices(source: Source, column_name: str | None, span: Span | None) -> P
 def _timeline(
     column: Column, span: Span | None, warnings: list[str]
 ) -> tuple[list[Slot], list[Flaw], list[Row], bool]:
-    """Also the rows that have no time, and whether the offsets from UTC are known."""
+    """Return the slots, their flaws, the rows without a time, and whether offsets from UTC are known."""
     stamps, zone = read_clock(column.table, column.clock, column.rows, span, warnings)
     if not any(stamp and stamp.is_dated for stamp in stamps):
         zone = None

@@ -24,9 +24,9 @@ _DATE_AND_CLOCK = re.compile(r"(.*\d)\s(\d\d?:\d\d(?::\d\d)?(?: [AP]M)?)")
 
 class Stamp(NamedTuple):
     minute: int
-    """On the file's clock, from the start of the calendar."""
+    """Minutes count on the file's clock, from the start of the calendar."""
     offset_minutes: int | None = None
-    """From UTC."""
+    """The file's clock is this far ahead of UTC."""
     length_minutes: int | None = None
 
     @property

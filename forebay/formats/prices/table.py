@@ -31,9 +31,9 @@ WANTED = "a CSV file or an .xlsx workbook with a column of times, such as 2024-1
 class Table:
     grid: Grid
     headings: list[str]
-    """Empty for a column without one."""
+    """A column without a heading has an empty one."""
     rows: list[Row]
-    """Below the header."""
+    """Only the rows below the header are kept."""
 
     def at(self, row: Row, position: int) -> str:
         heading = self.headings[position]
@@ -41,7 +41,7 @@ class Table:
 
 
 def short(heading: str) -> str:
-    """Without the unit and whatever follows it."""
+    """Drop a heading's unit and whatever follows it."""
     return re.split(r"\[|\([^()]*/[^()]*\)", heading)[0].strip() or heading
 
 
@@ -86,7 +86,7 @@ def _with_separator(text: str) -> str:
 
 
 def _anchor(cells: Sequence[Any]) -> int | None:
-    """In a row of data, where its time stands, or else the first of its numbers."""
+    """A row of data is anchored where its time stands, or else at the first of its numbers."""
     cells = cells[:_TIME_WITHIN_COLUMNS]
     numbers = [position for position, cell in enumerate(cells) if is_number(cell)]
     time = next((position for position, cell in enumerate(cells) if is_time(cell)), None)
@@ -118,7 +118,7 @@ def _is_priced(row: Row, anchor: int) -> bool:
 
 
 def _is_like_data(above: list[Row], anchor: int) -> bool:
-    """Of the last of these rows."""
+    """Only the last of these rows is judged."""
     cell = cell_at(above[-1], anchor)
     is_under_header = len(above) > 1 and _filled(above[-2]) > 1
     is_no_heading = is_under_header or is_blank(cell) or any(map(str.isdigit, str(cell)))

@@ -18,10 +18,10 @@ class Slot:
 
     row: Row
     minute: int
-    """On the file's clock."""
+    """Minutes count on the file's clock."""
     offset_minutes: int
     length_minutes: int
-    """0 while it is not known."""
+    """The length is 0 until it is known."""
 
     @property
     def instant(self) -> int:
@@ -40,7 +40,7 @@ class Flaw:
 def lay_out(
     stamped: list[tuple[Row, Stamp]], zone: tzinfo | None, unpriced: set[int]
 ) -> tuple[list[Slot], list[Flaw]]:
-    """In order of time. `unpriced` has the numbers of the rows without a price."""
+    """The slots come in order of time. `unpriced` has the numbers of the rows without a price."""
     if stamped[0][1].minute > stamped[-1][1].minute:
         stamped = stamped[::-1]
     slots: dict[int, Slot] = {}

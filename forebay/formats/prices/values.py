@@ -23,7 +23,7 @@ def is_missing(cell: Any) -> bool:
 
 
 def read_values(column: Column, slots: list[Slot], faults: list[str], warnings: list[str]) -> list[float]:
-    """Per MWh. Each run of rows with the same trouble adds one fault."""
+    """Prices are converted to per MWh. Each run of rows with the same trouble adds one fault."""
     cells = [cell_at(slot.row, column.position) for slot in slots]
     is_in_doubt = any(_THREE_DIGITS.search(cell) for cell in set(cells) if isinstance(cell, str))
     mark, factor = _decimal_mark(column) if is_in_doubt else None, _factor(column, warnings)

@@ -24,7 +24,7 @@ _FIXED = re.compile(r"(?:utc|gmt) ?([+-])(0?\d|1[0-4])(?::?([0-5]\d))?(?!\d)", r
 
 
 def stated_zone(heading: str, cells: Iterable[object] = (), headings: Iterable[str] = ()) -> tzinfo | None:
-    """From a time column's heading, the names in its cells, or the file's other headings."""
+    """A zone may be named in a time column's heading or cells, or implied by the other headings."""
     names = {*words(heading), *map(str.lower, re.findall(r"[A-Z]{3,4}", " ".join(map(str, cells))))}
     if summer_time := next((name for name in _BY_SUMMER_TIME if name in names), None):
         return ZoneInfo(_BY_SUMMER_TIME[summer_time])

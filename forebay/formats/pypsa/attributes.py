@@ -56,7 +56,7 @@ DEFAULTS: dict[str, dict[str, Default]] = {
         "investment_period": nan,
     },
 }  # fmt: skip
-"""What is read, by list of components."""
+"""These attributes are read, for each list of components."""
 
 MAY_VARY = frozenset({
     "p_min_pu", "p_max_pu", "p_set", "marginal_cost", "marginal_cost_quadratic", "marginal_cost_storage",

@@ -31,7 +31,7 @@ class Components:
         self._columns: dict[str, list[Any]] = {}
 
     def __iter__(self) -> Iterator["Component"]:
-        """The active ones."""
+        """Components that are not active are skipped."""
         for row, name in enumerate(self.table.labels):
             if "active" not in DEFAULTS[self.name] or self.column("active")[row]:
                 yield Component(self, row, name)
@@ -114,7 +114,7 @@ class Component:
         return np.full(self.owner.periods, self.number(attribute)) if own is None else own
 
     def gives(self, attribute: str) -> bool:
-        """Whether the attribute is ever other than its default."""
+        """An attribute is given if it is ever other than its default."""
         default = float(DEFAULTS[self.owner.name][attribute])
         own = self.owner.series(attribute, self.name)
         values = [self.number(attribute)] if own is None else own.tolist()
@@ -137,7 +137,7 @@ class Component:
         self.owner.draft.cannot_hold(what, place=self.at(attribute), instead=instead)
 
     def refuse(self, features: dict[str, str]) -> None:
-        """Each of these attributes that is given, in these words."""
+        """Note each of these attributes that is given as unsupported, in the words beside it."""
         for attribute, what in features.items():
             if self.gives(attribute):
                 self.unsupported(attribute, what)
@@ -165,7 +165,7 @@ class Component:
         return self.within(f"{quantity}_set", low, high)
 
     def steady(self, attribute: str, values: Floats, what: str) -> float:
-        """One value, for a field that is no series."""
+        """Reduce a series to one value, for a field that cannot change over time."""
         if np.allclose(values, values[0], rtol=1e-12, atol=0):
             return float(values[0])
         self.unsupported(attribute, f"{what} that changes over time", "its mean is used")

@@ -12,7 +12,7 @@ _SHARE, _PRICE = "p_pu", "marginal_cost"
 
 
 def read_cost_curve(generator: Component, curves: Curves) -> list[Point]:
-    """Points of output and cost per hour. Empty for a generator that has no curve."""
+    """Return points of output and cost per hour, or none for a generator without a curve."""
     place = f"{curves.place}, generator {generator.name[:100]!r}"
     try:
         breakpoints = _breakpoints(generator, curves)

@@ -18,7 +18,7 @@ from .thermal import add_thermal_unit, thermal_cost
 
 @dataclass(frozen=True)
 class Generator:
-    """For limits on its energy."""
+    """Limits on energy need to know what resource a generator became."""
 
     component: Component
     kind: str

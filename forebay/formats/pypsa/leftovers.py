@@ -72,7 +72,7 @@ def _other_columns(owner: str, table: Table, draft: Draft) -> list[str]:
 
 
 def _letters(name: str) -> str:
-    """Without case, punctuation or a unit in brackets."""
+    """Drop a name's case, its punctuation and any unit in brackets."""
     return re.sub(r"[(\[].*|[\W_]", "", name.lower())
 
 

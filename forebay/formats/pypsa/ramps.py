@@ -16,12 +16,12 @@ RAMPS = ("ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_
 
 @dataclass(frozen=True)
 class Ramp:
-    """In one direction."""
+    """A ramp limits the change of output in one direction."""
 
     step_mw: float
-    """Between two snapshots on."""
+    """Output may change this much between two snapshots on."""
     switch_mw: float
-    """On starting, or on stopping."""
+    """Output may change this much on starting, or on stopping."""
 
     @property
     def floor_mw(self) -> float:

@@ -63,7 +63,7 @@ def _read(source: Source) -> Draft:
 
 
 def _check_size(export: Export, periods: int, limits: Limits) -> None:
-    """Before anything is laid out by period."""
+    """The size is checked before anything is laid out by period."""
     if not export.names("buses"):
         raise refusal(f"{export.lists['buses'].place} has no buses")
     units = len(export.names("generators", *_STORAGE))

@@ -22,9 +22,9 @@ _ROUNDING = 1e-4
 class Timeline:
     period_hours: float
     cost_weights: Floats
-    """By period: what PyPSA counts an hour's cost as."""
+    """PyPSA multiplies an hour's cost in each period by these."""
     energy_weights: Floats
-    """Likewise for a generator's MWh, in a limit over the horizon."""
+    """In a limit over the horizon, it multiplies a generator's MWh by these."""
 
 
 def read_snapshots(table: Table, has_storage: bool, draft: Draft) -> Timeline:

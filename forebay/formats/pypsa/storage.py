@@ -57,7 +57,7 @@ def add_storage(assembly: Assembly) -> None:
 
 
 def _add_unit(unit: Component, assembly: Assembly) -> bool:
-    """Whether it could gain by charging and discharging at once."""
+    """Return whether the unit could gain by charging and discharging at once."""
     unit.refuse(_UNSUPPORTED_OF_UNITS)
     if unit.gives("inflow"):
         if not (obstacle := _obstacle_to_a_plant(unit)):
@@ -129,7 +129,7 @@ def _battery(
 
 
 def _obstacle_to_a_plant(unit: Component) -> str | None:
-    """In words, what keeps it from being one."""
+    """Say in words what keeps a storage unit from being a plant, if anything does."""
     if unit.flag("cyclic_state_of_charge"):
         return "cyclic_state_of_charge"
     if math.isinf(unit.number("p_nom")) or math.isinf(unit.number("max_hours")):
@@ -140,7 +140,7 @@ def _obstacle_to_a_plant(unit: Component) -> str | None:
 
 
 def _add_plant(unit: Component, assembly: Assembly) -> bool:
-    """Whether it pumps. Only then could it gain by spilling before it is full, as PyPSA allows."""
+    """Return whether the plant pumps. Only then could it gain by spilling early, as PyPSA allows."""
     capacity_mw = unit.capacity("p_nom")
     lowest, highest, stored, delivered = (float(unit.series(name)[0]) for name in _STEADY_IN_PLANTS)
     machine: Record = {

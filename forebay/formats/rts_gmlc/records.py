@@ -86,11 +86,11 @@ class Record:
         return read_text(cell)
 
     def name(self, column: str) -> str:
-        """Of a bus or an area, which a data frame may have saved as 101.0."""
+        """A data frame may have saved the name of a bus or an area as 101.0."""
         return self.text(column).removesuffix(".0")
 
     def names(self, column: str) -> list[str]:
-        """From a list such as (Gas CT,Coal)."""
+        """A cell lists several names as (Gas CT,Coal)."""
         return [name.strip().removesuffix(".0") for name in self.text(column).strip("()").split(",")]
 
     def number(self, column: str, default: float | None = None) -> float:

@@ -29,7 +29,7 @@ class Series:
                     raise refusal(f"{pointer.place}: this series is already given in row {first.row}")
 
     def read(self, category: str, name: str, parameter: str, alias: str = "") -> list[float] | None:
-        """None if nothing points to it. Its column may be headed by the alias instead."""
+        """Return None for a series that nothing points to. Its column may be headed by the alias instead."""
         if (pointer := self._pointers.get((key(category), name, key(parameter)))) is None:
             return None
         self._used.add(pointer.row)

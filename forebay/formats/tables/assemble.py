@@ -155,7 +155,7 @@ class Assembly:
         )
 
     def _note_unknown_columns(self, unused: list[int]) -> None:
-        """All in one sentence. A column of wind output that nothing refers to must not be lost unseen."""
+        """One sentence names them all. A column of wind output that nothing uses must not be lost unseen."""
         parts = []
         for sheet in self._sheets.values():
             if positions := unused if sheet is self._time_series else sheet.unknown:

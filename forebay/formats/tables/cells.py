@@ -142,7 +142,7 @@ def shown(cell: Any) -> str:
 
 
 def read_ids(text: str, known: Collection[str]) -> list[str]:
-    """With commas or semicolons between them, unless the whole text is an id; or a JSON list."""
+    """A cell is a JSON list, one known id, or ids with commas or semicolons between them."""
     with suppress(ValueError, RecursionError):
         if isinstance(listed := json.loads(text), list) and all(isinstance(id, str) for id in listed):
             return listed

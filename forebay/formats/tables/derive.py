@@ -13,11 +13,11 @@ from .table import Column, FieldPath, Table
 
 @dataclass(frozen=True)
 class Custom:
-    """What the schema cannot tell of a table."""
+    """This holds what the schema cannot tell of a table."""
 
     about: str = ""
     signatures: tuple[str, ...] | None = None
-    """Empty for a table that is recognised only by its name."""
+    """A table with an empty tuple here is recognised only by its name."""
     name: str = ""
     item: str = ""
     """The column's name, in a list of plain values."""
@@ -50,7 +50,7 @@ def settings_of(case: type[BaseModel], custom: Custom) -> Iterator[Column]:
 
 
 def tables_of(case: type[BaseModel], customs: Mapping[str, Custom], skip: FieldPath) -> list[Table]:
-    """Those that no other table owns. `customs` goes by the dotted path of each list."""
+    """Derive the tables that no other table owns. `customs` goes by the dotted path of each list."""
     lists = (leaf for leaf in _leaves(case) if leaf.facts.is_list and leaf.path[0] not in skip)
     taken: set[str] = set()
     return [_table(leaf, None, customs, taken) for leaf in lists]

@@ -118,7 +118,7 @@ class RowReader:
 
 
 def _advice(cell: Any, column: Column) -> str:
-    """For a cell that could not be read."""
+    """Suggest what to do about a cell that could not be read."""
     if not isinstance(cell, str):
         return ""
     if is_placeholder(cell) and not column.required:
@@ -132,7 +132,7 @@ def or_rows(table: Table) -> str:
 
 
 def _place_of_list(sheet: Sheet, row: Row, child: Table) -> str:
-    """Where a row's list belongs, or the cells that it can stand in for."""
+    """Say where a row's list belongs, or name the cells that it can stand in for."""
     depth = len(child.replaces)
     names = [column.name for column in sheet.table.fields if column.path[:depth] == child.replaces]
     if not names:

@@ -139,7 +139,7 @@ _FIRST_NAMES = (
     *("reserves", "reserve_providers", "cost_points", "startup_tiers"),
 )
 FIRST_TABLES = (SETTINGS, TIME_SERIES, *(_DERIVED[name] for name in _FIRST_NAMES))
-"""Those of version 0.1. A later table must not take a sheet away from them."""
+"""These are the tables of version 0.1. A later table must not take a sheet away from them."""
 TABLES = (*FIRST_TABLES, *(table for table in _DERIVED.values() if table not in FIRST_TABLES))
 
 

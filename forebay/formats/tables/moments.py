@@ -38,12 +38,12 @@ def is_undated(moment: datetime) -> bool:
 
 
 def date_orders(cell: Any) -> tuple[str, ...]:
-    """Those in which it might be written. Where dates have points, the day comes before the month."""
+    """List the orders in which a date might be written. With points, the day comes before the month."""
     return DATE_ORDERS[:1] if re.match(r"\s*\d\d?\. ?\d\d?\. ?\d{4}", str(cell)) else DATE_ORDERS
 
 
 def read_moment(cell: Any, date_order: str) -> datetime | None:
-    """None if the cell is no time, when a date such as 01/04/26 is read in this order."""
+    """Return None for a cell that is no time. A date such as 01/04/26 is read in the given order."""
     if isinstance(cell, datetime):
         is_clock = cell.date() == _WORKBOOK_DAY_ONE and cell.tzinfo is None
         return datetime.combine(_UNDATED, cell.time()) if is_clock else cell

@@ -120,7 +120,7 @@ def _described(grids: list[Grid]) -> str:
 
 
 def advice_on_a_lone_table(source: Source) -> str | None:
-    """For an input in no known format, if it looks like one CSV file."""
+    """An input in no known format gets advice if it looks like one CSV file."""
     try:
         start = source.text[:100_000].encode(errors="replace")
         grid = csv_grid(source.name or "the input", start, [], CellBudget())

@@ -42,7 +42,7 @@ class Sheet:
     header_row: int
     rows: list[Row]
     positions: dict[str, int] = field(default_factory=dict)
-    """By the key of each column's name."""
+    """Each column's position is found by the key of its name."""
     names: dict[int, str] = field(default_factory=dict)
     unknown: list[int] = field(default_factory=list)
     """The positions of columns that the table does not have."""
@@ -50,7 +50,7 @@ class Sheet:
     decimal_mark: str | None = None
 
     def cell(self, row: Row, column: str) -> Any:
-        """None if it is empty or there is no such column."""
+        """An empty cell, or one in a column that is not there, reads as None."""
         position = self.positions.get(key(column))
         cell = None if position is None else cell_at(row, position)
         return None if is_blank(cell) else cell
@@ -85,14 +85,14 @@ class Sheet:
 
 
 def find_header(rows: list[Row], table: Table) -> tuple[int, int]:
-    """How many of the table's columns the best candidate for a header names, and that row's index."""
+    """Return how many of the table's columns the likeliest header names, and that row's index."""
     scores = [len(_keys(row) & table.by_key.keys()) for row in rows[:_HEADER_WITHIN_ROWS]]
     best = max(scores, default=0)
     return best, scores.index(best) if best else _likely_header_index(rows)
 
 
 def recognise(grid: Grid) -> Table | None:
-    """By the sheet's name, or else by its header. A sheet called Batteries may well hold plants."""
+    """A table is known by the sheet's name, or else its header. One called Batteries may hold plants."""
     named = table_named(grid.name)
     if named in FIRST_TABLES:
         return named
@@ -108,20 +108,20 @@ def recognise(grid: Grid) -> Table | None:
 
 
 def likely_header(grid: Grid) -> list[str]:
-    """Of a grid that names none of our columns."""
+    """Guess the header of a grid that names none of our columns."""
     cells = grid.rows[_likely_header_index(grid.rows)][1] if grid.rows else ()
     return [_name(cell) for cell in cells if not is_blank(cell)]
 
 
 def _likely_header_index(rows: list[Row]) -> int:
-    """The first of the fullest rows above any number, since a title fills fewer cells."""
+    """The header is the first of the fullest rows above any number, since a title fills fewer cells."""
     above = takewhile(lambda row: not any(map(is_number, row[1])), rows[:_HEADER_WITHIN_ROWS])
     widths = [sum(not is_blank(cell) for cell in cells) for _, cells in above]
     return widths.index(max(widths)) if widths else 0
 
 
 def series_names(grid: Grid) -> set[str]:
-    """As keys, if this grid is the time series."""
+    """Return the keys that the columns would have if this grid were the time series."""
     return _keys(grid.rows[find_header(grid.rows, TIME_SERIES)[1]]) - {""} if grid.rows else set()
 
 

@@ -17,7 +17,7 @@ _NOTE_NAMES = ("note", "comment", "remark", "description", "readme")
 
 @lru_cache(maxsize=256)
 def key(name: str) -> str:
-    """What is left of a name when case, spaces and punctuation do not count: Min (MW) is min_mw."""
+    """Case, spaces and punctuation do not count in a name, so Min (MW) is min_mw."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
@@ -32,7 +32,7 @@ def is_total(name: str) -> bool:
 
 
 def field_at(item: Any, path: FieldPath) -> Any:
-    """None if anything along the path is left out."""
+    """A field reads as None if anything along its path is left out."""
     return reduce(Node.__getitem__, path, Node(item)).value
 
 
@@ -41,7 +41,7 @@ class Column:
     name: str
     kind: ValueKind = "number"
     path: FieldPath = ()
-    """Of its field, from the row's object. Empty where the row stands for a plain value."""
+    """The path leads from the row's object to the field. It is empty where a row is a plain value."""
     required: bool = False
     series: bool = False
     """A cell may name a column of the time series instead of holding a value."""
@@ -60,9 +60,9 @@ class Table:
     fields: tuple[Column, ...]
     about: str
     signatures: tuple[str, ...] = ()
-    """By any of these columns, with the required ones, a sheet of another name is recognised."""
+    """A sheet of another name is recognised by any of these columns, with the required ones."""
     path: FieldPath = ()
-    """Of the list that its rows make up, from their owner or else from the case."""
+    """The path leads to the rows' list, from their owner or else from the case."""
     owner: Column | None = None
     """Names the row of another table that each row belongs to."""
     replaces: FieldPath = ()

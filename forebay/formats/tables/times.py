@@ -24,9 +24,9 @@ class TimeError(ValueError):
 @dataclass
 class Timing:
     fields: dict[str, Any]
-    """Of the case."""
+    """These fields go into the case."""
     warnings: dict[int, str] = field(default_factory=dict)
-    """By period."""
+    """Each warning is keyed by its period."""
 
 
 def read_times(cells: Sequence[Any], settings: dict[str, Any]) -> Timing:

@@ -25,19 +25,19 @@ _DESCRIPTION = re.compile(
 
 
 def is_our_unit(cell: Any) -> bool:
-    """Whether values under this cell can be read as they stand."""
+    """Values under one of our units can be read as they stand."""
     return is_blank(cell) or (isinstance(cell, str) and _OURS.fullmatch(key(cell)) is not None)
 
 
 def is_unit_of(column: str, cell: Any) -> bool:
-    """Likewise under one of our columns, of which a few are not in hours but in minutes."""
+    """A few of our columns are in minutes, and the others take our usual units."""
     if column.endswith("_minutes"):
         return is_placeholder(cell) or _MINUTES.fullmatch(key(str(cell))) is not None
     return is_our_unit(cell)
 
 
 def is_description(cell: Any) -> bool:
-    """What stands in place of a unit under a column that holds no numbers."""
+    """A description stands in place of a unit under a column that holds no numbers."""
     return is_our_unit(cell) or _DESCRIPTION.fullmatch(key(str(cell))) is not None
 
 

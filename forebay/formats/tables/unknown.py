@@ -28,7 +28,7 @@ def absent_columns(table: Table, names: Iterable[str]) -> list[str]:
 
 
 def lacking(place: str, table: Table, header: Sequence[str]) -> str:
-    """For a header without some required column."""
+    """Word the fault of a header without some required column."""
     absent = absent_columns(table, header)
     required = [name for name in absent if table.by_key[key(name)].required]
     needs = f"the column {required[0]} is" if len(required) == 1 else f"the columns {', '.join(required)} are"
@@ -37,7 +37,7 @@ def lacking(place: str, table: Table, header: Sequence[str]) -> str:
 
 
 def what_was_seen(headers: Sequence[tuple[str, str, Sequence[str]]]) -> str:
-    """From the place, name and header of each sheet or file. The likeliest come first."""
+    """Describe each sheet or file from its place, name and header. The likeliest come first."""
     described = sorted((_described(*header) for header in headers[:100]), key=lambda found: -found[0])
     lines = [line for _, line in described[:_MOST_GRIDS]]
     if others := len(headers) - len(lines):

@@ -62,7 +62,7 @@ def _lengthened(curve: list[Point], count: int, step_mw: float) -> list[Point]:
 
 
 def rising_tiers(member: Member[Thermal]) -> list[tuple[float, float]]:
-    """Pairs of hours off and cost."""
+    """Return pairs of hours off and cost, with both made to rise."""
     first, *others = zip(member.record.startup_delays, member.record.startup_costs, strict=True)
     tiers = [first]
     for hours, cost in others:
@@ -78,7 +78,7 @@ def rising_tiers(member: Member[Thermal]) -> list[tuple[float, float]]:
 
 
 def _convex_points(member: Member[Thermal], given: list[Point]) -> list[Point]:
-    """Pairs of MW, which must rise, and cost."""
+    """The given points must already rise in MW."""
     points, steepest, largest_dip = given[:1], -float("inf"), 0.0
     for (mw_before, cost_before), (mw, cost) in pairwise(given):
         price = slope((mw_before, cost_before), (mw, cost))

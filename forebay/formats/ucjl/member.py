@@ -50,11 +50,11 @@ class Member(Generic[Kind]):
         return None if per_step is None else per_step * self.steps_per_hour
 
     def price_per_mwh(self, field: str) -> Any:
-        """From a series of prices per MW and time step."""
+        """The file's prices are per MW and time step."""
         return one_or_all([self.per_hour(price) for price in self.series(field)])
 
     def penalty_per_mwh(self, field: str) -> float | None:
-        """None for a hard limit, which the file writes as a negative penalty."""
+        """Return None for a hard limit, which the file writes as a negative penalty."""
         penalties = self.series(field)
         if varies(penalties):
             self.unsupported(field, "a penalty that changes over time", "the highest is used throughout")

@@ -74,7 +74,7 @@ def read_csv_export(source: Source, warnings: list[str]) -> Export:
 
 
 def _csv_names(names: Iterable[str]) -> dict[str, str]:
-    """By stem."""
+    """Map each table's stem to the name of its file."""
     paths = visible_paths(names)
     found: dict[str, str] = {}
     for name, path in paths.items():

@@ -19,7 +19,7 @@ class Table:
     labels: list[str]
     columns: dict[str, Sequence[Cell]]
     row_numbers: list[int] | None = None
-    """As an editor shows them, for a CSV file."""
+    """A CSV file's rows are numbered as an editor shows them."""
     label_heading: str = ""
 
     def at(self, row: int, column: str | None = None) -> str:
@@ -33,7 +33,7 @@ class Curves:
 
     place: str
     columns: dict[tuple[str, str], Sequence[Cell]] = field(default_factory=dict)
-    """By component and axis."""
+    """Each column is keyed by its component and axis."""
 
 
 @dataclass
@@ -43,9 +43,9 @@ class Export:
     snapshots: Table | None = None
     lists: dict[str, Table] = field(default_factory=dict)
     series: dict[tuple[str, str], Table] = field(default_factory=dict)
-    """By list and attribute; a column for each component."""
+    """Each list and attribute has a table, with a column for each component."""
     curves: dict[tuple[str, str], Curves] = field(default_factory=dict)
-    """By list and attribute."""
+    """Curves are keyed by list and attribute too."""
 
     def names(self, *lists: str) -> list[str]:
         return [name for owner in lists if owner in self.lists for name in self.lists[owner].labels]
