@@ -16,10 +16,9 @@ from pydantic import BaseModel, Field
 from forebay.case import Case, Formulation, case_document, parse, parse_case
 from forebay.case.warnings import case_warnings
 from forebay.engine.resources.psh.choice import choose_formulations
-from forebay.errors import CaseError, Finding, pointer_to
+from forebay.errors import CaseError, Finding, pointer_to, refusal
 from forebay.formats import TooLargeError, read_case, read_json
 from forebay.formats.places import is_json, places_in, with_places
-from forebay.formats.refusal import refusal
 from forebay.formats.source import Limits
 from forebay.output.files import result_file
 from forebay.result import Result

@@ -11,9 +11,8 @@ from typing import Any, NoReturn
 import typer
 
 from ..case import Case, parse
-from ..errors import CaseError, Finding
+from ..errors import CaseError, Finding, refusal
 from ..formats import load_case, read_json
-from ..formats.refusal import refusal
 from ..output.labels import printable
 from ..result import Result
 from .failures import BAD_INPUT, fail
