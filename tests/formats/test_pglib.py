@@ -71,7 +71,7 @@ def test_a_unit_that_is_off_counts_its_down_time():
     [
         ({"time_up_minimum": -1}, "time_up_minimum"),
         ({"ramp_up_limit": "fast"}, "ramp_up_limit"),
-        ({"power_output_t0": 106}, "power_output_t0"),
+        ({"power_output_t0": -1e30}, "power_output_t0"),
         ({"shutdown_cost": 5}, "shutdown_cost"),
         ({"time_down_minimum": 1}, "startup"),
     ],
