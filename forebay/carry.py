@@ -3,11 +3,11 @@
 from datetime import timedelta
 from typing import Any
 
-from .case.batteries import BATTERIES
 from .case.parse import parse_case
-from .case.psh import PSH
+from .case.resources.batteries import BATTERIES
+from .case.resources.psh import PSH
+from .case.resources.thermal import THERMAL
 from .case.schema import Case
-from .case.thermal import THERMAL
 from .errors import CaseError, Finding
 from .result import FinalState, Result, batteries, psh, thermal
 from .verifier.audit import check_shape

@@ -13,7 +13,7 @@ from typing import Any
 from rig import FOREBAY, Program, RedisServer, Serve, environment
 
 from forebay.case import case_document
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 
 def jobs_per_minute(workers: int, cases: list[dict[str, Any]]) -> float:

@@ -4,8 +4,8 @@ import json
 from typing import Literal
 
 from forebay.case import Case, case_document, parse_case
-from forebay.case.generator import example_case
-from forebay.case.generator_owner import owner_case
+from forebay.case.examples.owner import owner_case
+from forebay.case.examples.system import example_case
 
 ExampleName = Literal["day-ahead", "network", "owner"]
 

@@ -9,7 +9,7 @@ import numpy as np
 from forebay.arrays import Floats
 from forebay.case import Case, PshPlant
 from forebay.case.kind import Resource
-from forebay.case.resources import RESOURCES
+from forebay.case.resources.kinds import RESOURCES
 from forebay.output.figures.members import count_starts, levels_mwh, plant_starts, series_of
 from forebay.result import PlantSchedule, Result
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from forebay.case import Case
-from forebay.case.network import Line, bus_demand_mw
+from forebay.case.rules.network import Line, bus_demand_mw
 from forebay.output.figures.constraints import constraint_figures
 from forebay.output.figures.members import total
 from forebay.output.figures.network import CongestedLine, limit_mw

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import Case, Network
-from ..case.network import bus_demand_mw
-from ..case.outages import Wiring
+from ..case.derived.scale import rounded
 from ..case.periods import by_period
-from ..case.scale import rounded
-from ..case.thermal import lowest_marginal_cost
+from ..case.resources.thermal import lowest_marginal_cost
+from ..case.rules.network import bus_demand_mw
+from ..case.rules.outages import Wiring
 from ..engine.rules.network.grid import Grid
 
 _PLANTS, _UNITS = 3, 4

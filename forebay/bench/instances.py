@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case, case_document, parse_case
-from ..case.generator import example_case
+from ..case.examples.system import example_case
 from ..errors import CaseError, refusal
 from ..formats import load_case
 from .congested_plants import CongestedPlants

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case, parse_case
-from ..case.generator import example_case
+from ..case.examples.system import example_case
 from ..errors import CaseError
 from ..formats import load_case
 from ..result import Result

@@ -1,18 +1,18 @@
-"""What is asked: one file for each resource and rule, with its fields, checks and warnings."""
+"""What is asked: the case, its resources and rules, and how a document becomes one."""
 
-from .batteries import Battery
-from .bids import DemandBid
-from .constraints import Constraint
-from .markets import Market
-from .network import Network
 from .parse import case_document, parse, parse_case
-from .psh import PshPlant, Reservoir
-from .psh_units import PshUnit
-from .renewables import RenewableUnit
-from .reserves import ReserveProduct
+from .resources.batteries import Battery
+from .resources.bids import DemandBid
+from .resources.markets import Market
+from .resources.psh import PshPlant, Reservoir
+from .resources.psh_units import PshUnit
+from .resources.renewables import RenewableUnit
+from .resources.thermal import ThermalUnit
+from .resources.thermal_costs import PiecewiseCost, QuadraticCost
+from .rules.constraints import Constraint
+from .rules.network import Network
+from .rules.reserves import ReserveProduct
 from .schema import Case, Options
-from .thermal import ThermalUnit
-from .thermal_costs import PiecewiseCost, QuadraticCost
 from .values import Formulation, Mode
 
 __all__ = [

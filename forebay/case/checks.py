@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from ..errors import pointer_to
-from .loose import Node, Problem, duplicate_ids
+from .raw import Node, Problem, duplicate_ids
 from .reflection import lists_by_period
-from .resources import RESOURCES
-from .rules import RULES
+from .resources.kinds import RESOURCES
+from .rules.kinds import RULES
 
 
 def horizon_setter(model: type[BaseModel], document: Any) -> Node | None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Generic, Literal, Protocol, TypeVar
 
-from .loose import Node, Path, Problem
+from .raw import Node, Path, Problem
 from .values import Part
 
 Spec = TypeVar("Spec", bound=Part)

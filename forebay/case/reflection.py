@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import AwareDatetime, BaseModel
 
-from .loose import Node
+from .raw import Node
 from .values import SERIES, Dimension
 
 ValueKind = Literal["text", "word", "number", "fraction", "share", "flag", "time"]

@@ -6,20 +6,20 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AwareDatetime, Field, ModelWrapValidatorHandler, ValidationError, model_validator
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-from .balance import Penalties
-from .batteries import Battery
-from .bids import DemandBid
 from .checks import contradictions, horizon_setter
-from .constraints import Constraint
-from .endless_trades import endless_trades
-from .loose import Node
-from .markets import Market
-from .network import Network, settle_demand, too_large
-from .psh import PshPlant
-from .renewables import RenewableUnit
-from .reserves import ReserveProduct
-from .scale import out_of_proportion
-from .thermal import ThermalUnit
+from .derived.scale import out_of_proportion
+from .raw import Node
+from .resources.batteries import Battery
+from .resources.bids import DemandBid
+from .resources.markets import Market
+from .resources.psh import PshPlant
+from .resources.renewables import RenewableUnit
+from .resources.thermal import ThermalUnit
+from .rules.balance import Penalties
+from .rules.constraints import Constraint
+from .rules.endless_trades import endless_trades
+from .rules.network import Network, settle_demand, too_large
+from .rules.reserves import ReserveProduct
 from .values import LARGEST, SERIES, NetMw, Part, not_boolean
 
 

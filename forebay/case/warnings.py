@@ -2,8 +2,8 @@
 
 from ..errors import Finding, pointer_to
 from .kind import Doubt
-from .resources import RESOURCES
-from .rules import RULES
+from .resources.kinds import RESOURCES
+from .rules.kinds import RULES
 from .schema import Case
 
 _WIDEST_USUAL_GAP = 0.1

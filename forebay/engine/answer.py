@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from ..arrays import Floats
 from ..carry import final_state
 from ..case import Case
-from ..case.scale import rounded
+from ..case.derived.scale import rounded
 from ..errors import SolveError
 from ..result import CostBreakdown, CostItem, Prices, Result, Status
 from ..verifier import verify

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from ..case import Case
-from ..case.reach import (
+from ..case.derived.reach import (
     ENDLESS_RATIO,
     largest_limit_mw,
     most_flow_mw,
@@ -14,7 +14,7 @@ from ..case.reach import (
     with_own_limits_cut,
     with_powers_cut,
 )
-from ..case.scale import Scale, restated, rounded, scale_of
+from ..case.derived.scale import Scale, restated, rounded, scale_of
 from .endless_gain import gains_without_end
 from .model.builder import Builder
 from .model.extension import Extension

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import Case
-from ..case.eased import eased_cases
-from ..case.scale import Scale
+from ..case.derived.relaxed import relaxed_cases
+from ..case.derived.scale import Scale
 from ..result import Reason
 from .build import build_model, tightened
 from .model.parts import Part
@@ -56,8 +56,8 @@ def quick_reasons(model: Model) -> list[Reason]:
         return of_members + of_demand
     causes = [
         Reason(message=f"Demand would be within reach {words}.", period=of_demand[0].period)
-        for words, eased in eased_cases(model.case)
-        if not _conflicts(build_model(eased, scale=Scale()).rules)
+        for words, relaxed in relaxed_cases(model.case)
+        if not _conflicts(build_model(relaxed, scale=Scale()).rules)
     ]
     return causes + of_demand
 
@@ -91,7 +91,7 @@ def diagnose(case: Case, search: Search, *, is_known: bool) -> Diagnosis:
         return Diagnosis(found)
     if any(miss.weight == LINE_WEIGHT for miss in misses):
         found += _within_the_lines(model, search, seconds, found)
-    # An eased case may group its units otherwise, and so lack the variables that an extension names.
+    # A relaxed case may group its units otherwise, and so lack the variables that an extension names.
     causes = [] if model.setting.extension else list(_causes(case, search, seconds, found[0].period))
     # Demand that is missed is only a symptom. Any other finding names a limit that the user set.
     found = causes + found if misses[0].weight == DEMAND_WEIGHT else found + causes
@@ -142,10 +142,10 @@ def _within_the_lines(model: Model, search: Search, seconds: float, found: list[
 def _causes(case: Case, search: Search, seconds: float, period: int | None) -> Iterator[Reason]:
     """Rules that have no slack, and so show only in what they make others miss."""
     give_up = search.seconds_left - min(seconds, search.seconds_left * _MOST_TIME_FOR_CAUSES)
-    for words, eased in eased_cases(case):
+    for words, relaxed in relaxed_cases(case):
         if search.seconds_left <= give_up or search.interrupted:
             return
-        model = build_model(eased, elastic=True)
+        model = build_model(relaxed, elastic=True)
         _weigh(model, [])
         for relief in _reliefs(model):
             model.program = model.program.fixed(relief.slack.column, 0)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Flags, Floats
-from ..case.reach import stores_of
+from ..case.derived.reach import stores_of
 from .model.whole import Model
 from .solvers.highs import Lp
 from .solvers.program import Program, reduce

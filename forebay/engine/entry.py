@@ -6,7 +6,7 @@ from concurrent.futures import Future, wait
 from typing import TYPE_CHECKING
 
 from ..case import Case, parse_case
-from ..case.generator import example_case
+from ..case.examples.system import example_case
 from ..result import Progress, Result
 from .build import build_model
 from .compiled.machine_code import load_or_compile

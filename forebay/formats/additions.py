@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..case import PshPlant
-from ..case.loose import Node
+from ..case.raw import Node
 from ..errors import CaseError, refusal
 from . import tables
 from .draft import Draft

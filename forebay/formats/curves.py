@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from ..case.network import MOST_CELLS
+from ..case.rules.network import MOST_CELLS
 from ..errors import refusal
 from .source import Limits
 

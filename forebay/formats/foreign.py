@@ -5,7 +5,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..case.resources import RESOURCES
+from ..case.resources.kinds import RESOURCES
 from ..case.values import not_boolean
 from ..errors import pointer_to
 from .draft import Draft, Unsupported

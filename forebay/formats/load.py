@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case, PshPlant, parse_case
-from ..case.one_bus import on_one_bus
+from ..case.derived.one_bus import on_one_bus
 from ..errors import CaseError, Finding, refusal
 from . import matpower, native, pglib, pypsa, rcuc, rts_gmlc, tables, ucjl
 from .additions import add_plants, add_profile

@@ -5,11 +5,11 @@ from typing import Any
 
 from ..case import Case
 from ..case.checks import horizon_setter
-from ..case.loose import Node
-from ..case.network import MOST_CELLS
+from ..case.raw import Node
 from ..case.reflection import FieldFacts, fields_of
-from ..case.resources import RESOURCES
-from ..case.rules import RULES
+from ..case.resources.kinds import RESOURCES
+from ..case.rules.kinds import RULES
+from ..case.rules.network import MOST_CELLS
 from ..errors import refusal
 from .source import Limits
 

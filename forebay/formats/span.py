@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import MINYEAR, date, datetime, timedelta
 
 from ..case import Case, parse_case
-from ..case.window import start_times, window
+from ..case.derived.window import start_times, window
 from ..errors import refusal
 
 _FIRST_YEAR, _LAST_DAY = 1900, date(2999, 12, 31)

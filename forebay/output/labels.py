@@ -6,7 +6,7 @@ from datetime import MINYEAR, datetime, time
 from itertools import groupby
 
 from ..case import Case
-from ..case.window import start_times
+from ..case.derived.window import start_times
 
 _MOST_RUNS = 24
 _SPELLINGS = {"psh": "PSH", "mw": "MW", "mwh": "MWh"}

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..case import Case
-from ..case.scale import scale_of
+from ..case.derived.scale import scale_of
 
 _MOST_DECIMALS = 15
 # From this cost of one unit's hour, the decimals of a sum are beyond the digits that a result holds.

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from ..case import Case
 from ..case.kind import Resource
-from ..case.network import bus_demand_mw
 from ..case.periods import by_period
+from ..case.rules.network import bus_demand_mw
 from ..formats.text.csv_text import guard_text
 from ..result import Prices, Result
 from .figures.members import kinds_in, series_of

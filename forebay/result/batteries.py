@@ -2,7 +2,7 @@
 
 from typing import Any, ClassVar
 
-from ..case.batteries import Battery
+from ..case.resources.batteries import Battery
 from ..case.values import value_at
 from .member import MemberSchedule
 from .output import Output

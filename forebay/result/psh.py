@@ -2,9 +2,9 @@
 
 from typing import Any, ClassVar
 
-from ..case.cascade import InTransit
-from ..case.psh import LastActive, PshPlant
-from ..case.psh_units import PshUnit
+from ..case.resources.cascade import InTransit
+from ..case.resources.psh import LastActive, PshPlant
+from ..case.resources.psh_units import PshUnit
 from ..case.values import Formulation, Mode, value_at
 from .member import MemberSchedule
 from .output import Output

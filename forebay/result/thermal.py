@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..case.thermal import InitialState, ThermalUnit
+from ..case.resources.thermal import InitialState, ThermalUnit
 from ..case.values import value_at
 from .member import MemberSchedule
 from .output import Output

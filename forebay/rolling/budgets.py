@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import Case, Constraint, PshUnit
-from ..case.constraints import Directory, Target
-from ..case.head import units_by_band
 from ..case.kind import Quantity
 from ..case.periods import by_period
-from ..case.resources import RESOURCES
+from ..case.resources.head import units_by_band
+from ..case.resources.kinds import RESOURCES
+from ..case.rules.constraints import Directory, Target
 from ..result import PshUnitSchedule, Result
 from .spans import Span
 

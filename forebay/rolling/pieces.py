@@ -8,8 +8,8 @@ from pydantic import BaseModel
 from ..arrays import Floats
 from ..carry import final_state
 from ..case import Case
-from ..case.batteries import BATTERIES
-from ..case.psh import PSH
+from ..case.resources.batteries import BATTERIES
+from ..case.resources.psh import PSH
 from ..result import CostItem, Result, Stats, Window
 from .series import commitments, cut
 from .spans import Calendar, Span

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import Case
+from ..case.derived.window import start_times
 from ..case.periods import whole_periods
-from ..case.window import start_times
 from ..errors import CaseError, Finding
 
 WindowEnd = Literal["level", "free"]

@@ -9,10 +9,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..case import Battery, Case, PshPlant, Reservoir
-from ..case.head import units_by_band
-from ..case.loose import Path
 from ..case.periods import by_period
-from ..case.psh_units import drawn_per_mwh
+from ..case.raw import Path
+from ..case.resources.head import units_by_band
+from ..case.resources.psh_units import drawn_per_mwh
 from ..case.values import values_of
 from .spans import Span
 

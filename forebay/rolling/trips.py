@@ -7,7 +7,7 @@ those have to keep their rules.
 from collections.abc import Iterator
 
 from ..case import Case, PshUnit, ThermalUnit
-from ..case.thermal import trip
+from ..case.resources.thermal import trip
 from ..case.values import values_of
 from ..result import Reason
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ..carry import final_state
 from ..case import Case
-from ..case.scale import rounded
-from ..case.window import window, with_values
+from ..case.derived.scale import rounded
+from ..case.derived.window import window, with_values
 from ..engine.pricing.settlement import settle
 from ..errors import SolveError
 from ..result import ConstraintSchedule, CostBreakdown, CostItem, Prices, Result, Stats

@@ -8,9 +8,9 @@ from typing import Any
 from .. import engine
 from ..carry import starting_from
 from ..case import Case, parse_case
-from ..case.loose import Path
+from ..case.derived.window import window, with_values
+from ..case.raw import Path
 from ..case.warnings import case_warnings
-from ..case.window import window, with_values
 from ..errors import CaseError, Finding
 from ..result import FinalState, Reason, Result
 from .budgets import budgets_of
@@ -78,15 +78,15 @@ class Windows:
         if missed_mw(firm) <= noise_mw or self._should_stop():
             return firm
         try:
-            loose = attempt(0)
+            relaxed = attempt(0)
         except CaseError:
             return firm  # Without its budget, a trade has no end.
-        if not loose.result.has_schedule:
-            return firm if firm.result.has_schedule else self._explained(loose, span)
-        if missed_mw(firm) <= missed_mw(loose) + noise_mw:
+        if not relaxed.result.has_schedule:
+            return firm if firm.result.has_schedule else self._explained(relaxed, span)
+        if missed_mw(firm) <= missed_mw(relaxed) + noise_mw:
             return firm
         halfway = attempt(0.5)
-        chosen = halfway if missed_mw(halfway) <= missed_mw(loose) + noise_mw else loose
+        chosen = halfway if missed_mw(halfway) <= missed_mw(relaxed) + noise_mw else relaxed
         if span.stop < self._case.periods:
             chosen.result.warnings.append(Finding(pointer="", message=_EASED))
         return chosen

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..case import Case
-from ..case.resources import RESOURCES
+from ..case.resources.kinds import RESOURCES
 from ..result import ReserveAward, Result
 from .tables import Table, row
 from .violations import Violations

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Battery, Case
-from ..case.batteries import BATTERIES
+from ..case.resources.batteries import BATTERIES
 from ..result import Result
 from .awards import Held, check_margins
 from .kind import Operation, ResourceCheck

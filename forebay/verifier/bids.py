@@ -1,7 +1,7 @@
 """The rules and value of demand bids."""
 
 from ..case import Case
-from ..case.bids import BIDS
+from ..case.resources.bids import BIDS
 from ..result import Result
 from .awards import Held, check_margins
 from .kind import Operation, ResourceCheck

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..case import Case, Constraint
-from ..case.constraints import Directory, Target, Term
+from ..case.rules.constraints import Directory, Target, Term
 from ..result import ConstraintSchedule, Result
 from .kind import Costs, Operations, RuleCheck
 from .shape import Shape

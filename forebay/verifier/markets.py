@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..case import Case
-from ..case.markets import MARKETS
+from ..case.resources.markets import MARKETS
 from ..result import Result
 from .awards import Held
 from .kind import Operation, ResourceCheck

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..case import Case, PshPlant
-from ..case.psh import PSH
+from ..case.resources.psh import PSH
 from ..result import PlantSchedule, Result
 from .awards import Held
 from .kind import Operation, Quantities, ResourceCheck

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Case
-from ..case.psh import PSH
+from ..case.resources.psh import PSH
 from ..result import Result
 from .psh_water import Water
 from .tables import Flags, Table, column, row, table

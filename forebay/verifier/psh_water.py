@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..case import Case, PshPlant
-from ..case.cascade import InTransit, upstream_first
+from ..case.resources.cascade import InTransit, upstream_first
 from ..case.values import values_of
 from ..result import PlantSchedule, Result
 from .psh_units import Ratings, Running, band_edges, outside_ranges_mw, ratings_in, read_units

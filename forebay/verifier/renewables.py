@@ -1,7 +1,7 @@
 """The rules and costs of renewable units."""
 
 from ..case import Case
-from ..case.renewables import RENEWABLES
+from ..case.resources.renewables import RENEWABLES
 from ..result import Result
 from .awards import Held, check_margins
 from .kind import Operation, ResourceCheck

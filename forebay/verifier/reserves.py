@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..case import Case, ReserveProduct
-from ..case.resources import RESOURCES
+from ..case.resources.kinds import RESOURCES
 from ..result import ReserveSchedule, Result
 from .awards import Suppliers, quoted
 from .kind import Costs, Operations, RuleCheck

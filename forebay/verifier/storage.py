@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..case.storage import Store
+from ..case.resources.storage import Store
 from .tables import Table, column, table
 from .violations import Violations
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..case import Case, PiecewiseCost, ThermalUnit
-from ..case.thermal import THERMAL
+from ..case.resources.thermal import THERMAL
 from ..result import Result
 from .awards import Held, check_margins, quoted
 from .kind import Operation, ResourceCheck

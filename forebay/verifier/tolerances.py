@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..case import Case
-from ..case.resources import RESOURCES
+from ..case.resources.kinds import RESOURCES
 from ..result import Result
 from .tables import Table
 

@@ -6,7 +6,7 @@ from forebay import CaseError, load_case
 from forebay.bench.names import Suite
 from forebay.bench.suites import Choices, plan
 from forebay.case import case_document
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 
 def test_the_full_grid_is_the_papers():

@@ -13,7 +13,7 @@ from forebay import CaseError
 from forebay.bench.processes import Request, judged, run_in_fresh_process
 from forebay.bench.records import Outcome, Records, Settings
 from forebay.bench.trial import measure
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 ROUND_TRIP = json.loads((Path(__file__).parents[1] / "scenarios" / "round-trip-loss.json").read_text())
 

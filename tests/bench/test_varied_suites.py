@@ -13,7 +13,7 @@ from forebay.bench.names import Split, Suite
 from forebay.bench.processes import Request, run_in_fresh_process
 from forebay.bench.records import Outcome, Settings
 from forebay.bench.suites import Choices, plan
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.cli.commands.bench import bench
 
 from ..engine.parts import case_of, lake, thermal

@@ -2,7 +2,7 @@ import pytest
 
 from forebay import CaseError, load_case
 from forebay.case import case_document
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.case.warnings import case_warnings
 from tests.engine.parts import solved
 

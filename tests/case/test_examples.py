@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from forebay import Case, CaseError, Result, load_case
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.case.warnings import case_warnings
 
 from ..engine.enumeration import dispatch_cost

@@ -2,7 +2,7 @@ import pytest
 
 from forebay import load_case
 from forebay.case import case_document
-from forebay.case.window import window
+from forebay.case.derived.window import window
 
 from ..formats.samples import case_with_every_field
 

@@ -6,7 +6,7 @@ import time
 import pytest
 
 from forebay import solve, verify
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.hull import steps
 from forebay.engine.solvers import highs
 from tests.search.forcing import search_only_by

@@ -1,7 +1,7 @@
 import pytest
 
 from forebay import solve
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.rolling.notes import shifted
 
 from .parts import base_and_peaker, case_of, lake, psh_unit, running, thermal, with_options

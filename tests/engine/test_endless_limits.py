@@ -6,8 +6,8 @@ import pytest
 
 from forebay import verify
 from forebay.case import parse_case
-from forebay.case.resources import RESOURCES
-from forebay.case.scale import scale_of
+from forebay.case.derived.scale import scale_of
+from forebay.case.resources.kinds import RESOURCES
 from forebay.engine import flow
 from forebay.engine.model.tightened import Tightened
 

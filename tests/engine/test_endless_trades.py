@@ -8,7 +8,7 @@ import pytest
 
 from forebay import CaseError, solve
 from forebay.case import parse_case
-from forebay.case.meshes import meshes
+from forebay.case.rules.meshes import meshes
 
 from ..network.oracle import cheapest_by_milp
 from ..network.random_networks import random_networked_case

@@ -1,7 +1,7 @@
 import pytest
 
 from forebay import CaseError, solve
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 from .parts import FORMULATIONS, case_of, lake, psh_unit, solved, with_options
 from .worked import FLEET, PER_UNIT, PLANTS, THERMAL

@@ -1,6 +1,6 @@
 import pytest
 
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.build import build_model
 from forebay.engine.solvers import gurobi
 from forebay.engine.solvers.interface import Request

@@ -4,7 +4,7 @@ from itertools import count, islice
 import numpy as np
 import pytest
 
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 from .enumeration import at, commitment_of, dispatch_cost
 from .parts import FORMULATIONS, base_and_peaker, case_of, lake, psh_unit, solved, thermal

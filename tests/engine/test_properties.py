@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from forebay import SolveError, solve
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.entry import solve_with
 from tests.engine.parts import EVERY_STEP
 

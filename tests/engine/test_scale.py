@@ -6,7 +6,7 @@ import pytest
 
 from forebay import CaseError, solve
 from forebay.case import parse_case
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 from .parts import case_of, thermal, with_options
 from .random_cases import feasible_case, random_case

@@ -5,7 +5,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from forebay.case.scale import Scale
+from forebay.case.derived.scale import Scale
 from forebay.engine.build import build_model
 from forebay.engine.resources.thermal import costs
 from forebay.engine.resources.thermal.units import Thermal

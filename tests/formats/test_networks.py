@@ -7,7 +7,7 @@ import pytest
 
 from forebay import CaseError, load_case
 from forebay.case import case_document
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.formats import read_case
 from forebay.formats.tables import write
 

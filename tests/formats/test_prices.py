@@ -12,7 +12,7 @@ import openpyxl
 import pytest
 
 from forebay import load_case
-from forebay.case.window import start_times
+from forebay.case.derived.window import start_times
 from forebay.formats import TooLargeError, read_case
 
 from . import price_files as files

@@ -4,8 +4,8 @@ from datetime import date, datetime
 import pytest
 
 from forebay import load_case
+from forebay.case.derived.window import window
 from forebay.case.warnings import case_warnings
-from forebay.case.window import window
 from forebay.formats import TooLargeError, read_case
 
 from .rts_folder import rts_files

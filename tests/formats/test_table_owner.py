@@ -3,7 +3,7 @@
 import pytest
 
 from forebay import load_case
-from forebay.case.generator_owner import owner_case
+from forebay.case.examples.owner import owner_case
 from forebay.formats import load
 from forebay.formats.tables import write
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.compiled.machine_code import load_or_compile
 from forebay.engine.hull import opportunity, responses
 from forebay.engine.hull import prices as hull_prices

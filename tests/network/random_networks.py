@@ -3,7 +3,7 @@
 from random import Random
 
 from forebay.case import Case, parse_case
-from forebay.case.resources import RESOURCES
+from forebay.case.resources.kinds import RESOURCES
 
 from ..engine.random_cases import LINEAR, feasible_case
 

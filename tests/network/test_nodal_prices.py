@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 
-from forebay.case.resources import RESOURCES
+from forebay.case.resources.kinds import RESOURCES
 
 from ..engine.enumeration import commitment_of
 from ..engine.parts import solved

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from forebay import Case, Result
-from forebay.case.resources import RESOURCES
+from forebay.case.resources.kinds import RESOURCES
 from forebay.cli.summary import print_summary
 from forebay.output.figures import members as kinds
 from forebay.output.report import render_report

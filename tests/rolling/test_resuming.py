@@ -1,7 +1,7 @@
 import pytest
 
 from forebay import CaseError, RollError, roll, verify
-from forebay.case.generator_owner import owner_case
+from forebay.case.examples.owner import owner_case
 
 from ..engine.parts import with_options
 

@@ -3,7 +3,7 @@
 import pytest
 
 from forebay import CaseError, RollError, load_case, roll, solve, verify
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine import flow
 from forebay.result import StepStats
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import pytest
 
 from forebay import verify
-from forebay.case.scale import Scale
+from forebay.case.derived.scale import Scale
 from forebay.engine import flow
 from forebay.engine.build import build_model
 from forebay.engine.clock import Budget, Clock

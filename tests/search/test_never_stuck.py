@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from forebay import load_case, solve
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.build import build_model
 from forebay.engine.compiled import machine_code
 from forebay.engine.lagrangian.fleet_master import FleetMaster

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from forebay import solve, verify
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine import flow, solve_with
 from forebay.engine.search.bounds.proof import Proof
 from forebay.engine.search.plan import PLAN

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.build import build_model
 from forebay.engine.solvers.native import simplex
 from forebay.engine.solvers.native.factors import empty_factors

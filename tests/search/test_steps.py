@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 
 from forebay import load_case, solve
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
 from forebay.engine.resources.psh import steadiest

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from forebay.case import parse_case
-from forebay.case.scale import Scale
+from forebay.case.derived.scale import Scale
 from forebay.engine.build import build_model
 from forebay.engine.diagnosis import quick_reasons
 from forebay.engine.resources.thermal.response.programs import UnitPrices, UnitPrograms

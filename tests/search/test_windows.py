@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.engine.search.bounds.restricted_lp import RestrictedLpBound, WiderLp
 from forebay.engine.search.heuristics.fallback import Fallback
 from forebay.engine.search.heuristics.fix_and_optimise import FixAndOptimise

@@ -3,7 +3,7 @@
 import io
 
 from forebay.case import case_document
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 # Pumping 100 MW in period 0 gives 81 MW in period 1, which keeps the peaker off: 20 × (300 + 419).
 TINY_COST = 14_380

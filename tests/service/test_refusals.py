@@ -6,7 +6,7 @@ import json
 import httpx
 import pytest
 
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 from forebay.service.settings import BYTES_PER_MB
 
 from .cases import tiny

@@ -3,7 +3,7 @@ import sys
 from pathlib import Path
 
 from forebay import verifier
-from forebay.case.resources import RESOURCES
+from forebay.case.resources.kinds import RESOURCES
 from forebay.verifier.resources import RESOURCE_CHECKS
 
 

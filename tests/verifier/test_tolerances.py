@@ -2,7 +2,7 @@ import pytest
 
 from forebay import Result, verify
 from forebay.case import parse_case
-from forebay.case.scale import Scale, restated
+from forebay.case.derived.scale import Scale, restated
 
 from .samples import CASE, RESULT, check, edited, found
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Any
 
 from forebay.case import Case, case_document
-from forebay.case.storage import nearest_start_mwh
+from forebay.case.resources.storage import nearest_start_mwh
 
 from ..names import ABOUT_THE_CASE, UnsupportedError
 from .textbook_fleet import cost_lines

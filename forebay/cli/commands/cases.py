@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 from forebay.case import Case, case_document
+from forebay.case.derived.window import start_times
 from forebay.case.warnings import case_warnings
-from forebay.case.window import start_times
 from forebay.output.files import json_text
 
 from .. import flags
@@ -34,8 +34,8 @@ def example(
     output: flags.CaseOutputOption = None,
 ) -> None:
     """Print a generated case, or write it as a filled-in spreadsheet template."""
-    from forebay.case.generator import example_case
-    from forebay.case.generator_owner import owner_case
+    from forebay.case.examples.owner import owner_case
+    from forebay.case.examples.system import example_case
 
     _check_case_output(output)
     # A template that was filled in by hand exists nowhere else.

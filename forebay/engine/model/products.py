@@ -8,7 +8,7 @@ import numpy as np
 from forebay.arrays import Flags, Floats
 from forebay.case import Case, kind
 from forebay.case.periods import by_period
-from forebay.case.reserves import eligible_ids, served_by
+from forebay.case.rules.reserves import eligible_ids, served_by
 
 from .builder import axis
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay.arrays import Floats
-from forebay.case.scale import rounded
+from forebay.case.derived.scale import rounded
 from forebay.result import Reason
 from forebay.result.reasons import periods_in_words
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebay.case import Case
-from forebay.case.resources import RESOURCES
-from forebay.case.scale import Scale
+from forebay.case.derived.scale import Scale
+from forebay.case.resources.kinds import RESOURCES
 from forebay.errors import Finding
 from forebay.result import BatterySchedule, PlantSchedule, Result
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from forebay.arrays import Floats
-from forebay.case.scale import Scale, rounded
+from forebay.case.derived.scale import Scale, rounded
 from forebay.result import Result
 
 _MW_DECIMALS = 10

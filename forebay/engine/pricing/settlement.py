@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from forebay.case import Case, Network
-from forebay.case.network import bus_demand_mw
-from forebay.case.resources import RESOURCES
-from forebay.case.scale import rounded
+from forebay.case.derived.scale import rounded
+from forebay.case.resources.kinds import RESOURCES
+from forebay.case.rules.network import bus_demand_mw
 from forebay.result import Account, Prices, Result, Settlement
 
 from ..model.units import MONEY_DIGITS

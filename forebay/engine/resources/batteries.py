@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.case.batteries import BATTERIES
+from forebay.case.resources.batteries import BATTERIES
 from forebay.result import BatterySchedule, Reason
 
 from ..model.linear import Linear

@@ -3,8 +3,8 @@
 import numpy as np
 
 from forebay.arrays import Flags, Floats
-from forebay.case.bids import BIDS
 from forebay.case.kind import Quantity
+from forebay.case.resources.bids import BIDS
 from forebay.result import BidSchedule
 
 from ..model.linear import Linear

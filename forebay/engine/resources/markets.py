@@ -3,8 +3,8 @@
 import numpy as np
 
 from forebay.arrays import Flags, Floats
-from forebay.case.markets import MARKETS
 from forebay.case.periods import by_period
+from forebay.case.resources.markets import MARKETS
 from forebay.result import MarketSchedule
 
 from ..model.parts import Outcome, Resource, Setting

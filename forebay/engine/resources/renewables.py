@@ -3,7 +3,7 @@
 import numpy as np
 
 from forebay.arrays import Flags, Floats
-from forebay.case.renewables import RENEWABLES
+from forebay.case.resources.renewables import RENEWABLES
 from forebay.result import RenewableSchedule
 
 from ..model.linear import Linear

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from forebay.arrays import Floats
-from forebay.case.storage import Store
+from forebay.case.resources.storage import Store
 from forebay.result import Reason
 
 from ..model.linear import Linear

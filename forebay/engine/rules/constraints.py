@@ -8,9 +8,9 @@ import numpy as np
 
 from forebay.arrays import Floats
 from forebay.case import Constraint
-from forebay.case.constraints import Directory
+from forebay.case.derived.scale import rounded
 from forebay.case.kind import Quantity
-from forebay.case.scale import rounded
+from forebay.case.rules.constraints import Directory
 from forebay.result import ConstraintSchedule, Result
 
 from ..model.builder import Block, axis

@@ -11,8 +11,8 @@ import numpy as np
 
 from forebay.arrays import Floats
 from forebay.case import Constraint
-from forebay.case.constraints import Directory
-from forebay.case.endless_trades import could_gain_without_end
+from forebay.case.rules.constraints import Directory
+from forebay.case.rules.endless_trades import could_gain_without_end
 from forebay.errors import CaseError, Finding, SolveError, pointer_to
 
 from ..model.builder import Axis, Block, Builder, axis

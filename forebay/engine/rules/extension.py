@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.case.scale import rounded
+from forebay.case.derived.scale import rounded
 from forebay.errors import CaseError, Finding, SolveError
 from forebay.result import ExtensionSchedule, Labelled, Result
 

@@ -5,8 +5,8 @@ from datetime import MINYEAR, datetime
 from typing import Any
 
 from forebay.case import Case
-from forebay.case.loose import Node, Path
-from forebay.case.window import all_lists, start_times, with_values
+from forebay.case.derived.window import all_lists, start_times, with_values
+from forebay.case.raw import Node, Path
 from forebay.errors import CaseError, Finding, pointer_to, refusal
 
 from ..draft import Draft

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from forebay.arrays import Floats
-from forebay.case.resources import RESOURCES
+from forebay.case.resources.kinds import RESOURCES
 
 from .assembly import Assembly, Record, series
 from .files.export import read_text

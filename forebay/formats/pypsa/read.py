@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forebay.case.network import MOST_CELLS
+from forebay.case.rules.network import MOST_CELLS
 from forebay.case.values import LARGEST
 from forebay.errors import CaseError, refusal
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, reduce
 from typing import Any
 
-from forebay.case.loose import Node
+from forebay.case.raw import Node
 from forebay.case.reflection import ValueKind
 
 FieldPath = tuple[str, ...]

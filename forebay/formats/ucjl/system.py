@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from forebay.case import parse
-from forebay.case.loose import Node
+from forebay.case.raw import Node
 from forebay.case.values import values_of
 from forebay.errors import CaseError, pointer_to, refusal
 

@@ -9,7 +9,7 @@ from matplotlib.colors import ListedColormap
 from forebay.arrays import Floats
 from forebay.case import Case, PshPlant
 from forebay.case.periods import by_period
-from forebay.case.storage import Store
+from forebay.case.resources.storage import Store
 from forebay.result import BatterySchedule, PlantSchedule, Result
 
 from ..figures.flows import CHARGE, DISCHARGE, GEN, PUMP

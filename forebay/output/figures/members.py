@@ -12,8 +12,8 @@ from forebay.arrays import Floats
 from forebay.case import Case, PshPlant, ThermalUnit
 from forebay.case.kind import Resource
 from forebay.case.periods import by_period
-from forebay.case.resources import RESOURCES
-from forebay.case.storage import Store
+from forebay.case.resources.kinds import RESOURCES
+from forebay.case.resources.storage import Store
 from forebay.case.values import values_of
 from forebay.result import BatterySchedule, PlantSchedule, Result
 

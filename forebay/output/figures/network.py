@@ -8,8 +8,8 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 from forebay.case import Case, Network
-from forebay.case.network import Line
 from forebay.case.periods import by_period
+from forebay.case.rules.network import Line
 from forebay.result import Result
 from forebay.result.network import BindingLimit, LineSchedule
 

@@ -5,7 +5,7 @@ import numpy as np
 from forebay.arrays import Floats
 from forebay.case import Battery, Case, PshPlant
 from forebay.case.periods import by_period
-from forebay.case.storage import Store
+from forebay.case.resources.storage import Store
 from forebay.result import BatterySchedule, PlantSchedule, Result
 
 from ..precision import Precision

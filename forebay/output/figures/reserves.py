@@ -6,7 +6,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 from forebay.case import Case, ReserveProduct
-from forebay.case.reserves import served_by
+from forebay.case.rules.reserves import served_by
 from forebay.case.values import values_of
 from forebay.result import ReserveAward, Result
 

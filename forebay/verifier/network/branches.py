@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from forebay.case.rules.network import Network
+
 from ...case import Case
-from ...case.network import Network
 from ...result import Result
 from ..kind import Operation, Operations
 from ..shape import in_order_of

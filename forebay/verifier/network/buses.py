@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forebay.case.resources.kinds import RESOURCES
+from forebay.case.rules.network import Network
+
 from ...case import Case
-from ...case.network import Network
-from ...case.resources import RESOURCES
 from ...result import Result
 from ..kind import Operations
 from ..tables import Positions, Table, row, table

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...case.network import Network
+from forebay.case.rules.network import Network
+
 from ..tables import Flags, Positions, Table, flags
 from ..tolerances import LAST_DIGITS
 from ..violations import Violations

@@ -6,7 +6,7 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats
 from forebay.case import Case, PshPlant
-from forebay.case.cascade import upstream_first
+from forebay.case.resources.cascade import upstream_first
 from forebay.engine.model.linear import Linear
 
 

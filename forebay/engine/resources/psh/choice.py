@@ -1,7 +1,7 @@
 """Which formulation each plant gets."""
 
 from forebay.case import Case, Formulation
-from forebay.case.scale import restated, scale_of
+from forebay.case.derived.scale import restated, scale_of
 from forebay.engine.model.products import Products
 from forebay.errors import CaseError, Finding, pointer_to
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, Formulation, PshPlant, PshUnit
-from forebay.case.constraints import Directory
-from forebay.case.head import edges_mwh, units_by_band
 from forebay.case.kind import Quantity
 from forebay.case.periods import by_period, whole_periods
-from forebay.case.psh import PSH
-from forebay.case.psh_units import drawn_per_mwh
+from forebay.case.resources.head import edges_mwh, units_by_band
+from forebay.case.resources.psh import PSH
+from forebay.case.resources.psh_units import drawn_per_mwh
+from forebay.case.rules.constraints import Directory
 from forebay.engine.model.builder import Axis, axis
 from forebay.engine.model.products import Products
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats
 from forebay.case.kind import Quantity
-from forebay.case.psh import PSH
+from forebay.case.resources.psh import PSH
 from forebay.engine.model.linear import Linear
 from forebay.engine.model.parts import Outcome, Resource, Setting
 from forebay.engine.solvers.program import Program

@@ -7,7 +7,7 @@ import numpy as np
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Case, ThermalUnit
 from forebay.case.periods import by_period, whole_periods
-from forebay.case.thermal import initial_mw, trip
+from forebay.case.resources.thermal import initial_mw, trip
 
 from .running_costs import running_costs
 

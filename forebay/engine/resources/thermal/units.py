@@ -6,7 +6,7 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats
 from forebay.case.kind import Quantity
-from forebay.case.thermal import THERMAL
+from forebay.case.resources.thermal import THERMAL
 from forebay.engine.model.linear import Linear
 from forebay.engine.model.parts import Outcome, Resource, Setting
 from forebay.engine.model.units import tidy

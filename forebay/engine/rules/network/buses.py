@@ -7,7 +7,7 @@ import numpy as np
 
 from forebay.arrays import Floats, Ints
 from forebay.case import Network
-from forebay.case.network import bus_demand_mw
+from forebay.case.rules.network import bus_demand_mw
 from forebay.engine.model.builder import axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.model.parts import NONE, Resource, Setting

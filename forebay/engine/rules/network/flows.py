@@ -9,8 +9,8 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Network
-from forebay.case.outages import Wiring
 from forebay.case.periods import by_period
+from forebay.case.rules.outages import Wiring
 
 from .grid import Grid
 from .security import Security

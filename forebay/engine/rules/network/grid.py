@@ -5,7 +5,7 @@ from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
 from forebay.case import Network
-from forebay.case.outages import Wiring
+from forebay.case.rules.outages import Wiring
 from forebay.errors import CaseError, Finding
 
 # A pivot this small, against the largest, is what rounding leaves of zero.

@@ -8,8 +8,8 @@ from scipy import sparse
 
 from forebay.arrays import Floats, Ints
 from forebay.case import Case
-from forebay.case.constraints import Directory
-from forebay.case.outages import Wiring
+from forebay.case.rules.constraints import Directory
+from forebay.case.rules.outages import Wiring
 from forebay.engine.model.builder import axis
 from forebay.engine.model.linear import Linear, Variable
 from forebay.engine.model.parts import NONE, Outcome, Resource, Rule, Setting

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from forebay.arrays import Flags, Floats, Ints
-from forebay.case.outages import Wiring
+from forebay.case.rules.outages import Wiring
 
 from .grid import Grid
 

@@ -1,0 +1,1 @@
+"""What makes, takes or stores power: each with its fields, checks and warnings."""

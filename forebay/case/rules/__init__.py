@@ -1,0 +1,1 @@
+"""What ties the resources together: each with its fields, checks and warnings."""
