@@ -12,7 +12,7 @@ from .errors import CaseError, Finding
 from .result import FinalState, Result, batteries, psh, thermal
 from .verifier.audit import check_shape
 from .verifier.awards import Holder, reserve_held
-from .verifier.psh_water import in_transit_after
+from .verifier.resources.psh_water import in_transit_after
 from .verifier.shape import in_order_of
 from .verifier.tolerances import tolerances_of
 from .verifier.violations import Violations

@@ -5,7 +5,7 @@ from ..result import Result
 from .awards import reserve_held
 from .kind import Costs
 from .network.shape import check_network_shape
-from .resources import RESOURCE_CHECKS
+from .resources.kinds import RESOURCE_CHECKS
 from .rules import RULE_CHECKS
 from .shape import Shape
 from .tolerances import tolerances_of

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..case import Case
-from ..case.resources.kinds import RESOURCES
-from ..result import ReserveAward, Result
+from forebay.case import Case
+from forebay.case.resources.kinds import RESOURCES
+from forebay.result import ReserveAward, Result
+
 from .tables import Table, row
 from .violations import Violations
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from forebay import verifier
 from forebay.case.resources.kinds import RESOURCES
-from forebay.verifier.resources import RESOURCE_CHECKS
+from forebay.verifier.resources.kinds import RESOURCE_CHECKS
 
 
 def test_the_verifier_loads_nothing_of_the_model():

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..case import Battery, Case
-from ..case.resources.batteries import BATTERIES
-from ..result import Result
-from .awards import Held, check_margins
-from .kind import Operation, ResourceCheck
-from .shape import Shape, in_order_of
+from forebay.case import Battery, Case
+from forebay.case.resources.batteries import BATTERIES
+from forebay.result import Result
+
+from ..awards import Held, check_margins
+from ..kind import Operation, ResourceCheck
+from ..shape import Shape, in_order_of
+from ..tables import Table, column, one_period_before, table
+from ..violations import Violations
 from .storage import check_levels, final_credit
-from .tables import Table, column, one_period_before, table
-from .violations import Violations
 
 
 @dataclass(frozen=True)

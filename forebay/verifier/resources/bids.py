@@ -1,13 +1,14 @@
 """The rules and value of demand bids."""
 
-from ..case import Case
-from ..case.resources.bids import BIDS
-from ..result import Result
-from .awards import Held, check_margins
-from .kind import Operation, ResourceCheck
-from .shape import Shape, in_order_of
-from .tables import table
-from .violations import Violations
+from forebay.case import Case
+from forebay.case.resources.bids import BIDS
+from forebay.result import Result
+
+from ..awards import Held, check_margins
+from ..kind import Operation, ResourceCheck
+from ..shape import Shape, in_order_of
+from ..tables import table
+from ..violations import Violations
 
 
 def _check_shape(case: Case, result: Result, shape: Shape) -> None:

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from ..case import Case, PshPlant
-from ..case.resources.psh import PSH
-from ..result import PlantSchedule, Result
-from .awards import Held
-from .kind import Operation, Quantities, ResourceCheck
+from forebay.case import Case, PshPlant
+from forebay.case.resources.psh import PSH
+from forebay.result import PlantSchedule, Result
+
+from ..awards import Held
+from ..kind import Operation, Quantities, ResourceCheck
+from ..shape import Shape
+from ..tables import Flags, column, row, table
+from ..tolerances import ROUNDING_GUARD
+from ..violations import Violations
 from .psh_reserve import check_awards, check_backing, read_awards
 from .psh_units import Running, check_times, check_units
 from .psh_water import check_water, follow_water, water_credit
-from .shape import Shape
-from .tables import Flags, column, row, table
-from .tolerances import ROUNDING_GUARD
-from .violations import Violations
 
 
 def _check_shape(case: Case, result: Result, shape: Shape) -> None:

@@ -4,15 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..case import Case, PiecewiseCost, ThermalUnit
-from ..case.resources.thermal import THERMAL
-from ..result import Result
-from .awards import Held, check_margins, quoted
-from .kind import Operation, ResourceCheck
-from .shape import Shape, in_order_of
-from .tables import Flags, Table, column, flags, one_period_before, row, table
-from .tolerances import ROUNDING_GUARD
-from .violations import Violations
+from forebay.case import Case, PiecewiseCost, ThermalUnit
+from forebay.case.resources.thermal import THERMAL
+from forebay.result import Result
+
+from ..awards import Held, check_margins, quoted
+from ..kind import Operation, ResourceCheck
+from ..shape import Shape, in_order_of
+from ..tables import Flags, Table, column, flags, one_period_before, row, table
+from ..tolerances import ROUNDING_GUARD
+from ..violations import Violations
 
 # As a share of the shut-down limit. Finer than the model's, so that whatever it waives is waived here too.
 _LEAST_MISS_OF_A_TRIP = 1e-10

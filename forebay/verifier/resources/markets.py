@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from ..case import Case
-from ..case.resources.markets import MARKETS
-from ..result import Result
-from .awards import Held
-from .kind import Operation, ResourceCheck
-from .shape import Shape, in_order_of
-from .tables import table
-from .violations import Violations
+from forebay.case import Case
+from forebay.case.resources.markets import MARKETS
+from forebay.result import Result
+
+from ..awards import Held
+from ..kind import Operation, ResourceCheck
+from ..shape import Shape, in_order_of
+from ..tables import table
+from ..violations import Violations
 
 
 def _check_shape(case: Case, result: Result, shape: Shape) -> None:

@@ -5,16 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from ..case import Case, PshPlant
-from ..case.resources.cascade import InTransit, upstream_first
-from ..case.values import values_of
-from ..result import PlantSchedule, Result
+from forebay.case import Case, PshPlant
+from forebay.case.resources.cascade import InTransit, upstream_first
+from forebay.case.values import values_of
+from forebay.result import PlantSchedule, Result
+
+from ..shape import in_order_of
+from ..tables import Flags, Positions, Table, row
+from ..tolerances import ROUNDING_GUARD, Tolerances, tolerances_of
+from ..violations import Violations
 from .psh_units import Ratings, Running, band_edges, outside_ranges_mw, ratings_in, read_units
-from .shape import in_order_of
 from .storage import check_levels, final_credit
-from .tables import Flags, Positions, Table, row
-from .tolerances import ROUNDING_GUARD, Tolerances, tolerances_of
-from .violations import Violations
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..case.resources.storage import Store
-from .tables import Table, column, table
-from .violations import Violations
+from forebay.case.resources.storage import Store
+
+from ..tables import Table, column, table
+from ..violations import Violations
 
 
 def check_levels(ids: list[str], stores: Sequence[Store], level_mwh: Table, violations: Violations) -> None:

@@ -1,4 +1,4 @@
-"""The check of every kind of resource."""
+"""Every kind of resource."""
 
 from . import batteries, bids, markets, psh, renewables, thermal
 

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..case import Case
-from ..case.resources.psh import PSH
-from ..result import Result
+from forebay.case import Case
+from forebay.case.resources.psh import PSH
+from forebay.result import Result
+
+from ..tables import Flags, Table, column, row, table
+from ..violations import Violations
 from .psh_water import Water
-from .tables import Flags, Table, column, row, table
-from .violations import Violations
 
 
 @dataclass(frozen=True)

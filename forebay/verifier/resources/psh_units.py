@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..case import Case, PshPlant, PshUnit
-from ..result import PlantSchedule
-from .shape import in_order_of
-from .tables import Flags, Positions, Table, flags, one_period_before, table
-from .tolerances import ROUNDING_GUARD
-from .violations import Violations
+from forebay.case import Case, PshPlant, PshUnit
+from forebay.result import PlantSchedule
+
+from ..shape import in_order_of
+from ..tables import Flags, Positions, Table, flags, one_period_before, table
+from ..tolerances import ROUNDING_GUARD
+from ..violations import Violations
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What each kind of resource must keep to, and what it costs."""
