@@ -47,7 +47,7 @@ def test_raising_limits_that_do_not_bind_changes_neither_the_cost_nor_the_prices
     size, power = (lambda: ENDLESS) if seed % 2 else lambda: 10 ** rng.uniform(4.5, 9), rng.choice([1, 1e-3])
     result = solved(raised(parse_case(scaled(case.model_dump(), 1, power)), seed, size))
     # The same limits at a size that a solver can take as they are.
-    monkeypatch.setattr(flow, "tightened", lambda roomy: Tightened(roomy, roomy, scale_of(case)))
+    monkeypatch.setattr(flow, "tightened", lambda roomy, **_: Tightened(roomy, roomy, scale_of(case)))
     expected = solved(raised(case, seed, lambda: ROOMY_MW))
     assert largest_figure(expected) < ROOMY_MW / 4
     assert result.total_cost / power == pytest.approx(expected.total_cost, rel=1e-6)

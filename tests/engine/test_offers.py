@@ -37,10 +37,13 @@ def test_an_infeasible_case_says_why(name):
     result = solve(case)
     assert result.status == "infeasible"
     reason, *causes = result.diagnosis
-    expected = ["There would be a schedule without the response_minutes of spin."] * (
-        name == "a response time"
-    )
-    assert [cause.message for cause in causes] == expected
+    lifted = {
+        "a response time": ["ramp limits of a", "response_minutes of spin"],
+        "offline reserve": ["minimum up and down times of gt"],
+    }.get(name, [])
+    assert [cause.message for cause in causes] == [
+        f"There would be a schedule without the {x}." for x in lifted
+    ]
     assert words in reason.message
     assert (reason.period, reason.id, reason.amount) == (period, id, amount and pytest.approx(amount))
 

@@ -49,7 +49,8 @@ def check_scaling(case, money, power):
     assert other.status == plain.status
     assert [item.pointer for item in other.warnings] == [item.pointer for item in plain.warnings]
     # The same search, step for step, is what makes the time the same.
-    assert other.stats.model_dump(exclude={"seconds"}) == plain.stats.model_dump(exclude={"seconds"})
+    scaled_fields = {"seconds": True, "steps": {"__all__": {"seconds", "cost_gain", "bound_gain"}}}
+    assert other.stats.model_dump(exclude=scaled_fields) == plain.stats.model_dump(exclude=scaled_fields)
     assert other.stats.seconds.keys() == plain.stats.seconds.keys()
     assert [item.amount for item in other.diagnosis] == pytest.approx(
         [times(item.amount, power) for item in plain.diagnosis], rel=1e-6

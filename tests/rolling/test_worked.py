@@ -4,7 +4,7 @@ import pytest
 
 from forebay import CaseError, RollError, load_case, roll, solve, verify
 from forebay.case.examples.system import example_case
-from forebay.engine import flow
+from forebay.engine.search.scheduler import Scheduler
 from forebay.result import StepStats
 
 from ..engine.parts import base_and_peaker, battery, case_of, lake, limit, psh_unit, running, term, thermal
@@ -192,15 +192,14 @@ def test_settings_that_make_no_windows_are_refused(settings, flag):
 
 @pytest.mark.parametrize("thermal_units", [3, 10])
 def test_a_later_window_has_a_schedule_before_its_search_begins(monkeypatch, thermal_units):
-    """The smaller fleet's comes from the solver, and the larger one's from rounding."""
     had_schedule = []
 
-    def watched(search, earlier, warm_start=flow.try_warm_start):
-        warnings = warm_start(search, earlier)
-        had_schedule.append(search.best is not None)
-        return warnings
+    def watched(scheduler, kind, take=Scheduler.take):
+        if (was_due := take(scheduler, kind)) and kind.name == "warm_start":
+            had_schedule.append(scheduler._search.best is not None)
+        return was_due
 
-    monkeypatch.setattr(flow, "try_warm_start", watched)
+    monkeypatch.setattr(Scheduler, "take", watched)
     case = example_case(thermal=thermal_units, psh_units=2, periods=18, seed=1)
     case.options.gap, case.options.extra_stages = 0.02, False
     rolled(case, 6, 6)

@@ -37,6 +37,11 @@ _NOT_COMPILED = (
 )
 
 
+def uses_prices(search: Search) -> bool:
+    least_cells = 1 if ColumnGeneration.name in search.tuning.forced else TINY
+    return search.model.case.options.extra_stages and search.cells >= least_cells
+
+
 class ColumnGeneration(Bound):
     """Where a restricted LP will finish the bound, it goes on only for as long as the bound rises quickly."""
 
@@ -46,7 +51,7 @@ class ColumnGeneration(Bound):
     def applies(self) -> bool:
         search = self.search
         is_forced = self.name in search.tuning.forced
-        if not (search.model.case.options.extra_stages and search.cells >= (1 if is_forced else TINY)):
+        if not uses_prices(search):
             return False
         if machine_code.obtain(math.inf if is_forced else search.seconds_left, lambda: search.interrupted):
             return True

@@ -8,7 +8,7 @@ from forebay.errors import Finding
 from forebay.result import Opening, Result
 
 from ...solvers.program import Program
-from ..bounds.column_generation import TINY
+from ..bounds.column_generation import uses_prices
 from ..restriction import Restriction
 from ..steps import Neighbourhood
 
@@ -22,8 +22,8 @@ class WarmStart(Neighbourhood):
         return self.search.warm_start is not None
 
     def is_worthwhile(self) -> bool:
-        """A roll knows only the first periods. For a fleet, finding the rest is slower than a fresh start."""
-        return not isinstance(self.search.warm_start, Opening) or self.search.cells < TINY
+        """A roll knows only the first periods. Finding the rest is slower than starting from prices."""
+        return not (isinstance(self.search.warm_start, Opening) and uses_prices(self.search))
 
     def restriction(self, size: float) -> Restriction | None:
         search, earlier = self.search, self.search.warm_start
