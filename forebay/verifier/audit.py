@@ -44,7 +44,12 @@ def check_shape(case: Case, result: Result, violations: Violations) -> None:
     check_network_shape(case, result, shape)
     for rule in RULE_CHECKS:
         rule.check_shape(case, result, shape)
+    known = {
+        (kind.resource.kind, member.id) for kind in RESOURCE_CHECKS for member in kind.resource.members(case)
+    }
     for item in result.costs if result.cost_breakdown else ():
+        if item.id is not None and (item.kind, item.id) not in known:
+            shape.fault(item.id, "it has a cost, but the case has no such member")
         shape.check_series(item.id, optional=True, costs=item.by_period)
         shape.check_totals(item.id, over_horizon=[item.over_horizon])
 

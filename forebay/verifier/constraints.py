@@ -11,6 +11,9 @@ from .tables import Table, row
 from .tolerances import ABSOLUTE_TOLERANCE, LAST_DIGITS, RELATIVE_TOLERANCE, Tolerances
 from .violations import Violations
 
+# Of a tolerance: what a solver's arithmetic can leave in a power that is written as zero.
+_ROUNDED_AWAY = 1e-4
+
 
 def _check_shape(case: Case, result: Result, shape: Shape) -> None:
     shape.check_ids("constraint", case.constraints, result.constraints, all_needed=False)
@@ -57,7 +60,10 @@ def _sum_of_terms(
             size = np.abs(factor) * quantity
             allowed += ABSOLUTE_TOLERANCE * np.minimum(size, 1) + LAST_DIGITS * size
         else:
-            allowed += np.abs(factor) * tolerances.mw(quantity)
+            # Nor must the factor of a member that does nothing.
+            size = np.abs(factor)
+            most = size * np.abs(quantity) + np.maximum(_ROUNDED_AWAY * size, 1) * tolerances.mw(quantity)
+            allowed += np.minimum(size * tolerances.mw(quantity), most)
     return (value.sum(keepdims=True), allowed.sum(keepdims=True)) if over_horizon else (value, allowed)
 
 

@@ -1,14 +1,16 @@
 """A limit that does not bind changes nothing, however large it is."""
 
 from random import Random
+from threading import Event
 
 import pytest
 
-from forebay import verify
+from forebay import solve, verify
 from forebay.case import parse_case
 from forebay.case.derived.scale import scale_of
 from forebay.case.resources.kinds import RESOURCES
 from forebay.engine import flow
+from forebay.engine.hull.steps import HullSteps
 from forebay.engine.model.tightened import Tightened
 
 from .endless_limits import largest_figure, raised
@@ -106,8 +108,8 @@ def test_a_huge_limit_that_pays_only_at_its_full_size_is_kept():
     assert solved(case_of([1], [unit], markets=[market(30)])).total_cost == pytest.approx(30 - 1e5)
 
 
-def test_a_trade_that_a_weak_line_stops_only_far_beyond_its_limit_is_not_cut_short():
-    # The weak line carries one part in 500, so its 1 MW allows 500.
+def across_a_weak_line(**options):
+    """The weak line carries one part in 500, so its 1 MW allows 500."""
     ends = {"from_bus": "a", "to_bus": "b"}
     lines = [
         ends | {"id": "strong", "reactance_pu": 1},
@@ -115,8 +117,21 @@ def test_a_trade_that_a_weak_line_stops_only_far_beyond_its_limit_is_not_cut_sho
     ]
     network = {"buses": [{"id": "a"}, {"id": "b", "demand_mw": [1]}], "lines": lines}
     bids = [bid(30, ENDLESS) | {"bus": "b"}]
-    result = solved(case_of(None, [thermal("gas", 20, ENDLESS, bus="a")], demand_bids=bids, network=network))
-    assert result.total_cost == pytest.approx(500 * 20 - 499 * 30)
+    gas = thermal("gas", 20, ENDLESS, bus="a")
+    return case_of(None, [gas], demand_bids=bids, network=network, options=options)
+
+
+def test_a_trade_that_a_weak_line_stops_only_far_beyond_its_limit_is_not_cut_short():
+    assert solved(across_a_weak_line()).total_cost == pytest.approx(500 * 20 - 499 * 30)
+
+
+def test_a_caller_who_does_not_wait_for_the_wider_solve_is_promised_nothing(monkeypatch):
+    given_up, seen = Event(), []
+    monkeypatch.setattr(HullSteps, "add_lost_opportunity", lambda *_: given_up.wait(30) and [])
+    result = solve(across_a_weak_line(time_limit_s=1), on_schedule=seen.append)
+    given_up.set()
+    assert result.total_cost > 500 * 20 - 499 * 30
+    assert {(each.status, each.lower_bound) for each in (result, *seen)} == {("feasible", None)}
 
 
 @pytest.mark.parametrize("initial_mwh", [0, 5e8, ENDLESS])

@@ -39,7 +39,7 @@ def test_typed_tables_equal_the_json():
     ("table", "old", "new", "words"),
     [
         ("batteries", "90%", "90", "batteries.csv, row 2, column F (charge_efficiency): must be a fraction"),
-        ("batteries", ",10,", ",full,", "row 2, column E (initial_mwh): must be"),
+        ("batteries", ",10,", ",full,", "row 2, column E (initial_mwh): 'full' is not a number"),
         (
             "batteries",
             "hour\ncell,5,6,20,10,90%,0.8,0.05%",

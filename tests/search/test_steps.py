@@ -10,6 +10,7 @@ from forebay import load_case, solve
 from forebay.case.examples.system import example_case
 from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
+from forebay.engine.lagrangian.fleet_master import FleetMaster
 from forebay.engine.resources.psh import steadiest
 from forebay.engine.search.heuristics.dive import Dive
 from forebay.engine.search.mip import attempt
@@ -130,3 +131,10 @@ def test_capacity_rows_cut_off_no_solution_of_the_model(seed):
     for row in range(program.rows, cut.rows):
         activity = replace(program, cost=cut.matrix[[row]].toarray()[0], offset=0)
         assert Lp(activity, 1, lambda: False).solve(60).objective >= cut.row_lower[row] - 1e-6
+
+
+def test_the_search_goes_on_if_the_first_master_runs_out_of_time(monkeypatch):
+    case = feasible_case(1, **SIZE)
+    optimum = plain_optimum(case)
+    monkeypatch.setattr(FleetMaster, "solve", lambda *_: None)
+    assert solve_with(case, STAGES["neighbourhoods"]).total_cost == pytest.approx(optimum)

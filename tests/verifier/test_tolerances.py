@@ -1,9 +1,10 @@
 import pytest
 
-from forebay import Result, verify
+from forebay import Result, solve, verify
 from forebay.case import parse_case
 from forebay.case.derived.scale import Scale, restated
 
+from ..engine.parts import base_and_peaker, battery, case_of, limit, term, thermal
 from .samples import CASE, RESULT, check, edited, found
 
 
@@ -55,3 +56,31 @@ def test_counts_and_hours_are_not_scaled():
         ("min_up", "gas", 3, 0.001),
         ("pump_starts", "lake", 0, 1),
     ]
+
+
+def rules_broken(case, result):
+    return {violation.rule for violation in verify(case, result).violations}
+
+
+@pytest.mark.parametrize("factor", [1, 1e7, 1e9])
+def test_the_factor_of_an_idle_unit_hides_no_miss(factor):
+    units = [thermal("a", 10, 200), thermal("idle", 900)]
+    capped = case_of([150], units, constraints=[limit(term("a"), term("idle", factor=factor), max=140)])
+    assert rules_broken(capped, solve(case_of([150], units))) == {"constraint"}
+
+
+def test_a_cyclic_stores_stock_hides_no_miss():
+    case = case_of(
+        [50, 150], base_and_peaker(), batteries=[battery(cyclic=True, initial_mwh=None, max_mwh=1e9)]
+    )
+    result = solve(case)
+    (cell,) = result.batteries
+    cell.level_mwh = [level - max(cell.level_mwh) + 1e9 + 9 for level in cell.level_mwh]
+    assert rules_broken(case, result) == {"max_level"}
+
+
+def test_a_cost_must_belong_to_a_member_of_the_case():
+    case = case_of([150], base_and_peaker())
+    result = solve(case)
+    result.costs[0].id = "nobody"
+    assert rules_broken(case, result) == {"shape"}

@@ -18,7 +18,7 @@ class Owners:
 
     thermal: Decisions
     of_row: Ints
-    """Rows that came later are nobody's, and are not listed."""
+    """Lazy rows and cuts, which the model gains during the search, are not listed."""
     of_column: Ints
 
     @cached_property

@@ -26,6 +26,8 @@ class RestrictedLp:
 
     width: float
     """How much it leaves open, against the first."""
+    is_complete: bool
+    """Whether the model held back no row or column when it was made. Only then do its duals prove a bound."""
     linearised: Linearised
     program: Program
     start_duals: Floats
@@ -76,16 +78,16 @@ class RestrictedLp:
         basis = Basis(columns, np.append(self.basis.rows, np.ones(count, dtype=bool)), at_upper)
         if not (solved := _solved(program, basis, threads, budget)):
             return None
-        return RestrictedLp(
-            self.width,
-            self.linearised,
-            program,
-            np.pad(self.start_duals, (0, count)),
-            np.append(self.model_rows, model.program.rows + np.arange(-count, 0)),
-            np.append(self.period, period),
-            np.append(self.is_thermal, np.ones(count, dtype=bool)),
-            np.pad(self.is_commitment, (0, count)),
-            *solved,
+        return replace(
+            self,
+            program=program,
+            start_duals=np.pad(self.start_duals, (0, count)),
+            model_rows=np.append(self.model_rows, model.program.rows + np.arange(-count, 0)),
+            period=np.append(self.period, period),
+            is_thermal=np.append(self.is_thermal, np.ones(count, dtype=bool)),
+            is_commitment=np.pad(self.is_commitment, (0, count)),
+            solution=solved[0],
+            basis=solved[1],
         )
 
 
@@ -123,6 +125,7 @@ def solve_restricted_lp(
     solved = _solved(reduced, basis, threads, budget)
     return solved and RestrictedLp(
         width,
+        model.is_complete,
         linearised,
         reduced,
         duals,

@@ -185,6 +185,8 @@ class Scheduler:
     def _repeat(self, kinds: Sequence[type[Step]]) -> None:
         search = self._search
         for idle in self._idle_rounds():
+            if search.done:
+                return
             patience = min(_IDLE_ROUNDS_PER_GAP * search.lacking / search.money(1), _MOST_IDLE_ROUNDS)
             if (idle is not None and idle >= int(patience)) or not sum(map(self.take, kinds)):
                 return

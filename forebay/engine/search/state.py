@@ -87,7 +87,7 @@ class Search:
         self.decomposition: Decomposition | None = None
         self.restricted_lp: RestrictedLp | None = None
         self.identical_units: IdenticalUnits | None = None
-        """Set while the MIP solver counts them."""
+        """The classes of identical thermal units, for as long as the MIP solver only counts them."""
         self.has_looked = False
         """Whether a heuristic or a neighbourhood has had its turn."""
 

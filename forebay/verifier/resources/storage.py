@@ -18,7 +18,8 @@ def check_levels(ids: list[str], stores: Sequence[Store], level_mwh: Table, viol
     exact = column(store.final_mwh for store in stores)
     floor = column(store.final_min_mwh for store in stores)
     # The rows are as large as what has moved, however large the stock is.
-    start = column(store.initial_mwh or 0 for store in stores)
+    start = column(store.initial_mwh for store in stores)
+    start = np.where(np.isfinite(start), start, level_mwh[:, -1:])
     moved_mwh = np.abs(level_mwh - start).max(axis=1, keepdims=True)
     allowed = violations.tolerances.mw(moved_mwh, cancelled_mw=level_mwh)
     for rule, miss_mwh, when, text in (

@@ -17,7 +17,7 @@ _SECONDS_TO_BEGIN = 5e-6
 
 
 class Proof(Bound):
-    """The case's own solver goes on until the true gap is met, time is up or nothing more helps."""
+    """The case's own solver gets the exact problem, until the gap is met or nothing more helps."""
 
     name = phase = "proof"
 

@@ -48,10 +48,12 @@ def finishes_bound(search: Search) -> bool:
 
 def promises_more(search: Search) -> bool:
     """Whether the restricted LP is well above what its duals have proven."""
-    lacking = (
-        search.restricted_lp.solution.objective - dual_of(search).value if search.restricted_lp else math.inf
+    lp = search.restricted_lp
+    return (
+        lp is not None
+        and lp.is_complete
+        and lp.solution.objective - dual_of(search).value > search.money(SETTLED)
     )
-    return search.model.is_complete and lacking > search.money(SETTLED)
 
 
 class RestrictedLpBound(Bound):
@@ -143,7 +145,7 @@ def solved(search: Search, program: Program, width: float, budget: Budget) -> Re
 def take(search: Search, lp: RestrictedLp) -> None:
     """Make an LP the search's own, and prove what its duals can."""
     search.restricted_lp = lp
-    if search.model.is_complete:
+    if lp.is_complete:
         prove(search, lp, lp.solution)
 
 

@@ -26,13 +26,13 @@ _WORTH_DIVING = 0.1
 
 
 class Dive(Heuristic):
-    """It leaves the relaxation where it ended, for the neighbourhoods, and uses up the decomposition."""
+    """Commit units in the master, which is no use for bounds after that. The relaxation moves along."""
 
     name = "dive"
     time_share = 1 / 5
 
     def applies(self) -> bool:
-        return self.search.decomposition is not None and not finishes_bound(self.search)
+        return bool(self.search.dual and self.search.decomposition) and not finishes_bound(self.search)
 
     def is_worthwhile(self) -> bool:
         search, decomposition = self.search, self.search.decomposition

@@ -14,7 +14,7 @@ from .window import State, amid
 
 
 class FixAndOptimise(PassHeuristic):
-    """Its windows straddle those of the relax-and-fix pass before it."""
+    """One pass over the best schedule, in windows that straddle those of the last relax-and-fix pass."""
 
     name = "fix_and_optimise"
 

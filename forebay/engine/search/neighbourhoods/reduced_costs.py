@@ -52,7 +52,7 @@ class Rens(Neighbourhood):
 
 
 class ReducedCosts(Rens):
-    """All that a dive has passed through is open, and at larger sizes so many times those cells."""
+    """Open all that a dive has passed through. A size of 3 opens three times as many unit-periods."""
 
     name = "reduced_costs"
 
