@@ -22,6 +22,12 @@ export function seriesChart({ series, write, heightPx = 170, yaxis = () => ({}),
   });
 }
 
+/** A maker of series charts for each unit, all on one axis. */
+export function chartsByUnit(axis, { power, price }) {
+  const maker = (unit, write) => (chart) => seriesChart({ axis, unit, write, ...chart });
+  return { power: maker("MW", power), energy: maker("MWh", power), price: maker("per MWh", price) };
+}
+
 export function negated(values) {
   return values?.map((value) => (value == null ? null : -value));
 }

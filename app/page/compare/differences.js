@@ -3,7 +3,7 @@
 import { PeriodAxis } from "../charts/axis.js";
 import { BLUE, GREY, OFF, ORANGE, PURPLE } from "../charts/colours.js";
 import { heatmap } from "../charts/heatmap.js";
-import { seriesChart } from "../charts/series.js";
+import { chartsByUnit } from "../charts/series.js";
 import { h } from "../lib/dom.js";
 import { KIND, explorer, figure } from "../lib/explorer.js";
 import { number, significant, writers } from "../lib/format.js";
@@ -19,12 +19,10 @@ const STATES = {
 export function differences({ path, signal, overviews, comparison }) {
   const [axis, write] = [new PeriodAxis(overviews[0]), writers(overviews[0])];
   const signed = (writer) => (value) => writer(value, { signed: true });
-  const both = (title, unit, writer, first, second) =>
-    seriesChart({
+  const chart = chartsByUnit(axis, write);
+  const both = (makeChart, title, first, second) =>
+    makeChart({
       title,
-      unit,
-      axis,
-      write: writer,
       series: [
         { name: "A", values: first, colour: ORANGE, mark: "line", width: 4 },
         { name: "B", values: second, colour: BLUE, mark: "line" },
@@ -46,7 +44,7 @@ export function differences({ path, signal, overviews, comparison }) {
         figure("B − A", "difference_per_mwh", signed(write.price)),
         figure("Largest difference", "largest_difference_per_mwh", write.price),
       ],
-      detail: ({ id, series }) => both(`Price at ${id}`, "per MWh", write.price, series.first_per_mwh, series.second_per_mwh),
+      detail: ({ id, series }) => both(chart.price, `Price at ${id}`, series.first_per_mwh, series.second_per_mwh),
     });
   const members = explorer({
     title: "Commitment",
@@ -63,10 +61,10 @@ export function differences({ path, signal, overviews, comparison }) {
       figure("B − A", "difference_mwh", signed(write.power)),
     ],
     above: (rows) => commitmentMap(axis, write, rows.filter((row) => row.series.changed)),
-    detail: ({ id, series }) => both(`Power of ${id}`, "MW", write.power, series.first_mw, series.second_mw),
+    detail: ({ id, series }) => both(chart.power, `Power of ${id}`, series.first_mw, series.second_mw),
   });
   return [
-    h("section.card", hasPrices ? both("Energy price", "per MWh", write.price, ...prices) : h("p.empty", "One of the jobs has no prices to compare.")),
+    h("section.card", hasPrices ? both(chart.price, "Energy price", ...prices) : h("p.empty", "One of the jobs has no prices to compare.")),
     hasPrices && overviews.every((overview) => overview.counts.bus) && buses(),
     members,
   ];

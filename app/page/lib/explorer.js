@@ -97,6 +97,10 @@ export function explorer({ title, note, path, signal, seek, kinds = [], sort, li
   return h("section.card", h("div.heading", h("h2", title), tools), note && h("p.note", note), plots, holder, chosen);
 }
 
+export function partExplorer({ job, signal }, part, options) {
+  return explorer({ path: `jobs/${job.id}/parts/${part}`, signal, ...options });
+}
+
 /** A column for one of a row's figures. */
 export function figure(title, key, write) {
   return [title, key, (row) => write(row.figures[key])];

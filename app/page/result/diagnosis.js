@@ -1,25 +1,21 @@
 // A result without a schedule: why, and where demand leaves what the fleet could give.
 
 import { INK, MISSED, WARM } from "../charts/colours.js";
-import { seriesChart } from "../charts/series.js";
 import { h } from "../lib/dom.js";
 import { sentence } from "../lib/format.js";
 import { findingList, notice } from "../lib/notices.js";
 
-export function diagnosis({ overview, axis, write }) {
+export function diagnosis({ overview, chart }) {
   const { demand_mw, capacity_mw, counts } = overview;
   const advice = overview.status === "no_solution" && h("p", "Submit it again with a longer time limit.");
   // Markets may make up any lack.
   const lack = demand_mw.map((mw, period) => (counts.market ? 0 : Math.max(mw - capacity_mw[period], 0)));
   const isTelling = lack.some(Boolean) || overview.diagnosis.some((reason) => reason.period != null);
-  const chart = () =>
-    seriesChart({
+  const capacityChart = () =>
+    chart.power({
       title: "Demand and capacity",
-      unit: "MW",
       note: "Capacity counts every available unit and battery. It ignores ramps, stored energy, markets and lines.",
-      axis,
       heightPx: 240,
-      write: write.power,
       series: [
         { name: "Available capacity", values: capacity_mw, colour: WARM[0] },
         lack.some(Boolean) && { name: "Lacking", values: lack, colour: MISSED },
@@ -28,6 +24,6 @@ export function diagnosis({ overview, axis, write }) {
     });
   return [
     notice("alarm", sentence(overview.status_meaning), findingList(overview.diagnosis, 10), advice),
-    isTelling && !overview.only_trades && h("section.card", chart()),
+    isTelling && !overview.only_trades && h("section.card", capacityChart()),
   ];
 }

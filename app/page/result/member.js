@@ -2,7 +2,7 @@
 
 import { BLUE, COOL, GREY, INK, MUTED, OFF, ORANGE, PURPLE, SKY, TEAL } from "../charts/colours.js";
 import { heatmap } from "../charts/heatmap.js";
-import { negated, seriesChart } from "../charts/series.js";
+import { negated } from "../charts/series.js";
 import { h } from "../lib/dom.js";
 import { noun, sentence } from "../lib/format.js";
 import { worthButton } from "./worth.js";
@@ -10,14 +10,11 @@ import { worthButton } from "./worth.js";
 const MODES = { gen: ["Generating", BLUE], pump: ["Pumping", SKY], off: ["Off", OFF] };
 
 export function memberCharts(result, row) {
-  const { axis, write } = result;
+  const { chart } = result;
   const { series: own, kind } = row;
   const isBid = kind === "demand_bid";
-  const power = seriesChart({
+  const power = chart.power({
     title: "Power",
-    unit: "MW",
-    axis,
-    write: write.power,
     series: [
       { name: isBid ? "Served" : "Output", values: own.mw, colour: kind === "renewable" ? TEAL : ORANGE },
       { name: "Generating", values: own.gen_mw, colour: BLUE },
@@ -39,7 +36,7 @@ export function memberCharts(result, row) {
     memberHeading(result, row),
     power,
     own.level_mwh && levelCharts(result, row),
-    prices.map((one) => seriesChart({ title: one.name, unit: "per MWh", axis, heightPx: 100, write: write.price, series: [one] })),
+    prices.map((one) => chart.price({ title: one.name, heightPx: 100, series: [one] })),
   ];
 }
 
@@ -52,13 +49,10 @@ function memberHeading(result, row) {
   return h("div.heading.member", h("h3", row.id, h("small", ` ${sentence(noun(row.kind))}${where}`)), worthButton(result, row));
 }
 
-function levelCharts({ axis, write }, { series: own, figures, units, kind }) {
-  const level = seriesChart({
+function levelCharts({ axis, write, chart }, { series: own, figures, units, kind }) {
+  const level = chart.energy({
     title: kind === "battery" ? "Charge" : "Reservoir",
-    unit: "MWh",
-    axis,
     heightPx: 120,
-    write: write.power,
     series: [
       { name: "Lowest", values: own.min_mwh, colour: GREY, mark: "dash" },
       { name: "Level at the period's end", values: own.level_mwh, initial: figures.initial_mwh, colour: COOL[2], mark: "level" },

@@ -2,18 +2,16 @@
 
 import { BLUE, COOL, INK, MISSED, MUTED, ORANGE, PURPLE, shade } from "../charts/colours.js";
 import { heatmap } from "../charts/heatmap.js";
-import { negated, seriesChart } from "../charts/series.js";
+import { negated } from "../charts/series.js";
 import { h } from "../lib/dom.js";
-import { about, explorer, figure } from "../lib/explorer.js";
+import { about, figure, partExplorer } from "../lib/explorer.js";
 import { counted, percent, significant } from "../lib/format.js";
 import { priceChart } from "./schedule.js";
 
 export function pricesTab(result) {
-  const { job, overview, signal, write } = result;
-  const buses = explorer({
+  const { overview, write } = result;
+  const buses = partExplorer(result, "buses", {
     title: "Buses",
-    path: `jobs/${job.id}/parts/buses`,
-    signal,
     seek: "Find a bus",
     sort: overview.prices.lowest && "-mean_per_mwh",
     columns: [
@@ -49,7 +47,7 @@ function priceMap({ axis, write }, rows) {
   });
 }
 
-function busCharts({ overview, axis, write }, { id, series: own }) {
+function busCharts({ overview, chart }, { id, series: own }) {
   const prices = [
     { name: "Load-weighted mean", values: overview.prices.energy, colour: MUTED, mark: "dash" },
     { name: id, values: own.price_per_mwh, colour: BLUE, mark: "line" },
@@ -60,23 +58,21 @@ function busCharts({ overview, axis, write }, { id, series: own }) {
     { name: "Demand", values: own.demand_mw, colour: INK, mark: "line" },
   ];
   return [
-    own.price_per_mwh && seriesChart({ title: `Price at ${id}`, unit: "per MWh", axis, write: write.price, series: prices }),
+    own.price_per_mwh && chart.price({ title: `Price at ${id}`, series: prices }),
     (!own.price_per_mwh || own.shortfall_mw || own.surplus_mw) &&
-      seriesChart({ title: `Demand at ${id}`, unit: "MW", axis, heightPx: 110, write: write.power, series: loads }),
+      chart.power({ title: `Demand at ${id}`, heightPx: 110, series: loads }),
   ];
 }
 
 export function linesTab(result) {
-  const { job, overview, signal, write } = result;
+  const { overview, write } = result;
   const count = overview.congested_lines;
   const congestion = count
     ? `${counted(count, "line")} ${count === 1 ? "is" : "are"} congested, and listed first. A line's value is what one MW more of its limit would save.`
     : overview.pricing ? "No line is congested." : "Without prices, it is not known which limits bind.";
-  return explorer({
+  return partExplorer(result, "lines", {
     title: "Lines",
     note: `${congestion} Flows and loadings are those before any outage.`,
-    path: `jobs/${job.id}/parts/lines`,
-    signal,
     seek: "Find a line or a bus",
     kinds: ["line", "link"].filter((kind) => overview.counts[kind]),
     limit: 10,
@@ -94,16 +90,14 @@ export function linesTab(result) {
   });
 }
 
-function lineCharts({ axis, write }, { id, about: ends, series: own }) {
+function lineCharts({ chart }, { id, about: ends, series: own }) {
   const flows = [...own.flow_mw, ...(own.outage_flow_mw ?? [])];
   const sides = [flows.some((mw) => mw > 0) && ((mw) => mw), flows.some((mw) => mw < 0) && negated].filter(Boolean);
   // A limit is drawn on each side that the flow is on, and named once.
   const limits = (name, mw, colour) => sides.map((side, index) => ({ name: !index && name, values: side(mw), colour, mark: "dash" }));
-  const flow = seriesChart({
+  const flow = chart.power({
     title: `Flow on ${id}`,
     unit: `MW from ${ends.from_bus} to ${ends.to_bus}`,
-    axis,
-    write: write.power,
     series: [
       { name: "Flow", values: own.flow_mw, colour: COOL[1] },
       ...limits("Limit", own.limit_mw, INK),
@@ -115,5 +109,5 @@ function lineCharts({ axis, write }, { id, about: ends, series: own }) {
     ],
   });
   const series = [{ name: "Price of the limit", values: own.price_per_mwh, colour: PURPLE }];
-  return [flow, own.price_per_mwh && seriesChart({ title: "Price of the limit", unit: "per MWh", axis, heightPx: 90, write: write.price, series })];
+  return [flow, own.price_per_mwh && chart.price({ title: "Price of the limit", heightPx: 90, series })];
 }

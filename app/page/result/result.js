@@ -1,6 +1,7 @@
 // A result: its headline, and a tab for each part that it has.
 
 import { PeriodAxis } from "../charts/axis.js";
+import { chartsByUnit } from "../charts/series.js";
 import { button, figures, fill, h } from "../lib/dom.js";
 import { counted, duration, horizon, percent, sentence, writers } from "../lib/format.js";
 import { notice, warningNotice } from "../lib/notices.js";
@@ -17,7 +18,8 @@ const NOT_MEMBERS = ["reserve", "constraint", "bus", "line", "link", "outage"];
 export function resultView(job, overview, tab, signal) {
   const { counts } = overview;
   const kinds = Object.keys(counts).filter((kind) => !NOT_MEMBERS.includes(kind));
-  const result = { job, overview, kinds, signal, axis: new PeriodAxis(overview), write: writers(overview) };
+  const [axis, write] = [new PeriodAxis(overview), writers(overview)];
+  const result = { job, overview, kinds, signal, axis, write, chart: chartsByUnit(axis, write) };
   const span = horizon(overview.demand_mw.length, overview.period_minutes);
   const contents = [span, ...Object.entries(counts).map(([kind, count]) => counted(count, kind))].join(", ");
   if (overview.total_cost == null) return [diagnosis(result), warningNotice(overview.warnings), h("p.note", `${contents}.`)];

@@ -2,18 +2,16 @@
 
 import { BLUE, GREY, INK, MISSED, MUTED, ORANGE, PURPLE, SKY, TEAL } from "../charts/colours.js";
 import { seriesChart } from "../charts/series.js";
-import { about, explorer, figure } from "../lib/explorer.js";
+import { about, figure, partExplorer } from "../lib/explorer.js";
 import { percent, sentence, significant, words } from "../lib/format.js";
 
 const HOLDERS = { thermal: ORANGE, psh: BLUE, batteries: PURPLE, renewables: TEAL, bids: SKY };
 
 export function reservesTab(result) {
-  const { job, signal, write } = result;
-  return explorer({
+  const { write } = result;
+  return partExplorer(result, "reserves", {
     title: "Reserves",
     note: "Figures are means over the horizon. Prices are per MW held for an hour.",
-    path: `jobs/${job.id}/parts/reserves`,
-    signal,
     seek: "Find a product",
     columns: [
       about("Direction", "direction"),
@@ -28,7 +26,7 @@ export function reservesTab(result) {
   });
 }
 
-function reserveCharts({ axis, write }, { id, series: own }) {
+function reserveCharts({ chart }, { id, series: own }) {
   const holders = Object.keys(own).flatMap((name) => name.match(/^held_by_(.*)_mw$/)?.[1] ?? []);
   const held = [
     ...holders.map((name) => ({ name: sentence(words(name)), values: own[`held_by_${name}_mw`], colour: HOLDERS[name] ?? GREY })),
@@ -41,19 +39,17 @@ function reserveCharts({ axis, write }, { id, series: own }) {
     { name: "Price", values: own.price_per_mwh, colour: INK, mark: "line" },
   ];
   return [
-    seriesChart({ title: `Who holds ${id}`, unit: "MW", axis, write: write.power, series: held }),
+    chart.power({ title: `Who holds ${id}`, series: held }),
     prices.some(({ values }) => values) &&
-      seriesChart({ title: "Price", unit: "per MW and hour", axis, heightPx: 100, write: write.price, series: prices }),
+      chart.price({ title: "Price", unit: "per MW and hour", heightPx: 100, series: prices }),
   ];
 }
 
-export function constraintsTab({ job, signal, axis }) {
-  const chart = (title, series, heightPx) => seriesChart({ title, axis, heightPx, write: significant, series });
-  return explorer({
+export function constraintsTab(result) {
+  const chart = (title, series, heightPx) => seriesChart({ title, axis: result.axis, heightPx, write: significant, series });
+  return partExplorer(result, "constraints", {
     title: "Constraints",
     note: "The most pressing come first. For one that holds in each period, the figures are means and the miss is a sum. The price is what one unit more room would save.",
-    path: `jobs/${job.id}/parts/constraints`,
-    signal,
     seek: "Find a constraint",
     columns: [
       about("Over", "over"),

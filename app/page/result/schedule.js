@@ -1,7 +1,7 @@
 // The first tab: dispatch against demand, the price, and the reservoirs.
 
 import { COOL, INK, ORANGE, WARM, flowColour, shade } from "../charts/colours.js";
-import { negated, seriesChart } from "../charts/series.js";
+import { negated } from "../charts/series.js";
 import { get } from "../lib/api.js";
 import { fill, h } from "../lib/dom.js";
 import { explorer } from "../lib/explorer.js";
@@ -29,7 +29,7 @@ export function scheduleTab(result) {
   ];
 }
 
-function dispatchChart({ overview, axis, write }, thermalUnits) {
+function dispatchChart({ overview, chart }, thermalUnits) {
   const { only_trades, totals, demand_mw } = overview;
   const signed = (total) => (total.takes ? negated(total.mw) : total.mw);
   const trades = totals.filter((total) => only_trades && total.field === "markets");
@@ -43,13 +43,10 @@ function dispatchChart({ overview, axis, write }, thermalUnits) {
   const sales = demand_mw.map((_, period) => trades.reduce((sum, { mw, takes }) => sum + (takes ? 1 : -1) * mw[period], 0));
   const line = only_trades ? { name: "Net sales", values: sales } : { name: "Demand", values: demand_mw };
   const stores = !only_trades && totals.some((total) => total.takes);
-  return seriesChart({
+  return chart.power({
     title: "Dispatch",
-    unit: "MW",
     note: stores && "Supply above the demand line goes into what is drawn below zero.",
-    axis,
     heightPx: only_trades ? 190 : 270,
-    write: write.power,
     series: [...areas, { ...line, colour: INK, mark: "line" }],
   });
 }
@@ -63,17 +60,14 @@ function thermalAreas(units) {
   }));
 }
 
-export function priceChart({ overview, axis, write }, heightPx = 120) {
+export function priceChart({ overview, chart, write }, heightPx = 120) {
   const { energy, lowest, highest, market } = overview.prices;
   if (!energy && !market) return h("p.empty", "This result has no prices.");
   const isMarkets = market && (!energy || energy.every((price, period) => write.price(price) === write.price(market[period])));
-  return seriesChart({
+  return chart.price({
     title: isMarkets ? "Market price" : "Energy price",
-    unit: "per MWh",
     note: !isMarkets && PRICING[overview.pricing],
-    axis,
     heightPx,
-    write: write.price,
     series: [
       { name: "Range over buses", lows: lowest, values: highest, colour: COOL[1], mark: "band" },
       { name: "Market", values: market, colour: isMarkets ? INK : ORANGE, mark: "line" },

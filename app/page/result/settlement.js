@@ -1,9 +1,10 @@
 // What the cost is made of, and who is paid what.
 
 import { h } from "../lib/dom.js";
-import { KIND, explorer, figure } from "../lib/explorer.js";
+import { KIND, figure, partExplorer } from "../lib/explorer.js";
 
-export function settlementTab({ job, overview, kinds, signal, write }) {
+export function settlementTab(result) {
+  const { overview, kinds, write } = result;
   const { only_trades, total_cost, breakdown, payments } = overview;
   const row = ({ name, value }) => h("tr", h("th", { scope: "row" }, name), h("td.number", write.money(value)));
   const sum = only_trades ? { name: "Profit", value: -total_cost } : { name: "Total cost", value: total_cost };
@@ -13,11 +14,9 @@ export function settlementTab({ job, overview, kinds, signal, write }) {
     payments.length > 0 && h("section.card", h("h2", "Payments"), h("table", h("tbody", payments.map(row)))),
   );
   if (!overview.pricing) return [sums, h("p.empty", "Without prices there is no settlement.")];
-  const accounts = explorer({
+  const accounts = partExplorer(result, "accounts", {
     title: "Accounts",
     note: "Make-whole lifts a loss to zero. Lost opportunity is the best profit at these prices, less the profit made.",
-    path: `jobs/${job.id}/parts/accounts`,
-    signal,
     seek: "Find a unit",
     kinds,
     columns: [

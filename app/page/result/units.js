@@ -2,7 +2,7 @@
 
 import { COOL, OFF, WARM, shade } from "../charts/colours.js";
 import { heatmap } from "../charts/heatmap.js";
-import { KIND, about, explorer, figure } from "../lib/explorer.js";
+import { KIND, about, figure, partExplorer } from "../lib/explorer.js";
 import { number, significant } from "../lib/format.js";
 import { memberCharts } from "./member.js";
 
@@ -15,12 +15,10 @@ const LEGEND = [
 ];
 
 export function unitsTab(result) {
-  const { job, overview, kinds, signal, axis, write } = result;
+  const { overview, kinds, axis, write } = result;
   const count = kinds.reduce((sum, kind) => sum + overview.counts[kind], 0);
-  return explorer({
+  return partExplorer(result, "members", {
     title: "Units",
-    path: `jobs/${job.id}/parts/members`,
-    signal,
     seek: "Find a unit",
     kinds,
     limit: PER_PAGE,
