@@ -72,6 +72,6 @@ def add_profile(draft: Draft, demand: Source | Sequence[float]) -> None:
 
 
 def _read_demand(file: Source) -> Draft:
-    if file.files is not None or file.is_binary or file.is_json:
+    if file.files is not None or file.is_zip or file.is_netcdf or file.is_json:
         raise refusal(f"{file.name or 'the demand'} must be one CSV file with the column demand_mw")
     return tables.read_demand(file.name or "the demand", file.data)

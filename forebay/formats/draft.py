@@ -1,10 +1,11 @@
 """The one interface that every format fills in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..errors import Finding
+from ..errors import CaseError, Finding
 from .source import Source
 
 
@@ -54,6 +55,14 @@ class Draft:
 
     def fault(self, message: str, pointer: str = "") -> None:
         self.faults.append(Finding(pointer=pointer, message=message))
+
+    @contextmanager
+    def noting_faults(self) -> Iterator[None]:
+        """A refusal ends only this block, so that one reply can list every fault."""
+        try:
+            yield
+        except CaseError as error:
+            self.faults += error.faults
 
     def cannot_hold(self, what: str, pointer: str = "", place: str = "", instead: str = "left out") -> None:
         self.unsupported.append(Unsupported(what, pointer, place, instead))

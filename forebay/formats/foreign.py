@@ -1,6 +1,5 @@
 """What the readers of other tools' files have in common."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -8,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from ..case.resources.kinds import RESOURCES
 from ..case.values import not_boolean
 from ..errors import pointer_to
-from .draft import Draft, Unsupported
+from .draft import Draft
 from .source import Source
 
 Value = TypeVar("Value")
@@ -29,10 +28,10 @@ def is_marked(source: Source, marks: set[str]) -> bool:
     return "demand_mw" not in keys and len(keys & marks) > len(ours)
 
 
-def unknown_keys(record: Record, at: str) -> Iterator[Unsupported]:
+def note_unknown_keys(record: Record, at: str, draft: Draft) -> None:
     for key, value in (record.model_extra or {}).items():
         if value not in (None, {}, []):
-            yield Unsupported(f"the field {key[:100]!r}", at + pointer_to(key))
+            draft.cannot_hold(f"the field {key[:100]!r}", at + pointer_to(key))
 
 
 def startup_cost(

@@ -1,6 +1,5 @@
 """PGLib-UC, the IEEE PES Power Grid Lib's unit commitment benchmarks (Knueven, Ostrowski and Watson)."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from pydantic import Field
@@ -8,8 +7,8 @@ from pydantic import Field
 from ..case import parse
 from ..errors import CaseError, Finding, pointer_to
 from .curves import ROUNDING, dent, is_rising
-from .draft import Draft, Format, Unsupported
-from .foreign import Real, Record, Whole, is_marked, startup_cost, unknown_keys
+from .draft import Draft, Format
+from .foreign import Real, Record, Whole, is_marked, note_unknown_keys, startup_cost
 from .source import Source
 from .wording import listed
 
@@ -83,19 +82,23 @@ def _read(source: Source) -> Draft:
     if len(file.demand) != file.time_periods:
         message = f"has {len(file.demand)} values but time_periods is {file.time_periods}"
         raise CaseError([*source.json.faults, Finding(pointer="/demand", message=message)])
-    draft = Draft(faults=source.json.faults, unsupported=list(unknown_keys(file, "")))
+    draft = Draft(faults=source.json.faults)
+    note_unknown_keys(file, "", draft)
     draft.origins = {"/demand_mw": "/demand", "/reserves": "/reserves"}
     draft.document = {"demand_mw": file.demand, "thermal_units": [], "renewable_units": []}
     for name, unit in file.thermal_generators.items():
         at = pointer_to("thermal_generators", name)
         pointer = draft.add("thermal_units", _thermal_unit(name, unit, at, draft))
-        draft.unsupported += _unsupported(unit, at)
+        note_unknown_keys(unit, at, draft)
+        for key in ("startup", "piecewise_production"):
+            for index, record in enumerate(getattr(unit, key)):
+                note_unknown_keys(record, f"{at}/{key}/{index}", draft)
         draft.origins |= {pointer + ours: at + key for ours, key in _THERMAL_ORIGINS.items()}
     for name, renewable in file.renewable_generators.items():
         at = pointer_to("renewable_generators", name)
         limits = {"min_mw": renewable.power_output_minimum, "max_mw": renewable.power_output_maximum}
         pointer = draft.add("renewable_units", {"id": name, **limits})
-        draft.unsupported += unknown_keys(renewable, at)
+        note_unknown_keys(renewable, at, draft)
         draft.origins |= {pointer + ours: at + key for ours, key in _RENEWABLE_ORIGINS.items()}
     if any(file.reserves or []):
         draft.document["reserves"] = [{"id": "spinning", "requirement_mw": file.reserves}]
@@ -135,14 +138,6 @@ def _thermal_unit(name: str, unit: _Thermal, at: str, draft: Draft) -> dict[str,
         ),
         "must_run": unit.must_run,
     }
-
-
-def _unsupported(unit: _Thermal, at: str) -> Iterator[Unsupported]:
-    yield from unknown_keys(unit, at)
-    for key, records in (("startup", unit.startup), ("piecewise_production", unit.piecewise_production)):
-        for index, record in enumerate(records):
-            if record.model_extra:
-                yield from unknown_keys(record, at + pointer_to(key, index))
 
 
 FORMAT = Format("PGLib-UC JSON", _recognises, _read)

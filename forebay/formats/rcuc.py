@@ -78,11 +78,8 @@ def _read(source: Source) -> Draft:
         )
     draft = Draft({"demand_mw": demand_mw, "thermal_units": []}, places={"/demand_mw": loads.head.place})
     for row, ramps in zip(fleet.body[::2], fleet.body[1::2], strict=True):
-        try:
+        with draft.noting_faults():
             pointer = draft.add("thermal_units", _thermal_unit(row, ramps, draft), row.place)
-        except CaseError as error:
-            draft.faults += error.faults
-        else:
             draft.places |= {f"{pointer}/ramp_{way}_mw_per_hour": ramps.place for way in ("up", "down")}
     if draft.faults:
         raise CaseError(draft.faults)

@@ -91,10 +91,6 @@ class Source:
     def is_compound_file(self) -> bool:
         return self.data.startswith(_COMPOUND_FILE_MAGIC)
 
-    @property
-    def is_binary(self) -> bool:
-        return self.is_zip or self.is_netcdf
-
     @cached_property
     def archive(self) -> zipfile.ZipFile | None:
         """This is None for a damaged zip too, which `unpacked` then refuses."""

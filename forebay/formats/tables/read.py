@@ -75,10 +75,8 @@ def _open_sheets(source: Source, draft: Draft) -> dict[str, Sheet]:
             draft.fault(f"{grid.place} is empty; fill it in or delete it")
         elif table:
             seen[table.name] = grid.place
-            try:
+            with draft.noting_faults():
                 sheets[table.name] = open_sheet(grid, table, series)
-            except CaseError as error:
-                draft.faults += error.faults
     if layout.TIME_SERIES.name not in seen:
         if seen and not unknown:
             sheets[layout.TIME_SERIES.name] = Sheet(layout.TIME_SERIES, Grid("", "", []), 0, [])

@@ -1,7 +1,6 @@
 """The file as a whole: its horizon, demand, reserves and what has to be refused."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,7 +11,7 @@ from forebay.errors import CaseError, pointer_to, refusal
 
 from ..curves import check_curves_size
 from ..draft import Draft, Format
-from ..foreign import is_marked, one_or_all, unknown_keys
+from ..foreign import is_marked, note_unknown_keys, one_or_all
 from ..size import check_network_size
 from ..source import Source
 from ..wording import listed
@@ -88,14 +87,14 @@ class _Reader:
 
     def read(self) -> None:
         file, draft = self._file, self._draft
-        draft.unsupported += unknown_keys(file, "")
+        note_unknown_keys(file, "", draft)
         draft.document = {"period_minutes": file.parameters.step_minutes}
         draft.origins = {"/demand_mw": "/Buses", "/penalties": self._parameters.pointer("balance_penalty")}
         if file.has_network:
             self._add_network()
         else:
             self._merge_buses()
-        with self._noting_faults():
+        with self._draft.noting_faults():
             penalty = self._parameters.penalty_per_mwh("balance_penalty")
             if penalty is None:
                 raise self._parameters.fault("balance_penalty", "must not be negative")
@@ -104,12 +103,12 @@ class _Reader:
                 "surplus_per_mwh": None if file.has_network else penalty,
             }
         if self._has_old_reserves:
-            with self._noting_faults():
+            with self._draft.noting_faults():
                 self._add_old_reserve()
         else:
             self._each("Reserves", file.reserves, records.Reserve, self._add_reserve)
         for name, value in file.generators.items():
-            with self._noting_faults():
+            with self._draft.noting_faults():
                 self._add_generator(name, value)
         providers = {name for product in self._products.values() for name in product["eligible"]}
         taken = {*file.generators, *file.storage}
@@ -121,15 +120,8 @@ class _Reader:
             draft.warnings.append(f"{warning} ({shown})")
         draft.warnings += surplus_warnings(draft.document)
 
-    @contextmanager
-    def _noting_faults(self) -> Iterator[None]:
-        try:
-            yield
-        except CaseError as error:
-            self._draft.faults += error.faults
-
     def _member(self, name: str, record: Kind, at: str) -> Member[Kind]:
-        self._draft.unsupported += unknown_keys(record, at)
+        note_unknown_keys(record, at, self._draft)
         return Member(name, record, at, self._periods, self._steps_per_hour, self._draft)
 
     def _parse(self, kind: type[Kind], section: str, name: str, value: Any) -> Member[Kind]:
@@ -140,7 +132,7 @@ class _Reader:
         self, section: str, members: dict[str, Any], kind: type[Kind], add: Callable[[Member[Kind]], None]
     ) -> None:
         for name, value in members.items():
-            with self._noting_faults():
+            with self._draft.noting_faults():
                 add(self._parse(kind, section, name, value))
 
     def _merge_buses(self) -> None:
@@ -154,7 +146,7 @@ class _Reader:
     def _read_buses(self) -> None:
         steady_mw, by_period = 0.0, [[0.0] * self._periods]
         for name, value in self._file.buses.items():
-            with self._noting_faults():
+            with self._draft.noting_faults():
                 bus = self._parse(records.Bus, "Buses", name, value)
                 if isinstance(bus.record.load_mw, list):
                     by_period.append(bus.series("load_mw"))
