@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..case import Case, case_document, parse_case
+from ..case.derived.window import all_lists, with_values
 from ..case.examples.system import example_case
 from ..errors import CaseError, refusal
 from ..formats import load_case
@@ -101,15 +102,9 @@ def stretched(case: Case, periods: int | None) -> Case:
     """The case over `periods` periods: every series is cut, or repeated from its beginning."""
     if periods in (None, case.periods):
         return case
-
-    def stretch(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {name: stretch(part) for name, part in value.items()}
-        if isinstance(value, list) and value and isinstance(value[0], int | float):
-            return list(islice(cycle(value), periods))
-        return [stretch(item) for item in value] if isinstance(value, list) else value
-
-    return parse_case(stretch(case_document(case)))
+    document = case_document(case)
+    changes = {series.path: list(islice(cycle(series.value), periods)) for series in all_lists(document)}
+    return parse_case(with_values(document, changes))
 
 
 def _case_files(sources: Sequence[Path]) -> Iterator[Path]:

@@ -42,6 +42,13 @@ def test_a_fleet_with_the_papers_plant_is_the_known_case(shared_data, fleet, pla
     assert ours.psh_plants[0].model_dump(exclude={"id"}) == known.psh_plants[0].model_dump(exclude={"id"})
 
 
+def test_a_case_with_times_is_cut_to_the_horizon(tmp_path):
+    times = [f"2026-03-02T{hour:02}:00" for hour in range(24)]
+    (tmp_path / "a.json").write_text(json.dumps(case_document(example_case(2)) | {"times": times}))
+    planned = plan(Suite.CASES, Choices(sources=[tmp_path], periods=[6]))
+    assert len(load_case(json.loads(planned.runs[0][0].case_json)).times) == 6
+
+
 def test_bad_choices_are_refused_before_anything_runs(tmp_path):
     with pytest.raises(CaseError, match="unknown plant 'same'"):
         plan(Suite.CASES, Choices(plants=["same"]))
