@@ -8,7 +8,7 @@ from .case.resources.batteries import BATTERIES
 from .case.resources.psh import PSH
 from .case.resources.thermal import THERMAL
 from .case.schema import Case
-from .errors import CaseError, Finding
+from .errors import refusal
 from .result import FinalState, Result, batteries, psh, thermal
 from .verifier.audit import check_shape
 from .verifier.awards import Holder, reserve_held
@@ -69,7 +69,7 @@ def _require_schedule(case: Case, result: Result, kept: int) -> None:
     if not 1 <= kept <= case.periods:
         faults.append(f"the periods to keep must be 1 to {case.periods}, not {kept}")
     if faults:
-        raise CaseError(Finding(pointer="", message=fault) for fault in faults)
+        raise refusal(*faults)
 
 
 def _require_no_overlap(case: Case, next_case: Case, kept: int) -> None:
@@ -79,4 +79,4 @@ def _require_no_overlap(case: Case, next_case: Case, kept: int) -> None:
         periods_apart = timedelta(seconds=seconds_apart) / timedelta(minutes=case.period_minutes)
         if 0 < periods_apart <= case.periods and abs(periods_apart - kept) > 1e-6:
             message = f"the next case starts {periods_apart:g} periods after the first, but {kept} are kept"
-            raise CaseError([Finding(pointer="/start", message=message)])
+            raise refusal(message, pointer="/start")

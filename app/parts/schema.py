@@ -2,27 +2,22 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
-
 from forebay.case import Options
 from forebay.errors import Finding
 from forebay.result import Reason, Stats, Status
+from forebay.service.jobs.job import Published
 
 PartName = Literal["members", "buses", "lines", "reserves", "constraints", "accounts"]
 ComparedPartName = Literal["members", "buses"]
 
 
-class _Published(BaseModel):
-    model_config = ConfigDict(use_attribute_docstrings=True, json_schema_serialization_defaults_required=True)
-
-
-class UnitModes(_Published):
+class UnitModes(Published):
     id: str
     mode: list[str]
     net_mw: list[float]
 
 
-class Row(_Published):
+class Row(Published):
     """One member, bus, line, product, constraint or account."""
 
     id: str
@@ -37,13 +32,13 @@ class Row(_Published):
     """Of a plant."""
 
 
-class RowPage(_Published):
+class RowPage(Published):
     total: int
     """How many rows match."""
     rows: list[Row]
 
 
-class Total(_Published):
+class Total(Published):
     """What one kind of resource gives or takes, by period."""
 
     field: str
@@ -53,17 +48,17 @@ class Total(_Published):
     mw: list[float]
 
 
-class Amount(_Published):
+class Amount(Published):
     name: str
     value: float
 
 
-class Miss(_Published):
+class Miss(Published):
     name: str
     amount: str
 
 
-class Decimals(_Published):
+class Decimals(Published):
     """How many suit the size of the case's numbers."""
 
     power: int
@@ -71,7 +66,7 @@ class Decimals(_Published):
     money: int
 
 
-class Overview(_Published):
+class Overview(Published):
     """Its size grows with the periods and the warnings, and not with the fleet or the network."""
 
     name: str | None
@@ -108,7 +103,7 @@ class Overview(_Published):
     decimals: Decimals
 
 
-class Comparison(_Published):
+class Comparison(Published):
     """Every difference is the second job's figure less the first's."""
 
     cost_difference: float

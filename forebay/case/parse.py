@@ -1,12 +1,13 @@
 """From a JSON-like document to a model, with every fault put in a power engineer's words."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar, get_args
+from collections.abc import Mapping
+from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..errors import CaseError, Finding, pointer_to
+from .reflection import fields_of
 from .schema import Case
 from .suggestions import advice_for
 from .values import UNION_TAGS
@@ -89,13 +90,6 @@ def _unknown_field(name: str, known: list[str]) -> str:
 def _fields_at(model: type[BaseModel], path: list[str | int]) -> list[str]:
     models = [model]
     for name in (part for part in path if isinstance(part, str)):
-        fields = [owner.model_fields[name] for owner in models if name in owner.model_fields]
-        models = [inner for field in fields for inner in _models_in(field.annotation)]
+        fields = [field for owner in models for field in fields_of(owner) if field.name == name]
+        models = [inner for field in fields for inner in field.parts]
     return [name for owner in models for name in owner.model_fields]
-
-
-def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models_in(argument)

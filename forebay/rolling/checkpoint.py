@@ -13,7 +13,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..case import Case
-from ..errors import CaseError, Finding
+from ..errors import refusal
 from .pieces import Piece
 from .spans import Settings
 
@@ -37,8 +37,7 @@ class Checkpoint:
             # A kill may have cut even the first mark short.
             head = file.read(len(_MARK))
             if head.startswith(b"\n") or not _MARK.startswith(head.partition(b"\n")[0]):
-                message = f"{self.path} is not a checkpoint of a roll; choose another name"
-                raise CaseError([Finding(pointer="", message=message)])
+                raise refusal(f"{self.path} is not a checkpoint of a roll; choose another name")
             file.seek(0)
             line = b"\n"
             for line in file:

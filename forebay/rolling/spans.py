@@ -13,7 +13,7 @@ from ..arrays import Floats
 from ..case import Case
 from ..case.derived.window import start_times
 from ..case.periods import whole_periods
-from ..errors import CaseError, Finding
+from ..errors import refusal
 
 WindowEnd = Literal["level", "free"]
 
@@ -36,7 +36,7 @@ class Settings:
         if self.window_end not in get_args(WindowEnd):
             faults.append("--window-end (window_end) must be level or free")
         if faults:
-            raise CaseError(Finding(pointer="", message=fault) for fault in faults)
+            raise refusal(*faults)
 
 
 class Span(NamedTuple):

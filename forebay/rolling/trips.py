@@ -7,8 +7,8 @@ those have to keep their rules.
 from collections.abc import Iterator
 
 from ..case import Case, PshUnit, ThermalUnit
+from ..case.resources.psh_units import trip_period
 from ..case.resources.thermal import trip
-from ..case.values import values_of
 from ..result import Reason
 
 _ROUNDING_HOURS = 1e-6
@@ -44,10 +44,5 @@ def _thermal_trip(unit: ThermalUnit, own: ThermalUnit, first: int, hours: float)
 
 
 def _psh_trip(unit: PshUnit, own: PshUnit, first: int, hours: float) -> int | None:
-    available = values_of(own.available)
-    if own.initial_mode == "off" or own.initial_hours is None or all(available):
-        return None
-    if own.initial_mode == unit.initial_mode and _is_first_run(own.initial_hours, first * hours):
-        return None
-    outage = available.index(False)
-    return outage if outage < (own.min_run_hours - own.initial_hours) / hours - 1e-9 else None
+    is_true = own.initial_mode == unit.initial_mode and _is_first_run(own.initial_hours, first * hours)
+    return None if is_true else trip_period(own, hours)

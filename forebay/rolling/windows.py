@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from .. import engine
@@ -94,7 +96,8 @@ class Windows:
     def _ends(self, document: Any, span: Span, used: Mapping[str, float], firmness: float) -> dict[Path, Any]:
         changes: dict[Path, Any] = {}
         for store in self._stores:
-            rules = end_rules(store, _level_mwh(document, store.path), span, firmness, steers=self._steers)
+            level_mwh = reduce(getitem, store.path, document)["initial_mwh"]
+            rules = end_rules(store, level_mwh, span, firmness, steers=self._steers)
             changes |= {(*store.path, name): value for name, value in rules.items()}
         if self.budgets:
             limits = {
@@ -136,9 +139,3 @@ class Windows:
             )
             diagnosis.append(Reason(message=message, id=id))
         return attempt
-
-
-def _level_mwh(document: Any, store: Path) -> float:
-    for key in store:
-        document = document[key]
-    return float(document["initial_mwh"])

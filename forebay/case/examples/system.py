@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from forebay.errors import CaseError, Finding
+from forebay.errors import refusal
 
 from ..parse import parse_case
 from ..schema import Case
@@ -51,20 +51,16 @@ def example_case(
 
     With several buses it has a congested network, and must survive the outage of any line.
     """
+    sizes = {"thermal": thermal, "psh_units": psh_units, "periods": periods, "buses": buses}
     faults = [
-        Finding(pointer="", message=f"{name} must be at least {least}, not {count}")
-        for name, count, least in (
-            ("thermal", thermal, 0),
-            ("psh_units", psh_units, 0),
-            ("periods", periods, 1),
-            ("buses", buses, 1),
-        )
-        if count < least
+        f"{name} must be at least {least}, not {sizes[name]}"
+        for name, least in (("thermal", 0), ("psh_units", 0), ("periods", 1), ("buses", 1))
+        if sizes[name] < least
     ]
     if buses > MOST_BUSES:
-        faults.append(Finding(pointer="", message=f"buses must be at most {MOST_BUSES:,}, not {buses:,}"))
+        faults.append(f"buses must be at most {MOST_BUSES:,}, not {buses:,}")
     if faults:
-        raise CaseError(faults)
+        raise refusal(*faults)
     random = Random(seed)
     units = [_thermal_unit(random, index) for index in range(thermal)]
     peak_mw = _PEAK_SHARE_OF_CAPACITY * sum(unit["max_mw"] for unit in units) or _PEAK_WITHOUT_THERMAL_MW

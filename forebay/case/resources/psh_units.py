@@ -108,11 +108,15 @@ def unit_doubts(unit: PshUnit, horizon: Horizon) -> Iterator[Doubt]:
             yield (field,), f"the unit is lossless: a round trip returns all the energy pumped{hint}"
         elif round_trip < _LOWEST_USUAL_ROUND_TRIP:
             yield (field,), f"a round trip returns only {round_trip:.0%} of the energy; 70 to 85% is usual"
+    if (outage := trip_period(unit, horizon.period_hours)) is not None:
+        message = f"the outage from period {outage} is taken as a trip, which cuts its minimum run short"
+        yield ("available",), message
+
+
+def trip_period(unit: PshUnit, period_hours: float) -> int | None:
+    """The first period of an outage that comes before the initial run can end."""
     available = values_of(unit.available)
-    if unit.initial_mode != "off" and unit.initial_hours is not None and not all(available):
-        outage = available.index(False)
-        if outage < (unit.min_run_hours - unit.initial_hours) / horizon.period_hours - 1e-9:
-            yield (
-                ("available",),
-                f"the outage from period {outage} is taken as a trip, which cuts its minimum run short",
-            )
+    if unit.initial_mode == "off" or unit.initial_hours is None or all(available):
+        return None
+    outage = available.index(False)
+    return outage if outage < (unit.min_run_hours - unit.initial_hours) / period_hours - 1e-9 else None

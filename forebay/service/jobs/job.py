@@ -11,24 +11,24 @@ State = Literal["queued", "running", "finished", "failed", "cancelled"]
 Priority = Literal["high", "normal"]
 
 
-class _Published(BaseModel):
+class Published(BaseModel):
     model_config = ConfigDict(use_attribute_docstrings=True, json_schema_serialization_defaults_required=True)
 
 
-class JobError(_Published):
+class JobError(Published):
     code: str
     """`invalid_case`, `solve_failed`, `memory_limit`, `crashed` or `internal_error`."""
     message: str
 
 
-class Delivery(_Published):
+class Delivery(Published):
     """Where the job's webhook stands."""
 
     state: Literal["pending", "delivered", "failed"] = "pending"
     attempts: int = 0
 
 
-class Job(_Published):
+class Job(Published):
     id: str
     state: State
     name: str | None = None
@@ -58,12 +58,12 @@ class Job(_Published):
         return self.state not in ("queued", "running")
 
 
-class History(_Published):
+class History(Published):
     points: list[Progress]
     """Where cost or bound moved in the latest attempt, thinned to 200, and then where the job stands."""
 
 
-class JobPage(_Published):
+class JobPage(Published):
     jobs: list[Job]
     """Newest first."""
     next_cursor: str | None = None
