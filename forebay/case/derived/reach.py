@@ -208,8 +208,9 @@ def with_own_limits_cut(case: "Case") -> "Case":
 
 
 def _cut_by_energy(battery: Battery, period_hours: float) -> Battery:
-    held_mwh = max(*values_of(battery.max_mwh), battery.initial_mwh or 0)
-    filling_mw = held_mwh / period_hours / min(values_of(battery.charge_efficiency))
+    start_mwh = battery.initial_mwh or 0  # As measured, it may lie above the maximum or below zero.
+    swing_mwh = max(*values_of(battery.max_mwh), start_mwh) - min(start_mwh, 0)
+    filling_mw = swing_mwh / period_hours / min(values_of(battery.charge_efficiency))
     most_mw = 2 * max(filling_mw, *values_of(battery.charge_min_mw), *values_of(battery.discharge_min_mw))
     return with_powers_cut(battery, most_mw, ENDLESS_RATIO * most_mw)
 

@@ -163,7 +163,7 @@ def _with_same_demand(buses: list[Bus], by_bus: Floats) -> list[Bus]:
     return [
         bus.model_copy(
             update={"demand_share": bus.demand_share / whole}
-            if only_shares
+            if only_shares and whole
             else {"demand_share": None, "demand_mw": mw.tolist()}
         )
         if bus.demand_share
