@@ -7,9 +7,7 @@ from forebay.case import parse_case
 from forebay.engine import solve_with
 from forebay.engine.search.tuning import Tuning
 
-EVERY_STEP = Tuning(
-    forced=frozenset({"column_generation", "restricted_lp", "more_columns", "dive", "rens", "reduced_costs"})
-)
+EVERY_STEP = Tuning(forced=frozenset({"column_generation", "restricted_lp", "dive", "rens", "reduced_costs"}))
 """It sends a small case through the steps that are meant for large ones."""
 
 FORMULATIONS = ("standard", "aggregated", "presolved")

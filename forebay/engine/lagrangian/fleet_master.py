@@ -65,8 +65,8 @@ class FleetMaster(Master):
             self._per_money[variable.column] = variable.pick(1 / (usual_price * size_mw))
 
         rows = np.setdiff1d(np.arange(program.rows), owners.rows)
-        self._left_out = _only_on_decisions(model, rows) if is_lean else NONE
-        rows = np.setdiff1d(rows, self._left_out)
+        if is_lean:
+            rows = np.setdiff1d(rows, _only_on_decisions(model, rows))
         self._take_links(rows, guess[rows], FIRST_WIDTH, 0)
 
     @property
@@ -125,12 +125,6 @@ class FleetMaster(Master):
         self._take_columns(np.flatnonzero(is_own))
         self.take_rows(np.flatnonzero(np.append(wanted, False)[owners.of_row]))
         self._shift_limits()
-
-    def fill_out(self) -> None:
-        """Take the rows that a lean master has done without."""
-        if len(self._left_out):
-            self.take_rows(self._left_out)
-            self._left_out = NONE
 
     def commit(self, unit: int, on: Flags, periods: Flags) -> None:
         """Hold a unit to `on` in these periods. From then on the master's cost is no bound."""

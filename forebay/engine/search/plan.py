@@ -1,12 +1,12 @@
 """The order of the search. A step runs if it applies and is worthwhile, and all end once the gap is met."""
 
-from .bounds.column_generation import ColumnGeneration, MoreColumns
+from .bounds.column_generation import ColumnGeneration
 from .bounds.lp_relaxation import LinearDispatch, LpRelaxation
 from .bounds.proof import Proof, TreeProof
 from .bounds.restricted_lp import RestrictedLpBound, WiderLp
 from .bounds.rounding_cuts import RoundingCuts
 from .bounds.stabilising_columns import StabilisingColumns
-from .heuristics.dive import Dive, LateDive
+from .heuristics.dive import Dive
 from .heuristics.fallback import Fallback
 from .heuristics.fix_and_optimise import FixAndOptimise
 from .heuristics.relax_and_fix import FirstPass, RelaxAndFix
@@ -32,14 +32,12 @@ PLAN = Plan(
         RelaxAndFix,
         FixAndOptimise,
         Repeat([WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise]),
-        MoreColumns,
         # Otherwise: the whole horizon goes to the MIP solver, restricted around the relaxation.
-        Dive,
         Rounding,
         Rens,
         Fallback,
         Rounding,
-        LateDive,
+        Dive,
         ReducedCosts,
         # Without prices, in a tiny case or with `extra_stages` off, only these and the proof are left.
         LinearDispatch,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 from forebay.arrays import Floats
 from forebay.result import StepStats
@@ -193,7 +193,7 @@ class Scheduler:
 
     def _work_meanwhile(self) -> None:
         """It leaves its core to the proof once its rounds are idle."""
-        steps = [self._steps[kind] for kind in self._meanwhile]
+        steps = [cast(Heuristic, self._steps[kind]) for kind in self._meanwhile]
         for idle in self._idle_rounds():
             due = [step for step in steps if self._is_due(step)]
             if self._is_closed or self._search.done or not due or (idle or 0) >= 2 * _MOST_IDLE_ROUNDS:

@@ -204,9 +204,11 @@ class Search:
         found = self._dispatcher.improve(fixed, x, self.money(DISPATCH_ERROR))
         self._slowest_dispatch_s = max(self._slowest_dispatch_s, time.monotonic() - began)
         self.solvers_used.add(highs.NAME)
-        schedule = found and Schedule(
-            found.x, found.cost, program.integer | found.decided, found.basis, is_fallback
-        )
+        schedule = None
+        if found:
+            schedule = Schedule(
+                found.x, found.cost, program.integer | found.decided, found.basis, is_fallback
+            )
         with self._lock:
             if schedule and schedule.cost < self.cost:
                 self.best = schedule

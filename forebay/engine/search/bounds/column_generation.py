@@ -18,7 +18,7 @@ from ..identical_units import IdenticalUnits
 from ..restriction import HUGE
 from ..state import TANGENT_ERROR, Search
 from ..steps import Bound
-from .restricted_lp import SMALL, finishes_bound, promises_more
+from .restricted_lp import finishes_bound
 
 TINY = 100
 """Below so many unit-periods, the MIP solver alone is quicker than any step that needs prices."""
@@ -80,29 +80,6 @@ class ColumnGeneration(Bound):
             counted = IdenticalUnits(search.model, search.owners)
             if counted.classes and search.tuning.uses("identical_units"):
                 search.identical_units = counted
-
-
-class MoreColumns(Bound):
-    """Go on from rough prices, if the restricted LP was not solved or its duals have proven too little."""
-
-    name = "more_columns"
-    time_share = 1 / 3
-
-    def applies(self) -> bool:
-        return bool(self.search.dual and self.search.decomposition) and finishes_bound(self.search)
-
-    def is_worthwhile(self) -> bool:
-        return self.search.restricted_lp is None or (
-            promises_more(self.search) and self.search.cells >= SMALL
-        )
-
-    def raise_bound(self, budget: Budget) -> None:
-        search, relaxed = self.search, self.search.relaxed
-        assert search.decomposition is not None
-        search.decomposition.master.fill_out()
-        generate_columns(search, budget, stall=0.015 if search.restricted_lp else 0)
-        if search.restricted_lp:
-            search.relaxed = relaxed
 
 
 def generate_columns(search: Search, budget: Budget, rounds: int = _MOST_ROUNDS, stall: float = 0) -> None:

@@ -35,9 +35,7 @@ class Dive(Heuristic):
         return bool(self.search.dual and self.search.decomposition) and not finishes_bound(self.search)
 
     def is_worthwhile(self) -> bool:
-        search, decomposition = self.search, self.search.decomposition
-        is_cheap = decomposition is not None and bool(decomposition.master.is_explicit.any())
-        return is_cheap and not (search.restricted_lp and search.guide)
+        return is_much_smaller_than_the_proof(self.search, open_cells(self.search, self.search.relaxed, 0))
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, decomposition = self.search, self.search.decomposition
@@ -74,12 +72,3 @@ class Dive(Heuristic):
             choice = nearest[unit] if master.is_explicit[unit] else master.likeliest(solution, unit)
             decomposition.commit(unit, choice, undecided[unit])
         return True
-
-
-class LateDive(Dive):
-    name = "late_dive"
-
-    def is_worthwhile(self) -> bool:
-        return is_much_smaller_than_the_proof(
-            self.search, open_cells(self.search, self.search.relaxed, 0), 2.5
-        )

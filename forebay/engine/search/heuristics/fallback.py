@@ -28,7 +28,7 @@ class Fallback(Heuristic):
         search = self.search
         pessimistic_s = 3e-3 * search.cells * max(1, search.model.case.periods / 96)
         return search.has_looked or (
-            search.other_integers.any() and search.clock.time_limit_s < pessimistic_s
+            bool(search.other_integers.any()) and search.clock.time_limit_s < pessimistic_s
         )
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:

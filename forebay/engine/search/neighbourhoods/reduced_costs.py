@@ -21,7 +21,7 @@ _FIRST_PRICE_SWING, _PRICE_SWING = 0.02, 0.05
 _PROOF_TO_FIRST, _PROOF_TO_LATER = 2.5, 6
 
 
-def is_much_smaller_than_the_proof(search: Search, cells: int, ratio: float) -> bool:
+def is_much_smaller_than_the_proof(search: Search, cells: int, ratio: float = _PROOF_TO_FIRST) -> bool:
     return cells * ratio < open_cells(search, search.relaxed, exact_threshold(search))
 
 
