@@ -44,8 +44,6 @@ class Budget:
     should_stop: Callable[[], bool]
     has_all_cores: bool = True
     """False while another thread is searching too."""
-    may_change_model: bool = True
-    """False on the second thread, where the model's rows, tangents and prices may change at any time."""
 
     @property
     def seconds(self) -> float:

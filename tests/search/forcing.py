@@ -38,6 +38,7 @@ STAGES = {
     ),
     "windows": switched("restricted_lp"),
     "wide_windows": switched("restricted_lp wider_lp fix_and_optimise"),
+    "stretches": switched("restricted_lp stretches wider_lp"),
     "held_windows": switched("restricted_lp held_outputs", without="tree_proof"),
     "fallback_first": switched("restricted_lp fallback"),
     "every_step": EVERY_STEP,

@@ -6,11 +6,14 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+from forebay.bench.recipe import Recipe
+from forebay.bench.varied import varied
 from forebay.case.examples.system import example_case
 from forebay.engine.search.bounds.restricted_lp import RestrictedLpBound, WiderLp
 from forebay.engine.search.heuristics.fallback import Fallback
 from forebay.engine.search.heuristics.fix_and_optimise import FixAndOptimise
 from forebay.engine.search.heuristics.relax_and_fix import FirstPass, RelaxAndFix
+from forebay.engine.search.heuristics.stretch import Stretch
 from forebay.engine.search.neighbourhoods.rounding import Rounding
 from forebay.engine.search.restriction import open_cells
 
@@ -34,6 +37,32 @@ def test_a_pass_gives_a_schedule_and_changes_nothing_else(seed, kind):
     assert all(map(program.holds, FixAndOptimise(search).schedules(ample())))
     assert (search.model.program, search.bound, search.best) == (program, bound, None)
     assert bound <= search.dispatch(x).cost <= program.objective(x) * (1 + 1e-6) <= bound * 1.05
+
+
+@pytest.mark.parametrize(("minutes", "days"), [(5, 1), (30, 3)])
+def test_a_pass_in_stretches_needs_no_lp_of_the_whole_horizon(minutes, days):
+    recipe = Recipe("stretches", 5, minutes, days, "some", reserve_share=0.05, plants="identical")
+    case = with_options(varied(recipe).case, threads=1)
+    search, scheduler = after(case, tuning=STAGES["stretches"])
+    program, bound = search.model.program, search.bound
+    assert scheduler.take(FirstPass)
+    assert (search.restricted_lp, search.model.program, search.bound) == (None, program, bound)
+    assert search.best.x[search.other_integers].any()
+    scheduler.take(RestrictedLpBound)
+    assert search.bound <= search.cost <= search.bound * 1.05
+
+
+def test_a_stretch_keeps_its_past_and_holds_the_plants_steady():
+    search, _ = after(day(0, thermal=6, periods=36), RestrictedLpBound, FirstPass)
+    past, period = search.best.x, search.model.period_of_column
+    stretch = Stretch(range(8, 28), 12, past, search.relaxed, np.full(36, 100.0), np.arange(36) % 4 == 0)
+    lp = stretch.lp(search, ample())
+    x, is_decided = lp.expanded(lp.solution.x), (period < 8) | (search.model.program.integer & (period < 12))
+    assert x[is_decided] == pytest.approx(past[is_decided], abs=1e-6)
+    assert x[period >= 28] == pytest.approx(search.relaxed[period >= 28])
+    by_period = np.array([x[search.other_integers & (period == each)] for each in range(12, 28)])
+    assert np.ptp(by_period.reshape(4, 4, -1), axis=1) == pytest.approx(0, abs=1e-6)
+    assert np.ptp(by_period, axis=0).any()
 
 
 def test_fix_and_optimise_improves_on_a_dear_schedule():

@@ -56,16 +56,26 @@ class Model:
             spare -= rule.capacity_needed_mw
         return Rows(spare.matrix(self.program.columns), -spare.constant, np.full(spare.shape, np.inf))
 
+    @property
+    def _columns_by_period(self) -> Ints:
+        """A row for each series of columns, with −1 where it has none."""
+        builder = self.setting.builder
+        families = (own for own in builder.variables.values() if own.axes and own.axes[-1] is builder.period)
+        return np.vstack([family.positions.reshape(-1, self.case.periods) for family in families])
+
     @cached_property
     def period_of_column(self) -> Ints:
         """A column for the whole horizon counts to its last period."""
-        builder = self.setting.builder
-        period = np.full(self.program.columns, self.case.periods - 1)
-        for family in builder.variables.values():
-            if family.axes and family.axes[-1] is builder.period:
-                cells = np.nonzero(family.positions >= 0)
-                period[family.positions[cells]] = cells[-1]
-        return period
+        period = np.full(self.program.columns + 1, self.case.periods - 1)
+        period[self._columns_by_period] = np.arange(self.case.periods)
+        return period[:-1]
+
+    @cached_property
+    def previous_column(self) -> Ints:
+        """By column: that of the same variable one period earlier, or −1."""
+        previous, columns = np.full(self.program.columns + 1, -1), self._columns_by_period
+        previous[columns[:, 1:]] = columns[:, :-1]
+        return previous[:-1]
 
     @cached_property
     def may_become_integer(self) -> Flags:

@@ -46,5 +46,5 @@ PLAN = Plan(
         TreeProof,
         Proof,
     ],
-    meanwhile=[RelaxAndFix, FixAndOptimise],
+    meanwhile=[FirstPass, RelaxAndFix, FixAndOptimise],
 )

@@ -26,8 +26,8 @@ class RestrictedLp:
 
     width: float
     """How much it leaves open, against the first."""
-    is_complete: bool
-    """Whether the model held back no row or column when it was made. Only then do its duals prove a bound."""
+    dormant: Flags
+    """The model's columns that it holds at zero. Its duals prove nothing if one of them would gain."""
     linearised: Linearised
     program: Program
     start_duals: Floats
@@ -51,6 +51,11 @@ class RestrictedLp:
     def restricted(self, x: Floats) -> Floats:
         reduced_x = self.linearised.restrict(x)
         return np.pad(reduced_x, (0, self.program.columns - len(reduced_x)))
+
+    def costing(self, objective: float) -> "RestrictedLp":
+        """The same, with the constant in its costs that gives its solution this objective."""
+        program = replace(self.program, offset=self.program.offset + objective - self.solution.objective)
+        return replace(self, program=program, solution=replace(self.solution, objective=objective))
 
     def between(self, first: int, end: int) -> Flags:
         return (self.period >= first) & (self.period < end)
@@ -100,33 +105,49 @@ def solve_restricted_lp(
     row_duals: Floats,
     threads: int,
     budget: Budget,
+    *,
+    proves: bool,
 ) -> RestrictedLp | None:
-    """Solve the LP of the model in narrower bounds, from good prices. None without a solution, or time."""
+    """Solve the LP of the model in narrower bounds, from good prices. None without a solution, or time.
+
+    Unless it is to prove a bound, the program may have rows that are left open, and more rows and columns.
+    """
     links = np.concatenate([model.priced_rows, model.cut_rows])
-    linearised = tangents.linearised(program.fixed(model.dormant, 0.0), links)
+    links = np.intersect1d(
+        links, np.flatnonzero(np.isfinite([program.row_lower, program.row_upper]).any(axis=0))
+    )
+    dormant = model.dormant.copy()
+    linearised = tangents.linearised(program.fixed(np.flatnonzero(dormant), 0.0), links)
     if linearised is None or not linearised.reduction.program.columns:
         return None
     reduced, rows = linearised.reduction.program, linearised.reduction.rows
     rows = np.where(rows < program.rows, rows, -1)
     # At costs net of good prices most columns start at the right bound, which saves pivots.
     duals, is_link = (
-        np.pad(row_duals, (0, program.rows + 1 - len(row_duals)))[rows],
+        np.pad(row_duals, (0, program.rows + 1))[rows],
         np.isin(rows, links),
     )
     duals *= is_link & (reduced.row_lower == reduced.row_upper)
     paid = float(duals[duals != 0] @ reduced.row_lower[duals != 0])
     reduced = replace(reduced, cost=reduced.cost - duals @ reduced.matrix, offset=reduced.offset + paid)
-    period, owner = (values[linearised.stands_for] for values in (model.period_of_column, owners.of_column))
+    own = np.minimum(linearised.stands_for, len(owners.of_column))
+    period, owner = (
+        np.append(model.period_of_column, model.case.periods)[own],
+        np.append(owners.of_column, -1)[own],
+    )
     rough = Simplex(reduced, budget.is_over)
-    rough.solve_in_steps(_ties(reduced, period, is_link))
-    # HiGHS has the last word, as bounds are proven with these duals.
+    is_solved = rough.solve_in_steps(_ties(reduced, period, is_link))
     basic_columns, basic_rows = np.split(rough.basis, [reduced.columns])
     basis = Basis(basic_columns, basic_rows, rough.x > reduced.lower + 1e-9)
-    solved = _solved(reduced, basis, threads, budget)
+    # HiGHS has the last word on duals that a bound rests on.
+    solved = _solved(reduced, basis, threads, budget) if proves else None
+    if is_solved and not proves:
+        costs = reduced.cost - rough.row_duals @ reduced.matrix
+        solved = LpSolution(rough.x, rough.row_duals, costs, reduced.objective(rough.x)), basis
     return solved and RestrictedLp(
         width,
-        model.is_complete,
-        linearised,
+        dormant,
+        replace(linearised, true_columns=model.program.columns),
         reduced,
         duals,
         rows,

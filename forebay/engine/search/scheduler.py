@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self, cast
 
 from forebay.arrays import Floats
@@ -37,7 +37,7 @@ class Repeat:
 class Plan:
     steps: Sequence[type[Step] | Repeat]
     meanwhile: Sequence[type[Heuristic]] = ()
-    """What a second thread repeats, once the first of them is due. They may only read the search."""
+    """What a second thread repeats, once any of them is due. They may only read the search."""
 
     @property
     def kinds(self) -> list[type[Step]]:
@@ -98,7 +98,7 @@ class Scheduler:
             self._collect()
         search.has_looked |= step.phase == "search"
         can_start = self._meanwhile and search.threads > 1 and not (self._thread or search.done)
-        if can_start and self._is_due(self._steps[self._meanwhile[0]]):
+        if can_start and any(self._is_due(self._steps[kind]) for kind in self._meanwhile):
             self._thread = in_background(self._work_meanwhile)
         return True
 
@@ -151,7 +151,7 @@ class Scheduler:
 
     def _look(self, step: Heuristic, *, is_main: bool) -> None:
         """A point that is a schedule as it stands can wait for its dispatch, as a better one may follow."""
-        search, budget = self._search, replace(self._budget(step), may_change_model=is_main)
+        search, budget = self._search, self._budget(step)
         for x in step.schedules(budget):
             program = search.model.program
             cost = program.objective(x) if program.holds(x) and not step.is_fallback else -math.inf
@@ -195,10 +195,9 @@ class Scheduler:
         """It leaves its core to the proof once its rounds are idle."""
         steps = [cast(Heuristic, self._steps[kind]) for kind in self._meanwhile]
         for idle in self._idle_rounds():
-            due = [step for step in steps if self._is_due(step)]
-            if self._is_closed or self._search.done or not due or (idle or 0) >= 2 * _MOST_IDLE_ROUNDS:
+            if self._is_closed or self._search.done or (idle or 0) >= 2 * _MOST_IDLE_ROUNDS:
                 return
-            for step in due:
+            for step in filter(self._is_due, steps):
                 with self._recorded(step):
                     self._look(step, is_main=False)
             while self._is_overtaken and not self._is_closed:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-TECHNIQUES = frozenset({"explicit_units", "held_outputs", "identical_units"})
+TECHNIQUES = frozenset({"explicit_units", "held_outputs", "identical_units", "stretches"})
 """Ways of working within the steps. They are switched by name, as steps are."""
 
 

@@ -3,7 +3,9 @@
 Tangents lie under the curve, so every bound of the linear program holds for the true one.
 """
 
+import threading
 from collections.abc import Callable
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -45,6 +47,7 @@ class Tangents:
         self._above_min = thermal.above_min[self._unit, self._period]
         self._curve = np.zeros(0, dtype=int)
         self._touch = np.zeros(0)
+        self._lock = threading.Lock()
 
     def __len__(self) -> int:
         """The number of curves."""
@@ -85,8 +88,14 @@ class Tangents:
         return len(worst)
 
     def _add(self, curves: Ints, touch: Floats) -> None:
-        self._curve = np.concatenate([self._curve, curves])
-        self._touch = np.concatenate([self._touch, touch])
+        with self._lock:
+            self._curve = np.concatenate([self._curve, curves])
+            self._touch = np.concatenate([self._touch, touch])
+
+    def frozen(self) -> "Tangents":
+        """A copy, for a thread other than the one that adds tangents."""
+        with self._lock:
+            return copy(self)
 
     def linearised(self, program: Program, keep_rows: Ints | None = None) -> Linearised | None:
         """The program reduced, and without its squares. None if its bounds contradict it.

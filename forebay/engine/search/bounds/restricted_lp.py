@@ -32,32 +32,30 @@ _OPEN_SHARE, _SPARE_PLANT_UNITS, _SPARE_SHARE = 0.02, 2, 0.025
 _WORTH_HOLDING, _PRICE_SWING = 2500, 0.3
 GROWTH, WIDEST = 3, 100
 _LATER_GROWTH = 1.5
+_LAZY_ROUNDS = 3
 # Of the gap: the LP is wide enough once it is this close to the bound.
 SETTLED = 0.15
 
 
 def finishes_bound(search: Search) -> bool:
-    """Whether the first prices need only be rough. Under lazy constraints the LP's duals prove nothing."""
-    is_slow = (
-        search.model.case.periods >= _LONG_HORIZON
-        or search.other_integers.sum() >= _MANY_OTHER_INTEGERS
-        or (len(search.tangents) > 0 and search.cells <= _SMALL_FLEET)
-    )
-    return search.model.is_complete and search.tuning.uses(RestrictedLpBound.name, bool(is_slow))
+    """Whether the first prices need only be rough."""
+    is_slow = search.model.case.periods >= _LONG_HORIZON
+    if search.model.is_complete:
+        is_slow |= search.other_integers.sum() >= _MANY_OTHER_INTEGERS
+        is_slow |= len(search.tangents) > 0 and search.cells <= _SMALL_FLEET
+    else:  # Each round of lazy constraints takes another LP, and their rows are dense.
+        is_slow &= search.cells < HUGE
+    return search.tuning.uses(RestrictedLpBound.name, bool(is_slow))
 
 
 def promises_more(search: Search) -> bool:
     """Whether the restricted LP is well above what its duals have proven."""
     lp = search.restricted_lp
-    return (
-        lp is not None
-        and lp.is_complete
-        and lp.solution.objective - dual_of(search).value > search.money(SETTLED)
-    )
+    return lp is not None and lp.solution.objective - dual_of(search).value > search.money(SETTLED)
 
 
 class RestrictedLpBound(Bound):
-    """Solve an LP around the best prices, and a wider one if that has no solution."""
+    """Solve an LP around the best prices: wider if it has no solution, and again if it breaks lazy rows."""
 
     name = "restricted_lp"
 
@@ -65,8 +63,7 @@ class RestrictedLpBound(Bound):
         return self.search.dual is not None
 
     def is_worthwhile(self) -> bool:
-        search = self.search
-        return finishes_bound(search) or (search.model.case.periods >= _LONG_HORIZON and search.cells < HUGE)
+        return finishes_bound(self.search)
 
     def raise_bound(self, budget: Budget) -> None:
         # Without this LP there may be no schedule but a fallback, and then it may take all the time.
@@ -75,12 +72,16 @@ class RestrictedLpBound(Bound):
     def _solve(self, width: float, budget: Budget) -> bool:
         search = self.search
         search.tangents.lay_around(search.relaxed, search.money(TANGENT_ERROR))
-        while width <= WIDEST and not budget.is_over():
-            if lp := solved(search, restricted(search, search.relaxed, width), width, budget):
-                take(search, lp)
-                return True
-            width *= GROWTH
-        return False
+        model, rounds = search.model, 0
+        while width <= WIDEST and rounds < _LAZY_ROUNDS and not budget.is_over():
+            if not (lp := solved(search, restricted(search, search.relaxed, width), width, budget)):
+                width *= GROWTH
+                continue
+            rounds, search.restricted_lp = rounds + 1, lp
+            duals = prove(search, lp, lp.solution).row_duals
+            if not (model.wake_gainful(duals) | model.add_broken_rows(search.relaxed)):
+                break
+        return rounds > 0
 
 
 class WiderLp(RestrictedLpBound):
@@ -128,25 +129,21 @@ def restricted(search: Search, x: Floats, width: Floats | float) -> Program:
     return hold_outputs(search, x, program, _PRICE_SWING * min(1, math.sqrt(HUGE / cells)) * widths)
 
 
-def solved(search: Search, program: Program, width: float, budget: Budget) -> RestrictedLp | None:
+def solved(
+    search: Search, program: Program, width: float, budget: Budget, *, proves: bool = True
+) -> RestrictedLp | None:
     search.solvers_used.add("native")
     return solve_restricted_lp(
         search.model,
         search.owners,
-        search.tangents,
+        search.tangents.frozen(),
         program,
         width,
         dual_of(search).row_duals,
         search.threads,
         budget,
+        proves=proves,
     )
-
-
-def take(search: Search, lp: RestrictedLp) -> None:
-    """Make an LP the search's own, and prove what its duals can."""
-    search.restricted_lp = lp
-    if lp.is_complete:
-        prove(search, lp, lp.solution)
 
 
 def prove(search: Search, lp: RestrictedLp, solution: LpSolution) -> DualBound:
@@ -154,5 +151,6 @@ def prove(search: Search, lp: RestrictedLp, solution: LpSolution) -> DualBound:
     duals = np.zeros(program.rows + 1)
     duals[lp.model_rows] = solution.row_duals + lp.start_duals
     dual = DualBound(program, search.owners, dual_of(search).programs, duals[:-1], search.relaxed)
-    search.prove_by(dual)
+    if (dual.paid <= program.cost)[lp.dormant].all():
+        search.prove_by(dual)
     return dual

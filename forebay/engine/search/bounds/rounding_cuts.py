@@ -19,7 +19,7 @@ from ..restriction import dual_of
 from ..state import Search
 from ..steps import Bound
 from .column_generation import generate_columns
-from .restricted_lp import finishes_bound, take
+from .restricted_lp import finishes_bound, prove
 
 _ROUNDS = 8
 # Another round follows only if the last one gained this share of the gap, and this of what the gap lacks.
@@ -73,7 +73,8 @@ class RoundingCuts(Bound):
             if cost - before < max(search.money(_SETTLED), _WORTH_A_ROUND * lacking):
                 break
         if lp and lp is not search.restricted_lp:
-            take(search, lp)
+            search.restricted_lp = lp
+            prove(search, lp, lp.solution)
         self._last_cut = lp or search.decomposition
 
 

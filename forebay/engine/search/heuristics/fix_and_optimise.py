@@ -23,7 +23,9 @@ class FixAndOptimise(PassHeuristic):
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, own = self.search, self.next_pass()
-        lp, program, length, judge = own.lp, own.lp.program, own.length, Judge(own.lp, budget)
+        lp = search.restricted_lp
+        assert lp is not None
+        program, length, judge = lp.program, own.length, Judge(lp, budget)
         effort, seen = self.effort(budget, length, own.pivots), None
         best: State | None = None
         for first in range(length // 2 - length if length > 1 else 0, search.model.case.periods, length):

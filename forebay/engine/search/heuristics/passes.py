@@ -33,7 +33,9 @@ _FINEST, _DEAR = 0.25, 0.7
 
 @dataclass(frozen=True)
 class Pass:
-    lp: RestrictedLp
+    turn: int
+    width: float
+    """Of the restricted LP."""
     length: int
     """Of a window, in periods."""
     pivots: int
@@ -56,14 +58,17 @@ class PassHeuristic(Heuristic):
         return search.cells >= SMALL or search.needs_schedule or (is_new and not search.identical_units)
 
     def next_pass(self) -> Pass:
-        lp, periods = self.search.restricted_lp, self.search.model.case.periods
-        assert lp is not None
+        search, lp, periods = self.search, self.search.restricted_lp, self.search.model.case.periods
+        width = lp.width if lp else 1.0
         with self._lock:
-            turn = self._turn = self._turn + (lp.width == self._width)
-            self._width = lp.width
-        first = np.clip(_INTEGERS * periods / max(int(lp.program.integer.sum()), 1), *_PERIODS)
+            turn = self._turn = self._turn + (width == self._width)
+            self._width = width
+        integers = int((lp.program.integer if lp else search.other_integers).sum())
+        first = np.clip(_INTEGERS * periods / max(integers, 1), *_PERIODS)
         length = round(min(int(first), periods / 3) * _LENGTHS[turn % len(_LENGTHS)])
-        return Pass(lp, max(length, 1), round(_PIVOTS * _GROWTH_OF_PIVOTS ** min(turn, 2 * len(_LENGTHS))))
+        return Pass(
+            turn, width, max(length, 1), round(_PIVOTS * _GROWTH_OF_PIVOTS ** min(turn, 2 * len(_LENGTHS)))
+        )
 
     def effort(self, budget: Budget, length: int, pivots: int, tolerance: float = 0) -> Effort:
         """A window is solved to the tolerance, or to its share of the finest if that is coarser."""

@@ -10,9 +10,10 @@ from forebay.arrays import Floats
 
 from ...clock import Budget
 from ...solvers.native.branching import fractional
-from ..bounds.restricted_lp import GROWTH, WIDEST, restricted, solved
+from ..bounds.restricted_lp import GROWTH, WIDEST, finishes_bound
 from ..restricted_lp import RestrictedLp
 from .passes import Judge, Pass, PassHeuristic
+from .stretch import Stretch
 from .window import DIVE_PIVOTS, Effort, State, ahead
 
 _LEAST_MARGIN = 5
@@ -22,17 +23,51 @@ _TRIES = ((1, 1), (3, 4), (3, math.inf))
 _AIM = 0.7
 # Of the cost: what the first pass may leave.
 _FIRST_GAP = 0.012
-# At one dead end, unless there is no schedule yet.
-_RETRIES = 2
+# At one dead end; and while there is no schedule yet.
+_RETRIES, _MOST_RETRIES = 2, 5
+
+
+# In periods. A stretch decides so many, with as many still relaxed after them and a few decided before.
+_STRIDE, _LOOK_AHEAD, _LOOK_BACK = 28, 28, 8
+# From so many periods, every pass takes stretches. From the other two, so does one that has no whole LP yet.
+_LONG, _SLOW_PERIODS, _SLOW_CELLS = 200, 96, 2500
+# At steps of up to so many minutes a pump is more than the fleet can ramp, so units have to start with it.
+# Passes then take turns: how wide they are at least, and whether plants may switch only once a window.
+_SHORT_MINUTES, _SHORT_STEP_WAYS = 10, ((1, True), (12, True), (3, False), (30, True))
 
 
 @dataclass(frozen=True)
 class _Reached:
     x: Floats
     """In the model's columns, and whole before `first`."""
+    cost: float
     first: int
-    """Of the window that had no solution, or the number of periods."""
-    end: int
+    failed: range = range(0)
+    """The periods from `first` on that had no solution."""
+
+
+class _Room:
+    """What a pass leaves open, by period. It grows around a dead end, each time that the pass meets it."""
+
+    def __init__(self, own: Pass, periods: int, has_short_steps: bool) -> None:
+        least, is_steady = (
+            _SHORT_STEP_WAYS[own.turn % len(_SHORT_STEP_WAYS)] if has_short_steps else (1, False)
+        )
+        self._width, self._length = max(own.width, least), own.length
+        self.widths = np.full(periods, self._width)
+        self.may_switch = np.arange(periods) % (own.length if is_steady else 1) == 0
+        self.failures, self._dead_end = 0, -own.length
+
+    def step_back(self, failed: range) -> range:
+        """Returns the periods to decide at once, which begin where the pass goes on."""
+        self.failures = self.failures * (failed.start < self._dead_end + self._length) + 1
+        self._dead_end = max(self._dead_end, failed.start)
+        first = self._dead_end - self._length * 2 ** ((self.failures - 1) // 2)
+        first = max(min(first, failed.start), 0)
+        self.widths[first : failed.stop + self._length] = min(self._width * GROWTH**self.failures, WIDEST)
+        self.may_switch[first : failed.stop + self._length] |= self.failures > 1
+        # Once, two windows are one, for whole pumps that only earlier turbines can suit.
+        return range(first, failed.start + self._length if self.failures == 2 else first)
 
 
 class RelaxAndFix(PassHeuristic):
@@ -40,44 +75,65 @@ class RelaxAndFix(PassHeuristic):
 
     name = "relax_and_fix"
 
+    def applies(self) -> bool:
+        """Stretches need only prices, so a second thread can begin while the first solves the whole LP."""
+        search = self.search
+        return super().applies() or (
+            search.dual is not None and finishes_bound(search) and self._takes_stretches()
+        )
+
+    def _takes_stretches(self) -> bool:
+        search, periods = self.search, self.search.model.case.periods
+        cannot_wait = (
+            search.restricted_lp is None and periods >= _SLOW_PERIODS and search.cells >= _SLOW_CELLS
+        )
+        return search.tuning.uses("stretches", cannot_wait or periods >= _LONG)
+
     def schedules(self, budget: Budget) -> Iterator[Floats]:
-        search, own = self.search, self.next_pass()
-        reached, failures, furthest = self._advance(own, budget, range(0)), 0, 0
-        while reached and reached.first < search.model.case.periods:
-            failures, furthest = failures + 1 if reached.end <= furthest else 1, max(furthest, reached.end)
-            factor, first = GROWTH**failures, max(reached.first - own.length, 0)
-            if (
-                factor > WIDEST
-                or not budget.may_change_model
-                or (failures > _RETRIES and not search.needs_schedule)
-            ):
+        search, own, case = self.search, self.next_pass(), self.search.model.case
+        guide, root, in_stretches = search.relaxed.copy(), search.restricted_lp, self._takes_stretches()
+        room = _Room(own, case.periods, in_stretches and case.period_minutes <= _SHORT_MINUTES)
+        reached: _Reached | None = _Reached(guide, root.solution.objective if root else search.bound, 0)
+        while reached and reached.first < case.periods:
+            reopened = room.step_back(reached.failed) if reached.failed else range(reached.first, 0)
+            if room.failures > (_MOST_RETRIES if search.needs_schedule else _RETRIES):
                 return
-            if not (
-                wider := self._wider(own, reached.x, range(first, reached.end + own.length), factor, budget)
-            ):
+            first = reopened.start
+            last = max(first + own.length * round(_STRIDE / own.length), reached.first + own.length)
+            if not in_stretches or last + _LOOK_AHEAD + _STRIDE // 2 >= case.periods:
+                last = case.periods
+            periods = range(first - _LOOK_BACK if in_stretches else 0, min(last + _LOOK_AHEAD, case.periods))
+            stretch = Stretch(periods, first, reached.x, guide, room.widths, room.may_switch)
+            if lp := stretch.lp(search, budget) if in_stretches or reached.failed else root:
+                # What follows a stretch costs what it seemed to before.
+                lp = lp if last == case.periods else lp.costing(reached.cost)
+                reached = self._advance(own, lp, budget, range(first, last), reopened.stop)
+            elif budget.is_over():
                 return
-            # Every other time the two are one window, for whole pumps that only earlier turbines can suit.
-            reopened = range(first, reached.end if failures % 2 == 0 else first)
-            reached = self._advance(replace(own, lp=wider), budget, reopened)
+            else:
+                reached = replace(reached, failed=range(reached.first, periods.stop))
         if reached:
             yield reached.x
 
-    def _advance(self, own: Pass, budget: Budget, reopened: range) -> _Reached | None:
-        """Go on from `reopened`, which is the first window. None once it cannot beat the best schedule."""
-        judge, first, periods = Judge(own.lp, budget), reopened.start, self.search.model.case.periods
+    def _advance(
+        self, own: Pass, lp: RestrictedLp, budget: Budget, periods: range, reopened: int
+    ) -> _Reached | None:
+        """Decide these periods, all before `reopened` at once. None if it cannot beat the best schedule."""
+        judge, first = Judge(lp, budget), periods.start
         state = judge.root
-        while first < periods:
-            end = max(first + own.length, reopened.stop)
-            end = periods if end + own.length // 3 >= periods else end
+        while first < periods.stop:
+            end = max(first + own.length, reopened)
+            end = periods.stop if end + own.length // 3 >= periods.stop else end
             decided = self._decided(
-                own.lp, judge, state, range(first, end), self._effort(own, budget, state, first, end)
+                lp, judge, state, range(first, end), self._effort(own, budget, state, first, end)
             )
-            if budget.is_over() or (decided or state).cost >= self.search.latest_cost:
+            is_beaten = (decided or state).cost >= self.search.latest_cost and not self.search.needs_schedule
+            if budget.is_over() or is_beaten:
                 return None
             if not decided:
-                return _Reached(own.lp.expanded(state.x), first, end)
+                return _Reached(lp.expanded(state.x), state.cost, first, range(first, end))
             state, first = decided, end
-        return _Reached(own.lp.expanded(state.x), periods, periods)
+        return _Reached(lp.expanded(state.x), state.cost, first)
 
     def _decided(
         self, lp: RestrictedLp, judge: Judge, state: State, periods: range, effort: Effort
@@ -110,16 +166,6 @@ class RelaxAndFix(PassHeuristic):
             budget, end - first, own.pivots, left * (end - first) / (search.model.case.periods - first)
         )
 
-    def _wider(
-        self, own: Pass, x: Floats, periods: range, factor: float, budget: Budget
-    ) -> RestrictedLp | None:
-        """An LP that proves nothing: decided as in `x` before these periods, and wider within them."""
-        search, model = self.search, self.search.model
-        is_decided = model.program.integer & (model.period_of_column < periods.start)
-        widths = own.lp.width * np.where(np.isin(np.arange(model.case.periods), periods), factor, 1)
-        program = restricted(search, x, widths).fixed(is_decided, np.round(x[is_decided]))
-        return solved(search, program, own.lp.width, budget)
-
 
 class FirstPass(RelaxAndFix):
     """A pass at low effort, for a first schedule."""
@@ -128,12 +174,6 @@ class FirstPass(RelaxAndFix):
 
     def applies(self) -> bool:
         return super().applies() and self.search.needs_schedule
-
-    def schedules(self, budget: Budget) -> Iterator[Floats]:
-        def should_stop() -> bool:
-            return budget.should_stop() or not self.search.needs_schedule
-
-        return super().schedules(replace(budget, should_stop=should_stop))
 
     def _effort(self, own: Pass, budget: Budget, state: State, first: int, end: int) -> Effort:
         tolerance = _FIRST_GAP * abs(state.cost) * (end - first) / self.search.model.case.periods
