@@ -77,7 +77,7 @@ class Part:
     implied_rows: Ints = NONE
     """Those that whole integers keep anyway. A dispatch leaves them out, so that they take no price."""
     dormant_columns: Ints = NONE
-    """Seldom used, and in priced rows only. LPs and cores hold them at zero until they are called for."""
+    """Seldom used, and in priced rows only. They are delayed: held at zero until they are called for."""
 
     def explain(self, x: Floats) -> Iterator[Reason]:
         """What else there is to say of an elastic model's solution."""
