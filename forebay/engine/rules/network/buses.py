@@ -67,7 +67,7 @@ class Buses:
             self._missed[side] = self.block.variable(f"{side}_mw", upper=upper, where=(upper > 0) | is_first)
             setting.builder.pay((price or 0) * hours * self._missed[side])
         if demand_mw.size > _MOST_AWAKE_CELLS and not setting.elastic:
-            # The largest load stays awake, so that a restricted problem has a schedule when the whole system is short.
+            # The largest load is not delayed, so that there is a schedule when the whole system is short.
             asleep = np.arange(len(demand_mw))[:, None] != demand_mw.argmax(axis=0)
             self.dormant_columns = np.concatenate(
                 [own.only(asleep & ~is_first).column for own in self._missed.values()]
