@@ -45,7 +45,8 @@ class Run:
         self._warm_start = warm_start
         self._solver_version = (gurobi if case.options.solver == gurobi.NAME else highs).version()
         self._warnings = case_warnings(case)
-        self._limits: Tightened | None = None
+        self._limits: dict[Search, Tightened] = {}
+        """Those within which each search ran."""
         self._search: Search | None = None
         self.extension: Extension | None = None
         self.through_linopy: Callable[[Model], Program] | None = None
@@ -59,7 +60,7 @@ class Run:
         result = self._solve(limits)
         # A schedule that comes near a cut limit is proven only by the bound of a solve with more room.
         while limits.is_reached(result):
-            unproven = self.priced = self._as_far_as_proven(result)
+            unproven = self.priced = limits.as_far_as_proven(result)
             limits = tightened(self._case, _MORE_ROOM * limits.most_mw)
             wider, cost = self._solve(limits), result.total_cost or 0
             if wider.total_cost is None or wider.lower_bound is None:
@@ -71,15 +72,8 @@ class Run:
         return result
 
     def _solve(self, limits: Tightened) -> Result:
-        self._limits = limits
         result = self._searched(limits)
         result.warnings += limits.warnings(result)
-        return result
-
-    def _as_far_as_proven(self, result: Result) -> Result:
-        """A bound found within cut limits says nothing of the case once the schedule comes near them."""
-        if self._limits and self._limits.is_reached(result):
-            return result.model_copy(update={"status": "feasible", "lower_bound": None, "gap": None})
         return result
 
     def _searched(self, limits: Tightened) -> Result:
@@ -92,7 +86,8 @@ class Run:
             with clock.timing("linopy"):
                 model.program = self.through_linopy(model)
         with clock.timing("build"):
-            search = self._search = Search(model, self._tuning, clock, self._warm_start)
+            search = Search(model, self._tuning, clock, self._warm_start)
+            self._limits[search], self._search = limits, search
         with Scheduler(search, PLAN) as self._scheduler:
             self._scheduler.run(until=lambda: search.looks_infeasible)
             if search.looks_infeasible:
@@ -136,7 +131,7 @@ class Run:
                 result = verified_result(self._case, search.model, solution, search.bound)
             except SolveError:
                 continue  # A running solver's solution is only as exact as its tolerances.
-            return self._stamped(self._as_far_as_proven(result))
+            return self._stamped(self._limits[search].as_far_as_proven(result))
         return None
 
     def price_aside(self) -> None:
@@ -144,8 +139,8 @@ class Run:
         search, latest = self._search, self.latest
         is_quick = self.clock.seconds.get("build", 0) < GRACE_S / 8
         is_needed = not self.priced and self.clock.phase not in ("pricing", "verify")
-        if search and latest and self._limits and is_quick and is_needed:
-            model = build_model(self._limits)
+        if search and latest and is_quick and is_needed:
+            model = build_model(self._limits[search])
             with suppress(SolveError):
                 self._settled(search, model, self._dispatched(search, model, latest), HullSteps(search))
 
@@ -153,7 +148,7 @@ class Run:
         if self._search and self._search.is_infeasible:
             return self._infeasible(None)
         result = empty_result(self._case, "no_solution")
-        if self._limits and self._limits.most_mw == math.inf:
+        if self._search and self._limits[self._search].most_mw == math.inf:
             result.lower_bound = self.progress().lower_bound
         return self._stamped(result)
 
@@ -210,7 +205,7 @@ class Run:
             result.warnings = hull.name_pricing(result)
             settlement, warnings = result.settlement.model_copy(deep=True), [*result.warnings, NO_TIME]
             kept = result.model_copy(update={"settlement": settlement, "warnings": warnings})
-            self.priced = self._stamped(self._as_far_as_proven(kept))
+            self.priced = self._stamped(self._limits[search].as_far_as_proven(kept))
         return result
 
     def _infeasible(self, reasons: list[Reason] | None) -> Result:

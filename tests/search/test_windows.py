@@ -8,6 +8,7 @@ from scipy import sparse
 
 from forebay.bench.recipe import Recipe
 from forebay.bench.varied import varied
+from forebay.case import parse_case
 from forebay.case.examples.system import example_case
 from forebay.engine.search.bounds.restricted_lp import RestrictedLpBound, WiderLp
 from forebay.engine.search.heuristics.fallback import Fallback
@@ -17,7 +18,7 @@ from forebay.engine.search.heuristics.stretch import Stretch
 from forebay.engine.search.neighbourhoods.rounding import Rounding
 from forebay.engine.search.restriction import open_cells
 
-from ..engine.parts import with_options
+from ..engine.parts import battery, with_options
 from ..engine.random_composed import composed_case
 from .forcing import STAGES, after, ample, solve_watched, switched
 
@@ -50,6 +51,18 @@ def test_a_pass_in_stretches_needs_no_lp_of_the_whole_horizon(minutes, days):
     assert search.best.x[search.other_integers].any()
     scheduler.take(RestrictedLpBound)
     assert search.bound <= search.cost <= search.bound * 1.05
+
+
+@pytest.mark.parametrize(
+    "rules",
+    [{"cyclic": True, "initial_mwh": None}, {"charge_max_mw": 3, "final_mwh": 450}],
+    ids=["cyclic", "slow"],
+)
+def test_stretches_keep_a_battery_on_course_for_its_end(rules):
+    case = day(0, thermal=8, psh_units=0, periods=216).model_dump()
+    case["batteries"] = [battery(**{"max_mwh": 500, "initial_mwh": 0} | rules)]
+    search, _ = after(parse_case(case), RestrictedLpBound, FirstPass, tuning=STAGES["stretches"])
+    assert search.bound <= search.cost <= search.bound * 1.02
 
 
 def test_a_stretch_keeps_its_past_and_holds_the_plants_steady():

@@ -57,6 +57,12 @@ class Tightened:
         ]
         return any(max(map(abs, mw)) > self.most_mw / 3 for mw in powers)
 
+    def as_far_as_proven(self, result: Result) -> Result:
+        """A bound found within cut limits says nothing of the case once the schedule comes near them."""
+        if self.is_reached(result):
+            return result.model_copy(update={"status": "feasible", "lower_bound": None, "gap": None})
+        return result
+
     def warnings(self, result: Result) -> list[Finding]:
         """What a member would do by itself depends on its size, if it has to be committed or is held back."""
         if self.most_mw == math.inf or not (result.prices and result.settlement):

@@ -15,7 +15,7 @@ from .parts import NONE, Part, Resource, Rule, Setting
 
 Kind = TypeVar("Kind", bound=Resource)
 
-_NOTICEABLE_GAIN = 1e-7
+NOTICEABLE_GAIN = 1e-7
 # A high price calls for every bus around it, when the best few would bring it down.
 _MOST_WOKEN = 200
 
@@ -154,7 +154,7 @@ class Model:
             return False
         rows, asleep = np.flatnonzero(row_duals), np.flatnonzero(self.dormant)
         gain = (row_duals[rows] @ self.program.matrix[rows] - (not is_ray) * self.program.cost)[asleep]
-        gainful = np.flatnonzero(gain > _NOTICEABLE_GAIN)
+        gainful = np.flatnonzero(gain > NOTICEABLE_GAIN)
         self.dormant[asleep[gainful[np.argsort(-gain[gainful], kind="stable")[:_MOST_WOKEN]]]] = False
         return len(gainful) > 0
 

@@ -195,7 +195,8 @@ class Scheduler:
         """It leaves its core to the proof once its rounds are idle."""
         steps = [cast(Heuristic, self._steps[kind]) for kind in self._meanwhile]
         for idle in self._idle_rounds():
-            if self._is_closed or self._search.done or (idle or 0) >= 2 * _MOST_IDLE_ROUNDS:
+            has_work = any(map(self._is_due, steps)) and (idle or 0) < 2 * _MOST_IDLE_ROUNDS
+            if self._is_closed or self._search.done or not has_work:
                 return
             for step in filter(self._is_due, steps):
                 with self._recorded(step):

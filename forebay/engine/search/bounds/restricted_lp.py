@@ -12,6 +12,7 @@ from forebay.arrays import Floats
 
 from ...clock import Budget
 from ...lagrangian.dual_bound import DualBound
+from ...model.whole import NOTICEABLE_GAIN
 from ...solvers.highs import LpSolution
 from ...solvers.program import Program
 from ..restricted_lp import RestrictedLp, solve_restricted_lp
@@ -151,6 +152,6 @@ def prove(search: Search, lp: RestrictedLp, solution: LpSolution) -> DualBound:
     duals = np.zeros(program.rows + 1)
     duals[lp.model_rows] = solution.row_duals + lp.start_duals
     dual = DualBound(program, search.owners, dual_of(search).programs, duals[:-1], search.relaxed)
-    if (dual.paid <= program.cost)[lp.dormant].all():
+    if (dual.paid - program.cost <= NOTICEABLE_GAIN)[lp.dormant].all():
         search.prove_by(dual)
     return dual

@@ -91,7 +91,9 @@ class RelaxAndFix(PassHeuristic):
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, own, case = self.search, self.next_pass(), self.search.model.case
-        guide, root, in_stretches = search.relaxed.copy(), search.restricted_lp, self._takes_stretches()
+        guide, root = search.relaxed.copy(), search.restricted_lp
+        # Where stretches keep failing, the cause may lie beyond their sight.
+        in_stretches = self._takes_stretches() and not (root and search.needs_schedule and own.turn % 4 == 2)
         room = _Room(own, case.periods, in_stretches and case.period_minutes <= _SHORT_MINUTES)
         reached: _Reached | None = _Reached(guide, root.solution.objective if root else search.bound, 0)
         while reached and reached.first < case.periods:

@@ -51,13 +51,15 @@ class Stretch:
         return program.with_rows(Rows(each[columns] - each[before[columns]], *np.zeros((2, len(columns)))))
 
     def _cut_off(self, search: Search, program: Program) -> Program:
-        """Fix all outside the periods. Of the rows that reach past their end, only the priced ones count."""
+        """Fix all outside the periods. Only levels and budgets reach past their end, at a surcharge."""
         model, period, sizes = search.model, search.model.period_of_column, abs(program.matrix)
         is_past, is_future = period < self.periods.start, period >= self.periods.stop
         is_outside, reaches_on = is_past | is_future, sizes @ is_future > 0
-        holds = (sizes @ ~is_outside > 0) & (
-            np.isin(np.arange(program.rows), model.priced_rows) | ~reaches_on
-        )
+        # A store's level is an equality that is no thermal unit's.
+        is_course = np.isin(np.arange(program.rows), np.flatnonzero(search.owners.of_row < 0))
+        is_course &= program.row_lower == program.row_upper
+        is_course |= np.isin(np.arange(program.rows), model.priced_rows)
+        holds = (sizes @ ~is_outside > 0) & (is_course | ~reaches_on)
         lower, upper = np.where(
             is_outside, np.where(is_past, self.past, self.guide), [program.lower, program.upper]
         )
