@@ -57,12 +57,6 @@ def test_other_units_scale_the_answer(seed):
     random, case = Random(seed), random_networked_case(seed, always_feasible=True)
     money, power = random.choice([1e-6, 1e6, 16_000]), random.choice([1e-4, 1e-2, 1e3])
     document = scaled(case.model_dump(), money, power)
-    document["network"]["base_mva"] *= power
-    for constraint in document["constraints"]:
-        for term in constraint["terms"]:
-            # `scaled` takes whatever is not `mw` for a count.
-            if term["quantity"] == "flow_mw":
-                term["factor"] = times(term["factor"], 1 / power)
     plain, other = solve(case), solve(parse_case(document))
     assert plain.status == other.status == "optimal"
     assert other.total_cost / (money * power) == pytest.approx(plain.total_cost, rel=1e-7)
