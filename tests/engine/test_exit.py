@@ -12,7 +12,7 @@ PRELUDE = """
 import os, signal, sys, threading, time
 import highspy
 from forebay import solve
-from forebay.case.generator import example_case
+from forebay.case.examples.system import example_case
 
 case = example_case(thermal=20, psh_units=4, periods=24)
 case.options.gap, case.options.threads, case.options.extra_stages = 0, 1, False
@@ -57,6 +57,7 @@ def ending(script):
         [sys.executable, "-c", PRELUDE + script], capture_output=True, text=True, timeout=120
     )
     assert "terminate called" not in run.stderr
+    assert "ModuleNotFoundError" not in run.stderr
     return run.returncode, run.stdout
 
 
