@@ -33,6 +33,7 @@ PLAN = Plan(
         FixAndOptimise,
         Repeat([WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise]),
         # Otherwise: the whole horizon goes to the MIP solver, restricted around the relaxation.
+        Dive,
         Rounding,
         Rens,
         Fallback,

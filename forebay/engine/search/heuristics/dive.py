@@ -35,7 +35,11 @@ class Dive(Heuristic):
         return bool(self.search.dual and self.search.decomposition) and not finishes_bound(self.search)
 
     def is_worthwhile(self) -> bool:
-        return is_much_smaller_than_the_proof(self.search, open_cells(self.search, self.search.relaxed, 0))
+        """Under lazy constraints it goes first, as any other step adds rows that make its master slow."""
+        search, decomposition = self.search, self.search.decomposition
+        if search.has_looked:
+            return is_much_smaller_than_the_proof(search, open_cells(search, search.relaxed, 0))
+        return bool(len(search.model.late_rows) and decomposition and decomposition.master.is_explicit.any())
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, decomposition = self.search, self.search.decomposition
