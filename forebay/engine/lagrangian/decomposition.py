@@ -46,11 +46,12 @@ class Decomposition:
             if solution is None:
                 return
             bound = DualBound(model.program, self._owners, self.programs, solution.row_duals, solution.x)
-            paid, response, level = bound.paid, bound.response, bound.value
-            if small := master.small_entries(bound.row_duals):
-                paid = paid - small[0]
-                response = self.programs.respond(unit_prices(self._owners.thermal, paid))
-                level += float((response.value - bound.response.value).sum()) - small[1]
+            small = master.small_entries(bound.row_duals)
+            paid, counted = (bound.paid - small[0], small[1]) if small else (bound.paid, 0.0)
+            response = (
+                self.programs.respond(unit_prices(self._owners.thermal, paid)) if small else bound.response
+            )
+            level = bound.without_fleet + float(response.value.sum()) - counted
             improved, self.level = level > self.level, max(level, self.level)
             enough = max(tolerance(), 1e-6 * abs(self.level)) + response.out_of_reach.sum()
             is_settled = solution.cost - self.level <= enough

@@ -6,7 +6,7 @@ import numpy as np
 
 from forebay.arrays import Floats
 
-from ..resources.thermal.response.programs import UnitPrograms, unit_prices
+from ..resources.thermal.response.programs import Response, UnitPrograms, unit_prices
 from ..solvers.duality import Lagrangian
 from ..solvers.program import Program
 from .owners import Owners
@@ -29,8 +29,15 @@ class DualBound:
         lagrangian = Lagrangian(program, row_duals)
         self.row_duals, self.paid, self.programs = lagrangian.row_duals, lagrangian.paid, programs
         self.prices = unit_prices(owners.thermal, self.paid)
-        self.response = programs.respond(self.prices)
-        self.value = lagrangian.value(x * (owners.of_column < 0)) + float(self.response.value.sum())
+        self.without_fleet = lagrangian.value(x * (owners.of_column < 0))
+
+    @cached_property
+    def response(self) -> Response:
+        return self.programs.respond(self.prices)
+
+    @cached_property
+    def value(self) -> float:
+        return self.without_fleet + float(self.response.value.sum())
 
     @cached_property
     def reduced_costs(self) -> Floats:
