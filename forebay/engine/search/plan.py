@@ -9,7 +9,7 @@ from .bounds.stabilising_columns import StabilisingColumns
 from .heuristics.dive import Dive
 from .heuristics.fallback import Fallback
 from .heuristics.fix_and_optimise import FixAndOptimise
-from .heuristics.relax_and_fix import FirstPass, RelaxAndFix
+from .heuristics.relax_and_fix import EarlyPass, FirstPass, RelaxAndFix
 from .neighbourhoods.reduced_costs import ReducedCosts, Rens
 from .neighbourhoods.rounding import Rounding
 from .neighbourhoods.warm_start import WarmStart
@@ -47,5 +47,5 @@ PLAN = Plan(
         TreeProof,
         Proof,
     ],
-    meanwhile=[FirstPass, RelaxAndFix, FixAndOptimise],
+    meanwhile=[EarlyPass, RelaxAndFix, FixAndOptimise],
 )

@@ -49,10 +49,7 @@ class _Reached:
 class _Room:
     """What a pass leaves open, by period. It grows around a dead end, each time that the pass meets it."""
 
-    def __init__(self, own: Pass, periods: int, has_short_steps: bool) -> None:
-        least, is_steady = (
-            _SHORT_STEP_WAYS[own.turn % len(_SHORT_STEP_WAYS)] if has_short_steps else (1, False)
-        )
+    def __init__(self, own: Pass, periods: int, least: float, is_steady: bool) -> None:
         self._width, self._length = max(own.width, least), own.length
         self.widths = np.full(periods, self._width)
         self.may_switch = np.arange(periods) % (own.length if is_steady else 1) == 0
@@ -76,7 +73,7 @@ class RelaxAndFix(PassHeuristic):
     name = "relax_and_fix"
 
     def applies(self) -> bool:
-        """Stretches need only prices, so a second thread can begin while the first solves the whole LP."""
+        """Stretches need only prices."""
         search = self.search
         return super().applies() or (
             search.dual is not None and finishes_bound(search) and self._takes_stretches()
@@ -94,7 +91,8 @@ class RelaxAndFix(PassHeuristic):
         guide, root = search.relaxed.copy(), search.restricted_lp
         # Where stretches keep failing, the cause may lie beyond their sight.
         in_stretches = self._takes_stretches() and not (root and search.needs_schedule and own.turn % 4 == 2)
-        room = _Room(own, case.periods, in_stretches and case.period_minutes <= _SHORT_MINUTES)
+        ways = _SHORT_STEP_WAYS if in_stretches and case.period_minutes <= _SHORT_MINUTES else [(1, False)]
+        room = _Room(own, case.periods, *ways[(own.turn + bool(root)) % len(ways)])
         reached: _Reached | None = _Reached(guide, root.solution.objective if root else search.bound, 0)
         while reached and reached.first < case.periods:
             reopened = room.step_back(reached.failed) if reached.failed else range(reached.first, 0)
@@ -177,6 +175,21 @@ class FirstPass(RelaxAndFix):
     def applies(self) -> bool:
         return super().applies() and self.search.needs_schedule
 
+    def schedules(self, budget: Budget) -> Iterator[Floats]:
+        def should_stop() -> bool:
+            return budget.should_stop() or not self.search.needs_schedule
+
+        return super().schedules(replace(budget, should_stop=should_stop))
+
     def _effort(self, own: Pass, budget: Budget, state: State, first: int, end: int) -> Effort:
         tolerance = _FIRST_GAP * abs(state.cost) * (end - first) / self.search.model.case.periods
         return self.effort(budget, end - first, DIVE_PIVOTS, tolerance)
+
+
+class EarlyPass(FirstPass):
+    """The second thread's first pass, in stretches, while the first thread is still solving the whole LP."""
+
+    name = "early_pass"
+
+    def applies(self) -> bool:
+        return super().applies() and self.search.restricted_lp is None
