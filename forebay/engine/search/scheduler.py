@@ -37,7 +37,10 @@ class Repeat:
 class Plan:
     steps: Sequence[type[Step] | Repeat]
     meanwhile: Sequence[type[Heuristic]] = ()
-    """What a second thread repeats, once any of them is due. They may only read the search."""
+    """What a second thread repeats, once any of them is due. They may only read the search.
+
+    Outside a `Repeat`, the first thread then leaves them to it.
+    """
 
     @property
     def kinds(self) -> list[type[Step]]:
@@ -80,7 +83,7 @@ class Scheduler:
             entry = self._to_run.popleft()
             if isinstance(entry, Repeat):
                 self._repeat(entry.steps)
-            else:
+            elif self._is_alone or entry not in self._meanwhile:
                 self.take(entry)
 
     def take(self, kind: type[Step]) -> bool:
@@ -131,7 +134,11 @@ class Scheduler:
 
     def _budget(self, step: Step) -> Budget:
         deadline = time.monotonic() + step.time_share * self._search.seconds_left
-        return Budget(deadline, self._should_stop, has_all_cores=not self._thread or self._thread.done())
+        return Budget(deadline, self._should_stop, has_all_cores=self._is_alone)
+
+    @property
+    def _is_alone(self) -> bool:
+        return not self._thread or self._thread.done()
 
     def _should_stop(self) -> bool:
         return self._is_closed or self._search.done or self._is_overtaken
