@@ -8,6 +8,7 @@ from ...clock import Budget
 from ...model.live import LiveLp
 from ...solvers import highs
 from ...solvers.program import Program, Reduction
+from ..mip import needs_tangents
 from ..steps import Bound
 
 _ROUNDS = 4
@@ -42,9 +43,9 @@ class LpRelaxation(Bound):
 
     def applies(self) -> bool:
         search = self.search
-        needs_tangents = len(search.tangents) > 0 and not search.solver.TAKES_QUADRATIC
+        has_tangents = len(search.tangents) > 0 and needs_tangents(search)
         return search.dual is None and (
-            needs_tangents or any(rule.holds_rows_back for rule in search.model.rules)
+            has_tangents or any(rule.holds_rows_back for rule in search.model.rules)
         )
 
     def raise_bound(self, budget: Budget) -> None:
