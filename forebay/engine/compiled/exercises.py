@@ -5,19 +5,28 @@ from scipy import sparse
 
 from forebay.case import Case
 
-from ..resources.thermal.fleet import Fleet
-from ..resources.thermal.reserve import ReserveLimits
+from ..annealing.annealer import Annealer, Cycle
+from ..annealing.system import idle_modes, tables_of
+from ..build import build_model
 from ..resources.thermal.response.programs import UnitPrograms
+from ..resources.thermal.units import Thermal
 from ..solvers.native.simplex import Simplex
 from ..solvers.program import Program
 
 
 def exercise() -> None:
     unit = {"id": "unit", "min_mw": 0, "max_mw": 1, "cost": {}}
-    fleet = Fleet(Case.model_validate({"demand_mw": [0, 0], "thermal_units": [unit]}))
-    no_awards = np.zeros((0, 1, 2))
-    limits = ReserveLimits(np.zeros(0, dtype=bool), no_awards, no_awards, np.zeros((1, 2)), no_awards)
-    UnitPrograms(fleet, limits).nearest(np.zeros((1, 2)))
+    model = build_model(Case.model_validate({"demand_mw": [0, 0], "thermal_units": [unit]}))
+    thermal, no_prices, x = (
+        model.resource(Thermal).decisions,
+        np.zeros(model.program.rows),
+        model.program.lower,
+    )
+    UnitPrograms(thermal.fleet, thermal.reserve_limits).nearest(np.zeros((1, 2)))
+    annealer = Annealer(
+        *tables_of(model, no_prices, np.zeros((1, 2)), x), idle_modes(model, x), cost=1, seed=0
+    )
+    annealer.cool(Cycle(0, range(2), 0), should_stop=lambda: False)
 
     zero, one = np.zeros(1), np.ones(1)
     program = Program(one, zero, zero, one, one > 0, sparse.csr_array([[1.0]]), one, one)

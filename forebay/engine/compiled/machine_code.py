@@ -43,9 +43,9 @@ class _Caller(threading.local):
 _caller = _Caller()
 
 
-def compiled(function: Function, *, is_inner: bool = False) -> Function:
+def compiled(function: Function, *, is_inner: bool = False, is_rough: bool = False) -> Function:
     options: Any = numba_internals.lean_options(is_inner)
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", fastmath=is_rough, **options)(function)
     numba_internals.attach_cache(dispatcher, _cache, around_compiling=_caller.leave_if_stopped)
     return cast(Function, dispatcher)
 
@@ -53,6 +53,11 @@ def compiled(function: Function, *, is_inner: bool = False) -> Function:
 def compiled_inner(function: Function) -> Function:
     """Only for compiled code to call. It compiles sooner, as it has no way in from Python."""
     return compiled(function, is_inner=True)
+
+
+def compiled_roughly(function: Function) -> Function:
+    """Likewise, for what proves nothing: its sums may be reordered, and it must never meet an infinity."""
+    return compiled(function, is_inner=True, is_rough=True)
 
 
 def obtain(seconds_left: float, should_stop: Callable[[], bool]) -> bool:

@@ -71,13 +71,6 @@ class Model:
         return period[:-1]
 
     @cached_property
-    def previous_column(self) -> Ints:
-        """By column: that of the same variable one period earlier, or −1."""
-        previous, columns = np.full(self.program.columns + 1, -1), self._columns_by_period
-        previous[columns[:, 1:]] = columns[:, :-1]
-        return previous[:-1]
-
-    @cached_property
     def may_become_integer(self) -> Flags:
         late = np.concatenate([resource.late_integers for resource in self.resources])
         return np.isin(np.arange(self.program.columns), late)

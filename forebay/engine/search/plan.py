@@ -6,6 +6,7 @@ from .bounds.proof import Proof, TreeProof
 from .bounds.restricted_lp import RestrictedLpBound, WiderLp
 from .bounds.rounding_cuts import RoundingCuts
 from .bounds.stabilising_columns import StabilisingColumns
+from .heuristics.annealing import Annealing, FirstAnnealing
 from .heuristics.dive import Dive
 from .heuristics.fallback import Fallback
 from .heuristics.fix_and_optimise import FixAndOptimise
@@ -21,6 +22,7 @@ PLAN = Plan(
         # Prices and a bound, from each thermal unit's best response.
         ColumnGeneration,
         RoundingCuts,
+        FirstAnnealing,
         Fallback,
         # With plants or many periods: an LP over what the prices leave in doubt, decided window by window.
         RestrictedLpBound,
@@ -31,7 +33,7 @@ PLAN = Plan(
         StabilisingColumns,
         RelaxAndFix,
         FixAndOptimise,
-        Repeat([WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise]),
+        Repeat([WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise, Annealing]),
         # Otherwise: the whole horizon goes to the MIP solver, restricted around the relaxation.
         Dive,
         Rounding,
@@ -47,5 +49,5 @@ PLAN = Plan(
         TreeProof,
         Proof,
     ],
-    meanwhile=[EarlyPass, RelaxAndFix, FixAndOptimise],
+    meanwhile=[EarlyPass, RelaxAndFix, FixAndOptimise, Annealing],
 )

@@ -22,7 +22,7 @@ from .tuning import TECHNIQUES
 # A round that closes less than this share of what the gap lacks is idle.
 _WORTH_ANOTHER_ROUND = 0.15
 # The nearer the gap, the likelier it is that the proof can close it, and the fewer idle rounds are allowed.
-_IDLE_ROUNDS_PER_GAP, _MOST_IDLE_ROUNDS = 3, 4
+_IDLE_ROUNDS_PER_GAP, _USUAL_IDLE_ROUNDS, _MORE_PER_GAP, _MOST_IDLE_ROUNDS = 3, 4, 0.5, 20
 _GROWTH = 3
 
 
@@ -194,15 +194,22 @@ class Scheduler:
         for idle in self._idle_rounds():
             if search.done:
                 return
-            patience = min(_IDLE_ROUNDS_PER_GAP * search.lacking / search.money(1), _MOST_IDLE_ROUNDS)
-            if (idle is not None and idle >= int(patience)) or not sum(map(self.take, kinds)):
+            if (idle is not None and idle + 1 > self._patience) or not sum(map(self.take, kinds)):
                 return
+
+    @property
+    def _patience(self) -> float:
+        gaps = self._search.lacking / self._search.money(1)
+        most = _USUAL_IDLE_ROUNDS if self._search.needs_schedule else _MOST_IDLE_ROUNDS
+        return min(_IDLE_ROUNDS_PER_GAP * gaps, _USUAL_IDLE_ROUNDS + _MORE_PER_GAP * gaps, most)
 
     def _work_meanwhile(self) -> None:
         """It leaves its core to the proof once its rounds are idle."""
         steps = [cast(Heuristic, self._steps[kind]) for kind in self._meanwhile]
         for idle in self._idle_rounds():
-            has_work = any(map(self._is_due, steps)) and (idle or 0) < 2 * _MOST_IDLE_ROUNDS
+            has_work = any(map(self._is_due, steps)) and (idle or 0) < 2 * max(
+                self._patience, _USUAL_IDLE_ROUNDS
+            )
             if self._is_closed or self._search.done or not has_work:
                 return
             for step in filter(self._is_due, steps):

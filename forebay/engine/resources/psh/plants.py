@@ -28,7 +28,7 @@ class Plants(Resource):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        plants = plants_of(setting.case, setting.products)
+        self.plants = plants = plants_of(setting.case, setting.products)
         formulations = formulations_of(setting.case, plants)
         heads = [Head(setting.builder, plant) for plant in plants]
         first_column = setting.builder.size[1]
@@ -37,7 +37,7 @@ class Plants(Resource):
             for plant, head in zip(plants, heads, strict=True)
         ]
         self.recovered_columns = np.arange(first_column, setting.builder.size[1])
-        self._reservoirs = reservoirs = Reservoirs(self, self._machines)
+        self.reservoirs = reservoirs = Reservoirs(self, self._machines)
         self.reliefs, self.implied_rows = reservoirs.reliefs, reservoirs.implied_rows
         self.priced_rows = reservoirs.levels.rows
         self.mw = self.quantity("mw")
@@ -65,10 +65,10 @@ class Plants(Resource):
         return self._machines[member].quantity(name)
 
     def conflicts(self) -> Iterator[Reason]:
-        return self._reservoirs.conflicts()
+        return self.reservoirs.conflicts()
 
     def explain(self, x: Floats) -> Iterator[Reason]:
-        return self._reservoirs.explain(x)
+        return self.reservoirs.explain(x)
 
     def recover(self, x: Floats, threads: int) -> Flags:
         return np.concatenate([recover(machines, x, threads) for machines in self._machines], axis=1)
@@ -95,7 +95,7 @@ class Plants(Resource):
         return self.pin(program, np.array([table == direction for direction in DIRECTIONS]))
 
     def read(self, x: Floats, recovered: Flags) -> Outcome:
-        units, reservoirs = self.setting.units, self._reservoirs
+        units, reservoirs = self.setting.units, self.reservoirs
         levels = units.mw(reservoirs.levels.level.value(x))
         spills = units.mw(np.maximum(reservoirs.spill.value(x), 0))
         schedules, start_costs, awards = [], [], []

@@ -33,6 +33,7 @@ class Reservoirs:
         in_transit = already_on_its_way(owner.members, case.periods, case.period_hours)
         self._inflow = inflow = setting.series(reservoirs, "inflow_mw") * case.period_hours + in_transit
         self._release = release = setting.series(reservoirs, "min_release_mw") * case.period_hours
+        self.net_inflow = inflow - release
         self._most_drawn, self._most_stored = map(self._most, DIRECTIONS)
         self._most_arriving = cascade.most_arriving(self._most_drawn + inflow + release)
         self._is_exclusive = np.array([[not plant.spec.short_circuit] for plant in plants])

@@ -20,8 +20,10 @@ from ..restriction import HUGE, by_reduced_cost, dual_of, hold_outputs, threshol
 from ..state import TANGENT_ERROR, Search
 from ..steps import Bound
 
-# The MIP solver is slow to find schedules from so many periods, or with so many integers beside the fleet's.
-_LONG_HORIZON, _MANY_OTHER_INTEGERS = 64, 24
+LONG_HORIZON = 64
+"""The MIP solver is slow to find schedules from so many periods."""
+# And with so many integers beside the fleet's.
+_MANY_OTHER_INTEGERS = 24
 # Up to so many unit-periods with quadratic costs, column generation tails off for long.
 _SMALL_FLEET = 1000
 SMALL = 1500
@@ -40,7 +42,7 @@ SETTLED = 0.15
 
 def finishes_bound(search: Search) -> bool:
     """Whether the first prices need only be rough."""
-    is_slow = search.model.case.periods >= _LONG_HORIZON
+    is_slow = search.model.case.periods >= LONG_HORIZON
     if search.model.is_complete:
         is_slow |= search.other_integers.sum() >= _MANY_OTHER_INTEGERS
         is_slow |= len(search.tangents) > 0 and search.cells <= _SMALL_FLEET

@@ -12,6 +12,7 @@ from ...clock import Budget
 from ...solvers.native.branching import fractional
 from ..bounds.restricted_lp import GROWTH, WIDEST, finishes_bound
 from ..restricted_lp import RestrictedLp
+from .annealing import suits_only_annealing
 from .passes import Judge, Pass, PassHeuristic
 from .stretch import Stretch
 from .window import DIVE_PIVOTS, Effort, State, ahead
@@ -31,9 +32,6 @@ _RETRIES, _MOST_RETRIES = 2, 5
 _STRIDE, _LOOK_AHEAD, _LOOK_BACK = 28, 28, 8
 # From so many periods, every pass takes stretches. From the other two, so does one that has no whole LP yet.
 _LONG, _SLOW_PERIODS, _SLOW_CELLS = 200, 96, 2500
-# At steps of up to so many minutes a pump is more than the fleet can ramp, so units have to start with it.
-# Passes then take turns: how wide they are at least, and whether plants may switch only once a window.
-_SHORT_MINUTES, _SHORT_STEP_WAYS = 10, ((1, True), (12, True), (3, False), (30, True))
 
 
 @dataclass(frozen=True)
@@ -49,10 +47,9 @@ class _Reached:
 class _Room:
     """What a pass leaves open, by period. It grows around a dead end, each time that the pass meets it."""
 
-    def __init__(self, own: Pass, periods: int, least: float, is_steady: bool) -> None:
-        self._width, self._length = max(own.width, least), own.length
+    def __init__(self, own: Pass, periods: int) -> None:
+        self._width, self._length = own.width, own.length
         self.widths = np.full(periods, self._width)
-        self.may_switch = np.arange(periods) % (own.length if is_steady else 1) == 0
         self.failures, self._dead_end = 0, -own.length
 
     def step_back(self, failed: range) -> range:
@@ -62,7 +59,6 @@ class _Room:
         first = self._dead_end - self._length * 2 ** ((self.failures - 1) // 2)
         first = max(min(first, failed.start), 0)
         self.widths[first : failed.stop + self._length] = min(self._width * GROWTH**self.failures, WIDEST)
-        self.may_switch[first : failed.stop + self._length] |= self.failures > 1
         # Once, two windows are one, for whole pumps that only earlier turbines can suit.
         return range(first, failed.start + self._length if self.failures == 2 else first)
 
@@ -79,6 +75,9 @@ class RelaxAndFix(PassHeuristic):
             search.dual is not None and finishes_bound(search) and self._takes_stretches()
         )
 
+    def is_worthwhile(self) -> bool:
+        return super().is_worthwhile() and not suits_only_annealing(self.search)
+
     def _takes_stretches(self) -> bool:
         search, periods = self.search, self.search.model.case.periods
         cannot_wait = (
@@ -91,8 +90,7 @@ class RelaxAndFix(PassHeuristic):
         guide, root = search.relaxed.copy(), search.restricted_lp
         # Where stretches keep failing, the cause may lie beyond their sight.
         in_stretches = self._takes_stretches() and not (root and search.needs_schedule and own.turn % 4 == 2)
-        ways = _SHORT_STEP_WAYS if in_stretches and case.period_minutes <= _SHORT_MINUTES else [(1, False)]
-        room = _Room(own, case.periods, *ways[(own.turn + bool(root)) % len(ways)])
+        room = _Room(own, case.periods)
         reached: _Reached | None = _Reached(guide, root.solution.objective if root else search.bound, 0)
         while reached and reached.first < case.periods:
             reopened = room.step_back(reached.failed) if reached.failed else range(reached.first, 0)
@@ -103,7 +101,7 @@ class RelaxAndFix(PassHeuristic):
             if not in_stretches or last + _LOOK_AHEAD + _STRIDE // 2 >= case.periods:
                 last = case.periods
             periods = range(first - _LOOK_BACK if in_stretches else 0, min(last + _LOOK_AHEAD, case.periods))
-            stretch = Stretch(periods, first, reached.x, guide, room.widths, room.may_switch)
+            stretch = Stretch(periods, first, reached.x, guide, room.widths)
             if lp := stretch.lp(search, budget) if in_stretches or reached.failed else root:
                 # What follows a stretch costs what it seemed to before.
                 lp = lp if last == case.periods else lp.costing(reached.cost)

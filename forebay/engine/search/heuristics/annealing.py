@@ -1,0 +1,128 @@
+"""Simulated annealing. It needs only prices, and sees that a whole pump must start as a thermal unit does."""
+
+import itertools
+import math
+import threading
+from collections.abc import Iterator
+
+import numpy as np
+
+from forebay.arrays import Floats
+
+from ...annealing.annealer import Annealer, Cycle
+from ...annealing.system import can_express, idle_modes, modes_of, point_of, tables_of
+from ...annealing.tables import Modes
+from ...clock import Budget
+from ...lagrangian.dual_bound import OFF, ON
+from ..bounds.restricted_lp import LONG_HORIZON, solved
+from ..restriction import dual_of
+from ..rounding import rounded_up
+from ..state import Search
+from ..steps import Heuristic
+
+# Of the first cooling, which is tried a few times, each twice as long as the last: its moves for each period.
+_FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
+# The sweeps of a round, each of windows that overlap: their periods, their heat, and moves for each period.
+_SWEEPS = ((300, 1, 1000), (120, 0.5, 100), (48, 0.75, 100), (160, 0.7, 150), (72, 0.3, 100))
+# At steps of up to so many minutes, relax-and-fix does worse: its LP starts a pump a little in each period.
+_SHORT_MINUTES = 10
+
+
+def suits_only_annealing(search: Search) -> bool:
+    is_short = search.model.case.period_minutes <= _SHORT_MINUTES and bool(search.model.case.psh_plants)
+    return is_short and not search.needs_schedule and Annealing.anneals(search)
+
+
+class _Chain:
+    """An annealer, and the way between its decisions and the model's points."""
+
+    def __init__(self, search: Search, seed: int) -> None:
+        self._search, self._relaxed, dual = search, search.relaxed.copy(), dual_of(search)
+        doubt = dual.reduced_costs[:, [OFF, ON]].max(axis=1)
+        tables = tables_of(search.model, dual.row_duals, doubt, self._relaxed)
+        self.annealer = Annealer(*tables, idle_modes(search.model, rounded_up(search)), dual.value, seed)
+        self._known: set[bytes] = set()
+        self._shown_cost = math.inf
+
+    def adopt_latest(self) -> None:
+        """Go on from the search's best schedule, if another step or thread has found it."""
+        search, latest = self._search, self._search.latest
+        if latest and not latest.is_fallback and self._is_new(latest.x):
+            self.annealer.start_from(modes_of(search.model, latest.x, search.threads))
+            self._shown_cost = math.inf
+
+    def if_better(self, budget: Budget) -> Iterator[Floats]:
+        if self.annealer.best_cost < self._shown_cost:
+            self._shown_cost = self.annealer.best_cost
+            yield from self.dispatched(self.annealer.best, budget)
+
+    def dispatched(self, modes: Modes, budget: Budget) -> Iterator[Floats]:
+        """On this thread, so that the schedule counts at once."""
+        model = self._search.model
+        x, program = model.decided(point_of(model, modes, self._relaxed)), model.program
+        fixed = model.without_cuts(program.fixed(program.integer, x[program.integer]))
+        if lp := solved(self._search, fixed, 0, budget, proves=False):
+            self._is_new(x)
+            yield lp.expanded(lp.solution.x)
+
+    def _is_new(self, x: Floats) -> bool:
+        count = len(self._known)
+        self._known.add(np.rint(x[self._search.model.program.integer]).astype(np.int8).tobytes())
+        return len(self._known) > count
+
+
+class Annealing(Heuristic):
+    """Heat and cool the best schedule, a window at a time. Each thread has a chain of its own."""
+
+    name = "annealing"
+
+    def __init__(self, search: Search) -> None:
+        super().__init__(search)
+        self._own, self._seeds = threading.local(), itertools.count(1)
+
+    @classmethod
+    def anneals(cls, search: Search) -> bool:
+        is_long = search.tuning.uses(cls.name, search.model.case.periods >= LONG_HORIZON)
+        return is_long and search.dual is not None and can_express(search.model)
+
+    def applies(self) -> bool:
+        return self.anneals(self.search)
+
+    def schedules(self, budget: Budget) -> Iterator[Floats]:
+        if not hasattr(self._own, "chain"):
+            self._own.chain = _Chain(self.search, next(self._seeds))
+        chain, periods = self._own.chain, self.search.model.case.periods
+        for length, heat, moves in _SWEEPS:
+            if length < periods:
+                chain.adopt_latest()
+            firsts = range(-length // 3, periods - length // 3, length * 2 // 3) if length < periods else [0]
+            for first in firsts:
+                window = range(max(first, 0), min(first + length, periods))
+                chain.annealer.cool(Cycle(moves * len(window), window, heat), budget.is_over)
+            if moves > 100 or heat < 0.5:
+                yield from chain.if_better(budget)
+
+
+class FirstAnnealing(Heuristic):
+    """One quick cooling of the whole horizon, from the relaxation rounded up."""
+
+    name = "first_annealing"
+    time_share = 1 / 3
+
+    def applies(self) -> bool:
+        search = self.search
+        return search.dual is not None and search.needs_schedule and can_express(search.model)
+
+    def is_worthwhile(self) -> bool:
+        return self.search.model.case.periods >= LONG_HORIZON
+
+    def schedules(self, budget: Budget) -> Iterator[Floats]:
+        chain, periods = _Chain(self.search, seed=0), self.search.model.case.periods
+        for turn in range(_FIRST_TRIES):
+            chain.annealer.cool(
+                Cycle(_FIRST_MOVES * periods * 2**turn, range(periods), _FIRST_HEAT), budget.is_over
+            )
+            # Even with a small miss: an LP can often make up for it.
+            yield from chain.dispatched(chain.annealer.best, budget)
+            if not self.search.needs_schedule:
+                return
