@@ -41,6 +41,7 @@ STAGES = {
     "stretches": switched("restricted_lp stretches wider_lp"),
     "held_windows": switched("restricted_lp held_outputs", without="tree_proof"),
     "fallback_first": switched("restricted_lp fallback"),
+    "annealing": switched("restricted_lp first_annealing annealing"),
     "every_step": EVERY_STEP,
 }
 

@@ -77,6 +77,7 @@ def limit_unit(running: Floats, edge_mw: Floats, on: Modes, unit: int, span: Int
         limits[t, LEAST, unit] = running[t, LEAST, unit] * on[t]
         limits[t, NO_LOAD, unit] = running[t, NO_LOAD, unit] * on[t]
         limits[t, RAMP_UP, unit] = (running[t, RAMP_UP, unit] if on[t - 1] else edge_mw[t, 0, unit]) * on[t]
+        limits[t, RAMP_DOWN, unit] = running[t, RAMP_DOWN, unit] if on[t - 1] and on[t] else FAR
     return 1
 
 
@@ -116,12 +117,13 @@ def dispatch(limits: Floats, needs: Floats, merit_order: Floats, t: int, margin:
     positive or a negative margin makes smaller.
     """
     now, following, before, output = limits[t], limits[t + 1], mw[t - 1], mw[t]
-    suppliers, left, reach = limits.shape[2], needs[t, DEMAND], 0.0
+    suppliers, left, reach, missed = limits.shape[2], needs[t, DEMAND], 0.0, 0.0
     for j in range(suppliers):
-        output[j] = min(max(before[j] - now[RAMP_DOWN, j], 0.0), now[CEILING, j])
+        output[j] = max(before[j] - now[RAMP_DOWN, j], 0.0)
+        missed += max(output[j] - min(now[CEILING, j], before[j] + now[RAMP_UP, j]), 0.0)
         reach += now[LEAST, j] + min(now[TOP, j], before[j] + now[RAMP_UP, j])
         left -= now[LEAST, j] + output[j]
-    missed, wind = max(needs[t, RESERVE_DOWN] - max(left, 0.0), 0.0), suppliers - 1
+    missed, wind = missed + max(needs[t, RESERVE_DOWN] - max(left, 0.0), 0.0), suppliers - 1
     # Wind that is curtailed takes up the others' room for reserve.
     needed = needs[t, DEMAND] + needs[t, RESERVE_UP] - reach + now[TOP, wind]
     output[wind] = max(min(needed, now[CEILING, wind], left), 0.0)
@@ -134,7 +136,7 @@ def dispatch(limits: Floats, needs: Floats, merit_order: Floats, t: int, margin:
         top, up, down = following[TOP, j], following[RAMP_UP, j], following[RAMP_DOWN, j]
         most = min(now[CEILING, j], before[j] + now[RAMP_UP, j])
         lacking -= following[LEAST, j] + min(top, output[j] + up)
-        for_high -= following[LEAST, j] + min(max(output[j] - down, 0.0), top)
+        for_high -= following[LEAST, j] + max(output[j] - down, 0.0)
         under_top += max(min(most, top - up) - output[j], 0.0)
         near_least += max(min(most, down) - output[j], 0.0)
     for_top = max(left - min(max(lacking, 0.0), under_top), 0.0)
@@ -169,7 +171,8 @@ def missed_water(plants: Plants, plant: int, limits: Floats, mw: Floats) -> floa
     for t in range(1, len(mw)):
         stored, per_mw = limits[t, STORED, supplier], limits[t, STORED_PER_MW, supplier]
         level += reservoir[t, 2]
-        under = max(under, reservoir[t, 0] - level - stored - per_mw * limits[t, CEILING, supplier])
+        called = min(limits[t, CEILING, supplier], mw[t, supplier] + limits[t, MOST_RESERVE, supplier])
+        under = max(under, reservoir[t, 0] - level - stored - per_mw * called)
         stored += per_mw * mw[t, supplier]
         level, drawn = level + stored, drawn - min(stored, 0.0)
         over = max(over, level - reservoir[t, 1])

@@ -171,7 +171,8 @@ def _plants(units: Units, resource: PshPlants | None, water_value: Floats) -> Pl
         assert resource is not None
         gen, pump = plant.sides.values()
         end, reservoir, levels = first + len(gen.start_cost), plant.spec.reservoir, resource.reservoirs.levels
-        found.facts[index] = first, end, pump.max_starts or end - first, plant.changeover_periods
+        most_starts = end - first if pump.max_starts is None else pump.max_starts
+        found.facts[index] = first, end, most_starts, plant.changeover_periods
         found.machines[first:end] = np.array(
             [
                 [gen.min_mw, gen.max_mw, gen.max_mw, gen.water_per_mwh * plant.period_hours],
@@ -187,8 +188,7 @@ def _plants(units: Units, resource: PshPlants | None, water_value: Floats) -> Pl
         found.reservoirs[index, 1:] = np.column_stack(limits)
         is_exact = reservoir.final_mwh is not None
         least = reservoir.final_mwh if is_exact else reservoir.final_min_mwh
-        worth = _WORTH_OF_SPARE_WATER * water_value[index, -1] if least is not None else 0
-        worth = max(worth, reservoir.final_value_per_mwh or 0)
+        worth = max(_WORTH_OF_SPARE_WATER * water_value[index, -1], reservoir.final_value_per_mwh or 0)
         found.ends[index] = reservoir.initial_mwh, -FAR if least is None else least, is_exact, worth
         first = end
     return found

@@ -49,5 +49,5 @@ PLAN = Plan(
         TreeProof,
         Proof,
     ],
-    meanwhile=[EarlyPass, RelaxAndFix, FixAndOptimise, Annealing],
+    meanwhile=[EarlyPass, Annealing, RelaxAndFix, FixAndOptimise],
 )

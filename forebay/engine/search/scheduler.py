@@ -22,7 +22,9 @@ from .tuning import TECHNIQUES
 # A round that closes less than this share of what the gap lacks is idle.
 _WORTH_ANOTHER_ROUND = 0.15
 # The nearer the gap, the likelier it is that the proof can close it, and the fewer idle rounds are allowed.
-_IDLE_ROUNDS_PER_GAP, _USUAL_IDLE_ROUNDS, _MORE_PER_GAP, _MOST_IDLE_ROUNDS = 3, 4, 0.5, 20
+_IDLE_ROUNDS_PER_GAP, _USUAL_IDLE_ROUNDS = 3, 4
+# A proof gains next to nothing on a wide gap, so each such share of the cost allows an idle round more.
+_GAP_FOR_A_ROUND, _MOST_IDLE_ROUNDS = 0.002, 20
 _GROWTH = 3
 
 
@@ -131,6 +133,7 @@ class Scheduler:
             yield record
         finally:
             record.seconds += time.monotonic() - began
+            self._search.taken.add(step.name)
 
     def _budget(self, step: Step) -> Budget:
         deadline = time.monotonic() + step.time_share * self._search.seconds_left
@@ -165,8 +168,8 @@ class Scheduler:
             can_wait = cost > -math.inf and search.note(x, cost, self._records[step.name])
             if can_wait or not is_main:
                 self._waiting.append((cost, x))
-            else:
-                search.dispatch(x, is_fallback=step.is_fallback)
+            if can_wait or (is_main and search.dispatch(x, is_fallback=step.is_fallback)):
+                search.fruitful.add(step.name)
             if budget.is_over():
                 return
 
@@ -199,9 +202,10 @@ class Scheduler:
 
     @property
     def _patience(self) -> float:
-        gaps = self._search.lacking / self._search.money(1)
-        most = _USUAL_IDLE_ROUNDS if self._search.needs_schedule else _MOST_IDLE_ROUNDS
-        return min(_IDLE_ROUNDS_PER_GAP * gaps, _USUAL_IDLE_ROUNDS + _MORE_PER_GAP * gaps, most)
+        search = self._search
+        more = 0 if search.needs_schedule else search.open_gap / _GAP_FOR_A_ROUND
+        near = _IDLE_ROUNDS_PER_GAP * search.lacking / search.money(1)
+        return min(near, _USUAL_IDLE_ROUNDS + more, _MOST_IDLE_ROUNDS)
 
     def _work_meanwhile(self) -> None:
         """It leaves its core to the proof once its rounds are idle."""

@@ -30,6 +30,7 @@ DISPATCH_ERROR, TANGENT_ERROR = 0.002, 0.02
 # Solver tolerances cannot prove less, so a smaller request is met at this gap.
 SMALLEST_GAP = 1e-8
 _TIME_FOR_HULL_PRICES = 1 / 4
+_SHORT_MINUTES = 10
 
 
 def relative_gap(cost: float, bound: float, least_cost: float = 1) -> float:
@@ -90,6 +91,10 @@ class Search:
         """The classes of identical thermal units, for as long as the MIP solver only counts them."""
         self.has_looked = False
         """Whether a heuristic or a neighbourhood has had its turn."""
+        self.taken: set[str] = set()
+        """The names of the steps that have run, on either thread."""
+        self.fruitful: set[str] = set()
+        """Those of the heuristics that have given a schedule."""
 
         self.warnings: list[Finding] = []
         self.nodes = 0
@@ -117,6 +122,24 @@ class Search:
     @property
     def needs_schedule(self) -> bool:
         return (latest := self.latest) is None or latest.is_fallback
+
+    @property
+    def has_annealed(self) -> bool:
+        """A first schedule by annealing shows that it knows the case's limits."""
+        return "first_annealing" in self.fruitful
+
+    @property
+    def has_steep_pumps(self) -> bool:
+        """Whether a pump is likely to be more than the fleet can ramp, so that an LP is a poor guide."""
+        return bool(self.model.case.psh_plants) and self.model.case.period_minutes <= _SHORT_MINUTES
+
+    @property
+    def only_anneals(self) -> bool:
+        return self.has_annealed and self.has_steep_pumps
+
+    @property
+    def open_gap(self) -> float:
+        return relative_gap(self.latest_cost, self.bound) if self.latest else math.inf
 
     @property
     def other_integers(self) -> Flags:

@@ -42,8 +42,10 @@ class Bound(Step, ABC):
 
 
 class Heuristic(Step, ABC):
-    is_fallback: ClassVar[bool] = False
-    """Its schedules are so dear that later steps should not search near them."""
+    @property
+    def is_fallback(self) -> bool:
+        """Its schedules are so dear that later steps should not search near them."""
+        return False
 
     @abstractmethod
     def schedules(self, budget: Budget) -> Iterator[Floats]:

@@ -70,7 +70,8 @@ class RestrictedLpBound(Bound):
 
     def raise_bound(self, budget: Budget) -> None:
         # Without this LP there may be no schedule but a fallback, and then it may take all the time.
-        self._solve(1, budget.share(1 if self.search.needs_schedule else 1 / 2))
+        is_needed = self.search.needs_schedule and not self.search.has_annealed
+        self._solve(1, budget.share(1 if is_needed else 1 / 2 if budget.has_all_cores else 3 / 4))
 
     def _solve(self, width: float, budget: Budget) -> bool:
         search = self.search
@@ -100,6 +101,8 @@ class WiderLp(RestrictedLpBound):
     def is_worthwhile(self) -> bool:
         """The first LP is narrow for speed, and so is one whose duals prove too little."""
         search = self.search
+        if search.only_anneals:
+            return promises_more(search)
         signs = self._width == 1, promises_more(search)
         return search.needs_schedule or (all(signs) if search.cells < SMALL else any(signs))
 

@@ -22,6 +22,8 @@ from .column_generation import generate_columns
 from .restricted_lp import finishes_bound, prove
 
 _ROUNDS = 8
+# From so many periods, a round in the restricted LP takes many seconds and gains next to nothing.
+_TOO_LONG = 200
 # Another round follows only if the last one gained this share of the gap, and this of what the gap lacks.
 _SETTLED, _WORTH_A_ROUND = 0.1, 0.03
 # Of the usual price. A cut that is worth more presses on the restricted LP's limits, and its price misleads.
@@ -50,6 +52,9 @@ class RoundingCuts(Bound):
             return search.restricted_lp is not self._last_cut
         has_settled = bool(decomposition and decomposition.solution) and not finishes_bound(search)
         return has_settled and decomposition is not self._last_cut
+
+    def is_worthwhile(self) -> bool:
+        return self.search.model.case.periods < _TOO_LONG or self.search.restricted_lp is None
 
     def raise_bound(self, budget: Budget) -> None:
         search, model, lp = self.search, self.search.model, self.search.restricted_lp

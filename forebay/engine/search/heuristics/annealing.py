@@ -11,7 +11,6 @@ from forebay.arrays import Floats
 
 from ...annealing.annealer import Annealer, Cycle
 from ...annealing.system import can_express, idle_modes, modes_of, point_of, tables_of
-from ...annealing.tables import Modes
 from ...clock import Budget
 from ...lagrangian.dual_bound import OFF, ON
 from ..bounds.restricted_lp import LONG_HORIZON, solved
@@ -19,18 +18,14 @@ from ..restriction import dual_of
 from ..rounding import rounded_up
 from ..state import Search
 from ..steps import Heuristic
+from .relax_and_fix import LONG, RelaxAndFix
 
 # Of the first cooling, which is tried a few times, each twice as long as the last: its moves for each period.
 _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
 # The sweeps of a round, each of windows that overlap: their periods, their heat, and moves for each period.
 _SWEEPS = ((300, 1, 1000), (120, 0.5, 100), (48, 0.75, 100), (160, 0.7, 150), (72, 0.3, 100))
-# At steps of up to so many minutes, relax-and-fix does worse: its LP starts a pump a little in each period.
-_SHORT_MINUTES = 10
-
-
-def suits_only_annealing(search: Search) -> bool:
-    is_short = search.model.case.period_minutes <= _SHORT_MINUTES and bool(search.model.case.psh_plants)
-    return is_short and not search.needs_schedule and Annealing.anneals(search)
+# Its dispatch is too rough to improve on a schedule that is this near the bound.
+_LEAST_GAP = 0.004
 
 
 class _Chain:
@@ -47,20 +42,20 @@ class _Chain:
     def adopt_latest(self) -> None:
         """Go on from the search's best schedule, if another step or thread has found it."""
         search, latest = self._search, self._search.latest
-        if latest and not latest.is_fallback and self._is_new(latest.x):
+        if latest and self._is_new(latest.x):
             self.annealer.start_from(modes_of(search.model, latest.x, search.threads))
             self._shown_cost = math.inf
 
-    def if_better(self, budget: Budget) -> Iterator[Floats]:
-        if self.annealer.best_cost < self._shown_cost:
-            self._shown_cost = self.annealer.best_cost
-            yield from self.dispatched(self.annealer.best, budget)
-
-    def dispatched(self, modes: Modes, budget: Budget) -> Iterator[Floats]:
-        """On this thread, so that the schedule counts at once."""
+    def best_point(self) -> Floats:
         model = self._search.model
-        x, program = model.decided(point_of(model, modes, self._relaxed)), model.program
-        fixed = model.without_cuts(program.fixed(program.integer, x[program.integer]))
+        return model.decided(point_of(model, self.annealer.best, self._relaxed))
+
+    def if_better(self, budget: Budget) -> Iterator[Floats]:
+        """It is dispatched on this thread, so that it counts at once."""
+        if self.annealer.best_cost >= self._shown_cost:
+            return
+        model, x, self._shown_cost = self._search.model, self.best_point(), self.annealer.best_cost
+        fixed = model.without_cuts(model.program.fixed(model.program.integer, x[model.program.integer]))
         if lp := solved(self._search, fixed, 0, budget, proves=False):
             self._is_new(x)
             yield lp.expanded(lp.solution.x)
@@ -80,49 +75,52 @@ class Annealing(Heuristic):
         super().__init__(search)
         self._own, self._seeds = threading.local(), itertools.count(1)
 
-    @classmethod
-    def anneals(cls, search: Search) -> bool:
-        is_long = search.tuning.uses(cls.name, search.model.case.periods >= LONG_HORIZON)
-        return is_long and search.dual is not None and can_express(search.model)
-
     def applies(self) -> bool:
-        return self.anneals(self.search)
+        return self.search.has_annealed
+
+    def is_worthwhile(self) -> bool:
+        """A pass goes first, unless it would take long: it is slower in an LP that holds this schedule."""
+        search = self.search
+        may_go = RelaxAndFix.name in search.taken or search.model.case.periods >= LONG
+        return search.only_anneals or (may_go and search.open_gap > _LEAST_GAP)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         if not hasattr(self._own, "chain"):
             self._own.chain = _Chain(self.search, next(self._seeds))
         chain, periods = self._own.chain, self.search.model.case.periods
         for length, heat, moves in _SWEEPS:
-            if length < periods:
-                chain.adopt_latest()
+            chain.adopt_latest()
             firsts = range(-length // 3, periods - length // 3, length * 2 // 3) if length < periods else [0]
             for first in firsts:
                 window = range(max(first, 0), min(first + length, periods))
                 chain.annealer.cool(Cycle(moves * len(window), window, heat), budget.is_over)
-            if moves > 100 or heat < 0.5:
-                yield from chain.if_better(budget)
+            yield from chain.if_better(budget)
 
 
 class FirstAnnealing(Heuristic):
     """One quick cooling of the whole horizon, from the relaxation rounded up."""
 
     name = "first_annealing"
-    time_share = 1 / 3
+    time_share = 1 / 2
+
+    @property
+    def is_fallback(self) -> bool:
+        """Passes do better, and sooner, in an LP that need not make room for this schedule."""
+        return not self.search.has_steep_pumps
 
     def applies(self) -> bool:
         search = self.search
-        return search.dual is not None and search.needs_schedule and can_express(search.model)
+        return search.dual is not None and search.latest is None and can_express(search.model)
 
     def is_worthwhile(self) -> bool:
         return self.search.model.case.periods >= LONG_HORIZON
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
-        chain, periods = _Chain(self.search, seed=0), self.search.model.case.periods
+        search, chain, periods = self.search, _Chain(self.search, seed=0), self.search.model.case.periods
         for turn in range(_FIRST_TRIES):
-            chain.annealer.cool(
-                Cycle(_FIRST_MOVES * periods * 2**turn, range(periods), _FIRST_HEAT), budget.is_over
-            )
-            # Even with a small miss: an LP can often make up for it.
-            yield from chain.dispatched(chain.annealer.best, budget)
-            if not self.search.needs_schedule:
+            cycle = Cycle(_FIRST_MOVES * periods * 2**turn, range(periods), _FIRST_HEAT)
+            chain.annealer.cool(cycle, budget.is_over)
+            # Even with a small miss, as an LP can often make up for it.
+            yield chain.best_point()
+            if search.latest:
                 return

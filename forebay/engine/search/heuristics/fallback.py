@@ -18,7 +18,10 @@ class Fallback(Heuristic):
     """Leave the plants idle, and turn on thermal units instead, with more to spare each time."""
 
     name = "fallback"
-    is_fallback = True
+
+    @property
+    def is_fallback(self) -> bool:
+        return True
 
     def applies(self) -> bool:
         return self.search.dual is not None and self.search.latest is None

@@ -9,7 +9,6 @@ import numpy as np
 from forebay.arrays import Floats
 
 from ...clock import Budget
-from .annealing import suits_only_annealing
 from .passes import Judge, PassHeuristic
 from .window import State, amid
 
@@ -21,9 +20,6 @@ class FixAndOptimise(PassHeuristic):
 
     def applies(self) -> bool:
         return super().applies() and not self.search.needs_schedule
-
-    def is_worthwhile(self) -> bool:
-        return super().is_worthwhile() and not suits_only_annealing(self.search)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, own = self.search, self.next_pass()

@@ -54,6 +54,8 @@ class PassHeuristic(Heuristic):
     def is_worthwhile(self) -> bool:
         """A small case gets one pass in each LP, and none if the proof counts its identical units."""
         search, lp = self.search, self.search.restricted_lp
+        if search.only_anneals:
+            return False
         is_new = lp is not None and lp.width != self._width
         return search.cells >= SMALL or search.needs_schedule or (is_new and not search.identical_units)
 

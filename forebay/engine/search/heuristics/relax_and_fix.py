@@ -12,7 +12,6 @@ from ...clock import Budget
 from ...solvers.native.branching import fractional
 from ..bounds.restricted_lp import GROWTH, WIDEST, finishes_bound
 from ..restricted_lp import RestrictedLp
-from .annealing import suits_only_annealing
 from .passes import Judge, Pass, PassHeuristic
 from .stretch import Stretch
 from .window import DIVE_PIVOTS, Effort, State, ahead
@@ -30,8 +29,10 @@ _RETRIES, _MOST_RETRIES = 2, 5
 
 # In periods. A stretch decides so many, with as many still relaxed after them and a few decided before.
 _STRIDE, _LOOK_AHEAD, _LOOK_BACK = 28, 28, 8
-# From so many periods, every pass takes stretches. From the other two, so does one that has no whole LP yet.
-_LONG, _SLOW_PERIODS, _SLOW_CELLS = 200, 96, 2500
+LONG = 200
+"""From so many periods, every pass takes stretches."""
+# From these, so does one that has no whole LP yet.
+_SLOW_PERIODS, _SLOW_CELLS = 96, 2500
 
 
 @dataclass(frozen=True)
@@ -75,15 +76,12 @@ class RelaxAndFix(PassHeuristic):
             search.dual is not None and finishes_bound(search) and self._takes_stretches()
         )
 
-    def is_worthwhile(self) -> bool:
-        return super().is_worthwhile() and not suits_only_annealing(self.search)
-
     def _takes_stretches(self) -> bool:
         search, periods = self.search, self.search.model.case.periods
         cannot_wait = (
             search.restricted_lp is None and periods >= _SLOW_PERIODS and search.cells >= _SLOW_CELLS
         )
-        return search.tuning.uses("stretches", cannot_wait or periods >= _LONG)
+        return search.tuning.uses("stretches", cannot_wait or periods >= LONG)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, own, case = self.search, self.next_pass(), self.search.model.case
@@ -166,12 +164,16 @@ class RelaxAndFix(PassHeuristic):
 
 
 class FirstPass(RelaxAndFix):
-    """A pass at low effort, for a first schedule."""
+    """A pass at low effort, for a first schedule to search near."""
 
     name = "first_pass"
 
     def applies(self) -> bool:
         return super().applies() and self.search.needs_schedule
+
+    def is_worthwhile(self) -> bool:
+        search = self.search
+        return super().is_worthwhile() and not (search.has_annealed and search.model.case.periods < LONG)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         def should_stop() -> bool:
@@ -188,6 +190,7 @@ class EarlyPass(FirstPass):
     """The second thread's first pass, in stretches, while the first thread is still solving the whole LP."""
 
     name = "early_pass"
+    time_share = 1 / 3
 
     def applies(self) -> bool:
         return super().applies() and self.search.restricted_lp is None
