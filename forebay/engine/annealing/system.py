@@ -19,6 +19,8 @@ from .tables import FAR, Modes, Plants, System, Units
 _STEPS = 4
 # Of the water's value: what is left over at the end is worth less, as an LP has to find a use for it.
 _WORTH_OF_SPARE_WATER = 0.9
+# Of a usual thermal price. Water that a relaxation has to spare may be scarce with whole pumps.
+_LEAST_WATER_PRICE = 0.3
 
 
 def can_express(model: Model) -> bool:
@@ -107,6 +109,7 @@ def _system(model: Model, relaxed: Floats, plants: Sequence[Plant], water_value:
         running[tables.MOST_RESERVE, supplier] = FAR * plant.holds_up
         for way, side in enumerate(plant.sides.values()):
             price = value * case.period_hours * side.water_per_mwh.max()
+            price = np.maximum(price, _LEAST_WATER_PRICE * np.average(prices.mean(axis=0), weights=room))
             shares = tables.WATER_PRICES if (side.min_mw < side.max_mw).any() else ()
             offers += [(supplier, FAR, 2 * index + way, price * share) for index, share in enumerate(shares)]
     table = np.array([[np.broadcast_to(part, case.periods) for part in offer] for offer in offers], float)

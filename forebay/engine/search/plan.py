@@ -22,7 +22,9 @@ PLAN = Plan(
         # Prices and a bound, from each thermal unit's best response.
         ColumnGeneration,
         RoundingCuts,
+        # Over many periods: schedules that take no LP.
         FirstAnnealing,
+        Annealing,
         Fallback,
         # With plants or many periods: an LP over what the prices leave in doubt, decided window by window.
         RestrictedLpBound,
@@ -33,7 +35,7 @@ PLAN = Plan(
         StabilisingColumns,
         RelaxAndFix,
         FixAndOptimise,
-        Repeat([WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise, Annealing]),
+        Repeat([Annealing, WiderLp, RoundingCuts, StabilisingColumns, RelaxAndFix, FixAndOptimise]),
         # Otherwise: the whole horizon goes to the MIP solver, restricted around the relaxation.
         Dive,
         Rounding,
@@ -49,5 +51,5 @@ PLAN = Plan(
         TreeProof,
         Proof,
     ],
-    meanwhile=[EarlyPass, Annealing, RelaxAndFix, FixAndOptimise],
+    meanwhile=[Annealing, EarlyPass, RelaxAndFix, FixAndOptimise],
 )

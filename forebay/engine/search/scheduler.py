@@ -23,7 +23,7 @@ from .tuning import TECHNIQUES
 _WORTH_ANOTHER_ROUND = 0.15
 # The nearer the gap, the likelier it is that the proof can close it, and the fewer idle rounds are allowed.
 _IDLE_ROUNDS_PER_GAP, _USUAL_IDLE_ROUNDS = 3, 4
-# A proof gains next to nothing on a wide gap, so each such share of the cost allows an idle round more.
+# On a wide gap annealing gains more than a proof, so each such share of the cost allows it a round more.
 _GAP_FOR_A_ROUND, _MOST_IDLE_ROUNDS = 0.002, 20
 _GROWTH = 3
 
@@ -39,9 +39,9 @@ class Repeat:
 class Plan:
     steps: Sequence[type[Step] | Repeat]
     meanwhile: Sequence[type[Heuristic]] = ()
-    """What a second thread repeats, once any of them is due. They may only read the search.
+    """What a second thread repeats, once any is due and the plan has come to the first that it lists too.
 
-    Outside a `Repeat`, the first thread then leaves them to it.
+    They may only read the search. Outside a `Repeat`, the first thread then leaves them to the second.
     """
 
     @property
@@ -64,9 +64,10 @@ class Scheduler:
         self._search, self._to_run, self._meanwhile = search, deque(plan.steps), plan.meanwhile
         self._steps = {kind: kind(search) for kind in plan.kinds}
         self._records: dict[str, Record] = defaultdict(Record)
-        self._waiting: list[tuple[float, Floats]] = []
-        """What heuristics have found and is not dispatched yet, each after what it seems to cost."""
+        self._waiting: list[tuple[float, Floats, bool]] = []
+        """What heuristics have found and is not dispatched yet, with what it seems to cost and `is_fallback`."""
         self._thread: Future[None] | None = None
+        self._may_fork = not any(entry in plan.meanwhile for entry in plan.steps)
         self._is_closed = False
 
     def __enter__(self) -> Self:
@@ -83,6 +84,8 @@ class Scheduler:
         """Take the plan's next steps, until the search is done or the condition holds."""
         while self._to_run and not self._search.done and not until():
             entry = self._to_run.popleft()
+            self._may_fork |= entry in self._meanwhile
+            self._fork()
             if isinstance(entry, Repeat):
                 self._repeat(entry.steps)
             elif self._is_alone or entry not in self._meanwhile:
@@ -102,10 +105,14 @@ class Scheduler:
                 self._explore(step)
             self._collect()
         search.has_looked |= step.phase == "search"
-        can_start = self._meanwhile and search.threads > 1 and not (self._thread or search.done)
+        self._fork()
+        return True
+
+    def _fork(self) -> None:
+        search = self._search
+        can_start = self._may_fork and search.threads > 1 and not (self._thread or search.done)
         if can_start and any(self._is_due(self._steps[kind]) for kind in self._meanwhile):
             self._thread = in_background(self._work_meanwhile)
-        return True
 
     @property
     def stats(self) -> list[StepStats]:
@@ -161,13 +168,13 @@ class Scheduler:
 
     def _look(self, step: Heuristic, *, is_main: bool) -> None:
         """A point that is a schedule as it stands can wait for its dispatch, as a better one may follow."""
-        search, budget = self._search, self._budget(step)
+        search, budget, record = self._search, self._budget(step), self._records[step.name]
         for x in step.schedules(budget):
             program = search.model.program
-            cost = program.objective(x) if program.holds(x) and not step.is_fallback else -math.inf
-            can_wait = cost > -math.inf and search.note(x, cost, self._records[step.name])
+            cost = program.objective(x) if program.holds(x) else -math.inf
+            can_wait = cost > -math.inf and search.note(x, cost, record, is_fallback=step.is_fallback)
             if can_wait or not is_main:
-                self._waiting.append((cost, x))
+                self._waiting.append((cost, x, step.is_fallback))
             if can_wait or (is_main and search.dispatch(x, is_fallback=step.is_fallback)):
                 search.fruitful.add(step.name)
             if budget.is_over():
@@ -188,9 +195,9 @@ class Scheduler:
         """Dispatch the cheapest waiting point. It may break a lazy row, and then the next has its turn."""
         search, waiting = self._search, self._waiting[:]
         del self._waiting[: len(waiting)]
-        for cost, x in sorted(waiting, key=lambda found: found[0]):
+        for cost, x, is_fallback in sorted(waiting, key=lambda found: found[0]):
             if cost < search.cost and not (search.best and search.interrupted):
-                search.dispatch(x)
+                search.dispatch(x, is_fallback=is_fallback)
 
     def _repeat(self, kinds: Sequence[type[Step]]) -> None:
         search = self._search
@@ -203,7 +210,7 @@ class Scheduler:
     @property
     def _patience(self) -> float:
         search = self._search
-        more = 0 if search.needs_schedule else search.open_gap / _GAP_FOR_A_ROUND
+        more = search.open_gap / _GAP_FOR_A_ROUND if search.has_annealed else 0
         near = _IDLE_ROUNDS_PER_GAP * search.lacking / search.money(1)
         return min(near, _USUAL_IDLE_ROUNDS + more, _MOST_IDLE_ROUNDS)
 

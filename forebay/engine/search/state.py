@@ -117,11 +117,16 @@ class Search:
     @property
     def guide(self) -> Schedule | None:
         """The best schedule, if it is worth searching near."""
-        return None if self.best is None or self.best.is_fallback else self.best
+        return self.best if self._is_worth_following(self.best) else None
 
     @property
     def needs_schedule(self) -> bool:
-        return (latest := self.latest) is None or latest.is_fallback
+        return not self._is_worth_following(self.latest)
+
+    def _is_worth_following(self, schedule: Schedule | None) -> bool:
+        """The first passes are quicker, and do better, in an LP that need not hold an annealed schedule."""
+        trusts_annealing = self.only_anneals or (self.has_annealed and "relax_and_fix" in self.taken)
+        return schedule is not None and (trusts_annealing or not schedule.is_fallback)
 
     @property
     def has_annealed(self) -> bool:
@@ -129,13 +134,10 @@ class Search:
         return "first_annealing" in self.fruitful
 
     @property
-    def has_steep_pumps(self) -> bool:
-        """Whether a pump is likely to be more than the fleet can ramp, so that an LP is a poor guide."""
-        return bool(self.model.case.psh_plants) and self.model.case.period_minutes <= _SHORT_MINUTES
-
-    @property
     def only_anneals(self) -> bool:
-        return self.has_annealed and self.has_steep_pumps
+        """At short steps a pump is more than the fleet can ramp, which an LP does not see."""
+        case = self.model.case
+        return self.has_annealed and bool(case.psh_plants) and case.period_minutes <= _SHORT_MINUTES
 
     @property
     def open_gap(self) -> float:
@@ -211,13 +213,16 @@ class Search:
         self.solvers_used.add(solver.NAME)
         return solver.solve_mip(program, request)
 
-    def note(self, x: Floats, cost: float, record: Record | None = None) -> bool:
+    def note(
+        self, x: Floats, cost: float, record: Record | None = None, *, is_fallback: bool = False
+    ) -> bool:
         """Note a solution, from any thread. False if it is the cheapest so far but breaks a lazy row."""
         with self._lock:
             if cost < self.latest_cost:
                 if not self.model.admits(x):
                     return False
-                self._keep_if_cheaper(Schedule(x, cost, self.model.program.integer), record or self.record)
+                schedule = Schedule(x, cost, self.model.program.integer, is_fallback=is_fallback)
+                self._keep_if_cheaper(schedule, record or self.record)
         return True
 
     def dispatch(self, x: Floats, *, is_fallback: bool = False) -> Schedule | None:

@@ -42,10 +42,8 @@ class Bound(Step, ABC):
 
 
 class Heuristic(Step, ABC):
-    @property
-    def is_fallback(self) -> bool:
-        """Its schedules are so dear that later steps should not search near them."""
-        return False
+    is_fallback: ClassVar[bool] = False
+    """Its schedules are dear, so later steps search near them only as `Search.guide` allows."""
 
     @abstractmethod
     def schedules(self, budget: Budget) -> Iterator[Floats]:

@@ -18,7 +18,7 @@ from ..restriction import dual_of
 from ..rounding import rounded_up
 from ..state import Search
 from ..steps import Heuristic
-from .relax_and_fix import LONG, RelaxAndFix
+from .relax_and_fix import SLOW_CELLS, RelaxAndFix
 
 # Of the first cooling, which is tried a few times, each twice as long as the last: its moves for each period.
 _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
@@ -26,6 +26,8 @@ _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
 _SWEEPS = ((300, 1, 1000), (120, 0.5, 100), (48, 0.75, 100), (160, 0.7, 150), (72, 0.3, 100))
 # Its dispatch is too rough to improve on a schedule that is this near the bound.
 _LEAST_GAP = 0.004
+# With a first schedule this far off, passes are slow and may fail, so a round goes ahead of them.
+_GAP_AHEAD_OF_PASSES = 0.012
 
 
 class _Chain:
@@ -70,6 +72,7 @@ class Annealing(Heuristic):
     """Heat and cool the best schedule, a window at a time. Each thread has a chain of its own."""
 
     name = "annealing"
+    is_fallback = True
 
     def __init__(self, search: Search) -> None:
         super().__init__(search)
@@ -79,10 +82,10 @@ class Annealing(Heuristic):
         return self.search.has_annealed
 
     def is_worthwhile(self) -> bool:
-        """A pass goes first, unless it would take long: it is slower in an LP that holds this schedule."""
         search = self.search
-        may_go = RelaxAndFix.name in search.taken or search.model.case.periods >= LONG
-        return search.only_anneals or (may_go and search.open_gap > _LEAST_GAP)
+        if RelaxAndFix.name in search.taken:
+            return search.only_anneals or search.open_gap > _LEAST_GAP
+        return search.only_anneals or (search.cells >= SLOW_CELLS and search.open_gap > _GAP_AHEAD_OF_PASSES)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         if not hasattr(self._own, "chain"):
@@ -102,11 +105,7 @@ class FirstAnnealing(Heuristic):
 
     name = "first_annealing"
     time_share = 1 / 2
-
-    @property
-    def is_fallback(self) -> bool:
-        """Passes do better, and sooner, in an LP that need not make room for this schedule."""
-        return not self.search.has_steep_pumps
+    is_fallback = True
 
     def applies(self) -> bool:
         search = self.search

@@ -18,10 +18,7 @@ class Fallback(Heuristic):
     """Leave the plants idle, and turn on thermal units instead, with more to spare each time."""
 
     name = "fallback"
-
-    @property
-    def is_fallback(self) -> bool:
-        return True
+    is_fallback = True
 
     def applies(self) -> bool:
         return self.search.dual is not None and self.search.latest is None

@@ -29,10 +29,10 @@ _RETRIES, _MOST_RETRIES = 2, 5
 
 # In periods. A stretch decides so many, with as many still relaxed after them and a few decided before.
 _STRIDE, _LOOK_AHEAD, _LOOK_BACK = 28, 28, 8
-LONG = 200
-"""From so many periods, every pass takes stretches."""
-# From these, so does one that has no whole LP yet.
-_SLOW_PERIODS, _SLOW_CELLS = 96, 2500
+SLOW_CELLS = 2500
+"""From so many unit-periods, over many periods, a pass takes seconds."""
+# From so many periods, every pass takes stretches. From the other, so does a slow one without a whole LP.
+_LONG, _SLOW_PERIODS = 200, 96
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,8 @@ class RelaxAndFix(PassHeuristic):
 
     def _takes_stretches(self) -> bool:
         search, periods = self.search, self.search.model.case.periods
-        cannot_wait = (
-            search.restricted_lp is None and periods >= _SLOW_PERIODS and search.cells >= _SLOW_CELLS
-        )
-        return search.tuning.uses("stretches", cannot_wait or periods >= LONG)
+        cannot_wait = search.restricted_lp is None and periods >= _SLOW_PERIODS and search.cells >= SLOW_CELLS
+        return search.tuning.uses("stretches", cannot_wait or periods >= _LONG)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, own, case = self.search, self.next_pass(), self.search.model.case
@@ -173,7 +171,7 @@ class FirstPass(RelaxAndFix):
 
     def is_worthwhile(self) -> bool:
         search = self.search
-        return super().is_worthwhile() and not (search.has_annealed and search.model.case.periods < LONG)
+        return super().is_worthwhile() and not (search.has_annealed and search.cells < SLOW_CELLS)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         def should_stop() -> bool:
@@ -190,7 +188,7 @@ class EarlyPass(FirstPass):
     """The second thread's first pass, in stretches, while the first thread is still solving the whole LP."""
 
     name = "early_pass"
-    time_share = 1 / 3
+    time_share = 1 / 2
 
     def applies(self) -> bool:
         return super().applies() and self.search.restricted_lp is None
