@@ -12,7 +12,6 @@ from forebay.bench.varied import varied
 from forebay.case import parse_case
 from forebay.engine.annealing.annealer import Annealer, Cycle
 from forebay.engine.annealing.system import can_express, idle_modes, modes_of, point_of, tables_of
-from forebay.engine.build import build_model
 from forebay.engine.entry import solve_with
 from forebay.engine.search.heuristics.annealing import Annealing, FirstAnnealing
 from forebay.engine.search.rounding import rounded_up
@@ -31,7 +30,7 @@ def plain_case(seed, offers=LIMITS, features=FEATURES, hydro=HYDRO):
     """One bus without constraints, with every limit of a unit or a plant that the annealing knows."""
     case = feasible_case(seed, thermal=4, psh_units=2, periods=10, features=features)
     document = with_offers(case, seed, features=offers, keep_feasible=True).model_dump(exclude_none=True)
-    add_hydro(Random(seed), document, hydro - {"cascade", "head"})
+    add_hydro(Random(seed), document, hydro - {"cascade", "head", "short_circuit"})
     return with_options(parse_case(document | {"constraints": []}), threads=1, gap=1e-7)
 
 
@@ -55,10 +54,12 @@ def test_whatever_misses_nothing_in_its_own_dispatch_is_a_schedule_of_the_model(
         if len(case.reserves) > 1:
             case = parse_case(case.model_dump() | {"reserves": case.model_dump()["reserves"][:1]})
         search, _ = after(case, tuning=ANNEALING)
-        if search.dual and (annealer := cooled(search)).best_cost < math.inf:
+        if search.dual and can_express(search.model) and (annealer := cooled(search)).best_cost < math.inf:
             found += 1
-            assert search.dispatch(point_of(search.model, annealer.best, search.relaxed)), seed
-    assert found >= 55
+            assert search.dispatch(
+                point_of(search.model, annealer.best, annealer.spills(), search.relaxed)
+            ), seed
+    assert found >= 45
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -71,7 +72,7 @@ def test_the_cost_that_it_keeps_move_by_move_is_that_of_a_fresh_dispatch(seed):
     fresh = annealer_of(search, annealer.best)
     fresh.cool(Cycle(0, range(0), 0), lambda: False)
     assert annealer.best_cost == pytest.approx(fresh.best_cost, rel=1e-6)
-    schedule = search.dispatch(point_of(search.model, annealer.best, search.relaxed))
+    schedule = search.dispatch(point_of(search.model, annealer.best, annealer.spills(), search.relaxed))
     assert schedule.cost == pytest.approx(annealer.best_cost, rel=0.01)
     rows = len(annealer.best) - 2
     again = modes_of(search.model, schedule.x, threads=1)
@@ -102,6 +103,16 @@ def test_a_day_in_five_minutes_gets_a_verified_schedule_without_any_lp_of_the_wh
     assert max(result.psh_plants[0].pump_mw) > 0
 
 
+def test_a_full_reservoir_spills_what_its_turbine_cannot_take():
+    plant = lake(psh_unit(gen=(20, 50)), reservoir={"max_mwh": 100, "initial_mwh": 60, "inflow_mw": 80})
+    case = case_of([100] * 6, [thermal("coal", 10, min_mw=60, startup_cost=50)], plant)
+    search, _ = after(case, tuning=ANNEALING)
+    annealer = cooled(search)
+    assert annealer.spills()[0].tolist() == [False] + [True] * 5
+    x = point_of(search.model, annealer.best, annealer.spills(), search.relaxed)
+    assert search.dispatch(x).cost == pytest.approx(50 + 6 * 60 * 10)
+
+
 def test_the_same_seed_gives_the_same_schedule():
     search, _ = after(varied(Recipe("again", 10, 30, 1, "all", plants="mixed")).case, tuning=ANNEALING)
     first, same, other = (cooled(search, 2000, seed).best for seed in (1, 1, 2))
@@ -121,7 +132,11 @@ def test_the_search_reaches_the_plain_optimum_from_its_schedules(seed):
     assert "first_annealing" in steps_of(result)
 
 
-def test_it_leaves_a_users_constraint_to_the_other_steps():
-    units = [thermal("coal", 10), thermal("gas", 30)]
-    assert can_express(build_model(case_of([50, 50], units)))
-    assert not can_express(build_model(case_of([50, 50], units, constraints=[limit(term("coal"), max=20)])))
+@pytest.mark.parametrize(("most_mw", "finds_one"), [(60, True), (20, False)])
+def test_it_only_gives_a_first_schedule_under_a_rule_that_it_does_not_see(most_mw, finds_one):
+    units = [thermal("coal", 10, min_mw=30), thermal("gas", 30, min_mw=10, startup_cost=50)]
+    case = case_of([50, 50], units, constraints=[limit(term("coal"), max=most_mw)])
+    search, scheduler = after(case, tuning=ANNEALING)
+    search.bound = -math.inf
+    assert scheduler.take(FirstAnnealing)
+    assert (search.best is not None, scheduler.take(Annealing)) == (finds_one, False)

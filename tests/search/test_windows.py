@@ -65,14 +65,17 @@ def test_stretches_keep_a_battery_on_course_for_its_end(rules):
     assert search.bound <= search.cost <= search.bound * 1.02
 
 
-def test_a_stretch_keeps_its_past_and_its_guides_future():
+def test_a_stretch_keeps_its_past_and_holds_the_plants_steady():
     search, _ = after(day(0, thermal=6, periods=36), RestrictedLpBound, FirstPass)
     past, period = search.best.x, search.model.period_of_column
-    stretch = Stretch(range(8, 28), 12, past, search.relaxed, np.full(36, 100.0))
+    stretch = Stretch(range(8, 28), 12, past, search.relaxed, np.full(36, 100.0), np.arange(36) % 4 == 0)
     lp = stretch.lp(search, ample())
     x, is_decided = lp.expanded(lp.solution.x), (period < 8) | (search.model.program.integer & (period < 12))
     assert x[is_decided] == pytest.approx(past[is_decided], abs=1e-6)
     assert x[period >= 28] == pytest.approx(search.relaxed[period >= 28])
+    by_period = np.array([x[search.other_integers & (period == each)] for each in range(12, 28)])
+    assert np.ptp(by_period.reshape(4, 4, -1), axis=1) == pytest.approx(0, abs=1e-6)
+    assert np.ptp(by_period, axis=0).any()
 
 
 def test_fix_and_optimise_improves_on_a_dear_schedule():

@@ -1,1 +1,1 @@
-"""Simulated annealing over commitments, for one bus. It needs no LP, and proves nothing."""
+"""Simulated annealing over commitments. It needs no LP, sees no lines, and proves nothing."""

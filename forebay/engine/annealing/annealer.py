@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .chain import MOVES_IN_A_ROUND, Chain, run
-from .tables import DEMAND, FAR, LEAST, TOP, Draft, Modes, Plants, System, Units
+from forebay.arrays import Flags
+
+from .chain import BEST_COST, MISSES, MOVES_IN_A_ROUND, Chain, run
+from .tables import DEMAND, FAR, LEAST, TOP, WATER_PER_MW, Draft, Modes, Plants, System, Units
 
 # The temperature when hot and when cold, in what a usual unit costs in one period.
 _HOT, _COLD = 3.0, 0.08
@@ -21,6 +23,7 @@ _HOPE = 0.05
 _MARGIN_STEP, _LEAST_MISS = 0.002, 0.002
 # Once cold, it may take a few more stages to be rid of its misses.
 _STAGES, _COLD_STAGES = 20, 6
+_ROUNDS_BETWEEN_STOPS = 25
 _NONE_YET = FAR**2
 
 
@@ -42,7 +45,7 @@ class Annealer:
         demand_mw = float(np.abs(system.needs[1:-1, DEMAND]).mean()) or 1
         self._price = max(abs(cost), 1) / (horizon - 1) / demand_mw
         self._unit_cost = self._price * demand_mw / math.sqrt(10 * thermal)
-        self._water_price = self._price / max(plants.machines[:, :, 3].max(), 1e-9)
+        self._water_price = self._price / max(plants.machines[:, :, WATER_PER_MW].max(), 1e-9)
         size_mw = np.abs(plants.machines[:, :, :2]).max(axis=(1, 2))
         size_mw[:thermal] = np.abs(system.running[:, [LEAST, TOP], :thermal]).sum(axis=1).max(axis=0)
         self._draft = Draft(start.copy(), start.copy(), np.zeros((len(start), 2), dtype=int))
@@ -50,7 +53,8 @@ class Annealer:
             limits=system.running.copy(),
             mw=np.zeros((2, horizon, system.running.shape[2] + 2)),
             switching_costs=np.zeros((2, len(size_mw))),
-            missed_mwh=np.zeros((2, len(plants.facts))),
+            water_mwh=np.zeros((2, len(plants.facts), 2)),
+            spills_mwh=np.zeros((len(plants.facts), horizon)),
             penalties=np.zeros(horizon + len(plants.facts)),
             hopes=np.zeros(horizon),
             hope_of_row=np.pad(_HOPE * self._price * size_mw, (0, len(start) - len(size_mw))),
@@ -70,11 +74,18 @@ class Annealer:
     @property
     def best_cost(self) -> float:
         """It differs from the model's by a constant for the water."""
-        return cost if (cost := float(self._chain.totals[2])) < _NONE_YET else math.inf
+        return cost if (cost := float(self._chain.totals[BEST_COST])) < _NONE_YET else math.inf
+
+    def spills(self) -> Flags:
+        """By plant and period: where the best decisions have a full reservoir spill."""
+        chain, draft = self._chain, self._draft
+        draft.modes[:], draft.spans[:] = self.best, (1, len(chain.hopes))
+        run(*self._tables, chain, draft, draft.spans[0].copy(), 0, 0.0, chain.penalties, 0.0, 0.0)
+        return chain.spills_mwh[:, 1:] > 0
 
     def start_from(self, modes: Modes) -> None:
         """Forget the best so far."""
-        self._draft.modes[:], self._chain.totals[2] = modes, _NONE_YET
+        self._draft.modes[:], self._chain.totals[BEST_COST] = modes, _NONE_YET
 
     def cool(self, cycle: Cycle, should_stop: Callable[[], bool]) -> None:
         """Heat the best decisions, and cool them. A miss is cheap at first, and then ever dearer."""
@@ -87,9 +98,13 @@ class Annealer:
         least = np.full(len(chain.penalties), _LEAST_WATER_PENALTY * self._water_price)
         for stage in range(_STAGES + _COLD_STAGES):
             is_cold, heat = stage >= _STAGES, cycle.heat * max(1 - stage / (_STAGES - 1), 0)
-            if should_stop() or (is_cold and not chain.totals[1]):
+            if is_cold and not chain.totals[MISSES]:
                 return
             least[:horizon] = self._price * _COLD_PENALTY * (_HOT_PENALTY / _COLD_PENALTY) ** heat
             temperature = self._unit_cost * _COLD * (_HOT / _COLD) ** heat
             pace = (_MOST_RISE_IN_A_ROUND, 0.0) if is_cold else (rise, _FALL * rise)
-            run(*self._tables, chain, draft, periods, rounds, temperature, least, *pace)
+            for done in range(0, rounds, _ROUNDS_BETWEEN_STOPS):
+                if should_stop():
+                    return
+                some = min(rounds - done, _ROUNDS_BETWEEN_STOPS)
+                run(*self._tables, chain, draft, periods, some, temperature, least, *pace)

@@ -9,13 +9,15 @@ from typing import NamedTuple
 from forebay.arrays import Floats, Ints
 
 from ..compiled.machine_code import compiled, compiled_roughly
-from .dispatch import dispatch, limit_plant, limit_unit, missed_water, switching_cost
+from .dispatch import dispatch, follow_water, limit_plant, limit_unit, switching_cost
 from .moves import Seed, propose, random
-from .tables import FAR, Draft, Modes, Plants, System, Units
+from .tables import END_ROW, FAR, FIRST_ROW, WORTH, Draft, Modes, Plants, System, Units
 
 MOVES_IN_A_ROUND = 100
 """Penalties follow the misses, and the switches are listed, once in so many moves."""
 KEPT, TRIED = 0, 1
+MISSED, SPILLED = 0, 1
+COST, MISSES, BEST_COST = range(3)
 _SAME_MW = 1e-4
 
 
@@ -27,8 +29,10 @@ class Chain(NamedTuple):
     """By period: each supplier's output, the cost, and the MW missed."""
     switching_costs: Floats
     """By unit."""
-    missed_mwh: Floats
-    """By plant."""
+    water_mwh: Floats
+    """By plant: missed, and spilled."""
+    spills_mwh: Floats
+    """By plant and period, of the last draft that was dispatched to its end."""
     penalties: Floats
     """For a MW missed, by period; then for a MWh, by plant."""
     hopes: Floats
@@ -53,7 +57,7 @@ def _follow(system: System, plants: Plants, draft: Draft, limits: Floats, hopes:
         if row < system.edge_mw.shape[2] and first < end:
             first = limit_unit(system.running, system.edge_mw, draft.modes[row], row, spans[row], limits)
         elif 0 <= plant < len(plants.facts):
-            for unit in range(plants.facts[plant, 0], plants.facts[plant, 1]):
+            for unit in range(plants.facts[plant, FIRST_ROW], plants.facts[plant, END_ROW]):
                 first, end = min(first, spans[unit, 0]), max(end, spans[unit, 1])
             is_legal &= first >= end or limit_plant(plants, draft.modes, plant, first, end, limits)
         for t in range(max(first - 1, 1), min(end + 1, len(hopes))):
@@ -75,7 +79,7 @@ def _try(
     """Keep the draft if it adds no more than is allowed, with its penalties. Else take it back."""
     modes, kept, spans = draft
     hopes, mw, tried, penalties = chain.hopes, chain.mw[KEPT], chain.mw[TRIED], chain.penalties
-    suppliers, horizon, costs, water = mw.shape[1] - 2, len(mw), chain.switching_costs, chain.missed_mwh
+    suppliers, horizon, costs, water = mw.shape[1] - 2, len(mw), chain.switching_costs, chain.water_mwh
     added, differs, is_forced = 0.0, False, allowed >= FAR
     for row in range(len(spans)):
         first, end = spans[row, 0], spans[row, 1]
@@ -87,7 +91,7 @@ def _try(
         differs |= first < end
         if first < end and (first < periods[0] or end > periods[1]) and not is_forced:
             added = FAR
-        if first < end and row < costs.shape[1] and added < FAR / 2:
+        if first < end and row < costs.shape[1] and (is_forced or added < FAR / 2):
             costs[TRIED, row] = switching_cost(units, modes, row)
             added += costs[TRIED, row] - costs[KEPT, row]
     if not differs or (added >= FAR / 2 and not is_forced):
@@ -104,7 +108,7 @@ def _try(
             hopes[t] += penalties[t] * mw[t, suppliers + 1]
             hope, first, end = hope + hopes[t], min(first, t), t + 1
     for plant in range(water.shape[1]):
-        hope += penalties[horizon + plant] * water[KEPT, plant]
+        hope += penalties[horizon + plant] * water[KEPT, plant, MISSED]
 
     t, has_moved = first, False
     while is_kept and t < horizon and (t < end or has_moved):
@@ -122,20 +126,25 @@ def _try(
             is_kept = is_forced or added + penalty - hope <= allowed
         t += 1
     for plant in range(water.shape[1] * is_kept):
-        water[TRIED, plant] = missed_water(plants, plant, chain.limits, tried)
-        penalty += penalties[horizon + plant] * (water[TRIED, plant] - water[KEPT, plant])
-        misses += int(water[TRIED, plant] > 0) - int(water[KEPT, plant] > 0)
+        before, after = water[KEPT, plant], water[TRIED, plant]
+        after[MISSED], after[SPILLED] = follow_water(
+            plants, plant, chain.limits, tried, chain.spills_mwh[plant]
+        )
+        added += plants.ends[plant, WORTH] * (after[SPILLED] - before[SPILLED])
+        penalty += penalties[horizon + plant] * (after[MISSED] - before[MISSED])
+        misses += int(after[MISSED] > 0) - int(before[MISSED] > 0)
 
     if is_kept := is_kept and (is_forced or added + penalty <= allowed):
         _copy_spans(spans, modes, kept)
         for row in range(costs.shape[1]):
             costs[KEPT, row] = costs[int(spans[row, 0] < spans[row, 1]), row]
         for plant in range(water.shape[1]):
-            water[KEPT, plant] = water[TRIED, plant]
+            for amount in (MISSED, SPILLED):
+                water[KEPT, plant, amount] = water[TRIED, plant, amount]
         totals = chain.totals
-        totals[0], totals[1] = totals[0] + added, totals[1] + misses
-        if not totals[1] and totals[0] < totals[2]:
-            totals[2] = totals[0]
+        totals[COST], totals[MISSES] = totals[COST] + added, totals[MISSES] + misses
+        if not totals[MISSES] and totals[COST] < totals[BEST_COST]:
+            totals[BEST_COST] = totals[COST]
             for row in range(len(modes)):
                 for at in range(horizon):
                     chain.best[row, at] = modes[row, at]
@@ -177,7 +186,7 @@ def run(
             misses = switches
             for t in range(1, len(penalties)):
                 is_missed = (
-                    chain.mw[KEPT, t, -1] if t < horizon else chain.missed_mwh[KEPT, t - horizon]
+                    chain.mw[KEPT, t, -1] if t < horizon else chain.water_mwh[KEPT, t - horizon, MISSED]
                 ) > 0
                 # A reservoir is missed about half of the time, and by any change.
                 factor = 1 + rise if is_missed else 1 - fall * (1 if t < horizon else 8)

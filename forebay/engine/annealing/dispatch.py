@@ -9,14 +9,26 @@ from forebay.arrays import Floats, Ints
 from ..compiled.machine_code import compiled_roughly
 from .tables import (
     CEILING,
+    CHANGEOVER,
     CURVE,
     DEMAND,
+    END_ROW,
+    ENDS_EXACTLY,
     FAR,
+    FIRST_LEVEL,
+    FIRST_ROW,
+    HIGHEST,
+    INFLOW,
     LEAST,
+    LEAST_LAST_LEVEL,
+    LEAST_MW,
+    LOWEST,
     MAY_START,
     MAY_STOP,
     MIN_REST,
     MIN_RUN,
+    MOST_MW,
+    MOST_PUMP_STARTS,
     MOST_RESERVE,
     NO_LOAD,
     OFF,
@@ -30,6 +42,9 @@ from .tables import (
     STORED,
     STORED_PER_MW,
     TOP,
+    TOP_MW,
+    WATER_PER_MW,
+    WORTH,
     Modes,
     Plants,
     Units,
@@ -87,24 +102,24 @@ def limit_plant(plants: Plants, modes: Modes, plant: int, first: int, end: int, 
     facts, from_end, periods = plants.facts[plant], plant - len(plants.facts) - 1, modes.shape[1] - 1
     supplier, pricing = limits.shape[2] + from_end, modes[len(modes) + from_end]
     is_legal, last_gen, last_pump = True, -1, -1
-    for t in range(max(first - facts[3], 1), min(end + facts[3], periods) + 1):
+    for t in range(max(first - facts[CHANGEOVER], 1), min(end + facts[CHANGEOVER], periods) + 1):
         least, most, top, stored, more_stored, starts = 0.0, 0.0, 0.0, 0.0, 0.0, 0
-        for row in range(facts[0], facts[1]):
+        for row in range(facts[FIRST_ROW], facts[END_ROW]):
             if modes[row, t] == OFF:
                 continue
             is_pump = modes[row, t] == PUMPING
             last_gen, last_pump = last_gen if is_pump else t, t if is_pump else last_pump
             machine = plants.machines[row, int(is_pump)]
-            least, most, top = least + machine[0], most + machine[1], top + machine[2]
-            stored -= machine[3] * machine[0]
-            more_stored -= machine[3] * (machine[1] - machine[0])
+            least, most, top = least + machine[LEAST_MW], most + machine[MOST_MW], top + machine[TOP_MW]
+            stored -= machine[WATER_PER_MW] * machine[LEAST_MW]
+            more_stored -= machine[WATER_PER_MW] * (machine[MOST_MW] - machine[LEAST_MW])
             starts += is_pump and modes[row, t - 1] != PUMPING
-        is_legal &= min(last_gen, last_pump) < 0 or abs(last_gen - last_pump) > facts[3]
-        is_legal &= starts <= facts[2]
+        is_legal &= min(last_gen, last_pump) < 0 or abs(last_gen - last_pump) > facts[CHANGEOVER]
+        is_legal &= starts <= facts[MOST_PUMP_STARTS]
         own, per_mw = limits[t, :, supplier], more_stored / max(most - least, _ROUNDING)
         own[LEAST], own[CEILING], own[TOP] = least, most - least, top - least
         own[STORED], own[STORED_PER_MW], own[OFFER] = stored, per_mw, 2 * pricing[t] + (least < 0)
-        own[NO_LOAD], own[SLOPE] = -plants.ends[plant, 3] * stored, -plants.ends[plant, 3] * per_mw
+        own[NO_LOAD], own[SLOPE] = -plants.ends[plant, WORTH] * stored, -plants.ends[plant, WORTH] * per_mw
     return is_legal
 
 
@@ -164,18 +179,23 @@ def dispatch(limits: Floats, needs: Floats, merit_order: Floats, t: int, margin:
 
 
 @compiled_roughly
-def missed_water(plants: Plants, plant: int, limits: Floats, mw: Floats) -> float:
-    """By how many MWh a reservoir misses its limits, if it never spills and all its reserve may be called."""
+def follow_water(
+    plants: Plants, plant: int, limits: Floats, mw: Floats, spills: Floats
+) -> tuple[float, float]:
+    """The MWh by which a reservoir misses its limits if all its reserve is called, and those spilled."""
     supplier, reservoir = limits.shape[2] - 1 - len(plants.facts) + plant, plants.reservoirs[plant]
-    level, under, over, drawn = plants.ends[plant, 0], 0.0, 0.0, 0.0
+    level, under, over, drawn, spilled = plants.ends[plant, FIRST_LEVEL], 0.0, 0.0, 0.0, 0.0
     for t in range(1, len(mw)):
         stored, per_mw = limits[t, STORED, supplier], limits[t, STORED_PER_MW, supplier]
-        level += reservoir[t, 2]
+        level += reservoir[t, INFLOW]
         called = min(limits[t, CEILING, supplier], mw[t, supplier] + limits[t, MOST_RESERVE, supplier])
-        under = max(under, reservoir[t, 0] - level - stored - per_mw * called)
+        under = max(under, reservoir[t, LOWEST] - level - stored - per_mw * called)
         stored += per_mw * mw[t, supplier]
-        level, drawn = level + stored, drawn - min(stored, 0.0)
-        over = max(over, level - reservoir[t, 1])
-    spare = level - plants.ends[plant, 1]
-    missed = max(under, -spare) + over + plants.ends[plant, 2] * max(spare - _SPARE_WATER * drawn, 0.0)
-    return float(missed * (missed > _ROUNDING))
+        spills[t] = max(min(level + stored - reservoir[t, HIGHEST], reservoir[t, INFLOW]), 0.0)
+        level, drawn, spilled = level + stored - spills[t], drawn - min(stored, 0.0), spilled + spills[t]
+        over = max(over, level - reservoir[t, HIGHEST])
+    spare = level - plants.ends[plant, LEAST_LAST_LEVEL]
+    missed = (
+        max(under, -spare) + over + plants.ends[plant, ENDS_EXACTLY] * max(spare - _SPARE_WATER * drawn, 0.0)
+    )
+    return missed * (missed > _ROUNDING), spilled

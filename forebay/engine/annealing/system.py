@@ -24,11 +24,14 @@ _LEAST_WATER_PRICE = 0.3
 
 
 def can_express(model: Model) -> bool:
-    """Other resources stay as a relaxation has them, but lines and users' constraints would be broken."""
-    case, costs = model.case, model.resource(Thermal).fleet.costs
-    is_plain = not (case.network or case.constraints or model.setting.extension)
-    has_plain_plants = not any(plant.head_bands or plant.flows_to for plant in case.psh_plants)
-    return is_plain and has_plain_plants and bool(costs.is_convex.all())
+    """Whether it can decide every integer. Other resources stay as a relaxation has them."""
+    if model.setting.extension or not model.resource(Thermal).fleet.costs.is_convex.all():
+        return False
+    others = [span for own, span in model.spans.items() if not isinstance(own, Thermal | PshPlants)]
+    is_whole = model.program.integer & ~model.may_become_integer
+    return not any(is_whole[span.columns].any() for span in others) and not any(
+        plant.head_bands or plant.flows_to or plant.short_circuit for plant in model.case.psh_plants
+    )
 
 
 def tables_of(
@@ -67,20 +70,23 @@ def _modes(model: Model, x: Floats, running: Flags) -> Modes:
     return np.pad(modes, ((0, len(plants) + 1), (0, 0))).astype(np.int8, order="C")
 
 
-def point_of(model: Model, modes: Modes, relaxed: Floats) -> Floats:
-    """Its integers are as these modes have them, and no reservoir spills."""
-    thermal, program = model.resource(Thermal), model.program
+def point_of(model: Model, modes: Modes, spills: Flags, relaxed: Floats) -> Floats:
+    """Its integers are as these modes have them."""
+    thermal, x = model.resource(Thermal), relaxed.copy()
     if model.case.psh_plants:
-        own = modes[thermal.fleet.size : -len(model.case.psh_plants) - 1, 1:]
-        program = model.resource(PshPlants).pin(program, np.array([own == tables.ON, own == tables.PUMPING]))
-    x = np.where(program.integer & ~model.may_become_integer, program.lower, relaxed)
+        plants, own = model.resource(PshPlants), modes[thermal.fleet.size : -len(spills) - 1, 1:]
+        columns, full = model.spans[plants].columns, plants.reservoirs.full
+        x[columns] = plants.pin(model.program, np.array([own == tables.ON, own == tables.PUMPING])).lower[
+            columns
+        ]
+        x[full.column] = full.pick(spills)
     thermal.decisions.commit(x, modes[: thermal.fleet.size, 1:] == tables.ON)
     return x
 
 
-def _by_period(values: ArrayLike) -> Floats:
+def _by_period(values: Floats) -> Floats:
     """With the last axis first, and a period more at each end."""
-    moved = np.moveaxis(np.minimum(np.asarray(values, dtype=float), FAR), -1, 0)
+    moved = np.moveaxis(np.minimum(values, FAR), -1, 0)
     return np.ascontiguousarray(np.pad(moved, [(1, 1)] + [(0, 0)] * (moved.ndim - 1)))
 
 
@@ -127,7 +133,8 @@ def _system(model: Model, relaxed: Floats, plants: Sequence[Plant], water_value:
     needs = [demand, *(np.maximum(required[way], 0).sum(axis=0) for way in (products.is_up, ~products.is_up))]
     following = np.arange(1, case.periods + 1)
     stop_room = np.where(following == fleet.free_stop[:, None], fleet.room, fleet.stop_room)
-    return System(*map(_by_period, (running, [fleet.start_room, stop_room], needs, table)))
+    edge_mw = np.array([fleet.start_room, stop_room])
+    return System(*map(_by_period, (running, edge_mw, np.array(needs), table)))
 
 
 def _units(model: Model, doubt: Floats, plants: Sequence[Plant]) -> Units:
@@ -157,7 +164,7 @@ def _units(model: Model, doubt: Floats, plants: Sequence[Plant]) -> Units:
         np.vstack(facts).astype(int),
         np.vstack(switch_costs),
         np.ascontiguousarray(np.vstack(start_costs)),
-        np.pad(doubt, ((0, 0), (1, 0))).copy(order="C"),
+        np.pad(np.minimum(doubt, FAR), ((0, 0), (1, 0))).copy(order="C"),
     )
 
 

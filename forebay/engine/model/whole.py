@@ -71,6 +71,13 @@ class Model:
         return period[:-1]
 
     @cached_property
+    def previous_column(self) -> Ints:
+        """By column: that of the same variable one period earlier, or −1."""
+        previous, columns = np.full(self.program.columns + 1, -1), self._columns_by_period
+        previous[columns[:, 1:]] = columns[:, :-1]
+        return previous[:-1]
+
+    @cached_property
     def may_become_integer(self) -> Flags:
         late = np.concatenate([resource.late_integers for resource in self.resources])
         return np.isin(np.arange(self.program.columns), late)
@@ -134,9 +141,11 @@ class Model:
 
     def without_cuts(self, narrowed: Program) -> Program:
         """As `within`, with the cuts' rows left open."""
-        lower, upper = self.program.row_lower.copy(), self.program.row_upper.copy()
-        lower[self.cut_rows], upper[self.cut_rows] = -np.inf, np.inf
-        return replace(self.within(narrowed), row_lower=lower, row_upper=upper)
+        # In this order, and once each, as another thread may be adding cuts.
+        cuts, program = self.cut_rows, self.within(narrowed)
+        lower, upper = program.row_lower.copy(), program.row_upper.copy()
+        lower[cuts], upper[cuts] = -np.inf, np.inf
+        return replace(program, row_lower=lower, row_upper=upper)
 
     def wake_gainful(self, row_duals: Floats, *, is_ray: bool = False) -> bool:
         """Wake the dormant columns that would gain most at these prices. Returns whether any would.

@@ -39,9 +39,9 @@ class Repeat:
 class Plan:
     steps: Sequence[type[Step] | Repeat]
     meanwhile: Sequence[type[Heuristic]] = ()
-    """What a second thread repeats, once any is due and the plan has come to the first that it lists too.
+    """What a second thread repeats while any of them is due. They may only read the search.
 
-    They may only read the search. Outside a `Repeat`, the first thread then leaves them to the second.
+    If `steps` has some of them outside a `Repeat`, the second thread begins at the first, and takes them all.
     """
 
     @property
@@ -65,8 +65,8 @@ class Scheduler:
         self._steps = {kind: kind(search) for kind in plan.kinds}
         self._records: dict[str, Record] = defaultdict(Record)
         self._waiting: list[tuple[float, Floats, bool]] = []
-        """What heuristics have found and is not dispatched yet, with what it seems to cost and `is_fallback`."""
-        self._thread: Future[None] | None = None
+        """What is not dispatched yet: what it seems to cost, its point, and whether it is a fallback."""
+        self._thread: Future[bool] | None = None
         self._may_fork = not any(entry in plan.meanwhile for entry in plan.steps)
         self._is_closed = False
 
@@ -109,8 +109,9 @@ class Scheduler:
         return True
 
     def _fork(self) -> None:
-        search = self._search
-        can_start = self._may_fork and search.threads > 1 and not (self._thread or search.done)
+        search, thread = self._search, self._thread
+        is_free = thread is None or (thread.done() and thread.result())
+        can_start = self._may_fork and search.threads > 1 and is_free and not search.done
         if can_start and any(self._is_due(self._steps[kind]) for kind in self._meanwhile):
             self._thread = in_background(self._work_meanwhile)
 
@@ -214,20 +215,20 @@ class Scheduler:
         near = _IDLE_ROUNDS_PER_GAP * search.lacking / search.money(1)
         return min(near, _USUAL_IDLE_ROUNDS + more, _MOST_IDLE_ROUNDS)
 
-    def _work_meanwhile(self) -> None:
-        """It leaves its core to the proof once its rounds are idle."""
+    def _work_meanwhile(self) -> bool:
+        """Returns whether it only ran out of steps. After idle rounds it leaves its core to the proof."""
         steps = [cast(Heuristic, self._steps[kind]) for kind in self._meanwhile]
         for idle in self._idle_rounds():
-            has_work = any(map(self._is_due, steps)) and (idle or 0) < 2 * max(
-                self._patience, _USUAL_IDLE_ROUNDS
-            )
-            if self._is_closed or self._search.done or not has_work:
-                return
+            if (idle or 0) >= 2 * max(self._patience, _USUAL_IDLE_ROUNDS):
+                return False
+            if self._is_closed or self._search.done or not any(map(self._is_due, steps)):
+                break
             for step in filter(self._is_due, steps):
                 with self._recorded(step):
                     self._look(step, is_main=False)
             while self._is_overtaken and not self._is_closed:
                 time.sleep(0.005)
+        return True
 
     def _idle_rounds(self) -> Iterator[int | None]:
         """Before each round: how many of the last rounds were idle. None before the first."""

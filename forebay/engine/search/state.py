@@ -31,6 +31,8 @@ DISPATCH_ERROR, TANGENT_ERROR = 0.002, 0.02
 SMALLEST_GAP = 1e-8
 _TIME_FOR_HULL_PRICES = 1 / 4
 _SHORT_MINUTES = 10
+# The steps on which it depends whether an annealed schedule guides the others.
+FIRST_ANNEALING, RELAX_AND_FIX = "first_annealing", "relax_and_fix"
 
 
 def relative_gap(cost: float, bound: float, least_cost: float = 1) -> float:
@@ -105,6 +107,8 @@ class Search:
         self._share_of_time = 1 - _TIME_FOR_HULL_PRICES * (options.pricing == "convex_hull")
         self._lock = threading.Lock()
         self._slowest_dispatch_s = 0.0
+        self._followed_cost = -math.inf
+        """Whatever beats a schedule that was no fallback is worth following too."""
 
     @property
     def cost(self) -> float:
@@ -117,7 +121,7 @@ class Search:
     @property
     def guide(self) -> Schedule | None:
         """The best schedule, if it is worth searching near."""
-        return self.best if self._is_worth_following(self.best) else None
+        return best if self._is_worth_following(best := self.best) else None
 
     @property
     def needs_schedule(self) -> bool:
@@ -125,19 +129,27 @@ class Search:
 
     def _is_worth_following(self, schedule: Schedule | None) -> bool:
         """The first passes are quicker, and do better, in an LP that need not hold an annealed schedule."""
-        trusts_annealing = self.only_anneals or (self.has_annealed and "relax_and_fix" in self.taken)
-        return schedule is not None and (trusts_annealing or not schedule.is_fallback)
+        if self.only_anneals or (self.has_annealed and RELAX_AND_FIX in self.taken):
+            return schedule is not None
+        return schedule is not None and (not schedule.is_fallback or schedule.cost <= self._followed_cost)
 
     @property
     def has_annealed(self) -> bool:
-        """A first schedule by annealing shows that it knows the case's limits."""
-        return "first_annealing" in self.fruitful
+        """Whether annealing has found a schedule, and sees all that makes one dear."""
+        case = self.model.case
+        return FIRST_ANNEALING in self.fruitful and not (case.network or case.constraints)
+
+    @property
+    def has_short_steps(self) -> bool:
+        """Then a pump is often more than the fleet can ramp, which an LP does not see."""
+        return self.model.case.period_minutes <= _SHORT_MINUTES
 
     @property
     def only_anneals(self) -> bool:
-        """At short steps a pump is more than the fleet can ramp, which an LP does not see."""
+        """Whether passes would do worse than annealing, which can move all that this case has."""
         case = self.model.case
-        return self.has_annealed and bool(case.psh_plants) and case.period_minutes <= _SHORT_MINUTES
+        is_plain = bool(case.psh_plants) and not (case.batteries or case.markets or case.demand_bids)
+        return is_plain and self.has_short_steps and self.has_annealed
 
     @property
     def open_gap(self) -> float:
@@ -251,4 +263,6 @@ class Search:
     def _keep_if_cheaper(self, schedule: Schedule, record: Record) -> None:
         if schedule.cost <= self.latest_cost:
             record.cost_gain += self.latest.cost - schedule.cost if self.latest else 0
+            if not schedule.is_fallback:
+                self._followed_cost = max(self._followed_cost, schedule.cost)
             self.latest = schedule

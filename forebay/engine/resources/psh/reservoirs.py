@@ -86,7 +86,7 @@ class Reservoirs:
         """Beyond the least release, only a full reservoir spills, and only what flows in."""
         block, levels, beyond = self._block, self.levels, self.spill - self._release
         most = self._inflow + self._most_arriving
-        full = block.variable("full", upper=1, integer=True, where=most > 0)
+        self.full = full = block.variable("full", upper=1, integer=True, where=most > 0)
         block.require("spill_if_full", beyond <= most * full, most > 0)
         lowest, highest = levels.lowest, levels.highest
         block.require("full_level", levels.level >= lowest + (highest - lowest) * full, most > 0)

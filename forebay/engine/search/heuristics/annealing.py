@@ -16,9 +16,9 @@ from ...lagrangian.dual_bound import OFF, ON
 from ..bounds.restricted_lp import LONG_HORIZON, solved
 from ..restriction import dual_of
 from ..rounding import rounded_up
-from ..state import Search
+from ..state import FIRST_ANNEALING, RELAX_AND_FIX, Search
 from ..steps import Heuristic
-from .relax_and_fix import SLOW_CELLS, RelaxAndFix
+from .relax_and_fix import may_be_late
 
 # Of the first cooling, which is tried a few times, each twice as long as the last: its moves for each period.
 _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
@@ -26,8 +26,8 @@ _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
 _SWEEPS = ((300, 1, 1000), (120, 0.5, 100), (48, 0.75, 100), (160, 0.7, 150), (72, 0.3, 100))
 # Its dispatch is too rough to improve on a schedule that is this near the bound.
 _LEAST_GAP = 0.004
-# With a first schedule this far off, passes are slow and may fail, so a round goes ahead of them.
-_GAP_AHEAD_OF_PASSES = 0.012
+# A move takes time in proportion to the horizon, and a cooling takes as many more moves.
+_MOST_PERIODS = 2000
 
 
 class _Chain:
@@ -50,14 +50,15 @@ class _Chain:
 
     def best_point(self) -> Floats:
         model = self._search.model
-        return model.decided(point_of(model, self.annealer.best, self._relaxed))
+        return model.decided(point_of(model, self.annealer.best, self.annealer.spills(), self._relaxed))
 
     def if_better(self, budget: Budget) -> Iterator[Floats]:
-        """It is dispatched on this thread, so that it counts at once."""
+        """With outputs from an LP on this thread, so that it counts before it has been dispatched."""
         if self.annealer.best_cost >= self._shown_cost:
             return
         model, x, self._shown_cost = self._search.model, self.best_point(), self.annealer.best_cost
-        fixed = model.without_cuts(model.program.fixed(model.program.integer, x[model.program.integer]))
+        program = model.program
+        fixed = model.without_cuts(program.fixed(program.integer, x[program.integer]))
         if lp := solved(self._search, fixed, 0, budget, proves=False):
             self._is_new(x)
             yield lp.expanded(lp.solution.x)
@@ -83,9 +84,8 @@ class Annealing(Heuristic):
 
     def is_worthwhile(self) -> bool:
         search = self.search
-        if RelaxAndFix.name in search.taken:
-            return search.only_anneals or search.open_gap > _LEAST_GAP
-        return search.only_anneals or (search.cells >= SLOW_CELLS and search.open_gap > _GAP_AHEAD_OF_PASSES)
+        has_passed = RELAX_AND_FIX in search.taken
+        return search.only_anneals or may_be_late(search) or (has_passed and search.open_gap > _LEAST_GAP)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         if not hasattr(self._own, "chain"):
@@ -103,16 +103,19 @@ class Annealing(Heuristic):
 class FirstAnnealing(Heuristic):
     """One quick cooling of the whole horizon, from the relaxation rounded up."""
 
-    name = "first_annealing"
+    name = FIRST_ANNEALING
     time_share = 1 / 2
     is_fallback = True
 
     def applies(self) -> bool:
         search = self.search
-        return search.dual is not None and search.latest is None and can_express(search.model)
+        return search.dual is not None and can_express(search.model)
 
     def is_worthwhile(self) -> bool:
-        return self.search.model.case.periods >= LONG_HORIZON
+        """In whole hours ramps seldom bind, and a pass is as quick. A warm start may be good enough."""
+        search, case = self.search, self.search.model.case
+        is_wanted = search.open_gap > 3 * _LEAST_GAP or search.has_short_steps
+        return is_wanted and case.period_minutes < 60 and LONG_HORIZON <= case.periods <= _MOST_PERIODS
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         search, chain, periods = self.search, _Chain(self.search, seed=0), self.search.model.case.periods
@@ -121,5 +124,6 @@ class FirstAnnealing(Heuristic):
             chain.annealer.cool(cycle, budget.is_over)
             # Even with a small miss, as an LP can often make up for it.
             yield chain.best_point()
-            if search.latest:
+            # If decisions that miss nothing are no schedule, they break a rule that it does not see.
+            if search.latest or chain.annealer.best_cost < math.inf:
                 return

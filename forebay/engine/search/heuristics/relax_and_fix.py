@@ -12,6 +12,7 @@ from ...clock import Budget
 from ...solvers.native.branching import fractional
 from ..bounds.restricted_lp import GROWTH, WIDEST, finishes_bound
 from ..restricted_lp import RestrictedLp
+from ..state import RELAX_AND_FIX, Search
 from .passes import Judge, Pass, PassHeuristic
 from .stretch import Stretch
 from .window import DIVE_PIVOTS, Effort, State, ahead
@@ -29,10 +30,17 @@ _RETRIES, _MOST_RETRIES = 2, 5
 
 # In periods. A stretch decides so many, with as many still relaxed after them and a few decided before.
 _STRIDE, _LOOK_AHEAD, _LOOK_BACK = 28, 28, 8
-SLOW_CELLS = 2500
-"""From so many unit-periods, over many periods, a pass takes seconds."""
-# From so many periods, every pass takes stretches. From the other, so does a slow one without a whole LP.
-_LONG, _SLOW_PERIODS = 200, 96
+# From so many periods, every pass takes stretches. From the other two, so does one that has no whole LP yet.
+_LONG, _SLOW_PERIODS, _SLOW_CELLS = 200, 96, 2500
+# At short steps, passes take turns: how wide they are at least, and whether plants switch only once a window.
+_SHORT_STEP_WAYS = ((1, True), (12, True), (3, False), (30, True))
+# Of the cost: a first annealing that ends so far from the bound is the sign of a hard case.
+_FAR_OFF = 0.012
+
+
+def may_be_late(search: Search) -> bool:
+    """Whether a pass at full effort may take much of the time, with only a dear schedule meanwhile."""
+    return search.cells >= _SLOW_CELLS and search.open_gap > _FAR_OFF
 
 
 @dataclass(frozen=True)
@@ -48,9 +56,10 @@ class _Reached:
 class _Room:
     """What a pass leaves open, by period. It grows around a dead end, each time that the pass meets it."""
 
-    def __init__(self, own: Pass, periods: int) -> None:
-        self._width, self._length = own.width, own.length
+    def __init__(self, own: Pass, periods: int, least: float, is_steady: bool) -> None:
+        self._width, self._length = max(own.width, least), own.length
         self.widths = np.full(periods, self._width)
+        self.may_switch = np.arange(periods) % (own.length if is_steady else 1) == 0
         self.failures, self._dead_end = 0, -own.length
 
     def step_back(self, failed: range) -> range:
@@ -60,6 +69,7 @@ class _Room:
         first = self._dead_end - self._length * 2 ** ((self.failures - 1) // 2)
         first = max(min(first, failed.start), 0)
         self.widths[first : failed.stop + self._length] = min(self._width * GROWTH**self.failures, WIDEST)
+        self.may_switch[first : failed.stop + self._length] |= self.failures > 1
         # Once, two windows are one, for whole pumps that only earlier turbines can suit.
         return range(first, failed.start + self._length if self.failures == 2 else first)
 
@@ -67,7 +77,7 @@ class _Room:
 class RelaxAndFix(PassHeuristic):
     """At a dead end it steps back, and goes on in an LP that is wider there."""
 
-    name = "relax_and_fix"
+    name = RELAX_AND_FIX
 
     def applies(self) -> bool:
         """Stretches need only prices."""
@@ -78,7 +88,9 @@ class RelaxAndFix(PassHeuristic):
 
     def _takes_stretches(self) -> bool:
         search, periods = self.search, self.search.model.case.periods
-        cannot_wait = search.restricted_lp is None and periods >= _SLOW_PERIODS and search.cells >= SLOW_CELLS
+        cannot_wait = (
+            search.restricted_lp is None and periods >= _SLOW_PERIODS and search.cells >= _SLOW_CELLS
+        )
         return search.tuning.uses("stretches", cannot_wait or periods >= _LONG)
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
@@ -86,7 +98,8 @@ class RelaxAndFix(PassHeuristic):
         guide, root = search.relaxed.copy(), search.restricted_lp
         # Where stretches keep failing, the cause may lie beyond their sight.
         in_stretches = self._takes_stretches() and not (root and search.needs_schedule and own.turn % 4 == 2)
-        room = _Room(own, case.periods)
+        ways = _SHORT_STEP_WAYS if in_stretches and search.has_short_steps else [(1, False)]
+        room = _Room(own, case.periods, *ways[(own.turn + bool(root)) % len(ways)])
         reached: _Reached | None = _Reached(guide, root.solution.objective if root else search.bound, 0)
         while reached and reached.first < case.periods:
             reopened = room.step_back(reached.failed) if reached.failed else range(reached.first, 0)
@@ -97,7 +110,7 @@ class RelaxAndFix(PassHeuristic):
             if not in_stretches or last + _LOOK_AHEAD + _STRIDE // 2 >= case.periods:
                 last = case.periods
             periods = range(first - _LOOK_BACK if in_stretches else 0, min(last + _LOOK_AHEAD, case.periods))
-            stretch = Stretch(periods, first, reached.x, guide, room.widths)
+            stretch = Stretch(periods, first, reached.x, guide, room.widths, room.may_switch)
             if lp := stretch.lp(search, budget) if in_stretches or reached.failed else root:
                 # What follows a stretch costs what it seemed to before.
                 lp = lp if last == case.periods else lp.costing(reached.cost)
@@ -170,8 +183,7 @@ class FirstPass(RelaxAndFix):
         return super().applies() and self.search.needs_schedule
 
     def is_worthwhile(self) -> bool:
-        search = self.search
-        return super().is_worthwhile() and not (search.has_annealed and search.cells < SLOW_CELLS)
+        return super().is_worthwhile() and (not self.search.has_annealed or may_be_late(self.search))
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:
         def should_stop() -> bool:
@@ -188,7 +200,6 @@ class EarlyPass(FirstPass):
     """The second thread's first pass, in stretches, while the first thread is still solving the whole LP."""
 
     name = "early_pass"
-    time_share = 1 / 2
 
     def applies(self) -> bool:
         return super().applies() and self.search.restricted_lp is None

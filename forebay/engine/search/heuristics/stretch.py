@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from forebay.arrays import Floats
+from forebay.arrays import Flags, Floats
 
 from ...clock import Budget
-from ...solvers.program import Program
+from ...solvers.program import Program, Rows
 from ..bounds.restricted_lp import restricted, solved
 from ..restricted_lp import RestrictedLp
 from ..restriction import dual_of
@@ -28,6 +28,8 @@ class Stretch:
     guide: Floats
     widths: Floats
     """Of the restriction, by period."""
+    may_switch: Flags
+    """By period: whether the integers that are no thermal unit's may change."""
 
     def lp(self, search: Search, budget: Budget) -> RestrictedLp | None:
         """Solved, though it proves nothing. None if it has no solution, or time is up."""
@@ -37,8 +39,16 @@ class Stretch:
         lower, upper = np.where(is_decided, [whole.lower, whole.upper], [narrow.lower, narrow.upper])
         is_decided &= whole.integer
         program = replace(narrow, lower=lower, upper=upper).fixed(is_decided, np.round(self.past[is_decided]))
-        program = self._cut_off(search, program)
+        program = self._cut_off(search, self._held_steady(search, program))
         return solved(search, program, float(self.widths.min()), budget, proves=False)
+
+    def _held_steady(self, search: Search, program: Program) -> Program:
+        """A relaxation starts a large pump a little in each period, so it always seems better to wait."""
+        before = search.model.previous_column
+        is_held = search.other_integers & (before >= 0) & ~self.may_switch[search.model.period_of_column]
+        is_held &= (program.lower == program.lower[before]) & (program.upper == program.upper[before])
+        each, columns = sparse.eye_array(program.columns, format="csr"), np.flatnonzero(is_held)
+        return program.with_rows(Rows(each[columns] - each[before[columns]], *np.zeros((2, len(columns)))))
 
     def _cut_off(self, search: Search, program: Program) -> Program:
         """Fix all outside the periods. Only levels and budgets reach past their end, at a surcharge."""
