@@ -8,7 +8,7 @@ import numpy as np
 
 from forebay.arrays import Flags
 
-from .chain import BEST_COST, MISSES, MOVES_IN_A_ROUND, Chain, run
+from .chain import BEST_COST, MISSES, MOVES_IN_A_ROUND, Chain, Pace, run
 from .tables import DEMAND, FAR, LEAST, TOP, WATER_PER_MW, Draft, Modes, Plants, System, Units
 
 # The temperature when hot and when cold, in what a usual unit costs in one period.
@@ -43,7 +43,7 @@ class Annealer:
         """`cost` is roughly that of a schedule."""
         self._tables, thermal, horizon = (system, units, plants), len(units.doubt), start.shape[1]
         demand_mw = float(np.abs(system.needs[1:-1, DEMAND]).mean()) or 1
-        self._price = max(abs(cost), 1) / (horizon - 1) / demand_mw
+        self._price = float(max(abs(cost), 1) / (horizon - 1) / demand_mw)
         self._unit_cost = self._price * demand_mw / math.sqrt(10 * thermal)
         self._water_price = self._price / max(plants.machines[:, :, WATER_PER_MW].max(), 1e-9)
         size_mw = np.abs(plants.machines[:, :, :2]).max(axis=(1, 2))
@@ -80,7 +80,7 @@ class Annealer:
         """By plant and period: where the best decisions have a full reservoir spill."""
         chain, draft = self._chain, self._draft
         draft.modes[:], draft.spans[:] = self.best, (1, len(chain.hopes))
-        run(*self._tables, chain, draft, draft.spans[0].copy(), 0, 0.0, chain.penalties, 0.0, 0.0)
+        run(*self._tables, chain, draft, draft.spans[0].copy(), Pace(0, 0.0, chain.penalties, 0.0, 0.0))
         return chain.spills_mwh[:, 1:] > 0
 
     def start_from(self, modes: Modes) -> None:
@@ -102,9 +102,9 @@ class Annealer:
                 return
             least[:horizon] = self._price * _COLD_PENALTY * (_HOT_PENALTY / _COLD_PENALTY) ** heat
             temperature = self._unit_cost * _COLD * (_HOT / _COLD) ** heat
-            pace = (_MOST_RISE_IN_A_ROUND, 0.0) if is_cold else (rise, _FALL * rise)
+            rates = (_MOST_RISE_IN_A_ROUND, 0.0) if is_cold else (rise, _FALL * rise)
             for done in range(0, rounds, _ROUNDS_BETWEEN_STOPS):
                 if should_stop():
                     return
                 some = min(rounds - done, _ROUNDS_BETWEEN_STOPS)
-                run(*self._tables, chain, draft, periods, some, temperature, least, *pace)
+                run(*self._tables, chain, draft, periods, Pace(some, temperature, least, *rates))

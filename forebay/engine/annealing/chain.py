@@ -19,6 +19,16 @@ KEPT, TRIED = 0, 1
 MISSED, SPILLED = 0, 1
 COST, MISSES, BEST_COST = range(3)
 _SAME_MW = 1e-4
+_MOST_GROWTH = 1e4
+
+
+class Pace(NamedTuple):
+    rounds: int
+    temperature: float
+    least_penalties: Floats
+    rise: float
+    """Of a penalty, in each round in which it is missed; and its fall in the others."""
+    fall: float
 
 
 class Chain(NamedTuple):
@@ -73,48 +83,54 @@ def _copy_spans(spans: Ints, source: Modes, target: Modes) -> None:
 
 
 @compiled_roughly
-def _try(
-    system: System, units: Units, plants: Plants, chain: Chain, draft: Draft, periods: Ints, allowed: float
-) -> None:
-    """Keep the draft if it adds no more than is allowed, with its penalties. Else take it back."""
-    modes, kept, spans = draft
-    hopes, mw, tried, penalties = chain.hopes, chain.mw[KEPT], chain.mw[TRIED], chain.penalties
-    suppliers, horizon, costs, water = mw.shape[1] - 2, len(mw), chain.switching_costs, chain.water_mwh
-    added, differs, is_forced = 0.0, False, allowed >= FAR
+def _switching_change(units: Units, costs: Floats, draft: Draft, periods: Ints, is_forced: bool) -> float:
+    """Trim the spans to what differs. FAR if nothing does, or a unit may not run so, or not in this range."""
+    (modes, kept, spans), added, differs = draft, 0.0, False
     for row in range(len(spans)):
         first, end = spans[row, 0], spans[row, 1]
         while first < end and modes[row, first] == kept[row, first] and not is_forced:
             first += 1
         while first < end and modes[row, end - 1] == kept[row, end - 1] and not is_forced:
             end -= 1
-        spans[row, 0], spans[row, 1] = (first, end) if first < end else (horizon, 0)
-        differs |= first < end
-        if first < end and (first < periods[0] or end > periods[1]) and not is_forced:
-            added = FAR
-        if first < end and row < costs.shape[1] and (is_forced or added < FAR / 2):
+        spans[row, 0], spans[row, 1] = (first, end) if first < end else (modes.shape[1], 0)
+        if first >= end:
+            continue
+        differs = True
+        if not is_forced and (added >= FAR / 2 or first < periods[0] or end > periods[1]):
+            return FAR
+        if row < costs.shape[1]:
             costs[TRIED, row] = switching_cost(units, modes, row)
             added += costs[TRIED, row] - costs[KEPT, row]
-    if not differs or (added >= FAR / 2 and not is_forced):
-        _copy_spans(spans, kept, modes)
-        return
+    return added if differs else FAR
 
-    is_kept, first, end = _follow(system, plants, draft, chain.limits, hopes), horizon, 0
+
+@compiled_roughly
+def _dispatch_change(
+    system: System, plants: Plants, chain: Chain, draft: Draft, allowed: float
+) -> tuple[bool, float, int, int]:
+    """Dispatch a draft until it rejoins the kept dispatch, or has no hope of adding as little as is allowed.
+
+    Returns whether it does, with its penalties; what it adds to the cost and the misses; and where it ended.
+    """
+    hopes, mw, tried, penalties = chain.hopes, chain.mw[KEPT], chain.mw[TRIED], chain.penalties
+    (modes, kept, spans), suppliers, horizon = draft, mw.shape[1] - 2, len(mw)
     for row in range(len(spans)):
         for t in range(spans[row, 0], spans[row, 1]):
             hopes[t] += chain.hope_of_row[row] * (modes[row, t] != kept[row, t])
-    hope, penalty, misses = 0.0, 0.0, 0
-    for t in range(1, horizon):
-        if hopes[t] > 0:
-            hopes[t] += penalties[t] * mw[t, suppliers + 1]
-            hope, first, end = hope + hopes[t], min(first, t), t + 1
-    for plant in range(water.shape[1]):
-        hope += penalties[horizon + plant] * water[KEPT, plant, MISSED]
+    hope, added, penalty, misses, t, end = 0.0, 0.0, 0.0, 0, horizon, 0
+    for at in range(1, horizon):
+        if hopes[at] > 0:
+            hopes[at] += penalties[at] * mw[at, suppliers + 1]
+            hope, t, end = hope + hopes[at], min(t, at), at + 1
+    for plant in range(len(plants.facts)):
+        hope += penalties[horizon + plant] * chain.water_mwh[KEPT, plant, MISSED]
 
-    t, has_moved = first, False
-    while is_kept and t < horizon and (t < end or has_moved):
+    has_moved = False
+    while t < horizon and (t < end or has_moved):
         if hopes[t] > 0 or has_moved:
-            margin = modes[-1, t] * chain.steps_mw[0]
-            dispatch(chain.limits, system.needs, system.merit_order, t, margin, tried)
+            dispatch(
+                chain.limits, system.needs, system.merit_order, t, modes[-1, t] * chain.steps_mw[0], tried
+            )
             tried[t, suppliers + 1] += chain.steps_mw[1] * (tried[t, suppliers + 1] > 0)
             has_moved = False
             for j in range(suppliers):
@@ -122,88 +138,86 @@ def _try(
             added += tried[t, suppliers] - mw[t, suppliers]
             penalty += penalties[t] * (tried[t, suppliers + 1] - mw[t, suppliers + 1])
             misses += int(tried[t, suppliers + 1] > 0) - int(mw[t, suppliers + 1] > 0)
-            hope -= hopes[t]
-            is_kept = is_forced or added + penalty - hope <= allowed
+            hope, hopes[t] = hope - hopes[t], 1
+            if added + penalty - hope > allowed:
+                return False, added, misses, t + 1
         t += 1
-    for plant in range(water.shape[1] * is_kept):
-        before, after = water[KEPT, plant], water[TRIED, plant]
+    for plant in range(len(plants.facts)):
+        before, after = chain.water_mwh[KEPT, plant], chain.water_mwh[TRIED, plant]
         after[MISSED], after[SPILLED] = follow_water(
             plants, plant, chain.limits, tried, chain.spills_mwh[plant]
         )
         added += plants.ends[plant, WORTH] * (after[SPILLED] - before[SPILLED])
         penalty += penalties[horizon + plant] * (after[MISSED] - before[MISSED])
         misses += int(after[MISSED] > 0) - int(before[MISSED] > 0)
+    return added + penalty <= allowed, added, misses, t
 
-    if is_kept := is_kept and (is_forced or added + penalty <= allowed):
-        _copy_spans(spans, modes, kept)
-        for row in range(costs.shape[1]):
-            costs[KEPT, row] = costs[int(spans[row, 0] < spans[row, 1]), row]
-        for plant in range(water.shape[1]):
-            for amount in (MISSED, SPILLED):
-                water[KEPT, plant, amount] = water[TRIED, plant, amount]
-        totals = chain.totals
-        totals[COST], totals[MISSES] = totals[COST] + added, totals[MISSES] + misses
-        if not totals[MISSES] and totals[COST] < totals[BEST_COST]:
-            totals[BEST_COST] = totals[COST]
-            for row in range(len(modes)):
-                for at in range(horizon):
-                    chain.best[row, at] = modes[row, at]
-    else:
-        _copy_spans(spans, kept, modes)
-        _follow(system, plants, draft, chain.limits, hopes)
-    source, target = (tried, mw) if is_kept else (mw, tried)
-    for at in range(first, t):
-        for j in range(suppliers + 2):
-            target[at, j] = source[at, j]
-    for at in range(horizon):
-        hopes[at] = 0
+
+@compiled_roughly
+def _keep(chain: Chain, draft: Draft, added: float, misses: int) -> None:
+    (modes, kept, spans), costs, totals = draft, chain.switching_costs, chain.totals
+    _copy_spans(spans, modes, kept)
+    for row in range(costs.shape[1]):
+        costs[KEPT, row] = costs[TRIED if spans[row, 0] < spans[row, 1] else KEPT, row]
+    for plant in range(chain.water_mwh.shape[1]):
+        for amount in (MISSED, SPILLED):
+            chain.water_mwh[KEPT, plant, amount] = chain.water_mwh[TRIED, plant, amount]
+    totals[COST], totals[MISSES] = totals[COST] + added, totals[MISSES] + misses
+    if not totals[MISSES] and totals[COST] < totals[BEST_COST]:
+        totals[BEST_COST] = totals[COST]
+        for row in range(len(modes)):
+            for t in range(modes.shape[1]):
+                chain.best[row, t] = modes[row, t]
+
+
+@compiled_roughly
+def _look_over(chain: Chain, kept: Modes, units: int, periods: Ints, pace: Pace) -> tuple[int, int]:
+    """List the switches and then the misses, and let the penalties follow. Returns where each list ends."""
+    listed, penalties, horizon, switches = chain.listed, chain.penalties, kept.shape[1], 0
+    for row in range(units):
+        for t in range(periods[0], periods[1]):
+            listed[switches, 0], listed[switches, 1] = row, t
+            switches += kept[row, t] != kept[row, t - 1]
+    misses = switches
+    for t in range(1, len(penalties)):
+        missed = chain.mw[KEPT, t, -1] if t < horizon else chain.water_mwh[KEPT, t - horizon, MISSED]
+        # Almost any change makes a reservoir miss its last level, so that penalty must fall sooner.
+        factor = 1 + pace.rise if missed > 0 else 1 - pace.fall * (1 if t < horizon else 8)
+        least = pace.least_penalties[t]
+        penalties[t] = min(max(penalties[t] * factor, least), _MOST_GROWTH * least)
+        listed[misses, 1], misses = t, misses + (missed > 0 and t < horizon)
+    return switches, misses
 
 
 @compiled
 def run(
-    system: System,
-    units: Units,
-    plants: Plants,
-    chain: Chain,
-    draft: Draft,
-    periods: Ints,
-    rounds: int,
-    temperature: float,
-    least_penalties: Floats,
-    rise: float,
-    fall: float,
+    system: System, units: Units, plants: Plants, chain: Chain, draft: Draft, periods: Ints, pace: Pace
 ) -> None:
-    """Make rounds of moves that begin in a range of periods. A draft that is waiting is kept first."""
-    kept, listed, penalties, horizon = draft.kept, chain.listed, chain.penalties, draft.kept.shape[1]
-    switches = misses = 0
-    for move in range(-1, rounds * MOVES_IN_A_ROUND):
+    """Make rounds of moves within a range of periods. A draft that is waiting is first kept at any cost."""
+    (modes, kept, spans), hopes, switches, listed = draft, chain.hopes, 0, 0
+    for move in range(-1, pace.rounds * MOVES_IN_A_ROUND):
         if move % MOVES_IN_A_ROUND == 0:
-            switches = 0
-            for row in range(len(units.facts)):
-                for t in range(periods[0], periods[1]):
-                    listed[switches, 0], listed[switches, 1] = row, t
-                    switches += kept[row, t] != kept[row, t - 1]
-            misses = switches
-            for t in range(1, len(penalties)):
-                is_missed = (
-                    chain.mw[KEPT, t, -1] if t < horizon else chain.water_mwh[KEPT, t - horizon, MISSED]
-                ) > 0
-                # A reservoir is missed about half of the time, and by any change.
-                factor = 1 + rise if is_missed else 1 - fall * (1 if t < horizon else 8)
-                penalties[t] = min(max(penalties[t] * factor, least_penalties[t]), 1e4 * least_penalties[t])
-                listed[misses, 1], misses = t, misses + (is_missed and t < horizon)
-        allowed = FAR
+            switches, listed = _look_over(chain, kept, len(units.facts), periods, pace)
+        allowed = FAR**2
         if move >= 0:
-            allowed = -temperature * math.log(1 - random(chain.seed))
-            propose(
-                draft,
-                units.facts,
-                units.doubt,
-                chain.seed,
-                periods,
-                listed[:switches],
-                listed[switches:misses],
-            )
-        _try(system, units, plants, chain, draft, periods, allowed)
-        for row in range(len(kept)):
-            draft.spans[row, 0], draft.spans[row, 1] = horizon, 0
+            allowed = -pace.temperature * math.log(1 - random(chain.seed))
+            places = chain.listed[:switches], chain.listed[switches:listed]
+            propose(draft, units.facts, units.doubt, chain.seed, periods, places[0], places[1])
+        switching = _switching_change(units, chain.switching_costs, draft, periods, move < 0)
+        is_kept, added, misses, end = False, 0.0, 0, 0
+        if (is_legal := switching < FAR / 2) and _follow(system, plants, draft, chain.limits, hopes):
+            is_kept, added, misses, end = _dispatch_change(system, plants, chain, draft, allowed - switching)
+        source, target = (TRIED, KEPT) if is_kept else (KEPT, TRIED)
+        for t in range(end):
+            for j in range(chain.mw.shape[2] * (hopes[t] > 0)):
+                chain.mw[target, t, j] = chain.mw[source, t, j]
+        if is_kept:
+            _keep(chain, draft, switching + added, misses)
+        else:
+            _copy_spans(spans, kept, modes)
+        if is_legal and not is_kept:
+            _follow(system, plants, draft, chain.limits, hopes)
+        for t in range(len(hopes) * is_legal):
+            hopes[t] = 0
+        for row in range(len(spans)):
+            spans[row, 0], spans[row, 1] = len(hopes), 0
