@@ -8,6 +8,7 @@ from forebay.case import Case
 from ..annealing.annealer import Annealer, Cycle
 from ..annealing.system import idle_modes, tables_of
 from ..build import build_model
+from ..resources.psh.response.paths import Stages, fill, trace
 from ..resources.thermal.response.programs import UnitPrograms
 from ..resources.thermal.units import Thermal
 from ..solvers.native.simplex import Simplex
@@ -27,6 +28,12 @@ def exercise() -> None:
         *tables_of(model, no_prices, np.zeros((1, 2)), x), idle_modes(model, x), cost=1, seed=0
     )
     annealer.cool(Cycle(0, range(2), 0), should_stop=lambda: False)
+
+    table, layers = np.zeros((1, 1)), np.zeros((1, 1, 1))
+    stages = Stages(table, table[0], table, layers, layers, table, table, np.zeros((1, 4)), table, table)
+    pool, ends = np.zeros((4, 4)), np.zeros(3, dtype=int)
+    fill(stages, pool, ends, 0.0, 1.0, 1.0)
+    trace(stages, pool, ends, 1.0, 1.0, np.zeros(1, dtype=int))
 
     zero, one = np.zeros(1), np.ones(1)
     program = Program(one, zero, zero, one, one > 0, sparse.csr_array([[1.0]]), one, one)

@@ -8,6 +8,10 @@ import numpy as np
 
 from forebay.arrays import Flags, Floats, Ints
 
+from ..compiled import machine_code
+from ..resources.psh.plants import Plants
+from ..resources.psh.response.programs import PlantProgram
+from ..resources.psh.response.states import can_express
 from ..resources.thermal.response.programs import UnitPrograms, unit_prices
 from ..resources.thermal.tangents import Tangents
 from ..search.state import Search
@@ -50,6 +54,7 @@ class Responder:
         self.program = replace(model.program, integer=model.program.integer | model.may_become_integer)
         self.is_convex: Flags = members.totals(self.program.integer) == 0
         self._tangents = Tangents(search.thermal)
+        self._plant_programs: dict[int, PlantProgram | None] = {}
 
     def costs(self, x: Floats) -> Floats:
         """Each member's true cost at a point."""
@@ -86,6 +91,7 @@ class Responder:
         in_doubt = np.flatnonzero(
             wanted & (so_far.value - bound > effort.error + 1e-12 * np.abs(so_far.value))
         )
+        in_doubt = np.setdiff1d(in_doubt, self._by_programs(net, in_doubt, so_far.value, x, bound, effort))
         others = in_doubt[in_doubt >= self._thermal.fleet.size]
         for member in np.setdiff1d(
             in_doubt, self._by_one_lp(net, others, x, bound, effort.deadline)
@@ -100,6 +106,31 @@ class Responder:
         is_worse = np.append(value > so_far.value, False)[members.of_column]
         value = np.minimum(value, so_far.value)
         return Responses(np.where(is_worse, so_far.x, x), value, np.minimum(bound, value))
+
+    def _by_programs(
+        self, net: Program, wanted: Ints, known: Floats, x: Floats, bound: Floats, effort: Effort
+    ) -> Ints:
+        """Ask the plants' own programs. Fills in `x` and `bound`; returns those that they settled."""
+        settled, clock = [], self._search.clock
+        for member in wanted.tolist():
+            if plant := self._plant_program(member):
+                # A profit can only grow from here, but a loss may shrink to nothing.
+                error = max(effort.error, effort.relative_error * -known[member])
+                response = plant.respond(net, known[member], error, effort.deadline, lambda: clock.abandoned)
+                bound[member] = max(bound[member], response.bound)
+                if response.x is not None:
+                    x[self._members.columns[member]] = response.x
+                if response.value - bound[member] <= error:
+                    settled.append(member)
+        return np.array(settled, dtype=int)
+
+    def _plant_program(self, member: int) -> PlantProgram | None:
+        search, members, (plants, index) = self._search, self._members, self._members.accounts[member]
+        if member not in self._plant_programs and isinstance(plants, Plants):
+            is_able = can_express(plants, index) and machine_code.obtain(0, lambda: search.clock.abandoned)
+            own = self.program, members.rows[member], members.columns[member], search.threads
+            self._plant_programs[member] = PlantProgram(plants, index, *own) if is_able else None
+        return self._plant_programs.get(member)
 
     def _by_one_lp(self, net: Program, wanted: Ints, x: Floats, bound: Floats, deadline: float) -> Ints:
         """Most members' relaxations are exact. Fills in `x` and `bound`; returns those that it settled."""
@@ -120,7 +151,7 @@ class Responder:
             return wanted[:0]
         relaxed = x.copy()
         relaxed[columns] = solution.x
-        bound[wanted] = members.totals(net.cost * relaxed)[wanted]
+        bound[wanted] = np.maximum(bound, members.totals(net.cost * relaxed))[wanted]
         whole = search.model.decided(relaxed)
         activity = net.matrix @ whole
         is_broken = np.maximum(net.row_lower - activity, activity - net.row_upper) > 1e-7

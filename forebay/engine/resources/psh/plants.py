@@ -32,12 +32,12 @@ class Plants(Resource):
         formulations = formulations_of(setting.case, plants)
         heads = [Head(setting.builder, plant) for plant in plants]
         first_column = setting.builder.size[1]
-        self._machines = [
+        self.machines = [
             Machines(setting, plant, formulations[plant.id], head)
             for plant, head in zip(plants, heads, strict=True)
         ]
         self.recovered_columns = np.arange(first_column, setting.builder.size[1])
-        self.reservoirs = reservoirs = Reservoirs(self, self._machines)
+        self.reservoirs = reservoirs = Reservoirs(self, self.machines)
         self.reliefs, self.implied_rows = reservoirs.reliefs, reservoirs.implied_rows
         self.priced_rows = reservoirs.levels.rows
         self.mw = self.quantity("mw")
@@ -45,12 +45,12 @@ class Plants(Resource):
         gen_mw, pump_mw = (np.array([plant.sides[way].most() for plant in plants]) for way in DIRECTIONS)
         self.reach_mw = -pump_mw, gen_mw
         self.reserve_mw = [
-            Linear.stacked([machines.reserve_mw(product) for machines in self._machines])
+            Linear.stacked([machines.reserve_mw(product) for machines in self.machines])
             for product in range(len(setting.case.reserves))
         ]
 
     def _each(self, by_period: Callable[[Machines], Linear]) -> Linear:
-        return Linear.stacked([by_period(machines) for machines in self._machines])
+        return Linear.stacked([by_period(machines) for machines in self.machines])
 
     def quantity(self, name: Quantity) -> Linear:
         # A plant that no term names may not have the variables to say.
@@ -62,7 +62,7 @@ class Plants(Resource):
         )
 
     def unit_quantity(self, name: Quantity, member: int) -> Linear:
-        return self._machines[member].quantity(name)
+        return self.machines[member].quantity(name)
 
     def conflicts(self) -> Iterator[Reason]:
         return self.reservoirs.conflicts()
@@ -71,11 +71,11 @@ class Plants(Resource):
         return self.reservoirs.explain(x)
 
     def recover(self, x: Floats, threads: int) -> Flags:
-        return np.concatenate([recover(machines, x, threads) for machines in self._machines], axis=1)
+        return np.concatenate([recover(machines, x, threads) for machines in self.machines], axis=1)
 
     def _by_plant(self, recovered: Flags) -> Iterator[tuple[Machines, Flags]]:
         edges = np.cumsum([len(plant.units) for plant in self.members])[:-1]
-        return zip(self._machines, np.split(recovered, edges, axis=1), strict=True)
+        return zip(self.machines, np.split(recovered, edges, axis=1), strict=True)
 
     def pin(self, program: Program, recovered: Flags) -> Program:
         for machines, running in self._by_plant(recovered):
@@ -89,7 +89,7 @@ class Plants(Resource):
         levels = [schedules[id].level_mwh if id in schedules else [] for id in self.ids]
         if {*map(len, modes), *map(len, levels)} != {periods}:
             return None
-        for machines in self._machines:
+        for machines in self.machines:
             program = machines.head.follow(program, schedules[machines.plant.id])
         table = np.array(modes, dtype=str).reshape(-1, periods)
         return self.pin(program, np.array([table == direction for direction in DIRECTIONS]))

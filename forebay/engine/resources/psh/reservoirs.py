@@ -40,6 +40,10 @@ class Reservoirs:
 
         most_spilled = inflow + self._most_arriving + release
         self.spill = spill = block.variable("spill_mwh", upper=most_spilled, where=most_spilled > 0)
+        flows_on = np.array([plant.flows_to is not None for plant in owner.members])
+        is_fed = cascade.below(np.ones(inflow.shape, dtype=bool))
+        self.is_closed = ~flows_on & ~(is_fed | (inflow != 0) | (release != 0)).any(axis=1)
+        """By plant: only its own machines move its water."""
         drawn = self._each(lambda own: own.water_mwh("gen"))
         stored = self._each(lambda own: own.water_mwh("pump"))
         arrived, taken = cascade.arriving(drawn + spill), cascade.at_once(stored)

@@ -17,7 +17,7 @@ class CountedUnits:
         self._classes = context.plant.classes
         min_mw, max_mw = (mw[context.band, firsts(blocks), None] for mw in (side.min_mw, side.max_mw))
         available = totals(side.available, blocks)
-        self._count = count = block.variable("count", upper=available, integer=True)
+        self.running = count = block.variable("count", upper=available, integer=True)
         self.mw = block.variable("mw", upper=max_mw * available)
         self.least_mw, self.most_mw = min_mw * count, max_mw * count
         is_fixed = min_mw == max_mw
@@ -31,10 +31,10 @@ class CountedUnits:
         block.require("direction", count <= available * context.active.repeated(len(blocks)))
 
     def count(self) -> Linear:
-        return self._count
+        return self.running
 
     def by_class(self, x: Floats) -> Floats:
-        return np.asarray(members(self._classes, self.blocks) @ np.round(self._count.value(x)))
+        return np.asarray(members(self._classes, self.blocks) @ np.round(self.running.value(x)))
 
     def pin(self, program: Program, running: Flags) -> Program:
-        return program.fixed(self._count.column, totals(running, self.blocks).ravel())
+        return program.fixed(self.running.column, totals(running, self.blocks).ravel())
