@@ -11,13 +11,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebay.arrays import Flags, Floats
+from forebay.arrays import Flags, Floats, Ints
 
 from ..lagrangian.box_step import LEAST_USUAL_PRICE
 from ..lagrangian.master import Master
 from ..model.parts import NONE
 from ..search.state import Search, relative_gap
 from ..solvers.duality import Lagrangian
+from .box import HullBox
 from .members import Members
 from .patterns import Pattern, Patterns
 from .responses import Effort, Responder, Responses
@@ -30,6 +31,12 @@ _CHEAP_SIZE = 1000
 _MOST_ROUNDS = 2000
 # Early prices bring back commitments that never matter, and each pattern adds hundreds of rows.
 _SCHEDULES_BEFORE_A_PATTERN = 8
+# Over more periods than these, a pattern slows every later round by more, so it has to wait longer.
+_PERIODS_OF_A_CHEAP_PATTERN = 48
+# Of the cost. If the box widened whenever little was left beside a poor schedule's gap, prices would swing.
+_SETTLED = 5e-6
+# Solving without the box takes about as long as this many rounds' LPs.
+_ROUNDS_TO_LIFT_THE_BOX = 20
 
 
 @dataclass(frozen=True)
@@ -82,8 +89,11 @@ class _Dual:
         self._master = Master(
             model, member_of_column, known, responder.costs(known) * is_mixed, search.threads, self._is_over
         )
+        self._master.box = self._box = HullBox()
         self._patterns = Patterns(search.thermal, members, responder, self._master, known)
         self._is_convex_unit = search.thermal.fleet.costs.is_convex
+        more_periods = max(model.case.periods - _PERIODS_OF_A_CHEAP_PATTERN, 0)
+        self._schedules_before_a_pattern = _SCHEDULES_BEFORE_A_PATTERN * (1 + more_periods)
         self._offered: Counter[tuple[int, bytes]] = Counter()
         self._opened: dict[tuple[int, bytes], Pattern | None] = {}
         self.not_convex = np.zeros(len(is_mixed), dtype=bool)
@@ -98,9 +108,15 @@ class _Dual:
         ceiling = min(search.cost, model.program.objective(self._known))
         size, spare_rounds, latest = max(abs(ceiling), 1), _ROUNDS_TO_REACH_AIM, self._known
         best, best_value, level = None, -math.inf, -math.inf
+        is_held, lp_seconds = False, 0.0
         for turn in range(_MOST_ROUNDS):
+            started = time.monotonic()
+            kept_seconds = _ROUNDS_TO_LIFT_THE_BOX * lp_seconds / max(turn, _ROUNDS_TO_LIFT_THE_BOX)
+            if is_held and started + kept_seconds > self._deadline:
+                break
             if self._is_over() or (solution := master.solve(self._deadline)) is None:
                 break
+            lp_seconds += time.monotonic() - started
             solution.row_duals[self._own_rows] = 0
             lagrangian, x, cost = Lagrangian(model.program, solution.row_duals), solution.x, solution.cost
             duals, paid = lagrangian.row_duals, lagrangian.paid
@@ -114,10 +130,10 @@ class _Dual:
             )
             on_the_way: list[tuple[int, Floats]] = []
             if is_due := not is_exact and (-gain < doubt or turn % 10 == 9):
-                error = max(min(doubt, max(cost - level, 0)) / 20, _AIM * size) / max(
+                error = max(min(doubt, max(cost - level, 0)) / 4, _AIM * size) / max(
                     int(np.isinf(responses.bound[self._is_mixed]).sum()), 1
                 )
-                effort = Effort(error, 0, None, self._deadline)
+                effort = Effort(error, 0, None, self._deadline - (kept_seconds if best is not None else 0))
                 responses = responder.exactly(paid, responses, self._is_mixed, effort, on_the_way)
                 latest = responses.x
             # The LP has all but the mixed members at their best already.
@@ -129,13 +145,11 @@ class _Dual:
                 level = min(level, best_value)
             improved, level = estimate > level, max(level, estimate)
             is_settled = cost - level < max(
-                (ceiling - best_value) / 10 if best is not None else 0, _AIM * size
+                min((ceiling - best_value) / 10, _SETTLED * size) if best is not None else 0, _AIM * size
             )
             is_held = master.box.move(solution.lp, improved, is_settled)
             if not model.add_broken_rows(x) and not is_held:
-                undecided = model.undecided(np.where(self._is_mixed_column, self._known, x))
-                undecided = undecided[~self._is_mixed_column[undecided]]
-                if not len(undecided):
+                if not len(undecided := self._undecided(x)):
                     ceiling = min(ceiling, cost)
                 elif best is not None and is_settled:
                     self.not_convex[self._members.of_column[undecided]] = True
@@ -150,7 +164,22 @@ class _Dual:
             self._offer(responses, in_lp - _AIM * size / len(in_lp) / 10, on_the_way)
         if best is None:
             return None
+        if is_held and ceiling - best_value > WANTED_GAP * size and not self.not_convex.any():
+            ceiling = min(ceiling, self._cost_without_box())
         return HullPrices(best, best_value, max(0.0, -relative_gap(best_value, ceiling)))
+
+    def _cost_without_box(self) -> float:
+        """Of the best mix of the schedules so far, if it keeps every rule."""
+        self._box.lift()
+        solution = None if self._is_over() else self._master.solve(self._deadline)
+        if solution is None or self._box.holds(solution.lp) or self._search.model.add_broken_rows(solution.x):
+            return math.inf
+        return math.inf if len(self._undecided(solution.x)) else solution.cost
+
+    def _undecided(self, x: Floats) -> Ints:
+        """The columns that show a member which was taken as convex not to be."""
+        undecided = self._search.model.undecided(np.where(self._is_mixed_column, self._known, x))
+        return undecided[~self._is_mixed_column[undecided]]
 
     def _take_rows(self, guess: Floats, width: float) -> None:
         """Give the master the rules' rows, with a box around their prices, and the convex members' own."""
@@ -173,9 +202,11 @@ class _Dual:
         for member in np.flatnonzero(self._is_mixed & (responses.value < to_beat)).tolist():
             key = self._key(member, own := responses.x[members.columns[member]])
             self._offered[key] += 1
-            is_due = member >= units or (
-                self._offered[key] > _SCHEDULES_BEFORE_A_PATTERN and self._is_convex_unit[member]
-            )
+            is_due = self._offered[key] > self._schedules_before_a_pattern
+            if member < units:
+                is_due &= self._is_convex_unit[member]
+            elif not self._responder.plant_program(member):
+                is_due = True
             if is_due and key not in self._opened and self._pattern(member, own):
                 continue
             if not ((pattern := self._opened.get(key)) and self._patterns.refine(pattern, responses.x)):

@@ -113,7 +113,7 @@ class Responder:
         """Ask the plants' own programs. Fills in `x` and `bound`; returns those that they settled."""
         settled, clock = [], self._search.clock
         for member in wanted.tolist():
-            if plant := self._plant_program(member):
+            if plant := self.plant_program(member):
                 # A profit can only grow from here, but a loss may shrink to nothing.
                 error = max(effort.error, effort.relative_error * -known[member])
                 response = plant.respond(net, known[member], error, effort.deadline, lambda: clock.abandoned)
@@ -124,7 +124,8 @@ class Responder:
                     settled.append(member)
         return np.array(settled, dtype=int)
 
-    def _plant_program(self, member: int) -> PlantProgram | None:
+    def plant_program(self, member: int) -> PlantProgram | None:
+        """If the member is a plant that one can express, and the compiled code is at hand."""
         search, members, (plants, index) = self._search, self._members, self._members.accounts[member]
         if member not in self._plant_programs and isinstance(plants, Plants):
             is_able = can_express(plants, index) and machine_code.obtain(0, lambda: search.clock.abandoned)

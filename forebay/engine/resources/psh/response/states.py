@@ -118,7 +118,7 @@ class States:
         lost = np.where(width > 0, lost, lost.max(axis=2, keepdims=True)).min(axis=2) * [-1, 1]
         hinge_level = self._limits.T[:, is_pumping] - least_rise - is_pumping * widths.sum(axis=1)
 
-        low, high = self._kept_limits.clip(-2, 2) + [[-LEEWAY], [LEEWAY]]
+        low, high = self._kept_limits.clip(-2, 2) + np.array([[-LEEWAY], [LEEWAY]])
         level_slope = cost[self._level] * self.reach_mwh + value - np.append(value[1:], 0)
         least_level_cost = np.minimum(level_slope * low, level_slope * high)
         to_go, after = state_cost + (np.minimum(slope, 0) * widths).sum(axis=2), np.zeros(state_cost.shape)
