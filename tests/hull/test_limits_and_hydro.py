@@ -1,5 +1,7 @@
 """Hull prices where no explicit hull reaches, and where the work is cut short."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from forebay.case.examples.system import example_case
@@ -61,6 +63,9 @@ def test_the_examples_plant_is_proven_and_a_shorter_search_says_what_it_may_miss
     assert proven.warnings == []
     monkeypatch.setattr(opportunity, "_MOST_WORK", 1)
     monkeypatch.setattr(responses, "_LEAST_NODES", 1)
+    assert solved(example_case(), threads=1).warnings == []
+    # Without compiled code, the plant goes to the solver.
+    monkeypatch.setattr(responses, "machine_code", SimpleNamespace(obtain=lambda *_: False))
     short = solved(example_case(), threads=1)
     (warning,) = short.warnings
     found, true = (result.settlement.psh_plants[0].lost_opportunity for result in (short, proven))

@@ -31,7 +31,7 @@ _CHEAP_SIZE = 1000
 _MOST_ROUNDS = 2000
 # Early prices bring back commitments that never matter, and each pattern adds hundreds of rows.
 _SCHEDULES_BEFORE_A_PATTERN = 8
-# Over more periods than these, a pattern slows every later round by more, so it has to wait longer.
+# Over more periods than these, plants' schedules take hundreds of rounds, and a pattern slows each of them.
 _PERIODS_OF_A_CHEAP_PATTERN = 48
 # Of the cost. If the box widened whenever little was left beside a poor schedule's gap, prices would swing.
 _SETTLED = 5e-6
@@ -92,8 +92,9 @@ class _Dual:
         self._master.box = self._box = HullBox()
         self._patterns = Patterns(search.thermal, members, responder, self._master, known)
         self._is_convex_unit = search.thermal.fleet.costs.is_convex
+        has_plants = any(map(responder.plant_program, np.flatnonzero(is_mixed).tolist()))
         more_periods = max(model.case.periods - _PERIODS_OF_A_CHEAP_PATTERN, 0)
-        self._schedules_before_a_pattern = _SCHEDULES_BEFORE_A_PATTERN * (1 + more_periods)
+        self._schedules_before_a_pattern = _SCHEDULES_BEFORE_A_PATTERN * (1 + more_periods * has_plants)
         self._offered: Counter[tuple[int, bytes]] = Counter()
         self._opened: dict[tuple[int, bytes], Pattern | None] = {}
         self.not_convex = np.zeros(len(is_mixed), dtype=bool)
@@ -179,7 +180,7 @@ class _Dual:
     def _undecided(self, x: Floats) -> Ints:
         """The columns that show a member which was taken as convex not to be."""
         undecided = self._search.model.undecided(np.where(self._is_mixed_column, self._known, x))
-        return undecided[~self._is_mixed_column[undecided]]
+        return np.asarray(undecided[~self._is_mixed_column[undecided]])
 
     def _take_rows(self, guess: Floats, width: float) -> None:
         """Give the master the rules' rows, with a box around their prices, and the convex members' own."""

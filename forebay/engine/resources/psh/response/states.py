@@ -50,7 +50,7 @@ class States:
         self._switch_cost = (starts * [side.start_cost[first] for side in sides]).sum(axis=(2, 3))
         if sides[1].max_starts is not None:
             self._switch_cost[starts[:, :, 1].sum(axis=2) > sides[1].max_starts] = np.inf
-        self._is_open = (self.counts[..., None] <= available).all(axis=(1, 2)).T
+        self._is_open = np.asarray((self.counts[..., None] <= available).all(axis=(1, 2))).T
         self._is_open[:, 0] = False
 
         self._block = members(machines.blocks, classes).argmax(axis=0)
