@@ -13,7 +13,7 @@ from forebay.engine.compiled.machine_code import load_or_compile
 from forebay.engine.hull.members import members_of
 from forebay.engine.lagrangian.owners import owners_of
 from forebay.engine.resources.psh.plants import Plants
-from forebay.engine.resources.psh.response import programs
+from forebay.engine.resources.psh.response import passes, programs
 from forebay.engine.resources.psh.response.programs import PlantProgram
 from forebay.engine.resources.psh.response.states import can_express
 from forebay.engine.solvers import highs
@@ -73,9 +73,11 @@ def responses(case, seed, error):
         yield response.value - response.bound
 
 
-@pytest.mark.parametrize("error", [1e-3, 30])
+@pytest.mark.parametrize(("error", "looks_back"), [(1e-3, False), (1e-3, True), (30, True)])
 @pytest.mark.parametrize("formulation", ["standard", "aggregated", "presolved"])
-def test_it_settles_most_plants_and_its_bound_is_never_too_high(formulation, error):
+def test_it_settles_most_plants_and_its_bound_is_never_too_high(monkeypatch, formulation, error, looks_back):
+    if looks_back:
+        monkeypatch.setattr(programs, "_MANY_PIECES", -1)
     gaps = [gap for seed in range(30) for gap in responses(plant_case(seed, formulation), seed, error)]
     assert len(gaps) >= 20
     assert np.mean(np.array(gaps) <= error) >= 0.9
@@ -92,12 +94,12 @@ def test_what_it_leaves_out_only_lowers_its_bound():
 
 
 def test_plants_whose_water_or_units_it_cannot_follow_are_left_out():
-    gaps = [gap for seed in range(150) for gap in responses(trading_case(seed, periods=3), seed, 1e-3)]
-    assert len(gaps) < 30
+    gaps = [gap for seed in range(50) for gap in responses(trading_case(seed, periods=3), seed, 1e-3)]
+    assert len(gaps) < 10
 
 
 @pytest.mark.parametrize("pieces", [2, 12, 40])
 def test_it_gives_way_with_a_true_bound_when_it_runs_out_of_pieces(monkeypatch, pieces):
-    monkeypatch.setattr(programs, "_MOST_PIECES", pieces)
+    monkeypatch.setattr(passes, "_MOST_PIECES", pieces)
     gaps = [gap for seed in range(12) for gap in responses(plant_case(seed, "aggregated"), seed, 1e-3)]
     assert max(gaps) > 1

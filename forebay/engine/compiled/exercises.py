@@ -30,9 +30,9 @@ def exercise() -> None:
     annealer.cool(Cycle(0, range(2), 0), should_stop=lambda: False)
 
     table, layers = np.zeros((1, 1)), np.zeros((1, 1, 1))
-    stages = Stages(table, table[0], table, layers, layers, table, table, np.zeros((1, 4)), table, table)
+    stages = Stages(table, table[0], table, layers, layers, table, table, np.zeros((1, 4)))
     pool, ends = np.zeros((4, 4)), np.zeros(3, dtype=int)
-    fill(stages, pool, ends, 0.0, 1.0, 1.0)
+    fill(stages, stages.to_go(), pool, ends, ends[:0], 0.0, 1.0, 1.0)
     trace(stages, pool, ends, 1.0, 1.0, np.zeros(1, dtype=int))
 
     zero, one = np.zeros(1), np.ones(1)

@@ -8,14 +8,27 @@ import numpy as np
 from forebay.arrays import Floats, Ints
 from forebay.engine.compiled.machine_code import compiled
 
-from .pieces import AT_ZERO, HIGH, LOW, SLOPE, add_line, least_of, lower_envelope, shift, simplify, slide
+from .pieces import (
+    AT_ZERO,
+    HIGH,
+    LOW,
+    SLOPE,
+    add_hinge,
+    add_line,
+    least_of,
+    lower_envelope,
+    shift,
+    simplify,
+    slide,
+    where_cheap,
+)
 
 
 class Stages(NamedTuple):
     """Arrays are by period and state, unless they say otherwise. State 0 is the one before the horizon."""
 
     switch_cost: Floats
-    """From one state to another."""
+    """From one state to another. The first period's are in its cost instead."""
     least_rise: Floats
     """Of the level, by state."""
     cost: Floats
@@ -28,17 +41,47 @@ class Stages(NamedTuple):
     """A state also costs this times the distance from that to the previous level, if that is positive."""
     level_cost: Floats
     """By period, as a piece: it also holds the level's limits."""
-    to_go: Floats
-    """No path costs less from the start of this period on, if it takes this state."""
-    to_go_after: Floats
-    """Likewise, from the end of the period."""
+    is_backward: bool = False
+    """Then the periods run from the last to the first."""
+
+    def backward(self, initial: Floats) -> "Stages":
+        """The same paths from their other end. `initial` is the piece that they start from."""
+        switch_cost = self.switch_cost.T.copy()
+        switch_cost[0] = 0
+        cost = self.cost + (self.slope * self.width).sum(axis=2)
+        level_cost = np.vstack([initial, self.level_cost[:-1]])
+        by_period = cost, self.width, -self.slope, self.hinge_level, self.hinge_slope, level_cost
+        cost, width, slope, level, hinge, level_cost = (own[::-1].copy() for own in by_period)
+        least_rise = -self.least_rise - self.width[0].sum(axis=1)
+        return Stages(switch_cost, least_rise, cost, width, slope, level, hinge, level_cost, is_backward=True)
+
+    def to_go(self) -> Floats:
+        """No path in a state costs less from the start of a period on; and likewise from its end."""
+        start, end = (
+            self.cost + (np.minimum(self.slope, 0) * self.width).sum(axis=2),
+            np.zeros(self.cost.shape),
+        )
+        for period in reversed(range(len(start) - 1)):
+            end[period] = (self.switch_cost + start[period + 1]).min(axis=1)
+            start[period] += end[period]
+        return np.array([start, end])
 
 
 @compiled
-def fill(stages: Stages, pool: Floats, ends: Ints, most: float, error: float, blur: float) -> bool:
+def fill(
+    stages: Stages,
+    to_go: Floats,
+    pool: Floats,
+    ends: Ints,
+    rest: Ints,
+    most: float,
+    error: float,
+    blur: float,
+) -> bool:
     """Find the costs of the paths that may total `most` or less. Returns whether the pool held them.
 
-    The costs follow the pool's first row, the initial level, by period and state; `ends` tells them apart.
+    They follow the piece that the paths start from, by period and state; `ends` tells them apart.
+    `rest` is empty, or the ends of a backward pass with at least this `most`.
     """
     periods, states = stages.cost.shape
     least = np.full((periods + 1, states), math.inf)
@@ -47,7 +90,7 @@ def fill(stages: Stages, pool: Floats, ends: Ints, most: float, error: float, bl
         for state in range(states):
             place = (period + 1) * states + state
             first = end = ends[place]
-            room = most - stages.to_go[period, state]
+            room = most - to_go[0, period, state]
             for before in range(states):
                 cost, source = stages.switch_cost[before, state], period * states + before
                 if least[period, before] + cost <= room:
@@ -56,20 +99,25 @@ def fill(stages: Stages, pool: Floats, ends: Ints, most: float, error: float, bl
                     if end > first:
                         end, top = top, lower_envelope(pool, first, end, end, top, top)
                     first, end = end, top
-            level, slope = stages.hinge_level[period, state], stages.hinge_slope[period, state]
-            if slope != 0:
-                below, above = min(slope, 0.0), max(slope, 0.0)
-                top = add_line(pool, first, end, end, (-math.inf, level, -below * level, below), room)
-                top = add_line(pool, first, end, top, (level, math.inf, -above * level, above), room)
+            if len(rest):
+                # Both passes have paid for the level between them.
+                other, twice = (periods - period) * states + state, stages.level_cost[period - 1]
+                at_zero, slope = (twice[AT_ZERO], twice[SLOPE]) if period else (0.0, 0.0)
+                top = where_cheap(pool, first, end, rest[other], rest[other + 1], end, most + at_zero, slope)
                 first, end = end, top
+            level, slope = stages.hinge_level[period, state], stages.hinge_slope[period, state]
+            if not stages.is_backward:
+                first, end = add_hinge(pool, first, end, level, slope)
             shift(pool, first, end, stages.least_rise[state], stages.cost[period, state])
             for segment in range(stages.width.shape[2]):
                 width = stages.width[period, state, segment]
                 if width > 0:
                     first, end = slide(pool, first, end, width, stages.slope[period, state, segment])
+            if stages.is_backward:
+                first, end = add_hinge(pool, first, end, level, slope)
             own = stages.level_cost[period]
             line = (own[LOW], own[HIGH], own[AT_ZERO], own[SLOPE])
-            top = add_line(pool, first, end, end, line, most - stages.to_go_after[period, state])
+            top = add_line(pool, first, end, end, line, most - to_go[1, period, state])
             if top == len(pool):
                 return False
             ends[place + 1] = simplify(pool, end, top, ends[place], error, blur)

@@ -27,6 +27,16 @@ def _put(pool: Floats, first: int, top: int, low: float, high: float, at_zero: f
 
 
 @compiled_inner
+def _within(low: float, high: float, slope: float, spare: float) -> tuple[float, float]:
+    """Narrow a range to the levels that cost no more than `spare` at this slope."""
+    if slope > 0:
+        return low, min(high, spare / slope)
+    if slope < 0:
+        return max(low, spare / slope), high
+    return low, high if spare >= 0 else low
+
+
+@compiled_inner
 def least_of(pool: Floats, i: int) -> float:
     return float(pool[i, AT_ZERO] + min(pool[i, SLOPE] * pool[i, LOW], pool[i, SLOPE] * pool[i, HIGH]))
 
@@ -40,12 +50,38 @@ def add_line(
     for i in range(first, end):
         low, high = max(pool[i, LOW], line[LOW]), min(pool[i, HIGH], line[HIGH])
         at_zero, slope = pool[i, AT_ZERO] + line[AT_ZERO], pool[i, SLOPE] + line[SLOPE]
-        if slope > 0:
-            high = min(high, (most - at_zero) / slope)
-        elif slope < 0:
-            low = max(low, (most - at_zero) / slope)
-        if high > low and (slope != 0 or at_zero <= most):
+        low, high = _within(low, high, slope, most - at_zero)
+        if high > low:
             top = _put(pool, start, top, low, high, at_zero, slope)
+    return top
+
+
+@compiled_inner
+def add_hinge(pool: Floats, first: int, end: int, level: float, slope: float) -> tuple[int, int]:
+    """Add `slope` times the distance from `level`, where that is positive. Like `slide` otherwise."""
+    if slope == 0:
+        return first, end
+    below, above = min(slope, 0.0), max(slope, 0.0)
+    top = add_line(pool, first, end, end, (-math.inf, level, -below * level, below), math.inf)
+    return end, add_line(pool, first, end, top, (level, math.inf, -above * level, above), math.inf)
+
+
+@compiled_inner
+def where_cheap(
+    pool: Floats, first: int, end: int, j: int, j_end: int, top: int, most: float, most_slope: float
+) -> int:
+    """The parts of a cost which, with a second cost added, stay under a line."""
+    start, i = top, first
+    while i < end and j < j_end:
+        low, high = max(pool[i, LOW], pool[j, LOW]), min(pool[i, HIGH], pool[j, HIGH])
+        spare, slope = (
+            most - pool[i, AT_ZERO] - pool[j, AT_ZERO],
+            pool[i, SLOPE] + pool[j, SLOPE] - most_slope,
+        )
+        low, high = _within(low, high, slope, spare)
+        if high > low:
+            top = _put(pool, start, top, low, high, pool[i, AT_ZERO], pool[i, SLOPE])
+        i, j = (i + 1, j) if pool[i, HIGH] <= pool[j, HIGH] else (i, j + 1)
     return top
 
 

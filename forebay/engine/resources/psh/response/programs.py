@@ -13,16 +13,18 @@ from forebay.engine.solvers.program import Program
 
 from ..plants import Plants
 from ..recovery import assign_units
-from .paths import fill, trace
-from .states import LEEWAY, States
+from .passes import Passes
+from .states import States
 
-_MOST_PIECES = 1_000_000
 # A pass admits the paths within some room over the bound, and one with too little room soon has none left.
 # The first room is this share of what the known schedule costs over the bound.
-_FIRST_ROOM, _GROWTH = 1 / 4096, 2
+_FIRST_ROOM, _GROWTH = 1 / 4096, 1.4
 # What one period may lose by simplifying, as shares of the error. Few periods of the best path lose any.
 _COARSENESS = (1 / 16, 1 / 256)
-_LEAST_BLUR = 100 * LEEWAY
+# Past this many pieces a rough pass from the far end pays: it learns what the level's limits will cost.
+_MANY_PIECES = 10_000
+# That pass adds this multiple to the room so far, and each period may lose this share of the sum.
+_LOOK_AHEAD, _ROUGHNESS = 2, 1 / 64
 
 
 @dataclass(frozen=True)
@@ -60,19 +62,24 @@ class PlantProgram:
         bound, water_value = relaxed.objective, -relaxed.row_duals[self._level_rows]
         stages, base = states.stages(net.cost, water_value)
         dearest = max(np.abs(water_value).max() * states.reach_mwh, np.abs(stages.slope).max(), 1)
-        pool, path = np.empty((_MOST_PIECES, 4)), np.zeros(len(water_value), dtype=int)
-        ends = np.ones(stages.cost.size + len(states.counts) + 1, dtype=int)
-        pool[0], ends[0] = (-LEEWAY, LEEWAY, 0, 0), 0
-        floor, room, shares = bound, max((value - bound) * _FIRST_ROOM, error / 8), list(_COARSENESS)
+        passes, shares = Passes(stages, base, float(dearest)), list(_COARSENESS)
+        first_room = max((value - bound) * _FIRST_ROOM, error / 8, passes.least_error)
+        floor, room = bound, first_room
         while shares and value - bound > error and time.monotonic() < deadline and not should_stop():
-            lost = float(max(shares[0] * error, dearest * LEEWAY))
-            blur, most = float(max(lost / dearest, _LEAST_BLUR)), min(floor + room, value - error / 2)
-            if most > bound and not fill(stages, pool, ends, most - base, lost, blur):
-                break
-            if most <= bound or ends[-1] == ends[-1 - len(states.counts)]:
-                bound, room = max(bound, most), max(room * _GROWTH, lost)
+            most = min(floor + room, value - error / 2)
+            if most > passes.most_backward and passes.pieces > _MANY_PIECES:
+                most = min(most + _LOOK_AHEAD * (most - relaxed.objective), value)
+                rough = (most - relaxed.objective) * _ROUGHNESS
+                floor = bound = max(bound, passes.backward(most, max(rough, shares[0] * error)))
+                room = max(first_room, rough)
                 continue
-            bound = max(bound, min(most, base + trace(stages, pool, ends, lost, blur, path)))
+            least, path = passes.forward(most, shares[0] * error) if most > bound else (bound, None)
+            if math.isinf(least):
+                break
+            bound = max(bound, least)
+            if path is None:
+                room *= _GROWTH
+                continue
             running = assign_units(self._machines.plant, states.counts[path].transpose(1, 2, 0))
             found = self._solved(self._pinned, self._machines.pin(net, running), deadline)
             if found and found.objective < value:

@@ -50,6 +50,7 @@ class States:
         self._switch_cost = (starts * [side.start_cost[first] for side in sides]).sum(axis=(2, 3))
         if sides[1].max_starts is not None:
             self._switch_cost[starts[:, :, 1].sum(axis=2) > sides[1].max_starts] = np.inf
+        self._first_cost, self._switch_cost[0] = self._switch_cost[0].copy(), 0
         self._is_open = np.asarray((self.counts[..., None] <= available).all(axis=(1, 2))).T
         self._is_open[:, 0] = False
 
@@ -121,13 +122,10 @@ class States:
         low, high = self._kept_limits.clip(-2, 2) + np.array([[-LEEWAY], [LEEWAY]])
         level_slope = cost[self._level] * self.reach_mwh + value - np.append(value[1:], 0)
         least_level_cost = np.minimum(level_slope * low, level_slope * high)
-        to_go, after = state_cost + (np.minimum(slope, 0) * widths).sum(axis=2), np.zeros(state_cost.shape)
-        for period in reversed(range(len(to_go) - 1)):
-            after[period] = (self._switch_cost + to_go[period + 1]).min(axis=1)
-            to_go[period] += after[period]
+        state_cost[0] += self._first_cost
         level_cost = np.column_stack([low, high, -least_level_cost, level_slope])
         order = slope.argsort(axis=2)
         widths, slope = (np.take_along_axis(own, order, axis=2) for own in (widths[None], slope))
         tables = self._switch_cost, least_rise, state_cost, widths, slope, hinge_level, lost[:, is_pumping]
-        stages = Stages(*(np.ascontiguousarray(own, float) for own in (*tables, level_cost, to_go, after)))
+        stages = Stages(*(np.ascontiguousarray(own, float) for own in (*tables, level_cost)))
         return stages, float(least_level_cost.sum() + cost[self._level].sum() * self._initial_mwh)
