@@ -23,6 +23,11 @@ def compiled():
     load_or_compile()
 
 
+def leave_plants_to_the_solver(monkeypatch):
+    """As before their program is compiled."""
+    monkeypatch.setattr(responses, "machine_code", SimpleNamespace(obtain=lambda *_: False))
+
+
 def block():
     """Hua and Baldick (2017), example 1."""
     units = [thermal("u1", 50, 50, 10, startup_cost=100), thermal("u2", 10, 50, 50, startup_cost=100)]
@@ -64,8 +69,7 @@ def test_the_examples_plant_is_proven_and_a_shorter_search_says_what_it_may_miss
     monkeypatch.setattr(opportunity, "_MOST_WORK", 1)
     monkeypatch.setattr(responses, "_LEAST_NODES", 1)
     assert solved(example_case(), threads=1).warnings == []
-    # Without compiled code, the plant goes to the solver.
-    monkeypatch.setattr(responses, "machine_code", SimpleNamespace(obtain=lambda *_: False))
+    leave_plants_to_the_solver(monkeypatch)
     short = solved(example_case(), threads=1)
     (warning,) = short.warnings
     found, true = (result.settlement.psh_plants[0].lost_opportunity for result in (short, proven))
@@ -73,6 +77,7 @@ def test_the_examples_plant_is_proven_and_a_shorter_search_says_what_it_may_miss
 
 
 def test_a_stop_ends_a_plants_proof_and_keeps_the_hull_prices_so_far(monkeypatch):
+    leave_plants_to_the_solver(monkeypatch)
     exactly, solve_mip, nodes = responses.Responder.exactly, highs.solve_mip, []
 
     def counted(program, request):

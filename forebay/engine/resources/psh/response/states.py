@@ -127,5 +127,5 @@ class States:
         order = slope.argsort(axis=2)
         widths, slope = (np.take_along_axis(own, order, axis=2) for own in (widths[None], slope))
         tables = self._switch_cost, least_rise, state_cost, widths, slope, hinge_level, lost[:, is_pumping]
-        stages = Stages(*(np.ascontiguousarray(own, float) for own in (*tables, level_cost)))
+        stages = Stages._make([*(np.ascontiguousarray(own, float) for own in (*tables, level_cost)), False])
         return stages, float(least_level_cost.sum() + cost[self._level].sum() * self._initial_mwh)
