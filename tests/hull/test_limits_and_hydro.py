@@ -1,5 +1,7 @@
 """Hull prices where no explicit hull reaches, and where the work is cut short."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from forebay.case.examples.system import example_case
@@ -19,6 +21,11 @@ from .test_explicit_hull import accounts, thermal_case
 @pytest.fixture(autouse=True)
 def compiled():
     load_or_compile()
+
+
+def leave_plants_to_the_solver(monkeypatch):
+    """As before their program is compiled."""
+    monkeypatch.setattr(responses, "machine_code", SimpleNamespace(obtain=lambda *_: False))
 
 
 def block():
@@ -61,6 +68,8 @@ def test_the_examples_plant_is_proven_and_a_shorter_search_says_what_it_may_miss
     assert proven.warnings == []
     monkeypatch.setattr(opportunity, "_MOST_WORK", 1)
     monkeypatch.setattr(responses, "_LEAST_NODES", 1)
+    assert solved(example_case(), threads=1).warnings == []
+    leave_plants_to_the_solver(monkeypatch)
     short = solved(example_case(), threads=1)
     (warning,) = short.warnings
     found, true = (result.settlement.psh_plants[0].lost_opportunity for result in (short, proven))
@@ -68,6 +77,7 @@ def test_the_examples_plant_is_proven_and_a_shorter_search_says_what_it_may_miss
 
 
 def test_a_stop_ends_a_plants_proof_and_keeps_the_hull_prices_so_far(monkeypatch):
+    leave_plants_to_the_solver(monkeypatch)
     exactly, solve_mip, nodes = responses.Responder.exactly, highs.solve_mip, []
 
     def counted(program, request):
