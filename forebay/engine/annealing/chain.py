@@ -204,8 +204,8 @@ def run(
             places = chain.listed[:switches], chain.listed[switches:listed]
             propose(draft, units.facts, units.doubt, chain.seed, periods, places[0], places[1])
         switching = _switching_change(units, chain.switching_costs, draft, periods, move < 0)
-        is_kept, added, misses, end = False, 0.0, 0, 0
-        if (is_legal := switching < FAR / 2) and _follow(system, plants, draft, chain.limits, hopes):
+        is_legal, is_kept, added, misses, end = switching < FAR / 2, False, 0.0, 0, 0
+        if is_legal and _follow(system, plants, draft, chain.limits, hopes):
             is_kept, added, misses, end = _dispatch_change(system, plants, chain, draft, allowed - switching)
         source, target = (TRIED, KEPT) if is_kept else (KEPT, TRIED)
         for t in range(end):

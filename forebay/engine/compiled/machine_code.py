@@ -21,7 +21,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SECONDS_TO_AFFORD_COMPILING = 120
 # The other process may be starved or stopped, so after this long a solve compiles for itself.
-_LONGEST_WAIT_S = 45
+_LONGEST_WAIT_S = 90
 _POLL_S = 0.05
 
 _cache = CodeCache(Path(sys.modules[__name__.partition(".")[0]].__path__[0]))
