@@ -76,8 +76,10 @@ def test_the_examples_plant_is_proven_and_a_shorter_search_says_what_it_may_miss
     assert found - 1e-3 <= true <= found + float(warning.message.split()[-2])
 
 
-def test_a_stop_ends_a_plants_proof_and_keeps_the_hull_prices_so_far(monkeypatch):
-    leave_plants_to_the_solver(monkeypatch)
+@pytest.mark.parametrize("has_programs", [False, True])
+def test_a_stop_ends_a_plants_proof_and_keeps_the_hull_prices_so_far(monkeypatch, has_programs):
+    if not has_programs:
+        leave_plants_to_the_solver(monkeypatch)
     exactly, solve_mip, nodes = responses.Responder.exactly, highs.solve_mip, []
 
     def counted(program, request):

@@ -19,6 +19,7 @@ from forebay.engine.resources.psh.response.states import can_express
 from forebay.engine.solvers import highs
 from forebay.engine.solvers.interface import Request
 
+from ..engine.parts import case_of, lake, psh_unit
 from ..engine.random_cases import random_case
 from .random_hydro import trading_case, trading_document
 
@@ -94,8 +95,46 @@ def test_what_it_leaves_out_only_lowers_its_bound():
 
 
 def test_plants_whose_water_or_units_it_cannot_follow_are_left_out():
-    gaps = [gap for seed in range(50) for gap in responses(trading_case(seed, periods=3), seed, 1e-3)]
-    assert len(gaps) < 10
+    assert can_express(pumping_pays().resource(Plants), 0)
+    for water in ({"inflow_mw": 1}, {"min_release_mw": 1, "initial_mwh": 50}):
+        assert not can_express(pumping_pays(**water).resource(Plants), 0)
+    left_out = 0
+    for seed in range(50):
+        plants = build_model(case := trading_case(seed, periods=3)).resource(Plants)
+        for index, plant in enumerate(case.psh_plants):
+            if plant.head_bands or plant.flows_to or plant.short_circuit:
+                left_out += 1
+                assert not can_express(plants, index)
+    assert left_out >= 20
+
+
+def pumping_pays(*others, **reservoir):
+    """Pumping 100 MW at 10 and selling 81 MW at 50 earns 3,050."""
+    plant = lake(
+        psh_unit(gen=(50, 100), pump=(100, 100), pump_efficiency=0.9, gen_efficiency=0.9), reservoir=reservoir
+    )
+    return build_model(
+        case_of([100, 100], [], plant, *others, markets=[{"id": "grid", "price_per_mwh": [10, 50]}])
+    )
+
+
+def test_its_bound_holds_for_a_schedule_that_keeps_a_limit_only_as_well_as_solvers_do():
+    load_or_compile()
+    model = pumping_pays(max_mwh=90, initial_mwh=5e-8)
+    members, plants, program = members_of(model, owners_of(model)), model.resource(Plants), model.program
+    member, revenue = members.accounts.index((plants, 0)), plants.mw * np.array([10.0, 50.0])
+    net = replace(
+        program, cost=program.cost - np.bincount(revenue.column, revenue.coefficient, program.columns)
+    )
+    plant = PlantProgram(plants, 0, program, members.rows[member], members.columns[member], threads=1)
+    assert plant.respond(net, 0, 1e-3, math.inf, lambda: False).bound == pytest.approx(-3050, abs=1e-2)
+
+
+def test_a_plant_whose_account_may_hold_a_basin_without_units_is_left_out():
+    stored = {"min_mwh": 0, "max_mwh": 1000, "initial_mwh": 500, "final_value_per_mwh": 30}
+    basin = {"id": "basin", "reservoir": stored, "flows_to": {"plant": "below"}}
+    assert can_express(pumping_pays().resource(Plants), 0)
+    assert not can_express(pumping_pays(basin, lake(id="below")).resource(Plants), 0)
 
 
 @pytest.mark.parametrize("pieces", [2, 12, 40])

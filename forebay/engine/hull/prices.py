@@ -113,7 +113,7 @@ class _Dual:
         for turn in range(_MOST_ROUNDS):
             started = time.monotonic()
             kept_seconds = _ROUNDS_TO_LIFT_THE_BOX * lp_seconds / max(turn, _ROUNDS_TO_LIFT_THE_BOX)
-            if is_held and started + kept_seconds > self._deadline:
+            if is_held and best is not None and started + kept_seconds > self._deadline:
                 break
             if self._is_over() or (solution := master.solve(self._deadline)) is None:
                 break
@@ -134,7 +134,8 @@ class _Dual:
                 error = max(min(doubt, max(cost - level, 0)) / 4, _AIM * size) / max(
                     int(np.isinf(responses.bound[self._is_mixed]).sum()), 1
                 )
-                effort = Effort(error, 0, None, self._deadline - (kept_seconds if best is not None else 0))
+                deadline = self._deadline - (kept_seconds if best is not None else 0)
+                effort = Effort(error, 0, None, deadline, is_one_of_many=True)
                 responses = responder.exactly(paid, responses, self._is_mixed, effort, on_the_way)
                 latest = responses.x
             # The LP has all but the mixed members at their best already.

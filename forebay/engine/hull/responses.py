@@ -43,6 +43,8 @@ class Effort:
     most_work: int | None
     """Nodes times columns. Without a limit, a stop of the search ends it too."""
     deadline: float
+    is_one_of_many: bool = False
+    """Whether more rounds follow, at other prices."""
 
 
 class Responder:
@@ -91,11 +93,14 @@ class Responder:
         in_doubt = np.flatnonzero(
             wanted & (so_far.value - bound > effort.error + 1e-12 * np.abs(so_far.value))
         )
-        in_doubt = np.setdiff1d(in_doubt, self._by_programs(net, in_doubt, so_far.value, x, bound, effort))
+        # One LP gives everyone a bound before any plant can use up the time. Rounds seldom gain by it.
+        if effort.is_one_of_many:
+            in_doubt = self._left_by_programs(net, in_doubt, so_far.value, x, bound, effort)
         others = in_doubt[in_doubt >= self._thermal.fleet.size]
-        for member in np.setdiff1d(
-            in_doubt, self._by_one_lp(net, others, x, bound, effort.deadline)
-        ).tolist():
+        in_doubt = np.setdiff1d(in_doubt, self._by_one_lp(net, others, x, bound, effort.deadline))
+        if not effort.is_one_of_many:
+            in_doubt = self._left_by_programs(net, in_doubt, so_far.value, x, bound, effort)
+        for member in in_doubt.tolist():
             if time.monotonic() > effort.deadline or self._search.clock.abandoned:
                 break
             found, least = self._by_mip(net, member, x, effort, also)
@@ -107,22 +112,28 @@ class Responder:
         value = np.minimum(value, so_far.value)
         return Responses(np.where(is_worse, so_far.x, x), value, np.minimum(bound, value))
 
-    def _by_programs(
+    def _left_by_programs(
         self, net: Program, wanted: Ints, known: Floats, x: Floats, bound: Floats, effort: Effort
     ) -> Ints:
-        """Ask the plants' own programs. Fills in `x` and `bound`; returns those that they settled."""
-        settled, clock = [], self._search.clock
+        """Ask the plants' own programs. Fills in `x` and `bound`; returns those still in doubt."""
+        settled = []
         for member in wanted.tolist():
             if plant := self.plant_program(member):
                 # A profit can only grow from here, but a loss may shrink to nothing.
                 error = max(effort.error, effort.relative_error * -known[member])
-                response = plant.respond(net, known[member], error, effort.deadline, lambda: clock.abandoned)
+                response = plant.respond(
+                    net, known[member], error, effort.deadline, lambda: self._stops(effort)
+                )
                 bound[member] = max(bound[member], response.bound)
                 if response.x is not None:
                     x[self._members.columns[member]] = response.x
                 if response.value - bound[member] <= error:
                     settled.append(member)
-        return np.array(settled, dtype=int)
+        return np.setdiff1d(wanted, np.array(settled, dtype=int))
+
+    def _stops(self, effort: Effort) -> bool:
+        clock = self._search.clock
+        return clock.abandoned or (clock.stop_search and effort.most_work is None)
 
     def plant_program(self, member: int) -> PlantProgram | None:
         """If the member is a plant that one can express, and the compiled code is at hand."""
@@ -173,7 +184,6 @@ class Responder:
         also: list[tuple[int, Floats]] | None,
     ) -> tuple[Floats | None, float]:
         columns, own = self._members.columns[member], net.with_only_rows(self._members.rows[member])
-        clock = self._search.clock
         request = Request(
             gap=effort.relative_error,
             absolute_gap=effort.error / 2,
@@ -181,7 +191,7 @@ class Responder:
             threads=self._search.threads,
             parallel=False,
             max_nodes=effort.most_work and max(effort.most_work // max(len(columns), 1), _LEAST_NODES),
-            should_stop=lambda bound: clock.abandoned or (clock.stop_search and effort.most_work is None),
+            should_stop=lambda bound: self._stops(effort),
         )
         if own.quadratic[columns].any():
             return self._by_tangents(own, columns, request, effort.error)

@@ -16,6 +16,8 @@ from .paths import Stages
 MOST_STATES = 300
 # Of the reach. The initial level and the limits are widened by it, so that no piece is a single point.
 LEEWAY = 1e-11
+# Solvers keep a level's limits only so well, and the bound has to hold for their schedules.
+_TOLERANCE_MWH = 1e-6
 
 
 def can_express(plants: Plants, index: int) -> bool:
@@ -26,6 +28,8 @@ def can_express(plants: Plants, index: int) -> bool:
         or machines.standby
         or plant.spec.short_circuit
         or plants.setting.elastic
+        # A basin without units may count to this plant's account, with costs that the states do not have.
+        or not all(other.units for other in plants.members)
         or not reservoirs.is_closed[index]
         or np.isnan(reservoirs.levels.initial[index])
         or not 1 < math.prod(len(units) + 1 for units in plant.classes) <= MOST_STATES / 2
@@ -70,6 +74,7 @@ class States:
         kept, reservoir = limits.copy(), plants.members[index].reservoir
         exact, floor = np.array([reservoir.final_mwh, reservoir.final_min_mwh], dtype=float)
         kept[:, -1] = np.nanmax([kept[0, -1], exact, floor]), np.fmin(kept[1, -1], exact)
+        kept += [[-_TOLERANCE_MWH], [_TOLERANCE_MWH]]
         self._limits, self._kept_limits = (np.array([limits, kept]) - self._initial_mwh) / self.reach_mwh
 
         self._banks = [machines.banks[direction][0] for direction in DIRECTIONS]
