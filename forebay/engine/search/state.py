@@ -10,6 +10,7 @@ from forebay.errors import Finding
 from forebay.machine import usable_cores
 from forebay.result import Result
 
+from ..annealing.tables import Modes
 from ..clock import Clock
 from ..lagrangian.decomposition import Decomposition
 from ..lagrangian.dual_bound import DualBound
@@ -93,6 +94,8 @@ class Search:
         """The classes of identical thermal units, for as long as the MIP solver only counts them."""
         self.has_looked = False
         """Whether a heuristic or a neighbourhood has had its turn."""
+        self.annealed: dict[bytes, Modes] = {}
+        """By a point's integers: the annealing's decisions, which also say how to dispatch them."""
         self.taken: set[str] = set()
         """The names of the steps that have run, on either thread."""
         self.fruitful: set[str] = set()

@@ -23,7 +23,11 @@ from .relax_and_fix import may_be_late
 # Of the first cooling, which is tried a few times, each twice as long as the last: its moves for each period.
 _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
 # The sweeps of a round, each of windows that overlap: their periods, their heat, and moves for each period.
-_SWEEPS = ((300, 1, 1000), (120, 0.5, 100), (48, 0.75, 100), (160, 0.7, 150), (72, 0.3, 100))
+_SWEEPS = ((300, 0.7, 200), (48, 0.75, 100), (120, 0.9, 300), (36, 0.6, 100), (300, 1, 500), (72, 0.5, 100))
+# For each period, when cold, on taking over a schedule that another step has found.
+_MENDING_MOVES = 100
+# Of the gap.
+_WORTH_AN_LP = 0.05
 # Its dispatch is too rough to improve on a schedule that is this near the bound.
 _LEAST_GAP = 0.004
 # A move takes time in proportion to the horizon, and a cooling takes as many more moves.
@@ -38,35 +42,37 @@ class _Chain:
         doubt = dual.reduced_costs[:, [OFF, ON]].max(axis=1)
         tables = tables_of(search.model, dual.row_duals, doubt, self._relaxed)
         self.annealer = Annealer(*tables, idle_modes(search.model, rounded_up(search)), dual.value, seed)
-        self._known: set[bytes] = set()
-        self._shown_cost = math.inf
+        self._key, self._shown_cost = b"", math.inf
 
-    def adopt_latest(self) -> None:
-        """Go on from the search's best schedule, if another step or thread has found it."""
-        search, latest = self._search, self._search.latest
-        if latest and self._is_new(latest.x):
-            self.annealer.start_from(modes_of(search.model, latest.x, search.threads))
-            self._shown_cost = math.inf
+    def adopt_latest(self, budget: Budget) -> None:
+        """Go on from the search's best schedule, if that has changed."""
+        search, latest, periods = self._search, self._search.latest, self._search.model.case.periods
+        if latest is None or (key := self._key_of(latest.x)) == self._key:
+            return
+        own = search.annealed.get(key)
+        self.annealer.start_from(modes_of(search.model, latest.x, search.threads) if own is None else own)
+        # An LP's schedule misses a little in the rougher dispatch, and no window could mend all of that.
+        self.annealer.cool(Cycle(_MENDING_MOVES * periods * (own is None), range(periods), 0), budget.is_over)
+        self._key, self._shown_cost = key, self.annealer.best_cost
 
     def best_point(self) -> Floats:
-        model = self._search.model
-        return model.decided(point_of(model, self.annealer.best, self.annealer.spills(), self._relaxed))
+        model, annealer = self._search.model, self.annealer
+        x = model.decided(point_of(model, annealer.best, annealer.spills(), self._relaxed))
+        self._search.annealed[self._key_of(x)] = annealer.best.copy()
+        return x
 
     def if_better(self, budget: Budget) -> Iterator[Floats]:
         """With outputs from an LP on this thread, so that it counts before it has been dispatched."""
-        if self.annealer.best_cost >= self._shown_cost:
+        if self.annealer.best_cost >= self._shown_cost - self._search.money(_WORTH_AN_LP):
             return
         model, x, self._shown_cost = self._search.model, self.best_point(), self.annealer.best_cost
         program = model.program
         fixed = model.without_cuts(program.fixed(program.integer, x[program.integer]))
         if lp := solved(self._search, fixed, 0, budget, proves=False):
-            self._is_new(x)
             yield lp.expanded(lp.solution.x)
 
-    def _is_new(self, x: Floats) -> bool:
-        count = len(self._known)
-        self._known.add(np.rint(x[self._search.model.program.integer]).astype(np.int8).tobytes())
-        return len(self._known) > count
+    def _key_of(self, x: Floats) -> bytes:
+        return np.rint(x[self._search.model.program.integer]).astype(np.int8).tobytes()
 
 
 class Annealing(Heuristic):
@@ -92,7 +98,7 @@ class Annealing(Heuristic):
             self._own.chain = _Chain(self.search, next(self._seeds))
         chain, periods = self._own.chain, self.search.model.case.periods
         for length, heat, moves in _SWEEPS:
-            chain.adopt_latest()
+            chain.adopt_latest(budget)
             firsts = range(-length // 3, periods - length // 3, length * 2 // 3) if length < periods else [0]
             for first in firsts:
                 window = range(max(first, 0), min(first + length, periods))
