@@ -132,7 +132,9 @@ class Search:
 
     def _is_worth_following(self, schedule: Schedule | None) -> bool:
         """The first passes are quicker, and do better, in an LP that need not hold an annealed schedule."""
-        if self.only_anneals or (self.has_annealed and RELAX_AND_FIX in self.taken):
+        # Where annealing may be blind to a rule, a pass must have done no better.
+        passed = self.taken if self.has_annealed else self.fruitful
+        if self.only_anneals or (FIRST_ANNEALING in self.fruitful and RELAX_AND_FIX in passed):
             return schedule is not None
         return schedule is not None and (not schedule.is_fallback or schedule.cost <= self._followed_cost)
 

@@ -4,6 +4,7 @@ import itertools
 import math
 import threading
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -53,22 +54,26 @@ class _Chain:
         self.annealer.start_from(modes_of(search.model, latest.x, search.threads) if own is None else own)
         # An LP's schedule misses a little in the rougher dispatch, and no window could mend all of that.
         self.annealer.cool(Cycle(_MENDING_MOVES * periods * (own is None), range(periods), 0), budget.is_over)
-        self._key, self._shown_cost = key, self.annealer.best_cost
+        self._key, self._shown_cost = key, math.inf if own is None else self.annealer.best_cost
 
     def best_point(self) -> Floats:
         model, annealer = self._search.model, self.annealer
         x = model.decided(point_of(model, annealer.best, annealer.spills(), self._relaxed))
-        self._search.annealed[self._key_of(x)] = annealer.best.copy()
+        if annealer.best_cost < math.inf:
+            self._search.annealed[self._key_of(x)] = annealer.best.copy()
         return x
 
     def if_better(self, budget: Budget) -> Iterator[Floats]:
         """With outputs from an LP on this thread, so that it counts before it has been dispatched."""
         if self.annealer.best_cost >= self._shown_cost - self._search.money(_WORTH_AN_LP):
             return
-        model, x, self._shown_cost = self._search.model, self.best_point(), self.annealer.best_cost
+        model, x = self._search.model, self.best_point()
         program = model.program
         fixed = model.without_cuts(program.fixed(program.integer, x[program.integer]))
-        if lp := solved(self._search, fixed, 0, budget, proves=False):
+        lp = solved(self._search, fixed, 0, budget, proves=False)
+        if lp or not budget.is_over():
+            self._shown_cost = self.annealer.best_cost
+        if lp:
             yield lp.expanded(lp.solution.x)
 
     def _key_of(self, x: Floats) -> bytes:
@@ -97,12 +102,16 @@ class Annealing(Heuristic):
         if not hasattr(self._own, "chain"):
             self._own.chain = _Chain(self.search, next(self._seeds))
         chain, periods = self._own.chain, self.search.model.case.periods
+        # What the last sweep has found still needs its LP.
+        cooling = replace(budget, deadline=budget.deadline - self.search.seconds_to_finish / 4)
         for length, heat, moves in _SWEEPS:
-            chain.adopt_latest(budget)
+            if cooling.is_over():
+                return
+            chain.adopt_latest(cooling)
             firsts = range(-length // 3, periods - length // 3, length * 2 // 3) if length < periods else [0]
             for first in firsts:
                 window = range(max(first, 0), min(first + length, periods))
-                chain.annealer.cool(Cycle(moves * len(window), window, heat), budget.is_over)
+                chain.annealer.cool(Cycle(moves * len(window), window, heat), cooling.is_over)
             yield from chain.if_better(budget)
 
 
@@ -131,5 +140,5 @@ class FirstAnnealing(Heuristic):
             # Even with a small miss, as an LP can often make up for it.
             yield chain.best_point()
             # If decisions that miss nothing are no schedule, they break a rule that it does not see.
-            if search.latest or chain.annealer.best_cost < math.inf:
+            if self.name in search.fruitful or chain.annealer.best_cost < math.inf:
                 return
