@@ -39,7 +39,7 @@ def tables_of(
 ) -> tuple[System, Units, Plants]:
     """From a relaxation: its prices, its reduced costs by thermal unit and period, and its solution."""
     resource = next((own for own in model.resources if isinstance(own, PshPlants)), None)
-    plants = resource.plants if resource else []
+    plants = _plants_of(model)
     water_value = np.abs(row_duals[resource.priced_rows]) if resource else np.zeros((0, 1))
     units = _units(model, doubt, plants)
     return _system(model, relaxed, plants, water_value), units, _plants(units, resource, water_value)
@@ -111,11 +111,11 @@ def _system(model: Model, relaxed: Floats, plants: Sequence[Plant], water_value:
         (unit, fleet.room[unit] * (step + 1) / _STEPS, 0, prices[step, unit])
         for unit, step in np.ndindex(count, _STEPS)
     ]
+    least_price = _LEAST_WATER_PRICE * np.average(prices.mean(axis=0), weights=room)
     for supplier, (plant, value) in enumerate(zip(plants, water_value, strict=True), start=count):
         running[tables.MOST_RESERVE, supplier] = FAR * plant.holds_up
         for way, side in enumerate(plant.sides.values()):
-            price = value * case.period_hours * side.water_per_mwh.max()
-            price = np.maximum(price, _LEAST_WATER_PRICE * np.average(prices.mean(axis=0), weights=room))
+            price = np.maximum(value * case.period_hours * side.water_per_mwh.max(), least_price)
             shares = tables.WATER_PRICES if (side.min_mw < side.max_mw).any() else ()
             offers += [(supplier, FAR, 2 * index + way, price * share) for index, share in enumerate(shares)]
     table = np.array([[np.broadcast_to(part, case.periods) for part in offer] for offer in offers], float)
@@ -131,9 +131,7 @@ def _system(model: Model, relaxed: Floats, plants: Sequence[Plant], water_value:
             for product, held in enumerate(resource.reserve_mw):
                 required[product] -= held.value(relaxed).sum(axis=0)
     needs = [demand, *(np.maximum(required[way], 0).sum(axis=0) for way in (products.is_up, ~products.is_up))]
-    following = np.arange(1, case.periods + 1)
-    stop_room = np.where(following == fleet.free_stop[:, None], fleet.room, fleet.stop_room)
-    edge_mw = np.array([fleet.start_room, stop_room])
+    edge_mw = np.array([fleet.start_room, fleet.last_room()])
     return System(*map(_by_period, (running, edge_mw, np.array(needs), table)))
 
 

@@ -127,6 +127,12 @@ class Fleet:
         """
         return np.where(self.min_up[units] == 1, np.maximum(at_stop - at_start, 0), at_stop)
 
+    def last_room(self) -> Floats:
+        """If a run ends with this period. The shut-down limit leads into no trip, nor the horizon's end."""
+        following = np.arange(1, self.periods + 1)
+        is_free = (following == self.periods) | (following == self.free_stop[:, None])
+        return np.where(is_free, self.room, self.stop_room)
+
     def reach_mw(self) -> tuple[Floats, Floats]:
         """By unit and period: limits that the output keeps in any schedule."""
         period, up = np.arange(self.periods), np.where(self.is_steady[:, None], self.ramp_up, self.room)

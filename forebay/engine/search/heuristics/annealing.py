@@ -19,7 +19,7 @@ from ..restriction import dual_of
 from ..rounding import rounded_up
 from ..state import FIRST_ANNEALING, RELAX_AND_FIX, Search
 from ..steps import Heuristic
-from .relax_and_fix import may_be_late
+from .relax_and_fix import FAR_OFF, may_be_late
 
 # Of the first cooling, which is tried a few times, each twice as long as the last: its moves for each period.
 _FIRST_MOVES, _FIRST_HEAT, _FIRST_TRIES = 200, 0.75, 4
@@ -129,7 +129,7 @@ class FirstAnnealing(Heuristic):
     def is_worthwhile(self) -> bool:
         """In whole hours ramps seldom bind, and a pass is as quick. A warm start may be good enough."""
         search, case = self.search, self.search.model.case
-        is_wanted = search.open_gap > 3 * _LEAST_GAP or search.has_short_steps
+        is_wanted = search.open_gap > FAR_OFF or search.has_short_steps
         return is_wanted and case.period_minutes < 60 and LONG_HORIZON <= case.periods <= _MOST_PERIODS
 
     def schedules(self, budget: Budget) -> Iterator[Floats]:

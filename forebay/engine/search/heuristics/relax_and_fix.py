@@ -34,13 +34,13 @@ _STRIDE, _LOOK_AHEAD, _LOOK_BACK = 28, 28, 8
 _LONG, _SLOW_PERIODS, _SLOW_CELLS = 200, 96, 2500
 # At short steps, passes take turns: how wide they are at least, and whether plants switch only once a window.
 _SHORT_STEP_WAYS = ((1, True), (12, True), (3, False), (30, True))
-# Of the cost: a first annealing that ends so far from the bound is the sign of a hard case.
-_FAR_OFF = 0.012
+FAR_OFF = 0.012
+"""Of the cost: a first schedule that is so far from the bound is the sign of a hard case."""
 
 
 def may_be_late(search: Search) -> bool:
     """Whether a pass at full effort may take much of the time, with only a dear schedule meanwhile."""
-    return search.cells >= _SLOW_CELLS and search.open_gap > _FAR_OFF
+    return search.cells >= _SLOW_CELLS and search.open_gap > FAR_OFF
 
 
 @dataclass(frozen=True)

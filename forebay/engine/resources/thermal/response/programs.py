@@ -67,10 +67,7 @@ class UnitPrograms:
         self._threads = threads if fleet.size * fleet.periods >= _CELLS_WORTH_THREADS else 1
         self._limits, self._source = limits, fleet
         self.costs = costs = fleet.costs.envelope(fleet.room)
-        # Neither the horizon's end nor a trip is led into by the shut-down limit.
-        following = np.arange(1, fleet.periods + 1)
-        is_free = (following == fleet.periods) | (following == fleet.free_stop[:, None])
-        rooms = fleet.room, fleet.start_room, np.where(is_free, fleet.room, fleet.stop_room)
+        rooms = fleet.room, fleet.start_room, fleet.last_room()
         data = (
             np.column_stack([getattr(fleet, name) for name in Unit._fields[:6]]).astype(float),
             np.stack(
